@@ -1,0 +1,91 @@
+"""Reading and writing the user's files, with errors that name them."""
+
+import codecs
+import contextlib
+import os
+import stat
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from zxplug._errors import Error
+
+MAX_FILE_BYTES = 512 << 20  # a 45-minute stereo recording of a tape
+
+# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_file(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
+    """The file's bytes, or an Error if it cannot be read or is longer than `limit`."""
+    try:
+        with open(path, "rb") as file:
+            too_long = os.fstat(file.fileno()).st_size > limit
+            data = bytearray()
+            while not too_long and (chunk := file.read(1 << 20)):  # a pipe has no size to ask for
+                data += chunk
+                too_long = len(data) > limit
+    except OSError as error:
+        raise Error(f"{path}: cannot read: {error.strerror}") from None
+    if too_long:
+        raise Error(f"{path}: larger than the limit of {limit:,} bytes")
+    return bytes(data)
+
+
+@contextlib.contextmanager
+def writing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """Open a file that takes the place of `path` only if the block ends without an exception."""
+    target = Path(os.path.realpath(path))
+    partial = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # a device or pipe must not be replaced
+            with open(path, "wb") as file:
+                yield file
+            return
+        try:
+            with open(partial, "xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                partial.chmod(stat.S_IMODE(target.stat().st_mode))
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        if hasattr(error, "__notes__"):  # a plugin's own failure, passing through the block
+            raise
+        raise Error(f"{path}: cannot write: {error.strerror or error}") from None
+
+
+def write_file(path: str | os.PathLike[str], data: bytes) -> None:
+    """Write a whole file atomically: a failure leaves the old one as it was."""
+    with writing(path) as file:
+        file.write(data)
+
+
+def decode_text(data: bytes) -> str:
+    """Text as editors save it (UTF-8, -16 or -32, or else Windows-1252), with "\\n" line ends."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    if encoding is None and len(data) % 2 == 0:
+        # UTF-16 with no mark: mostly ASCII, so every other byte is zero.
+        if data[1::2].count(0) > len(data) // 4:
+            encoding = "utf-16-le"
+        elif data[0::2].count(0) > len(data) // 4:
+            encoding = "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = data.decode(encoding or "cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
+
+
+def printable(text: str) -> str:
+    """`text` with control codes escaped, so that a file's contents cannot drive the terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

@@ -1,0 +1,1 @@
+"""The `zx` fixture for pytest."""

@@ -1,0 +1,1 @@
+"""The ROM catalogue and symbol tables."""

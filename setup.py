@@ -1,0 +1,68 @@
+"""Compile every module that has a .pxd beside it; with no C compiler, install the source alone."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import BaseError, CCompilerError
+
+SOURCE_ROOTS = ["core", "plugins"]
+DIRECTIVES = {
+    "language_level": 3,
+    "annotation_typing": False,  # annotations are for mypy; C types come from the .pxd
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+    "auto_pickle": False,
+}
+
+
+class BuildIfPossible(build_ext):
+    """All or nothing: compiled modules reach into each other's C structs, so a mixture cannot run."""
+
+    def build_extensions(self):
+        if not self.compiler_works():
+            print("zxplug: no working C compiler; installing uncompiled", file=sys.stderr)
+            self.extensions = self.distribution.ext_modules = []
+            return
+        if self.compiler.compiler_type == "unix":
+            for extension in self.extensions:
+                extension.extra_compile_args = ["-O2", "-g0"]
+        self.parallel = self.parallel or os.cpu_count()
+        super().build_extensions()
+
+    def compiler_works(self):
+        with tempfile.TemporaryDirectory() as folder:
+            probe = Path(folder, "probe.c")
+            probe.write_text("#include <Python.h>\n")
+            try:
+                self.compiler.compile([str(probe)], output_dir=folder)
+            except (BaseError, CCompilerError, OSError):
+                return False
+        return True
+
+
+def extensions():
+    if os.environ.get("ZXPLUG_UNCOMPILED") == "1":
+        return []
+    from Cython.Build import cythonize
+
+    modules = [
+        Extension(".".join(pxd.relative_to(root).with_suffix("").parts), [str(pxd.with_suffix(".py"))])
+        for root in SOURCE_ROOTS
+        for pxd in sorted(Path(root).rglob("*.pxd"))
+    ]
+    return cythonize(
+        modules, include_path=SOURCE_ROOTS, build_dir="build/cython", compiler_directives=DIRECTIVES
+    )
+
+
+setup(
+    packages=[*find_packages("core"), *find_packages("plugins"), "zxplug_machines", "zxplug_roms"],
+    ext_modules=extensions(),
+    cmdclass={"build_ext": BuildIfPossible},
+)
