@@ -1,0 +1,96 @@
+"""The registry of hotkeys, messages and indicators."""
+
+from collections import deque
+from collections.abc import Callable, Mapping
+
+import attrs
+
+import zxplug
+from zxplug_ui._key_names import SPARE_KEYS, canonical_key
+
+_MESSAGES_KEPT = 32  # a headless machine never collects them
+
+
+@attrs.frozen(eq=False)
+class Hotkey:
+    """A key that does something. `key` is the one really bound, in its canonical spelling."""
+
+    key: str
+    description: str
+    action: Callable[[], object]
+    release: Callable[[], object] | None
+    _bound: dict[str, "Hotkey"] = attrs.field(repr=False)
+
+    def remove(self) -> None:
+        """Free the key; a second call does nothing."""
+        if self._bound.get(self.key) is self:
+            del self._bound[self.key]
+
+
+class UI:
+    """What plugins offer to the user, and what frontends read to present it."""
+
+    def __init__(self, remap: Mapping[str, str] | None = None) -> None:
+        self._remap = dict(remap or {})
+        self._hotkeys: dict[str, Hotkey] = {}
+        self._messages: deque[str] = deque(maxlen=_MESSAGES_KEPT)
+        self._indicators: dict[str, str] = {}
+
+    def add_hotkey(
+        self,
+        key: str,
+        description: str,
+        action: Callable[[], object],
+        *,
+        release: Callable[[], object] | None = None,
+    ) -> Hotkey:
+        """Call `action()`, between frames, when `key` goes down, and `release()` when it comes up.
+
+        If `key` is taken a spare one is bound instead, so that any two plugins can be used together.
+        """
+        key = canonical_key(key)
+        if not callable(action) or not (release is None or callable(release)):
+            raise zxplug.Error(f"hotkey {key!r}: its action must be a function")
+        choices = (self._remap.get(key, key), *SPARE_KEYS)
+        free = next((choice for choice in choices if choice not in self._hotkeys), None)
+        if free is None:
+            raise zxplug.Error(f"hotkey {key!r} is taken, and so is every spare key")
+        hotkey = self._hotkeys[free] = Hotkey(free, str(description), action, release, self._hotkeys)
+        return hotkey
+
+    def show(self, message: str) -> None:
+        """Show a line of text for a few seconds."""
+        self._messages.append(zxplug.printable(str(message)))
+
+    def indicate(self, name: str, text: str | None) -> None:
+        """Keep a word or two, such as "REC", in view until the same `name` is given None."""
+        if text is None:
+            self._indicators.pop(name, None)
+        else:
+            self._indicators[name] = zxplug.printable(str(text))
+
+    @property
+    def hotkeys(self) -> dict[str, Hotkey]:
+        """Every hotkey by its key, oldest first."""
+        return dict(self._hotkeys)
+
+    @property
+    def indicators(self) -> tuple[str, ...]:
+        """The texts to keep in view."""
+        return tuple(self._indicators.values())
+
+    def take_messages(self) -> list[str]:
+        """The messages shown since the last call, oldest first."""
+        messages = list(self._messages)
+        self._messages.clear()
+        return messages
+
+    def press(self, key: str) -> None:
+        """Tap a hotkey as the user would."""
+        key = canonical_key(key)
+        hotkey = self._hotkeys.get(key)
+        if hotkey is None:
+            raise zxplug.Error(f"no hotkey is bound to {key!r}{zxplug.suggest(key, self._hotkeys)}")
+        hotkey.action()
+        if hotkey.release is not None:
+            hotkey.release()
