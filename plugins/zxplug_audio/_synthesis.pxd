@@ -1,0 +1,39 @@
+cimport cython
+
+cdef int _TAPS, _PHASE_BITS, _UNIT_BITS, _FULL_SCALE, _FRACTION_BITS
+
+
+@cython.final
+cdef class Steps:
+    cdef public bint wanted
+    cdef readonly Py_ssize_t count
+    cdef long long[::1] tstates, heights
+
+    cdef add(self, long long tstate, long long height)
+    @cython.locals(kept=Py_ssize_t, index=Py_ssize_t)
+    cpdef drop_before(self, long long tstate)
+
+
+@cython.final
+cdef class Track:
+    cdef Steps _steps
+    cdef int _level
+
+    @cython.locals(scaled=int)
+    cpdef set_level(self, long long tstate, double level)
+    @cython.locals(index=Py_ssize_t)
+    cdef _set_each(self, const long long[::1] tstates, const double[::1] levels)
+
+
+@cython.final
+cdef class Resampler:
+    cdef long long _clock_hz, _samples_per_tstate, _fraction, _level, _leak
+    cdef const int[::1] _kernel
+    cdef long long[::1] _slopes
+
+    @cython.locals(position="long long", count="long long", index=Py_ssize_t)
+    cpdef bytes render(self, Steps steps, long long start, long long end)
+    @cython.locals(position="long long", first="long long", row=Py_ssize_t, tap=Py_ssize_t)
+    cdef void _add_step(self, long long delay, long long height) noexcept
+    @cython.locals(samples="short[::1]", level="long long", sample="long long", tail="long long", index=Py_ssize_t)
+    cdef bytes _take(self, Py_ssize_t count)
