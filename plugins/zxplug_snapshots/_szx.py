@@ -1,0 +1,215 @@
+"""SZX (zx-state): tagged blocks, and the only format that holds all of the CPU's state."""
+
+import re
+import struct
+import zlib
+
+from zxplug import Error
+from zxplug_snapshots._snapshot import (
+    BANK_SIZE,
+    BORDER_MASK,
+    Model,
+    Registers,
+    Snapshot,
+    SoundChip,
+    UnsupportedModelError,
+    check_interrupt_mode,
+    missing_hardware,
+    select_banks,
+    trailing_bytes,
+)
+
+_SIGNATURE = b"ZXST"
+_VERSION = (1, 5)
+_HEADER = struct.Struct("<4s4B")
+_LATE_TIMING = 0x01
+_BLOCK_HEADER = struct.Struct("<4sI")
+_MOST_BLOCKS = 10_000  # a machine with a large memory card has a few hundred
+
+_CREATOR, _CPU, _PORTS, _RAM, _AY, _KEYBOARD, _JOYSTICKS = (
+    b"CRTR", b"Z80R", b"SPCR", b"RAMP", b"AY\0\0", b"KEYB", b"JOY\0",
+)  # fmt: skip
+_LAYOUTS = {
+    _CREATOR: struct.Struct("<32sHH"),
+    _CPU: struct.Struct("<12H5BIBBH"),
+    _PORTS: struct.Struct("<BBxB4x"),
+    _RAM: struct.Struct("<HB"),
+    _AY: struct.Struct("<BB16s"),
+    _KEYBOARD: struct.Struct("<I"),  # from version 1.1, the joystick that the keys work follows
+    _JOYSTICKS: struct.Struct("<4xBB"),
+}
+_PAIRS = ("af", "bc", "de", "hl", "af_alt", "bc_alt", "de_alt", "hl_alt", "ix", "iy", "sp", "pc")
+_AFTER_EI, _HALTED, _FLAGS_CHANGED = 0x01, 0x02, 0x04
+_COMPRESSED = 0x01
+_AY_ON_48K = 0x02
+_ISSUE2 = 0x01
+_KEMPSTON, _NO_JOYSTICK = 0, 8
+
+_MODELS = (Model.ZX16, Model.ZX48, Model.ZX128, Model.PLUS2)
+_OTHER_MODELS = {
+    4: "a +2A",
+    5: "a +3",
+    6: "a +3e",
+    7: "a Pentagon 128",
+    8: "a Timex TC2048",
+    9: "a Timex TC2068",
+    10: "a Scorpion",
+    11: "a Spectrum SE",
+    12: "a Timex TS2068",
+    13: "a Pentagon 512",
+    14: "a Pentagon 1024",
+    15: "an NTSC 48K",
+    16: "a 128Ke",
+}
+# Blocks that change what is at the bottom of memory. Printers, mice and the like are passed over.
+_OTHER_HARDWARE = {
+    b"ROM\0": "a ROM of its own",
+    b"IF2R": "an Interface 2 cartridge",
+    b"IF1\0": "Interface 1",
+    b"B128": "a Beta 128 disk interface",
+    b"PLSD": "a +D disk interface",
+    b"OPUS": "an Opus Discovery",
+    b"DIDE": "a DivIDE",
+    b"DMMC": "a DivMMC",
+}
+_LIBSPECTRUM = re.compile(rb"libspectrum: (\d{1,4})\.(\d{1,4})\.(\d{1,4})")
+
+
+def sniff(data: bytes) -> bool:
+    return data.startswith(_SIGNATURE)
+
+
+def read(data: bytes) -> Snapshot:
+    if not sniff(data):
+        raise Error("not an SZX snapshot: it does not start with ZXST")
+    if len(data) < _HEADER.size:
+        raise Error("cut off inside the SZX header")
+    _, major, minor, model_number, machine_flags = _HEADER.unpack_from(data)
+    if major != _VERSION[0]:
+        raise Error(f"SZX version {major}.{minor} is not supported, only 1.x")
+    if model_number >= len(_MODELS):
+        unknown = f"an unknown model (number {model_number})"
+        raise UnsupportedModelError(_OTHER_MODELS.get(model_number, unknown))
+    model = _MODELS[model_number]
+    blocks, pages, end = _find_blocks(data)
+    for needed in (_CPU, _PORTS):
+        if needed not in blocks:
+            raise Error(f"cut off or damaged: the SZX snapshot has no {needed.decode()} block")
+    ram = select_banks(model, {bank: _unpack_page(pages[bank]) for bank in model.banks if bank in pages})
+
+    *pairs, i, r, iff1, iff2, im, tstates, _, cpu_flags, memptr = _LAYOUTS[_CPU].unpack_from(blocks[_CPU])
+    named = dict(zip(_PAIRS, pairs, strict=True))
+    if _swaps_a_and_f(blocks.get(_CREATOR, b"")):
+        named |= {name: named[name] >> 8 | (named[name] & 0xFF) << 8 for name in ("af", "af_alt")}
+    border, port_7ffd, port_fe = _LAYOUTS[_PORTS].unpack_from(blocks[_PORTS])
+    if minor < 1:  # these bytes were reserved
+        cpu_flags = port_fe = 0
+    ay = None
+    if _AY in blocks:
+        ay_flags, *chip = _LAYOUTS[_AY].unpack_from(blocks[_AY])
+        ay = SoundChip(*chip) if model.has_paging or ay_flags & _AY_ON_48K else None
+    keyboard = blocks.get(_KEYBOARD, bytes(4))
+    warnings = [missing_hardware(name) for tag, name in _OTHER_HARDWARE.items() if tag in blocks]
+    return Snapshot(
+        model=model,
+        registers=Registers(
+            **named,
+            i=i,
+            r=r,
+            iff1=bool(iff1),
+            iff2=bool(iff2),
+            im=check_interrupt_mode(im),
+            memptr=memptr if minor >= 4 else 0,
+        ),
+        ram=ram,
+        tstates=tstates % model.frame_tstates,
+        halted=bool(cpu_flags & _HALTED),
+        after_ei=bool(cpu_flags & _AFTER_EI),
+        flags_changed=bool(cpu_flags & _FLAGS_CHANGED),
+        port_fe=port_fe & ~BORDER_MASK | border & BORDER_MASK,
+        port_7ffd=port_7ffd if model.has_paging else 0,
+        ay=ay,
+        issue2=bool(keyboard[0] & _ISSUE2),
+        late_timing=bool(machine_flags & _LATE_TIMING),
+        kempston=_KEMPSTON in keyboard[4:5] + blocks.get(_JOYSTICKS, b"")[4:6],
+        format=f"SZX version {major}.{minor}",
+        warnings=(*warnings, *trailing_bytes(len(data) - end)),
+    )
+
+
+def write(snapshot: Snapshot) -> bytes:
+    model, cpu, tstates = snapshot.model, snapshot.registers, snapshot.tstates or 0
+    flags = _AFTER_EI * snapshot.after_ei | _HALTED * snapshot.halted
+    flags |= _FLAGS_CHANGED * snapshot.flags_changed
+    interrupt_left = max(model.interrupt_tstates - tstates, 0)
+    pairs = (getattr(cpu, name) for name in _PAIRS)
+    state = (cpu.i, cpu.r, cpu.iff1, cpu.iff2, cpu.im, tstates, interrupt_left, flags, cpu.memptr)
+    parts = [
+        _HEADER.pack(_SIGNATURE, *_VERSION, _MODELS.index(model), _LATE_TIMING * snapshot.late_timing),
+        _block(_CREATOR, b"zxplug", 0, 0, tail=b"\0"),
+        _block(_CPU, *pairs, *state),
+        _block(_PORTS, snapshot.port_fe & BORDER_MASK, snapshot.port_7ffd, snapshot.port_fe),
+        _block(_KEYBOARD, _ISSUE2 * snapshot.issue2, tail=bytes([_NO_JOYSTICK])),
+        _block(_JOYSTICKS, _KEMPSTON if snapshot.kempston else _NO_JOYSTICK, _NO_JOYSTICK),
+    ]
+    if snapshot.ay:
+        ay_flags = 0 if model.has_paging else _AY_ON_48K
+        parts.append(_block(_AY, ay_flags, snapshot.ay.selected, snapshot.ay.registers))
+    # RAM goes last, so that a file cut short anywhere is seen to be.
+    parts += (_block(_RAM, _COMPRESSED, bank, tail=zlib.compress(snapshot.ram[bank])) for bank in model.banks)
+    return b"".join(parts)
+
+
+def _block(tag: bytes, *fields: int | bytes, tail: bytes = b"") -> bytes:
+    body = _LAYOUTS[tag].pack(*fields) + tail
+    return _BLOCK_HEADER.pack(tag, len(body)) + body
+
+
+def _find_blocks(data: bytes) -> tuple[dict[bytes, bytes], dict[int, bytes], int]:
+    """Whole blocks by tag, RAM blocks by bank, and where the last of them ends."""
+    blocks: dict[bytes, bytes] = {}
+    pages: dict[int, bytes] = {}
+    position = _HEADER.size
+    for _ in range(_MOST_BLOCKS + 1):
+        start = position + _BLOCK_HEADER.size
+        if start > len(data):
+            break
+        tag, length = _BLOCK_HEADER.unpack_from(data, position)
+        if start + length > len(data) and tag in _LAYOUTS:
+            raise Error(f"cut off inside the {_tag_name(tag)} block of the SZX snapshot")
+        if start + length > len(data) or not tag[:1].isalnum():
+            break
+        if tag in _LAYOUTS and length < _LAYOUTS[tag].size:
+            raise Error(f"damaged: the {_tag_name(tag)} block of the SZX snapshot has only {length} bytes")
+        position = start + length
+        blocks[tag] = data[start:position]
+        if tag == _RAM:
+            pages[_LAYOUTS[_RAM].unpack_from(data, start)[1]] = blocks[tag]
+    else:
+        raise Error(f"more than the limit of {_MOST_BLOCKS:,} SZX blocks")
+    return blocks, pages, position
+
+
+def _tag_name(tag: bytes) -> str:
+    return tag.rstrip(b"\0").decode()
+
+
+def _unpack_page(block: bytes) -> bytes:
+    flags, bank = _LAYOUTS[_RAM].unpack_from(block)
+    plain, whole = block[_LAYOUTS[_RAM].size :], True
+    if flags & _COMPRESSED:
+        stream = zlib.decompressobj()
+        try:
+            plain = stream.decompress(plain, BANK_SIZE + 1)
+            whole = stream.eof
+        except zlib.error:
+            whole = False
+    if not whole or len(plain) != BANK_SIZE:
+        raise Error(f"damaged: RAM bank {bank} of the SZX snapshot does not unpack to {BANK_SIZE:,} bytes")
+    return plain
+
+
+def _swaps_a_and_f(creator: bytes) -> bool:
+    """Fuse wrote AF and AF' high byte first, up to version 0.5.0 of its library."""
+    found = _LIBSPECTRUM.search(creator)
+    return found is not None and tuple(map(int, found.groups())) <= (0, 5, 0)
