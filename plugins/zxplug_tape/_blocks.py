@@ -1,0 +1,92 @@
+"""A tape as every format's parser describes it: a row of blocks."""
+
+import enum
+from typing import NamedTuple
+
+import attrs
+
+from zxplug import printable
+from zxplug_tape._saving import CODE, HEADER_FIELDS, HEADER_FLAG, NO_LINE, PROGRAM, parity
+from zxplug_tape._signal import Pulses, Segment, Tone, bits, pause, spell
+
+# What the ROM's SAVE produces, in T-states and pulses.
+PILOT, SYNC, ZERO, ONE = 2168, (667, 735), 855, 1710
+HEADER_PILOT_PULSES, DATA_PILOT_PULSES = 8063, 3223
+
+_KINDS = ("Program", "Number array", "Character array", "Bytes")
+_SPECTRUM_SIGNS = str.maketrans("^`\x7f", "↑£©")
+
+
+class Control(enum.Enum):
+    """What a block tells the deck to do; `Block.operands` has the details."""
+
+    STOP = enum.auto()
+    STOP_48K = enum.auto()
+    JUMP = enum.auto()
+    LOOP = enum.auto()
+    LOOP_END = enum.auto()
+    CALL = enum.auto()
+    RETURN = enum.auto()
+
+
+@attrs.frozen
+class Block:
+    """One block of a tape. `description` is a line that is safe to print; `data` is the bytes it carries."""
+
+    description: str = attrs.field(converter=printable)
+    segments: tuple[Segment, ...] = attrs.field(default=(), repr=False)
+    data: bytes = attrs.field(default=b"", repr=False)
+    control: Control | None = attrs.field(default=None, repr=False)
+    operands: tuple[int, ...] = attrs.field(default=(), repr=False)
+    tstates: int = attrs.field(init=False)
+
+    @tstates.default
+    def _total(self) -> int:
+        return sum(segment.tstates for segment in self.segments)
+
+
+@attrs.frozen
+class Tape:
+    format: str
+    blocks: tuple[Block, ...]
+    archive: tuple[tuple[str, str], ...] = ()  # ("Title", "Xevious") and the like
+    warnings: tuple[str, ...] = ()
+    needs_128k: bool = False
+
+
+class Header(NamedTuple):
+    kind: int
+    name: bytes
+    length: int
+    parameter1: int
+    parameter2: int
+
+
+def header_of(data: bytes) -> Header | None:
+    """What a block says if it is the header of a file."""
+    if len(data) == HEADER_FIELDS.size + 2 and data[0] == HEADER_FLAG and data[1] <= CODE:
+        return Header(*HEADER_FIELDS.unpack(data[1:-1]))
+    return None
+
+
+def describe_data(data: bytes, checked: bool = True) -> str:
+    """`checked` says that the block should end with the ROM's checksum; custom loaders have their own."""
+    if header := header_of(data):
+        name = header.name.decode("ascii", "backslashreplace").rstrip().translate(_SPECTRUM_SIGNS)
+        text = f'{_KINDS[header.kind]}: "{name}"'
+        if header.kind == PROGRAM and header.parameter1 < NO_LINE:
+            text += f" LINE {header.parameter1}"
+        elif header.kind == CODE:
+            text += f" CODE {header.parameter1},{header.length}"
+    elif checked and len(data) >= 2:
+        text = f"Data: {len(data) - 2} bytes, flag {data[0]}"
+    else:
+        text = f"Data: {len(data)} bytes"
+    return f"{text} (bad checksum)" if checked and parity(data) else text
+
+
+def standard_block(data: bytes, pause_ms: int) -> Block:
+    """A block with the ROM's timings."""
+    pilot = Tone(PILOT, HEADER_PILOT_PULSES if data and data[0] < 0x80 else DATA_PILOT_PULSES)
+    segments = (pilot, Pulses(spell(SYNC)), bits(ZERO, ONE, data, 8 * len(data)), *pause(pause_ms))
+    return Block(describe_data(data), segments, data)

@@ -1,0 +1,33 @@
+"""TAP: blocks as the ROM saves them, each after its length. The file has no signature."""
+
+from collections.abc import Iterator
+
+from zxplug import Error
+from zxplug_tape._blocks import Block, Tape, standard_block
+from zxplug_tape._reading import Cursor, CutShort, gather, require_size
+from zxplug_tape._saving import GAP_MS, parity
+
+_TEXT_BYTES = bytes([*b"\t\n\r", *range(0x20, 0x7F), *range(0x80, 0x100)])
+
+
+def parse_tap(data: bytes) -> Tape:
+    require_size(data)
+    if not data[:512].translate(None, _TEXT_BYTES) and data[2:3] != b"\xff":
+        raise Error("is text, not a TAP file")
+    blocks, warnings = gather(_blocks(data))
+    if warnings and all(parity(block.data) for block in blocks):
+        raise Error("is not a TAP file: its lengths and checksums are all wrong")
+    return Tape("TAP", blocks, warnings=warnings)
+
+
+def _blocks(data: bytes) -> Iterator[Block]:
+    cursor = Cursor(data)
+    padding_from = len(data.rstrip(b"\0"))
+    while cursor.left:
+        if cursor.offset >= padding_from:
+            raise CutShort
+        length = cursor.number(2)
+        body = cursor.take_up_to(length)
+        if len(body) < length:
+            raise CutShort(standard_block(body, GAP_MS) if body else None)
+        yield standard_block(body, GAP_MS) if body else Block("Empty block")
