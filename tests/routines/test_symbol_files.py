@@ -1,0 +1,77 @@
+import contextlib
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import zxplug
+from zxplug_routines._symbol_files import build_table, parse_symbols
+
+PASMO = "00000000\tEQU 08002H\ndraw\t\tEQU 08010H\nstart\t\tEQU 08000H\n"
+SJASMPLUS = "; exported\nstart: EQU 0x00008000\nstart.loop: EQU 0x00008002\ndraw: equ 0x00008010\n"
+Z88DK = """\
+loop        = $8002 ; addr, local, , main_c, code_compiler, C:\\src\\main.c:5
+loop        = $8012 ; addr, local, , gfx, code_user, gfx.asm:9
+_start      = $8000 ; addr, public, , main_c, code_compiler, main.c:3
+_draw       = $8010 ; addr, public, , gfx, code_user, gfx.asm:4
+_music      = $3C000 ; addr, public, , ay, BANK_3, ay.asm:2
+__head      = $8000 ; const, public, def, , ,
+CLOCK       = $3567E0 ; const, local, , crt0, , crt0.asm:7
+"""
+
+
+def table(text):
+    return build_table(parse_symbols(text))
+
+
+@pytest.mark.parametrize("text", [PASMO, SJASMPLUS, Z88DK])
+def test_each_assembler(text):
+    assert (table(text)["start"].address, table(text)["draw"].address) == (0x8000, 0x8010)
+
+
+@pytest.mark.parametrize("text", [PASMO, SJASMPLUS])
+def test_a_routine_spans_its_local_labels(text):
+    assert table(text).nearest(0x8003).kind == "label"
+    assert table(text).routine_at(0x800F).name == "start"
+    assert table(text).nearest(0xF000) is None
+
+
+def test_z88dk_modules_banks_and_constants():
+    symbols = table(Z88DK)
+    assert (symbols["main_c.loop"].address, symbols["gfx.loop"].address) == (0x8002, 0x8012)
+    assert symbols["_music"].address == 0xC000
+    assert symbols["__head"].address == 0x8000
+    assert symbols.at(0x8000).name == "_start"
+    assert "CLOCK" not in symbols
+    assert "loop" not in symbols
+
+
+@pytest.mark.parametrize("value", ["$8000", "#8000", "&8000", "0X8000", "8000h", "32768"])
+def test_number_forms(value):
+    assert table(f"x equ {value}")["x"].address == 0x8000
+
+
+def test_a_name_with_two_values_is_refused_when_used():
+    with pytest.raises(zxplug.Error, match=r"0x0001.*0x0002"):
+        table("x equ 1\nx equ 2")["x"]
+
+
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [
+        ("a equ 1\n ld a,2", "line 2 "),
+        ("a equ 80G0H", "line 1 "),
+        ("a equ 1+2", "line 1 "),
+        (";", "no symbols"),
+    ],
+)
+def test_bad_files(text, problem):
+    with pytest.raises(zxplug.Error, match=problem):
+        parse_symbols(text)
+
+
+@settings(derandomize=True, max_examples=150, deadline=None)
+@given(st.lists(st.sampled_from([*"a.:=;,$ \n09-", " equ ", "addr", "local", "FFFFH"])).map("".join))
+def test_any_text_is_read_or_refused(text):
+    with contextlib.suppress(zxplug.Error):
+        assert all(0 <= each.address <= each.end <= 0x10000 for each in table(text))
