@@ -1,0 +1,19 @@
+cimport cython
+
+@cython.final
+cdef class Player:
+    cdef readonly tuple blocks
+    cdef readonly object route
+    cdef readonly Py_ssize_t step, chunk_number, index
+    cdef readonly bint halted
+    cdef readonly long long edge, segment_start
+    cdef bint _is_48k
+    cdef int _level
+    cdef Py_ssize_t _segment_number, _count
+    cdef bytes _chunk
+    cdef const long long[::1] _words
+
+    @cython.locals(word=cython.longlong)
+    cpdef int level_at(self, long long position) except -1
+    cdef _load(self, bytes chunk)
+    cdef bint _next_chunk(self) except -1

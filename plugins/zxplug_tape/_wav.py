@@ -1,0 +1,158 @@
+"""WAV: a sound card's recording of a tape, squared up into pulses as the EAR socket's circuit would."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from zxplug import Error
+from zxplug_tape._blocks import Tape
+from zxplug_tape._csw import recorded_block, recording, require_rate
+from zxplug_tape._reading import MAX_BLOCK_FILE_BYTES, Cursor, CutShort
+
+_PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
+_SAMPLE_TYPES = {
+    (_PCM, 1): "u1",
+    (_PCM, 2): "<i2",
+    (_PCM, 3): "<i2",  # the top two bytes are plenty
+    (_PCM, 4): "<i2",
+    (_FLOAT, 4): "<f4",
+    (_FLOAT, 8): "<f8",
+}
+_UNKNOWN_SIZES = (0, 0x7FFFFFFF, 0x80000000, 0xFFFFFFFF)  # left by recorders that cannot seek back
+_MAX_CHANNELS = 8
+_MAX_RIFF_CHUNKS = 1000
+
+_BASELINE_SECONDS = 0.004  # an average over several of the longest waves follows offset and mains hum
+_GAP_SECONDS = 0.008
+_HYSTERESIS = 0.25  # of the signal's usual size
+_PROBES, _PROBE_SAMPLES = 400, 2048
+_BATCH_SAMPLES = 1 << 18
+
+_Samples = NDArray[np.generic]
+
+
+@attrs.frozen
+class _Format:
+    sample_type: str
+    sample_bytes: int
+    channels: int
+    rate: int
+
+
+def parse_wav(data: bytes) -> Tape:
+    if data[:4] != b"RIFF" or data[8:12] != b"WAVE":
+        raise Error("is not a WAV file: it does not start with 'RIFF' and 'WAVE'")
+    layout, offset, size = _find_sound(data)
+    warnings: tuple[str, ...] = ()
+    if size not in _UNKNOWN_SIZES and size > len(data) - offset:
+        warnings = ("is cut short; playing what there is of it",)
+    if size in _UNKNOWN_SIZES or warnings:
+        size = len(data) - offset
+
+    channels = list(_channels(data, offset, size, layout))
+    reach = round(layout.rate * _BASELINE_SECONDS / 2)
+    sizes = [_usual_size(channel, reach) for channel in channels]
+    loudest = channels[sizes.index(max(sizes))]  # mixing would cancel channels of opposite phase
+    runs, starts_high = _square_up(loudest, layout.rate, reach, max(sizes) * _HYSTERESIS)
+    return Tape("WAV", (recorded_block(recording(layout.rate, runs), starts_high),), warnings=warnings)
+
+
+def _find_sound(data: bytes) -> tuple[_Format, int, int]:
+    cursor = Cursor(data, len(b"RIFFsizeWAVE"))
+    layout = None
+    for _ in range(_MAX_RIFF_CHUNKS):
+        tag, size = cursor.unpack("4sI")
+        if tag == b"data" and layout:
+            return layout, cursor.offset, size
+        body = Cursor(cursor.take(size + size % 2))
+        if tag == b"fmt ":
+            layout = _format(body)
+    raise Error("has no sound in it")
+
+
+def _format(body: Cursor) -> _Format:
+    encoding, channels, rate, bits = body.unpack("HHI6xH")
+    if encoding == _EXTENSIBLE:
+        (encoding,) = body.unpack("8xH")
+    sample_bytes = -(-bits // 8)
+    if (encoding, sample_bytes) not in _SAMPLE_TYPES:
+        raise Error(f"has {bits}-bit samples in encoding {encoding}; save it as PCM or floating point")
+    if not 1 <= channels <= _MAX_CHANNELS:
+        raise Error(f"has {channels} channels; 1 to {_MAX_CHANNELS} are supported")
+    require_rate(rate)
+    return _Format(_SAMPLE_TYPES[encoding, sample_bytes], sample_bytes, channels, rate)
+
+
+def _channels(data: bytes, offset: int, size: int, layout: _Format) -> Iterator[_Samples]:
+    """Views of the file's own bytes."""
+    frame_bytes = layout.sample_bytes * layout.channels
+    if size < frame_bytes:
+        raise CutShort
+    sample_type = np.dtype(layout.sample_type)
+    for channel in range(layout.channels):
+        first = offset + (channel + 1) * layout.sample_bytes - sample_type.itemsize
+        yield np.ndarray(size // frame_bytes, sample_type, data, first, frame_bytes)
+
+
+def _swing(channel: _Samples, start: int, count: int, reach: int) -> NDArray[np.float64]:
+    """How far samples lie from the average of their neighbours within `reach`."""
+    end = min(start + count, len(channel))
+    with np.errstate(invalid="ignore"):
+        samples = channel[max(0, start - reach) : end + reach].astype(np.float64)
+    if channel.dtype.kind == "f":
+        samples = np.nan_to_num(samples).clip(-1e6, 1e6)
+    samples = np.pad(samples, (max(0, reach - start), max(0, end + reach - len(channel))), "reflect")
+    totals = np.concatenate(([0.0], samples.cumsum()))
+    width = 2 * reach + 1
+    swing: NDArray[np.float64] = samples[reach:-reach] - (totals[width:] - totals[:-width]) / width
+    return swing
+
+
+def _usual_size(channel: _Samples, reach: int) -> float:
+    """The size of the signal in the louder half of the recording, leaving out clicks and silence."""
+    starts = range(0, len(channel), max(_PROBE_SAMPLES, len(channel) // _PROBES))
+    sizes = np.array([np.abs(_swing(channel, start, _PROBE_SAMPLES, reach)).mean() for start in starts])
+    return float(np.median(sizes[sizes >= sizes.max() / 4]))
+
+
+def _square_up(channel: _Samples, rate: int, reach: int, threshold: float) -> tuple[bytes, bool]:
+    """CSW run lengths, and whether the first is high."""
+    runs = bytearray()
+    starts_high = False
+    last_edge = 0
+    last_loud = np.empty(0, np.intp)  # carried from batch to batch: one sample's place, and its level
+    last_high = np.empty(0, np.bool_)
+    for start in range(0, len(channel), _BATCH_SAMPLES):
+        swing = _swing(channel, start, _BATCH_SAMPLES, reach)
+        found = np.flatnonzero(np.abs(swing) > max(threshold, 1e-9))
+        if not len(found):
+            continue
+        if not len(last_loud):
+            starts_high = bool(swing[found[0]] > 0)
+        loud = np.concatenate((last_loud, found + start))
+        high = np.concatenate((last_high, swing[found] > 0))
+        changes = high[1:] != high[:-1]
+        # A block that dies away to silence still needs an edge to end its last pulse. Where the sound comes
+        # back on the other side, that is its edge brought forward; elsewhere it takes a second to undo it.
+        gaps = np.diff(loud) > rate * _GAP_SECONDS
+        edges = np.concatenate((loud[:-1][gaps] + 1, loud[1:][changes != gaps]))
+        edges.sort()
+        runs += _encode_runs(np.diff(edges, prepend=last_edge))
+        if len(runs) > MAX_BLOCK_FILE_BYTES:
+            raise Error(f"has more than the limit of {MAX_BLOCK_FILE_BYTES:,} pulses")
+        last_edge = int(edges[-1]) if len(edges) else last_edge
+        last_loud, last_high = loud[-1:], high[-1:]
+    if not runs:
+        raise Error("is silent")
+    end = int(last_loud[0]) + 1
+    return bytes(runs + _encode_runs(np.array([end - last_edge, len(channel) - end]))), starts_high
+
+
+def _encode_runs(lengths: NDArray[np.intp]) -> bytes:
+    lengths = lengths[lengths > 0]
+    is_long = lengths > 0xFF
+    long_runs = lengths[is_long].astype("<u4").view(np.uint8)
+    places = np.repeat(np.flatnonzero(is_long) + 1, 4)
+    return np.insert(np.where(is_long, 0, lengths).astype(np.uint8), places, long_runs).tobytes()
