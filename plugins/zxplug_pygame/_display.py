@@ -1,0 +1,131 @@
+"""The window: the machine's picture at a whole-number scale, under any overlays."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pygame
+from numpy.typing import NDArray
+
+from zxplug_pygame._canvas import Layer, Size
+
+# Each is cut from the middle of the paper outwards. The machine draws 48 lines above it and 56 below.
+BORDERS = {
+    "none": pygame.Rect(48, 48, 256, 192),
+    "small": pygame.Rect(32, 36, 288, 216),
+    "normal": pygame.Rect(16, 24, 320, 240),
+    "full": pygame.Rect(0, 0, 352, 296),
+}
+_SHARE_OF_DESKTOP = 0.85
+_SURROUND = (0, 0, 0)
+
+
+def fitting_scale(picture: Size, space: tuple[float, float]) -> int:
+    return max(1, int(min(space[0] / picture[0], space[1] / picture[1])))
+
+
+class Display:
+    """Redraws only what changed, so that a still picture costs next to nothing."""
+
+    def __init__(self, palette: Sequence[Sequence[int]], border: str, scale: int, full_screen: bool) -> None:
+        self.border = border
+        self.full_screen = full_screen
+        self._palette = [tuple(int(level) for level in colour) for colour in palette]
+        if not scale:
+            width, height = pygame.display.get_desktop_sizes()[0]
+            scale = fitting_scale(self._crop.size, (width * _SHARE_OF_DESKTOP, height * _SHARE_OF_DESKTOP))
+        self._windowed_size = (self._crop.width * scale, self._crop.height * scale)
+        self._title = ""
+        self._layers: Sequence[Layer] = ()
+        self._shown: NDArray[np.uint8] | None = None
+        self._shown_size = (0, 0)
+        self._open()
+
+    @property
+    def size(self) -> Size:
+        return pygame.display.get_surface().get_size()
+
+    @property
+    def _crop(self) -> pygame.Rect:
+        return BORDERS[self.border]
+
+    def _open(self) -> None:
+        if self.full_screen:
+            pygame.display.set_mode((0, 0), pygame.FULLSCREEN)
+        else:
+            pygame.display.set_mode(self._windowed_size, pygame.RESIZABLE)
+        pygame.mouse.set_visible(not self.full_screen)
+        self.invalidate()
+
+    def toggle_full_screen(self) -> None:
+        if not self.full_screen:
+            self._windowed_size = self.size
+        self.full_screen = not self.full_screen
+        self._open()
+
+    def next_border(self) -> None:
+        """Change the border, and the window with it, so that the paper keeps its size."""
+        scale = fitting_scale(self._crop.size, self._windowed_size if self.full_screen else self.size)
+        names = list(BORDERS)
+        self.border = names[(names.index(self.border) + 1) % len(names)]
+        self._windowed_size = (self._crop.width * scale, self._crop.height * scale)
+        self._open()
+
+    def set_title(self, title: str) -> None:
+        if title != self._title:
+            self._title = title
+            pygame.display.set_caption(title)
+
+    def invalidate(self) -> None:
+        self._shown = None
+
+    def show(self, pixels: NDArray[np.uint8], layers: Sequence[Layer]) -> None:
+        window = pygame.display.get_surface()
+        crop = self._crop
+        picture = pixels[crop.top : crop.bottom, crop.left : crop.right]
+        scale = fitting_scale(crop.size, window.get_size())
+        place = pygame.Rect(0, 0, crop.width * scale, crop.height * scale)
+        place.center = window.get_rect().center
+
+        if self._shown is None or self._shown_size != window.get_size():
+            stale = [window.get_rect()]
+        else:
+            stale = [layer.rect for layer in set(layers).symmetric_difference(self._layers)]
+            changed = picture != self._shown
+            rows = np.flatnonzero(changed.any(axis=1))
+            if rows.size:
+                top, height = int(rows[0]), int(rows[-1] - rows[0]) + 1
+                stale.append(pygame.Rect(place.left, place.top + top * scale, place.width, height * scale))
+        if not stale:
+            return
+        self._shown, self._shown_size, self._layers = picture.copy(), window.get_size(), layers
+
+        for area in stale:
+            window.set_clip(area)
+            if not place.contains(area):
+                window.fill(_SURROUND)
+            self._draw_rows(window, picture, place, scale)
+            for layer in layers:
+                window.blit(layer.surface, layer.rect)
+        window.set_clip(None)
+        pygame.display.update(stale)
+
+    def _draw_rows(
+        self, window: pygame.Surface, picture: NDArray[np.uint8], place: pygame.Rect, scale: int
+    ) -> None:
+        """Draw the rows of `picture` that fall in the window's clipping area."""
+        area = window.get_clip().clip(place)
+        if not area:
+            return
+        first, last = (area.top - place.top) // scale, (area.bottom - 1 - place.top) // scale
+        rows = picture[first : last + 1]
+        height, width = rows.shape
+        indexed = pygame.image.frombuffer(rows.tobytes(), (width, height), "P")
+        indexed.set_palette(self._palette)
+        # Widening each row once and copying it is several times faster than scaling both ways.
+        wide = pygame.transform.scale(indexed.convert(window), (width * scale, height))
+        top = place.top + first * scale
+        for copy in range(scale):
+            window.blits(
+                [(wide, (place.left, top + y * scale + copy), (0, y, place.width, 1)) for y in range(height)],
+                False,
+            )

@@ -1,0 +1,103 @@
+"""The small overlays: passing messages, lasting badges and the tape's progress."""
+
+from collections.abc import Sequence
+
+import attrs
+
+from zxplug_pygame import _canvas as canvas
+from zxplug_pygame._canvas import PAGE_HEIGHT, PAGE_WIDTH, Layer, Size
+
+_SHORTEST_SECONDS = 2.0
+_SECONDS_PER_CHARACTER = 0.05
+_LONGEST_SECONDS = 10.0
+_MOST_MESSAGES = 3
+_MOST_LINES = 4
+_MARGIN = 10
+_PADDING = 11
+_TEXT_SIZE = 11.5
+_LINE_HEIGHT = 16
+_PROGRESS_HEIGHT = 30
+
+
+@attrs.frozen
+class Message:
+    text: str
+    problem: bool = False
+
+
+class Messages:
+    """The last few messages, each kept for as long as it takes to read."""
+
+    def __init__(self) -> None:
+        self._expiries: dict[Message, float] = {}
+
+    def add(self, message: Message, now: float) -> None:
+        # "Volume 60%" takes the place of "Volume 50%".
+        for old in list(self._expiries):
+            if old.text.split()[:-1] == message.text.split()[:-1]:
+                del self._expiries[old]
+        seconds = min(_LONGEST_SECONDS, _SHORTEST_SECONDS + _SECONDS_PER_CHARACTER * len(message.text))
+        self._expiries[message] = now + seconds
+
+    def current(self, now: float) -> tuple[Message, ...]:
+        self._expiries = {old: end for old, end in list(self._expiries.items())[-_MOST_MESSAGES:] if end > now}
+        return tuple(self._expiries)
+
+
+def _wrap(window: Size, text: str, width: float) -> list[str]:
+    lines = [""]
+    for word in text.split():
+        if not lines[-1] or canvas.text_width(window, f"{lines[-1]} {word}", _TEXT_SIZE) <= width:
+            lines[-1] = f"{lines[-1]} {word}".lstrip()
+        elif len(lines) == _MOST_LINES:
+            lines[-1] += " ..."
+            break
+        else:
+            lines.append(word)
+    return [canvas.shorten(window, line, _TEXT_SIZE, width, keep_end=True) for line in lines]
+
+
+def draw_messages(window: Size, messages: Sequence[Message]) -> Layer:
+    """At the top left, clear of the editor's lines at the foot of the screen."""
+    room = PAGE_WIDTH * 0.75
+    wrapped = [_wrap(window, message.text, room) for message in messages]
+    heights = [len(lines) * _LINE_HEIGHT + _PADDING for lines in wrapped]
+    layer = Layer(window, (_MARGIN, _MARGIN, room + 3 * _PADDING, sum(heights) + 4 * len(heights)))
+    top = 0.0
+    for message, lines, height in zip(messages, wrapped, heights, strict=True):
+        width = max(canvas.text_width(window, line, _TEXT_SIZE) for line in lines) + 2 * _PADDING + 6
+        layer.fill((0, top, width, height), canvas.PANEL, radius=6)
+        layer.fill((7, top + 7, 3, height - 14), canvas.RED if message.problem else canvas.ACCENT, radius=1.5)
+        for index, line in enumerate(lines):
+            layer.text(_PADDING + 6, top + _PADDING / 2 + (index + 0.5) * _LINE_HEIGHT, line, _TEXT_SIZE)
+        top += height + 4
+    return layer
+
+
+def draw_badges(window: Size, texts: Sequence[str]) -> Layer:
+    room, pitch = 112, 24
+    layer = Layer(window, (PAGE_WIDTH - _MARGIN - room, _MARGIN, room, pitch * len(texts)))
+    for index, whole in enumerate(texts):
+        text = canvas.shorten(window, whole, 10, room - 18)
+        width = canvas.text_width(window, text, 10) + 18
+        layer.fill((room - width, index * pitch, width, 20), canvas.PANEL, radius=10)
+        layer.text(room - width / 2, index * pitch + 10, text, 10, canvas.YELLOW, "centre")
+    return layer
+
+
+def draw_bar(layer: Layer, box: canvas.Box, percent: int) -> None:
+    left, top, width, height = box
+    layer.fill(box, canvas.RAISED, radius=height / 2)
+    if percent:
+        layer.fill((left, top, max(height, width * percent / 100), height), canvas.ACCENT, radius=height / 2)
+
+
+def draw_progress(window: Size, label: str, percent: int, hint: str) -> Layer:
+    width = 440
+    box = ((PAGE_WIDTH - width) / 2, PAGE_HEIGHT - _MARGIN - _PROGRESS_HEIGHT, width, _PROGRESS_HEIGHT)
+    layer = Layer(window, box)
+    layer.fill((0, 0, width, _PROGRESS_HEIGHT), canvas.PANEL, radius=6)
+    used = layer.text(width - 10, 11, f"{percent}%    {hint}", 9, canvas.DIM, "right")
+    layer.text(10, 11, label, 10, width=width - used - 30)
+    draw_bar(layer, (10, 21, width - 20, 4), percent)
+    return layer
