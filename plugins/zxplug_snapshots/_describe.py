@@ -31,7 +31,9 @@ def describe(snapshot: Snapshot) -> list[str]:
             f"screen in bank {7 if port & _SHADOW_SCREEN else 5}{', locked' * bool(port & _PAGING_LOCKED)})"
         )
     if snapshot.ay:
-        lines.append(f"AY: {snapshot.ay.registers.hex(' ').upper()} (register {snapshot.ay.selected} selected)")
+        lines.append(
+            f"AY: {snapshot.ay.registers.hex(' ').upper()} (register {snapshot.ay.selected} selected)"
+        )
     options = {
         "issue 2 keyboard": snapshot.issue2,
         "late timing": snapshot.late_timing,

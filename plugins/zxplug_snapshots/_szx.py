@@ -7,7 +7,9 @@ import zlib
 from zxplug import Error
 from zxplug_snapshots._snapshot import (
     BANK_SIZE,
+    BANKS_48K,
     BORDER_MASK,
+    NO_RAM,
     Model,
     Registers,
     Snapshot,
@@ -155,8 +157,10 @@ def write(snapshot: Snapshot) -> bytes:
     if snapshot.ay:
         ay_flags = 0 if model.has_paging else _AY_ON_48K
         parts.append(_block(_AY, ay_flags, snapshot.ay.selected, snapshot.ay.registers))
-    # RAM goes last, so that a file cut short anywhere is seen to be.
-    parts += (_block(_RAM, _COMPRESSED, bank, tail=zlib.compress(snapshot.ram[bank])) for bank in model.banks)
+    # RAM goes last, so that a file cut short anywhere is seen to be. A 16K gets the 48K's banks, without
+    # which snapconv crashes.
+    for bank in model.banks if model.has_paging else BANKS_48K:
+        parts.append(_block(_RAM, _COMPRESSED, bank, tail=zlib.compress(snapshot.ram.get(bank, NO_RAM))))
     return b"".join(parts)
 
 

@@ -1,0 +1,34 @@
+"""The Spectrum's character codes: text, graphics and keywords."""
+
+NUMBER_MARK = 0x0E  # followed by five bytes that LIST does not show
+NUMBER_SIZE = 5
+ENTER = 0x0D
+COPYRIGHT = 0x7F
+FIRST_BLOCK = 0x80
+FIRST_UDG = 0x90
+UDG_LETTERS = "abcdefghijklmnopqrstu"
+
+# Control codes that own the bytes after them: INK to OVER take one, AT and TAB two.
+PARAMETER_COUNTS = dict.fromkeys(range(0x10, 0x16), 1) | {0x16: 2, 0x17: 2}
+
+# Where the Spectrum departs from ASCII. ^ and ` are accepted too, as the same codes.
+SIGNS = {"↑": 0x5E, "£": 0x60, "©": COPYRIGHT}
+
+# Bits 0 to 3 of a block graphic are its top right, top left, bottom right and bottom left quarters.
+BLOCKS = " ▝▘▀▗▐▚▜▖▞▌▛▄▟▙█"
+_COLUMNS = " '.:"  # zmakebas draws a block as two columns: empty, top, bottom, both
+BLOCK_DRAWINGS = tuple(
+    _COLUMNS[(bits >> 1 & 1) | (bits >> 2 & 2)] + _COLUMNS[(bits & 1) | (bits >> 1 & 2)] for bits in range(16)
+)
+
+# The first two are keywords in 128 BASIC only; elsewhere their codes are the graphics T and U.
+_KEYWORDS = """
+SPECTRUM,PLAY,RND,INKEY$,PI,FN,POINT,SCREEN$,ATTR,AT,TAB,VAL$,CODE,VAL,LEN,SIN,COS,TAN,ASN,ACS,ATN,LN,EXP
+INT,SQR,SGN,ABS,PEEK,IN,USR,STR$,CHR$,NOT,BIN,OR,AND,<=,>=,<>,LINE,THEN,TO,STEP,DEF FN,CAT,FORMAT,MOVE
+ERASE,OPEN #,CLOSE #,MERGE,VERIFY,BEEP,CIRCLE,INK,PAPER,FLASH,BRIGHT,INVERSE,OVER,OUT,LPRINT,LLIST,STOP
+READ,DATA,RESTORE,NEW,BORDER,CONTINUE,DIM,REM,FOR,GO TO,GO SUB,INPUT,LOAD,LIST,LET,PAUSE,NEXT,POKE,PRINT
+PLOT,RUN,SAVE,RANDOMIZE,IF,CLS,DRAW,CLEAR,RETURN,COPY
+"""
+KEYWORDS = dict(enumerate(_KEYWORDS.strip().replace("\n", ",").split(","), start=0xA3))
+TOKENS = {keyword: code for code, keyword in KEYWORDS.items()}
+KEYWORDS_128 = ("SPECTRUM", "PLAY")

@@ -1,0 +1,220 @@
+"""The words of one line: tells keywords from names, and collects the bytes to store.
+
+The grammar says which keywords may come next, and that settles most doubts: `total` cannot be TO
+where a value must stand. What is left is settled by the names that the listing gives values to.
+"""
+
+import functools
+import re
+from collections.abc import Iterable
+
+import attrs
+
+from zxplug_basic._charset import KEYWORDS, NUMBER_MARK, NUMBER_SIZE, PARAMETER_COUNTS, TOKENS
+from zxplug_basic._numbers import BINARY, DECIMAL, encode_binary, encode_decimal
+from zxplug_basic._source import RAW, ListingError, SourceLine, encode
+
+_OTHER_SPELLINGS = {"RANDOMIZE": "RANDOMISE"}
+_ALL_KEYWORDS = tuple(TOKENS)
+_AFTER_VALUE = ("AND", "OR", "THEN", "TO", "STEP")
+_WORD = re.compile(r"[A-Za-z][A-Za-z0-9]{0,254}")  # bounded, or a packed line could take quadratic time
+_NAME_PART = re.compile(r"[A-Za-z0-9]{0,255}")
+_SPACES = re.compile(" *")
+_DECIMAL = re.compile(DECIMAL)
+_BINARY = re.compile(BINARY)
+_STRING = re.compile(r'"[^"]*(?:""[^"]*)*"(?!")')
+_STARTS_VALUE = re.compile(r' *[A-Za-z0-9".(]')
+_RAW_NUMBER_MARK = chr(RAW + NUMBER_MARK)
+
+_NOT_CODE = re.compile(r'"[^"]*"|(?<![a-z])REM\b.*', re.IGNORECASE)
+_LET = re.compile(r"LET *([a-z][a-z0-9]{0,99}) *=", re.IGNORECASE)
+_READ = re.compile(r"(?:READ|INPUT)([^:]*)", re.IGNORECASE)
+
+
+@attrs.frozen
+class Names:
+    """The numeric variables that a listing gives values to."""
+
+    as_written: frozenset[str]
+    folded: frozenset[str]
+
+    @classmethod
+    def assigned_in(cls, lines: Iterable[SourceLine]) -> "Names":
+        found: set[str] = set()
+        for line in lines:
+            code = _NOT_CODE.sub('""', line.text)
+            found.update(_LET.findall(code))
+            for items in _READ.findall(code):
+                found.update(filter(_WORD.fullmatch, map(str.strip, re.split("[,;']", items))))
+        return cls(frozenset(found), frozenset(name.lower() for name in found))
+
+
+@functools.cache
+def _pattern(keywords: tuple[str, ...]) -> re.Pattern[str]:
+    """Matches the longest of `keywords`, in a group named for its token."""
+    choices = []
+    for keyword in sorted(keywords, key=len, reverse=True):
+        spellings = {keyword, _OTHER_SPELLINGS.get(keyword, keyword), chr(RAW + TOKENS[keyword])}
+        either = "|".join(" *".join(map(re.escape, spelling.split())) for spelling in sorted(spellings))
+        choices.append(f"(?P<t{TOKENS[keyword]}>{either})")
+    return re.compile("|".join(choices), re.IGNORECASE)
+
+
+class Scanner:
+    """A place in a line. Each `take` stores what it finds and passes it, or finds nothing and stays.
+
+    In a `packed` line (FORi=aTOb) keywords need nothing to set them apart from their neighbours.
+    """
+
+    def __init__(self, line: SourceLine, start: int, names: Names, packed: bool) -> None:
+        self._line = line
+        self._text = line.text
+        self._names = names
+        self._packed = packed
+        self.index = start
+        self.stored = bytearray()
+        self._pass(0)
+
+    @property
+    def next(self) -> str:
+        """The next character that counts; empty at the end of the line."""
+        return self._text[self.index : self.index + 1]
+
+    @property
+    def word(self) -> str:
+        found = _WORD.match(self._text, self.index)
+        return found[0] if found else ""
+
+    def error(self, problem: str) -> ListingError:
+        return self._line.error(self.index, problem)
+
+    def looking_at(self, pattern: re.Pattern[str]) -> bool:
+        return pattern.match(self._text, self.index) is not None
+
+    def take(self, signs: str) -> bool:
+        """Any one of `signs`."""
+        if not self.next or self.next not in signs:
+            return False
+        self._copy(1)
+        return True
+
+    def take_letter(self) -> bool:
+        return bool(self.word) and self.take(self.next)
+
+    def take_keyword(self, *keywords: str, or_name: bool = False) -> str | None:
+        """One of `keywords`. `or_name` says that a variable could stand here too."""
+        found = self._keyword_at(self.index, keywords, self._packed)
+        if found is None or (or_name and self._is_name(found)):
+            return None
+        token = int(str(found.lastgroup)[1:])
+        self.stored.append(token)
+        if KEYWORDS[token] == "REM":  # LIST supplies the one space
+            self.stored += encode(self._text[found.end() :].removeprefix(" "))
+            self.index = len(self._text)
+        else:
+            self._pass(found.end() - self.index)
+        return KEYWORDS[token]
+
+    def take_name(self) -> bool:
+        """A variable's name, which may be several words."""
+        word = self.word
+        if not word or (word.upper() in TOKENS and word.lower() not in self._names.folded):
+            return False
+        end = self.index
+        while True:
+            end += self._name_length(end)
+            following = _end_of(_SPACES, self._text, end)
+            if following == end or not self._continues_name(following):
+                break
+            end = following
+        self._copy(end - self.index)
+        return True
+
+    def take_string(self) -> bool:
+        if self.next != '"':
+            return False
+        found = _STRING.match(self._text, self.index)
+        if found is None:
+            raise self.error("this string has no closing quote")
+        self._copy(len(found[0]))
+        return True
+
+    def take_number(self) -> bool:
+        if self.take_keyword("BIN", or_name=True):
+            found, convert = _BINARY.match(self._text, self.index), encode_binary
+        else:
+            found, convert = _DECIMAL.match(self._text, self.index), encode_decimal
+        if found is None:
+            return False
+        value = convert(found[0])
+        if value is None and not self._text.startswith(_RAW_NUMBER_MARK, found.end()):
+            raise self.error("number too big")
+        self._copy(len(found[0]), hidden=value)
+        return True
+
+    def take_parameter(self) -> bool:
+        """One of DEF FN's, with the slot in which FN puts its argument."""
+        if not self.word:
+            return False
+        self._copy(2 if self._text.startswith("$", self.index + 1) else 1, hidden=bytes(NUMBER_SIZE))
+        return True
+
+    def _copy(self, length: int, hidden: bytes | None = None) -> None:
+        end = self.index + length
+        self.stored += encode(self._text[self.index : end])
+        if hidden is not None and not self._text.startswith(_RAW_NUMBER_MARK, end):  # unless it is spelt out
+            self.stored += bytes([NUMBER_MARK]) + hidden
+        self._pass(length)
+
+    def _pass(self, length: int) -> None:
+        """Move on, dropping spaces and storing the control codes that the interpreter steps over."""
+        self.index = _end_of(_SPACES, self._text, self.index + length)
+        while self.next and RAW <= ord(self.next) <= RAW + ord(" "):
+            code = ord(self.next) - RAW
+            end = self.index + 1 + (NUMBER_SIZE if code == NUMBER_MARK else PARAMETER_COUNTS.get(code, 0))
+            self.stored += encode(self._text[self.index : end])
+            self.index = _end_of(_SPACES, self._text, end)
+
+    def _keyword_at(self, index: int, keywords: tuple[str, ...], packed: bool) -> re.Match[str] | None:
+        found = _pattern(keywords).match(self._text, index)
+        if found is None or packed:
+            return found
+        last, following = found[0][-1], self._text[found.end() : found.end() + 1]
+        # A capital keyword stands out from a small letter, as in PRINTa, but not from another capital.
+        runs_on = last.isalpha() and following.isalpha() and not (found[0].isupper() and following.islower())
+        return None if runs_on else found
+
+    def _is_name(self, keyword: re.Match[str]) -> bool:
+        word = self.word
+        if len(word) > len(keyword[0]):
+            return word.lower() in self._names.folded
+        if word != keyword[0] or word not in self._names.as_written:
+            return False
+        # A variable called `len` or `ink`: it is the keyword only if a value follows.
+        following = _end_of(_SPACES, self._text, keyword.end())
+        operator = self._keyword_at(following, _AFTER_VALUE, packed=False)
+        return operator is not None or not _STARTS_VALUE.match(self._text, following)
+
+    def _name_length(self, index: int) -> int:
+        """The length of the word at `index`, or of its part before a keyword that has run into it."""
+        end = _end_of(_NAME_PART, self._text, index)
+        if self._text[index:end].lower() not in self._names.folded:
+            for found in _pattern(_AFTER_VALUE).finditer(self._text, index + 1, end):
+                name = self._text[index : found.start()]
+                stands_out = found[0].isupper() and not name.isupper()
+                if (self._packed or stands_out) and (len(name) == 1 or name.lower() in self._names.folded):
+                    return len(name)
+        return end - index
+
+    def _continues_name(self, index: int) -> bool:
+        return (
+            self._text[index : index + 1].isalnum()
+            and self._keyword_at(index, _ALL_KEYWORDS, packed=False) is None
+            and self._keyword_at(index, _AFTER_VALUE, self._packed) is None
+        )
+
+
+def _end_of(run: re.Pattern[str], text: str, index: int) -> int:
+    found = run.match(text, index)
+    assert found  # it matches nothing, at worst
+    return found.end()

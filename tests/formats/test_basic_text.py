@@ -1,0 +1,229 @@
+"""Listings to bytes and back, with no machine."""
+
+import shutil
+import subprocess
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import zxplug
+from zxplug_basic._charset import KEYWORDS
+from zxplug_basic._listing import list_program, split_lines
+from zxplug_basic._tokenise import store_line, tokenise
+from zxplug_tape import encode_tap, file_blocks
+
+seeded = settings(max_examples=200, derandomize=True, deadline=None, database=None)
+
+SLOT = b"\x0e\0\0\0\0\0"
+
+# Every keyword but the 128K's two, spaced as LIST spaces them.
+EVERYTHING = r"""10 REM All of it: PRINT "nothing
+20 DEF FN f(x,a$)=x^2+LEN a$: DEF FN r()=RND: DIM a(2,3): DIM b$(4)
+30 LET total=SIN 1+COS 2-TAN 3*ASN 0/ACS 1+ATN 4+LN 5+EXP 6+INT 7+SQR 8+SGN 9+ABS -PI
+40 LET a$=STR$ PEEK 0+CHR$ IN 254+INKEY$+SCREEN$ (0,0)+VAL$ "a$"+b$(2 TO 3)+"x""y"( TO 1)
+50 IF NOT a<=b AND c>=d OR e<>BIN 101 THEN GO SUB USR CODE a$: GO TO VAL "10"
+60 FOR i=POINT (1,2) TO ATTR (3,4) STEP FN f(1,"a"): NEXT i: RETURN
+70 PRINT #2;AT 1,2; INK 1; PAPER 2; FLASH 0; BRIGHT 1; INVERSE 0; OVER 1;TAB 3,a'"\a\u\':\  \\"
+80 INPUT "Name? "; LINE a$;(total);b: READ a,b$(1): DATA 1,"two": RESTORE 80
+90 PLOT INK 2;1,2: DRAW 3,4,5: CIRCLE 6,7,8: BORDER 1: BEEP 1,2: PAUSE 3: POKE 4,5: OUT 6,7
+100 SAVE "a" LINE 10: LOAD ""CODE 1,2: VERIFY "b" DATA a(): MERGE "": LPRINT "c": LLIST 1: LIST #3,5
+110 OPEN #4,"p": CLOSE #4: CAT 1: FORMAT "m": MOVE "a","b": ERASE "c"
+120 RANDOMIZE 1: CLEAR 30000: CLS : COPY : CONTINUE : RUN 10: STOP : NEW
+"""
+
+
+def code(listing):
+    return tokenise(listing, "test.bas").code
+
+
+def body(statements):
+    return code(f"1 {statements}")[4:-1]
+
+
+def test_every_keyword_lists_back():
+    assert list_program(code(EVERYTHING)) == EVERYTHING
+    assert [keyword for keyword in KEYWORDS.values() if keyword not in EVERYTHING] == ["SPECTRUM", "PLAY"]
+
+
+def test_layout_of_a_line():
+    assert code("258 PRINT 0.5").hex(" ") == "01 02 0b 00 f5 30 2e 35 0e 7f 7f ff ff ff 0d"
+
+
+def test_def_fn_has_hidden_slots():
+    assert body("DEF FN f$(x, a$)=a$") == b"\xcef$(x" + SLOT + b",a$" + SLOT + b")=a$"
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ("goto 1: Go  To 2: gosub 3: randomise", "GO TO 1: GO TO 2: GO SUB 3: RANDOMIZE"),
+        ('deffn a()=1: open#4,"p"', 'DEF FN a()=1: OPEN #4,"p"'),
+        ("FORi=1TO10STEP2:PRINTi;:NEXTi", "FOR i=1 TO 10 STEP 2: PRINT i;: NEXT i"),
+        ("IFA=BTHENPRINTINKEY$:GOTO20", "IF A=B THEN PRINT INKEY$: GO TO 20"),
+        ("IF aANDb THEN PRINT chr$a;USR32768;INTx", "IF a AND b THEN PRINT CHR$ a;USR 32768;INT x"),
+        ("\tLET\ta = ( 1 +  2 )  ", "LET a=(1+2)"),
+        ("PRINT “a”;2↑3−1≤4;\u00a0b", 'PRINT "a";2^3-1<=4;b'),
+        ('PRINT "`\\*▀█"', "PRINT \"£©\\''\\::\""),
+        ("PRINT 1: \\\n   PRINT 2", "PRINT 1: PRINT 2"),
+        ('\\{245}"a"', 'PRINT "a"'),
+        ("REMarkable", "REM arkable"),
+    ],
+)
+def test_ways_of_writing_the_same_thing(written, meant):
+    assert list_program(code(f"1 {written}")) == f"1 {meant}\n"
+
+
+NAMES = [
+    "total",
+    "score",
+    "cost",
+    "interest",
+    "length",
+    "notes",
+    "atom",
+    "pine",
+    "FORMER",
+    "highScore",
+    "TOTAL",
+]
+KEYWORD_NAMES = ["ink", "len", "step", "to", "pi", "line", "val1", "bin", "at", "COST", "INTx", "printer"]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_names_that_contain_keywords(name):
+    assert body(f"IF {name} THEN PRINT {name}") == b"\xfa%b\xcb\xf5%b" % (name.encode(), name.encode())
+
+
+@pytest.mark.parametrize("name", NAMES + KEYWORD_NAMES)
+def test_names_that_are_given_values(name):
+    listing = "LET @=@-@: FOR i=@ TO @ STEP @: PRINT INK @;@;a$(@ TO @),LEN a$"
+    assert body(listing.replace("@", name)) == body(listing.replace("@", "q")).replace(b"q", name.encode())
+
+
+def test_a_name_of_several_words():
+    assert body("IF high score THEN STOP") == b"\xfahigh score\xcb\xe2"
+
+
+def test_strings_and_remarks_hold_no_tokens_or_numbers():
+    assert body('PRINT "go to 1":REM  print 2: stop') == b'\xf5"go to 1":\xea print 2: stop'
+
+
+def test_escapes():
+    assert (
+        body(r'PRINT "\a\U\*\@\\\{16}\{0x22}\{010}\. £©↑/\"')
+        == b'\xf5"\x90\xa4\x7f@\\\x10"\x08\x88`\x7f^/\\"'
+    )
+
+
+def test_comments_blank_lines_and_order():
+    program = tokenise("# é\n\n  20 STOP\n\t# two\n10 CLS\n0020 NEW\n30\n", "test.bas")
+    assert list_program(program.code) == "10 CLS\n20 NEW\n30\n"
+    assert program.warnings == ("line 20 on row 6 replaces the one on row 3",)
+
+
+def test_128k_commands_are_noticed():
+    assert tokenise('1 PLAY "a"', "").needs_128
+    assert not tokenise('1 PRINT "PLAY": LET play=1', "").needs_128
+
+
+@pytest.mark.parametrize(
+    ("line", "column", "problem"),
+    [
+        ("  PRINT 1", 3, "expected a line number"),
+        ("10000 STOP", 1, "line numbers go up to 9999"),
+        ("9" * 5000 + " STOP", 1, "line numbers go up to 9999"),
+        ('20 PRIMT "a"', 4, "expected a command, not 'PRIMT'; did you mean 'PRINT'"),
+        ("20 printer=1", 4, "an assignment must start with LET"),
+        ('20 PRINT "a""', 10, "this string has no closing quote"),
+        ('20 PRINT "café"', 14, "'é' is not in the Spectrum's character set"),
+        ('20 PRINT "\x1b[2J"', 11, r"'\x1b' is not in the Spectrum's character set"),
+        (r'20 PRINT "\{256}"', 11, r"\{256} is not a character code"),
+        ("20 PRINT (1+2", 14, "expected ')', not the end of the line"),
+        ("20 IF a=b GOTO 1", 11, "expected THEN, not 'GOTO'"),
+        ("20 POKE 1", 10, "expected ','"),
+        ("20 FOR row=1 TO 2", 8, "the name of a FOR variable is one letter"),
+        ("20 PRINT LEFT$(a$,1)", 10, "LEFT is not a function"),
+        ("20 PRINT 1e39", 10, "number too big"),
+        ("20 PRINT BIN 10000000000000000", 14, "number too big"),
+        ("20 PRINT " + "(" * 5000, 110, "brackets nest deeper"),
+        ("20 INPUT " + "(" * 5000, 111, "brackets nest deeper"),
+        ("20 REM " + "x" * 70000, 4, "this line is too long"),
+    ],
+    ids=lambda value: ascii(value)[:24],
+)
+def test_errors_give_file_line_and_column(line, column, problem):
+    with pytest.raises(zxplug.Error) as caught:
+        code(f"# first\n10 CLS\n{line}\n30 STOP")
+    assert str(caught.value).startswith(f"test.bas:3:{column}: {problem}")
+
+
+def test_an_error_in_a_continuation_gives_its_own_row():
+    with pytest.raises(zxplug.Error, match=r"^test.bas:2:9: "):
+        code("10 CLS: \\\n  PRINT )")
+
+
+def test_a_disguised_number_is_listed_with_its_real_value():
+    program = store_line(1, b"\xf9\xc00\x0e\0\0\xd0\x5c\0")
+    assert list_program(program) == "1 RANDOMIZE USR 0\\{14}\\{0}\\{0}\\{208}\\{92}\\{0}\n"
+    assert code(list_program(program)) == program
+
+
+def test_a_number_rounded_by_another_tool_is_listed_plainly():
+    assert list_program(store_line(1, b"\xf50.5\x0e\x80\0\0\0\0")) == "1 PRINT 0.5\n"
+
+
+def test_a_line_that_the_editor_would_refuse_is_spelt_out():
+    assert list_program(store_line(1, b"\xf5)")) == "# 1 PRINT )\n1 \\{245}\\{41}\n"
+
+
+@seeded
+@given(st.binary(min_size=1, max_size=30), st.sampled_from([b"\xea%b", b'\xf5"%b"']))
+def test_any_bytes_in_a_remark_or_string_survive_listing(data, form):
+    program = store_line(5, form % data.replace(b'"', b'""'))
+    listing = list_program(program)
+    assert code(listing) == program
+    assert listing[:-1].isprintable()
+
+
+@seeded
+@given(st.lists(st.binary(min_size=1, max_size=12), min_size=1, max_size=3))
+def test_any_program_lists_to_text_that_loads(bodies):
+    listing = list_program(b"".join(store_line(number, data) for number, data in enumerate(bodies)))
+    again = list_program(code(listing))
+    assert again.replace(" ", "") == listing.replace(" ", "")
+
+
+@seeded
+@given(
+    st.integers(0, 11), st.integers(0, 90), st.integers(0, 5), st.text('10 "\\{}(),:$aTO.e#\n\0é', max_size=4)
+)
+def test_mutated_listings_give_a_program_or_an_error(row, offset, removed, inserted):
+    line = EVERYTHING.splitlines()[row]
+    try:
+        program = code(line[:offset] + inserted + line[offset + removed :])
+    except zxplug.Error as error:
+        assert str(error).startswith("test.bas:")
+        assert str(error).isprintable()
+    else:
+        assert b"".join(store_line(*line) for line in split_lines(program)) == program
+
+
+@pytest.mark.skipif(not shutil.which("zmakebas"), reason="needs zmakebas")
+def test_zmakebas_makes_the_same_bytes(tmp_path):
+    (tmp_path / "all.bas").write_text(EVERYTHING)
+    subprocess.run(["zmakebas", "-r", "-o", "all.bin", "all.bas"], cwd=tmp_path, check=True)
+    theirs = (tmp_path / "all.bin").read_bytes()
+    theirs, ours = dict(split_lines(theirs)), dict(split_lines(code(EVERYTHING)))
+    # Version 1.2 makes no slots for DEF FN, and stores VAL$ as VAL and a dollar sign.
+    assert theirs.pop(20).replace(SLOT, b"") == ours.pop(20).replace(SLOT, b"")
+    assert theirs.pop(40).replace(b"\xb0$", b"\xae") == ours.pop(40)
+    assert theirs == ours
+
+
+@pytest.mark.skipif(not shutil.which("listbasic"), reason="needs Fuse's listbasic")
+def test_listbasic_reads_the_same_text(tmp_path):
+    program = code(EVERYTHING)
+    (tmp_path / "all.tap").write_bytes(encode_tap(file_blocks(0, "all", program, 0x8000, len(program))))
+    listed = subprocess.run(["listbasic", tmp_path / "all.tap"], capture_output=True, text=True, check=True)
+    assert listed.stdout.replace(" ", "") == EVERYTHING.replace(" ", "")
