@@ -1,0 +1,151 @@
+"""`zxplug run`."""
+
+import contextlib
+import os
+import re
+from collections.abc import Sequence
+
+import click
+
+from zxplug import _discovery
+from zxplug._errors import Error, LimitReached, suggest
+from zxplug._formats import Formats, MediaFile
+from zxplug._job import Job
+from zxplug._machine import Machine
+from zxplug._settings import Typed
+
+DEFAULT_MACHINE = "zx48"
+_HEADLESS = "headless"
+_UNATTENDED_FRAMES = 250  # a run that must produce output, and was given no end, ends after these
+
+
+class RunFailed(Error):
+    """The input was accepted, and the run itself went wrong."""
+
+
+def assemble(name: str | None, plugins: Sequence[str], settings: Sequence[str]) -> Machine:
+    values = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise Error(f"--set: {setting!r} must have the form PLUGIN.KEY=VALUE")
+        values[key.strip()] = Typed(value.strip())
+    return Machine.from_config(name or DEFAULT_MACHINE, plugins, values)
+
+
+@click.command()
+@click.argument("file", required=False)
+@click.option("--machine", "name", metavar="NAME|PATH", help="By default, what FILE needs, or zx48.")
+@click.option("--plugin", "plugins", metavar="NAME|FILE.py", multiple=True, help="Add a plugin.")
+@click.option("--set", "settings", metavar="PLUGIN.KEY=VALUE", multiple=True, help="Change a setting.")
+@click.option("--frontend", metavar="NAME", help="The plugin that shows the machine.")
+@click.option("--headless", is_flag=True, help="No window and no pacing.")
+@click.option("--type", "typed", metavar="TEXT", default="", help="Type this after loading; \\n is ENTER.")
+@click.option("--frames", type=click.IntRange(0), metavar="N", help="End N frames after loading and typing.")
+@click.option("--until", metavar="ADDRESS|SYMBOL", help="End when the processor gets here.")
+@click.option("--text", is_flag=True, help="Print the screen at the end.")
+@click.option("--screenshot", metavar="PNG", help="Save the picture at the end.")
+@click.option("--wav", metavar="FILE", help="Record the sound.")
+@click.option("--save", metavar="FILE", help="Save at the end, in the format that the extension names.")
+def run(
+    file: str | None,
+    name: str | None,
+    plugins: tuple[str, ...],
+    settings: tuple[str, ...],
+    frontend: str | None,
+    headless: bool,
+    typed: str,
+    frames: int | None,
+    until: str | None,
+    text: bool,
+    screenshot: str | None,
+    wav: str | None,
+    save: str | None,
+) -> None:
+    """Run a machine, with FILE loaded if one is given."""
+    if headless and frontend not in (None, _HEADLESS):
+        raise click.UsageError("Give --frontend or --headless, not both.")
+    media = None if file is None else MediaFile.read(file)
+    frontend = _HEADLESS if headless else frontend
+    if frontend is not None and frontend in _discovery.installed():
+        plugins = (*plugins, frontend)
+    if name is None and media is not None:
+        name = _machine_for(media)
+    with contextlib.ExitStack() as cleanup:
+        machine = cleanup.enter_context(assemble(name, plugins, settings))
+        frontend = _choose_frontend(machine, frontend)
+        _check_outputs(machine, text, screenshot, wav, save)
+        if media is not None:
+            machine.load(media)
+        job = Job(machine, file=file, text=_unescape(typed), frames=frames, until=_parse_address(until))
+        if wav:
+            cleanup.enter_context(machine.audio.record_wav(wav))
+        failure: Error | None = None
+        try:
+            shown = frontend != _HEADLESS and _show(machine, frontend, job)
+            if not shown:
+                text = text or (frontend != _HEADLESS and "screen" in machine.devices)
+                if frames is None and until is None and (text or screenshot or wav or save):
+                    job.frames = _UNATTENDED_FRAMES
+                if not _show(machine, _HEADLESS, job):
+                    job.run()
+        except Error as problem:  # the outputs show how far it got
+            notes = "".join(f" ({note})" for note in getattr(problem, "__notes__", ()))
+            failure = problem if isinstance(problem, LimitReached) else RunFailed(f"{problem}{notes}")
+        if text:
+            click.echo(machine.screen.text())
+        if screenshot:
+            machine.screen.save(screenshot, still=until is not None)
+        if save:
+            machine.save(save)
+    if failure is not None:
+        raise failure
+
+
+def _show(machine: Machine, frontend: str, job: Job) -> bool:
+    return bool(machine._plugins.call(frontend, "zxplug_frontend", machine=machine, job=job))
+
+
+def _machine_for(media: MediaFile) -> str | None:
+    import warnings
+
+    # Loading reports whatever is wrong, and may know formats that only --plugin adds.
+    with contextlib.suppress(Error), warnings.catch_warnings(action="ignore"):
+        return Formats(_discovery.collect("zxplug_formats")).machine_for(media)
+    return None
+
+
+def _choose_frontend(machine: Machine, wanted: str | None) -> str:
+    present = [name for name in machine._parts if name in machine._plugins.implementing("zxplug_frontend")]
+    if wanted is None:
+        return present[-1] if present else _HEADLESS
+    if wanted not in present and wanted != _HEADLESS:
+        installed = [n for n, plugin in _discovery.working_plugins().items() if hasattr(plugin, "zxplug_frontend")]
+        raise Error(f"--frontend: no frontend is named {wanted!r}{suggest(wanted, [*present, *installed])}")
+    return wanted
+
+
+def _check_outputs(
+    machine: Machine, text: bool, screenshot: str | None, wav: str | None, save: str | None
+) -> None:
+    """Refuse now what would otherwise fail after a long run."""
+    for option, given, device in (("text", text, "screen"), ("screenshot", screenshot, "screen"), ("wav", wav, "audio")):
+        if given and device not in machine.devices:
+            raise Error(f"--{option}: {machine.name} has no {device}")
+    if save:
+        machine.formats.for_saving(save)
+    for path in (screenshot, wav, save):
+        if path and not os.path.isdir(os.path.dirname(path) or "."):
+            raise Error(f"{path}: cannot write: no such folder")
+
+
+def _unescape(text: str) -> str:
+    return re.sub(r"\\([n\\])", lambda match: "\n" if match[1] == "n" else "\\", text)
+
+
+def _parse_address(text: str | None) -> int | str | None:
+    if text is None:
+        return None
+    if match := re.fullmatch(r"(?:0[xX]|[$#])([0-9A-Fa-f]+)", text):
+        return int(match[1], 16)
+    return int(text) if text.isdecimal() else text

@@ -1,0 +1,131 @@
+"""Machine files: finding them, following `extends`, and remembering where each value came from."""
+
+import functools
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+import zxplug_machines
+from zxplug._errors import Error, suggest
+from zxplug._files import decode_text, read_file
+
+_MAX_BYTES = 1 << 20
+_TOP_KEYS = ("extends", "description", "clock", "plugins")
+_SOURCE_KEYS = ("path", "use")
+
+
+@attrs.frozen
+class Origin:
+    """Where a value was written, for messages, and the folder that its relative paths start from."""
+
+    label: str
+    folder: Path
+
+
+@attrs.define
+class Table:
+    """One table of settings, merged over every file that contributes to it."""
+
+    key: str
+    origin: Origin
+    values: dict[str, Any] = attrs.Factory(dict)
+    origins: dict[str, Origin] = attrs.Factory(dict)
+
+    def set(self, key: str, value: Any, origin: Origin) -> None:
+        self.values[key] = value
+        self.origins[key] = origin
+
+    def origin_of(self, key: str) -> Origin:
+        return self.origins.get(key.partition(".")[0].partition("[")[0], self.origin)
+
+    def error(self, key: str, problem: str) -> Error:
+        return Error(f"{self.origin_of(key).label}: {self.key}{'.' * bool(key)}{key}: {problem}")
+
+
+@attrs.define
+class Config:
+    name: str
+    clock: Table
+    description: str = ""
+    plugins: dict[str, Table] = attrs.Factory(dict)
+
+    def merge_plugin(self, name: str, values: Mapping[str, Any], origin: Origin) -> None:
+        table = self.plugins.get(name)
+        # Another implementation has other settings, so the inherited ones go.
+        if table is None or any(key in values and values[key] != table.values.get(key) for key in _SOURCE_KEYS):
+            table = self.plugins[name] = Table(f"plugins.{name}", origin)
+        for key, value in {"enabled": True, **values}.items():
+            table.set(key, value, origin)
+        for key, kind in (("enabled", bool), ("path", str), ("use", str)):
+            if not isinstance(table.values.get(key, kind()), kind):
+                expected = "true or false" if kind is bool else "text"
+                raise table.error(key, f"must be {expected}, not {table.values[key]!r}")
+
+
+def builtin_machines() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(Path(zxplug_machines.__file__).parent.glob("*.toml"))}
+
+
+def read_config(source: str | os.PathLike[str]) -> Config:
+    """The machine that a built-in name or a path describes, with everything that it extends."""
+    path = _locate(os.fspath(source), Path(), "")
+    config = Config(path.stem, Table("clock", Origin(_label(path), path.parent)))
+    _merge_file(config, path, ())
+    return config
+
+
+def _locate(source: str, folder: Path, context: str) -> Path:
+    known = builtin_machines()
+    if source in known:
+        return known[source]
+    path = folder / os.path.expanduser(source)
+    if os.path.exists(path):
+        return path
+    if path.suffix or os.sep in source:
+        raise Error(f"{context}{path}: no such machine file")
+    raise Error(f"{context}unknown machine {source!r}{suggest(source, known)}")
+
+
+def _label(path: Path) -> str:
+    return path.name if path.parent == Path(zxplug_machines.__file__).parent else str(path)
+
+
+@functools.lru_cache(maxsize=32)
+def _parse(data: bytes) -> dict[str, Any]:
+    return tomllib.loads(decode_text(data))
+
+
+def _merge_file(config: Config, path: Path, descendants: tuple[Path, ...]) -> None:
+    label = _label(path)
+    if any(path.samefile(other) for other in descendants):
+        chain = " -> ".join(map(_label, (*descendants, path)))
+        raise Error(f"{_label(descendants[-1])}: extends: the files form a cycle: {chain}")
+    try:
+        document = _parse(read_file(path, _MAX_BYTES))
+    except (tomllib.TOMLDecodeError, RecursionError) as problem:
+        raise Error(f"{label}: not valid TOML: {problem}") from None
+    for key, value in document.items():
+        if key not in _TOP_KEYS:
+            hint = f"; a plugin's table is [plugins.{key}]" if isinstance(value, dict) else ""
+            near = suggest(key, _TOP_KEYS)
+            raise Error(f"{label}: unknown key {key!r}{near if 'mean' in near or not hint else hint}")
+        _require_kind(label, key, value, dict if key in ("clock", "plugins") else str)
+    if "extends" in document:
+        parent = _locate(document["extends"], path.parent, f"{label}: extends: ")
+        _merge_file(config, parent, (*descendants, path))
+    origin = Origin(label, path.parent)
+    config.description = document.get("description", "")
+    for key, value in document.get("clock", {}).items():
+        config.clock.set(key, value, origin)
+    for name, values in document.get("plugins", {}).items():
+        _require_kind(label, f"plugins.{name}", values, dict)
+        config.merge_plugin(name, values, origin)
+
+
+def _require_kind(label: str, key: str, value: object, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise Error(f"{label}: {key}: must be {'a table' if kind is dict else 'text'}, not {value!r}")

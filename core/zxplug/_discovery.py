@@ -1,0 +1,80 @@
+"""Finding plugins: by entry point, or as a single Python file."""
+
+import contextlib
+import functools
+import os
+import sys
+import types
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from zxplug._errors import Error, suggest
+from zxplug._files import read_file
+
+ENTRY_POINT_GROUP = "zxplug"
+
+
+def installed() -> dict[str, metadata.EntryPoint]:
+    """The installed plugins by name. None is imported."""
+    return _scan(tuple(sys.path))
+
+
+@functools.lru_cache(maxsize=1)
+def _scan(search_path: tuple[str, ...]) -> dict[str, metadata.EntryPoint]:
+    return {point.name: point for point in metadata.entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def import_installed(name: str) -> object:
+    if name not in installed():
+        _scan.cache_clear()  # it may have been installed since
+    if name not in installed():
+        raise Error(f"no plugin named {name!r} is installed{suggest(name, installed())}")
+    try:
+        return installed()[name].load()
+    except (Exception, SystemExit) as problem:
+        raise Error(f"plugin {name!r} failed to import: {type(problem).__name__}: {problem}") from problem
+
+
+def import_file(path: Path) -> object:
+    """Run the file afresh, so that each machine has its own copy of the module's variables."""
+    module = types.ModuleType(f"zxplug_file_{path.stem}_{hash(os.path.abspath(path)) & 0xFFFFFFFF:08x}")
+    module.__file__ = str(path)
+    source = read_file(path)
+    sys.modules[module.__name__] = module  # attrs, dataclasses and pickle look classes up there
+    try:
+        exec(compile(source, path, "exec", dont_inherit=True), module.__dict__)
+    except Exception as problem:
+        import traceback
+
+        lines = [frame.lineno for frame in traceback.extract_tb(problem.__traceback__) if frame.filename == str(path)]
+        where = f"{path}, line {lines[-1]}," if lines else path
+        raise Error(f"{where} failed to import: {type(problem).__name__}: {problem}") from problem
+    return module
+
+
+def instantiate(source: object) -> object:
+    """The object that holds a plugin's hooks: a module's `Plugin` class gives one to each machine."""
+    if isinstance(source, types.ModuleType):
+        source = getattr(source, "Plugin", source)
+    return source() if isinstance(source, type) else source
+
+
+def working_plugins() -> dict[str, object]:
+    """An unattached instance of each installed plugin that can be imported."""
+    plugins = {}
+    for name in installed():
+        try:
+            plugins[name] = instantiate(import_installed(name))
+        except Exception:  # it breaks only the machines that name it; `zxplug plugins` shows why
+            continue
+    return plugins
+
+
+def collect(hook: str) -> list[Any]:
+    """What every installed plugin returns from a hook that needs no machine."""
+    found: list[Any] = []
+    for plugin in working_plugins().values():
+        with contextlib.suppress(Exception):  # as above
+            found += getattr(plugin, hook, list)()
+    return found

@@ -1,0 +1,79 @@
+"""What the command line asked for, as something that any frontend can advance a frame at a time."""
+
+from zxplug._errors import LimitReached
+from zxplug._machine import Machine
+from zxplug._wiring import Location
+
+
+class Job:
+    """Wait for loading to end, type `text`, then run `frames` frames or until `until` is reached.
+
+    `file` names what was loaded, for a title. With neither limit, only `machine.stop()` ends the job.
+    """
+
+    def __init__(
+        self,
+        machine: Machine,
+        *,
+        file: str | None = None,
+        text: str = "",
+        frames: int | None = None,
+        until: int | str | Location | None = None,
+    ) -> None:
+        self.machine = machine
+        self.file = file
+        self.frames = frames
+        self.until = until
+        self.done = False
+        self._text = text
+        self._loading = True
+        self._typing = False
+        self._frames_run = 0
+        if until is not None:
+            machine.locate(until)
+        if text:
+            machine.keyboard.check(text)
+
+    def run_frame(self) -> bool:
+        """Run one frame; False once the job is done. Raises `LimitReached` if `until` never came."""
+        return self._advance(1)
+
+    def run(self) -> None:
+        """Run to the end, as fast as possible."""
+        while self._advance(None):
+            pass
+
+    def _advance(self, most_frames: int | None) -> bool:
+        machine = self.machine
+        if self.done:
+            return False
+        if self._loading and not machine.loading:
+            self._loading = False
+            if self._text:
+                machine.keyboard.queue(self._text)
+                self._typing = True
+        self._typing = self._typing and machine.keyboard.typing
+        if self._loading or self._typing:
+            # An earlier line of the text may pass the address that the last one is meant to reach.
+            self._run(1, watching=not self._text or (self._typing and not machine.keyboard.untyped))
+            return not self.done
+        left = None if self.frames is None else self.frames - self._frames_run
+        frames = min((n for n in (left, most_frames) if n is not None), default=None)
+        self._run(frames, watching=True)
+        self._frames_run += frames or 0
+        if self._frames_run == self.frames and not self.done:
+            self.done = True
+            if self.until is not None:
+                goal = f"0x{self.until:04X}" if isinstance(self.until, int) else self.until
+                raise LimitReached(f"{goal} was not reached in {self.frames} frames")
+        return not self.done
+
+    def _run(self, frames: int | None, watching: bool) -> None:
+        until = self.until if watching else None
+        start = self.machine.frames
+        try:
+            self.machine.run(frames, until=until)
+            self.done = until is not None or self.machine.stopped
+        except LimitReached:
+            if until is None or frames is None or self.machine.frames < start + frames:
+                raise  # a plugin's own limit, not ours

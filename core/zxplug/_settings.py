@@ -1,0 +1,178 @@
+"""Checking a table of settings against a plugin's attrs class."""
+
+import enum
+import functools
+import os
+import types
+import typing
+from collections.abc import Mapping
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+import attrs
+import cattrs
+
+from zxplug._config import Table
+from zxplug._errors import SettingError, suggest
+
+RESERVED_KEYS = ("enabled", "path", "use")
+_T = TypeVar("_T")
+_SCALAR_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+_folder: ContextVar[Path] = ContextVar("folder")
+
+
+class Typed(str):
+    """A value from the command line: text, unless the setting wants something else."""
+
+    def as_toml(self) -> Any:
+        import tomllib
+
+        try:
+            return tomllib.loads(f"value = {self}")["value"]
+        except tomllib.TOMLDecodeError:
+            return {"true": True, "false": False}.get(self.lower(), str(self))
+
+
+def build_settings(cls: type[_T], table: Table) -> _T:
+    """An instance of `cls`. A `Path` setting is relative to the file that set it."""
+    values = {key: value for key, value in table.values.items() if key not in RESERVED_KEYS}
+    try:
+        return _structure_class(values, cls, table)
+    except SettingError as problem:
+        raise table.error(problem.key, problem.problem) from None
+
+
+def describe_type(kind: Any) -> str:
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if origin is Literal:
+        return " or ".join(map(repr, arguments))
+    if _is_union(kind):
+        return " or ".join(describe_type(option) for option in arguments if option is not type(None))
+    if _is_list(kind):
+        return "a list"
+    if attrs.has(kind) or _is_mapping(kind):
+        return "a table"
+    if isinstance(kind, enum.EnumType):
+        return " or ".join(repr(member.value) for member in typing.cast(Any, kind))
+    return _SCALAR_NAMES.get(kind, "a path" if kind is Path else str(getattr(kind, "__name__", kind)))
+
+
+def settings_fields(cls: type) -> "dict[str, attrs.Attribute[Any]]":
+    return {field.alias: field for field in attrs.fields(attrs.resolve_types(cls)) if field.init}
+
+
+def _structure_class(values: Any, cls: type[_T], table: Table | None = None) -> _T:
+    if isinstance(values, cls):
+        return values
+    _require(isinstance(values, Mapping), values, cls)
+    fields = settings_fields(cls)
+    arguments = {}
+    for key, value in values.items():
+        if key not in fields:
+            raise SettingError(key, f"unknown setting{suggest(str(key), fields) if fields else '; it has none'}")
+        if table is not None:
+            _folder.set(table.origin_of(key).folder)
+        arguments[key] = _structure_at(key, value, fields[key].type or Any)
+    for key, field in fields.items():
+        if key not in arguments and field.default is attrs.NOTHING:
+            raise SettingError(key, f"must be given, as {describe_type(field.type)}")
+    try:
+        return cls(**arguments)
+    except (ValueError, TypeError) as problem:  # attrs validators
+        message = str(problem.args[0]) if problem.args else "not allowed"
+        raise SettingError(next((key for key in arguments if f"'{key}'" in message), ""), message) from None
+
+
+def _structure_at(key: str, value: Any, kind: Any) -> Any:
+    try:
+        if not isinstance(value, Typed):
+            return _converter().structure(value, kind)
+        try:
+            return _converter().structure(value.as_toml(), kind)
+        except SettingError:
+            if _is_list(kind):
+                return _converter().structure([Typed(item.strip()) for item in value.split(",")], kind)
+            if "text" not in describe_type(kind) and "path" not in describe_type(kind):
+                raise
+            return _converter().structure(str(value), kind)
+    except SettingError as problem:
+        joint = "" if problem.key[:1] in ("", "[") else "."
+        raise SettingError(f"{key}{joint}{problem.key}", problem.problem) from None
+    except (ValueError, TypeError, cattrs.BaseValidationError):
+        raise SettingError(key, f"must be {describe_type(kind)}, not {value!r}") from None
+
+
+def _require(condition: bool, value: Any, kind: Any) -> None:
+    if not condition:
+        raise SettingError("", f"must be {describe_type(kind)}, not {value!r}")
+
+
+def _structure_scalar(value: Any, kind: type) -> Any:
+    accepted = (int, float) if kind is float else kind
+    _require(isinstance(value, accepted) and isinstance(value, bool) == (kind is bool), value, kind)
+    return kind(value)
+
+
+def _structure_literal(value: Any, kind: Any) -> Any:
+    options = typing.get_args(kind)
+    _require(any(value == option and type(value) is type(option) for option in options), value, kind)
+    return value
+
+
+def _structure_path(value: Any, kind: type) -> Path:
+    _require(isinstance(value, str | os.PathLike), value, kind)
+    return Path(value) if value == "-" else _folder.get() / os.path.expanduser(value)
+
+
+def _structure_union(value: Any, kind: Any) -> Any:
+    options = [option for option in typing.get_args(kind) if option is not type(None)]
+    if value is None and len(options) < len(typing.get_args(kind)):
+        return None
+    for option in options:
+        try:
+            return _structure_at("", value, option)
+        except SettingError:
+            if len(options) == 1:
+                raise
+    return _require(False, value, kind)
+
+
+def _structure_list(value: Any, kind: Any) -> Any:
+    _require(isinstance(value, list | tuple | set | frozenset), value, kind)
+    item_kind = typing.get_args(kind)[0]
+    items = (_structure_at(f"[{index}]", item, item_kind) for index, item in enumerate(value))
+    return typing.get_origin(kind)(items)
+
+
+def _structure_mapping(value: Any, kind: Any) -> Any:
+    _require(isinstance(value, Mapping), value, kind)
+    return {key: _structure_at(key, item, typing.get_args(kind)[1]) for key, item in value.items()}
+
+
+def _is_union(kind: Any) -> bool:
+    return typing.get_origin(kind) in (typing.Union, types.UnionType)
+
+
+def _is_list(kind: Any) -> bool:
+    origin = typing.get_origin(kind)
+    return origin in (list, set, frozenset) or (origin is tuple and ... in typing.get_args(kind))
+
+
+def _is_mapping(kind: Any) -> bool:
+    return typing.get_origin(kind) in (dict, Mapping)
+
+
+@functools.cache
+def _converter() -> cattrs.BaseConverter:
+    # By default cattrs coerces (the text "false" is a true bool), so these types get strict hooks.
+    converter = cattrs.BaseConverter(detailed_validation=False)
+    for scalar in _SCALAR_NAMES:
+        converter.register_structure_hook(scalar, _structure_scalar)
+    converter.register_structure_hook(Path, _structure_path)
+    converter.register_structure_hook_func(attrs.has, _structure_class)
+    converter.register_structure_hook_func(lambda k: typing.get_origin(k) is Literal, _structure_literal)
+    converter.register_structure_hook_func(_is_union, _structure_union)
+    converter.register_structure_hook_func(_is_list, _structure_list)
+    converter.register_structure_hook_func(_is_mapping, _structure_mapping)
+    return converter

@@ -1,0 +1,56 @@
+"""The small types that plugins and the bus hand to each other."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import attrs
+
+
+class Processor(Protocol):
+    """What the core needs of the device named "cpu"."""
+
+    pc: int
+
+    def run(self) -> None:
+        """Execute until `bus.tstates` reaches `bus.deadline`, calling `bus.serve_traps` where flagged."""
+
+    def mid_instruction(self) -> bool:
+        """Whether the last thing executed was only a prefix."""
+
+
+@attrs.frozen(eq=False)
+class Bank:
+    """A block of ROM or RAM, made by `bus.add_bank`. `data` is its live contents, mapped or not."""
+
+    name: str
+    data: memoryview = attrs.field(repr=False)
+    writable: bool
+    contended: bool
+    offset: int = attrs.field(repr=False)  # where it lies in `bus.store`
+
+
+@attrs.frozen
+class Location:
+    """An address, and the bank that must be mapped there for it to count (None: any)."""
+
+    address: int
+    bank: Bank | None = None
+
+
+class Handle:
+    """Undoes a registration. Also a context manager, which removes it on the way out."""
+
+    def __init__(self, undo: Callable[[], object]) -> None:
+        self._undo: Callable[[], object] | None = undo
+
+    def remove(self) -> None:
+        """Safe to call twice, and from inside the handler itself."""
+        undo, self._undo = self._undo, None
+        if undo is not None:
+            undo()
+
+    def __enter__(self) -> "Handle":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.remove()

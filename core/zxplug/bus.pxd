@@ -1,0 +1,83 @@
+cimport cython
+
+from zxplug.log cimport Log
+from zxplug.taps cimport Tap, Traps
+
+cdef int _CONTENDED, _LOGGED, _WATCHED
+
+@cython.final
+cdef class Bus:
+    cdef public long long tstates, deadline, horizon
+    cdef readonly unsigned char[::1] store
+    cdef int read_offset[256]
+    cdef int write_offset[256]
+    cdef unsigned char page_flags[256]
+    cdef readonly Traps traps
+    cdef readonly int frame_tstates
+    cdef public bint stopping, redirected, nmi_pending
+    cdef readonly bint inside_cycle, memory_watched
+    cdef public object failure
+    cdef public str owner
+    cdef readonly long long interrupt_until
+    cdef public unsigned char interrupt_data
+    cdef readonly dict banks
+
+    cdef long long _frame_start, _served_at, _redirected_at
+    cdef int _store_used, _floating_base, _served_address, _redirects
+    cdef unsigned int _contended_mask, _contended_match
+    cdef const unsigned char[::1] _delays
+    cdef const short[::1] _floating_offsets
+    cdef unsigned char _watched_pages[256]
+    cdef object _view
+    cdef list _page_banks, _page_logs
+    cdef dict _mappings, _logged, _logs
+    cdef tuple _readers, _writers, _watchers
+
+    @cython.locals(page=int, start=int, flags=int, logged_size=int, logged=bint, mapped=bint, writable=bint)
+    cdef _map_pages(self, int address, int size, object bank, int offset)
+    cpdef object bank_at(self, int address)
+    cpdef unsigned int peek(self, int address) noexcept
+    cpdef void poke(self, int address, int value) noexcept
+    @cython.locals(index=int, data=bytearray)
+    cpdef bytes peek_range(self, int address, int length)
+    @cython.locals(index=int)
+    cpdef poke_range(self, int address, const unsigned char[::1] data)
+
+    @cython.locals(offset=int)
+    cpdef unsigned int floating(self) noexcept
+    cpdef int frame_position(self) noexcept
+    cdef inline void _contend(self, int length) noexcept
+
+    cpdef unsigned int fetch(self, unsigned int address) noexcept
+    cpdef unsigned int read(self, unsigned int address) noexcept
+    @cython.locals(page=cython.uint, flags=int, value=cython.uint)
+    cdef inline unsigned int _timed_read(self, int address, int length) noexcept
+    @cython.locals(page=cython.uint, flags=int, offset=cython.uint, log=Log)
+    cpdef void write(self, int address, unsigned char value) noexcept
+    @cython.locals(flags=int, _=int)
+    cpdef void idle(self, unsigned int address, int length) noexcept
+    @cython.locals(tap=Tap, value=cython.uint, answer=int, claimed=bint)
+    cpdef unsigned int port_in(self, unsigned int port) noexcept
+    @cython.locals(tap=Tap)
+    cpdef void port_out(self, unsigned int port, unsigned int value) noexcept
+    cdef inline void _begin_port_cycle(self, unsigned int port) noexcept
+    cdef inline void _await_port_data(self, unsigned int port) noexcept
+
+    cdef int _ask(self, Tap tap, unsigned int port) noexcept
+    @cython.locals(tap=Tap, selected=bint)
+    cdef void _report(self, str kind, unsigned int address, unsigned int value) noexcept
+    cdef object _call(self, object handler, tuple arguments)
+    @cython.locals(tap=Tap, page=int)
+    cdef _rewire(self, tuple taps)
+
+    @cython.locals(page=int)
+    cpdef tuple traps_at(self, int address)
+    cpdef bint served(self, int address) noexcept
+    @cython.locals(trap=Tap, started=cython.longlong)
+    cpdef bint serve_traps(self, int address, object cpu) except -1
+    cdef void _keep_time_moving(self) noexcept
+
+    cpdef void interrupt(self, long long until) noexcept
+    cpdef void cut(self, long long tstates) noexcept
+    cpdef void stop(self) noexcept
+    cpdef fail(self, object exception)

@@ -1,0 +1,22 @@
+cimport cython
+
+from zxplug.log cimport Log
+
+@cython.final
+cdef class Tap:
+    cdef public str kind, owner, cycle
+    cdef public object handler, bank, order
+    cdef public bint active
+    cdef public unsigned int mask, match, start, stop
+    cdef public unsigned char[::1] table
+    cdef public Log log
+
+@cython.final
+cdef class Traps:
+    cdef readonly unsigned char[::1] address_flags, bank_flags
+    cdef readonly long long changes
+    cdef dict _single, _found
+    cdef list _ranged
+
+    @cython.locals(trap=Tap)
+    cpdef tuple find(self, int address, object bank, long long offset)
