@@ -1,0 +1,31 @@
+"""The NMOS Z80, exact to the bus cycle.
+
+Undocumented opcodes and flags, MEMPTR, Q, R and all three interrupt modes are modelled. Devices raise
+interrupts with `bus.interrupt` and `bus.nmi`, and set `bus.interrupt_data` for modes 0 and 2.
+"""
+
+import zxplug
+from zxplug_z80._registers import Z80
+
+__all__ = ["Z80", "Plugin"]
+
+
+class Plugin:
+    provides = ("cpu",)
+
+    @zxplug.hookimpl
+    def zxplug_attach(self, machine: zxplug.Machine) -> None:
+        self._cpu = Z80(machine.bus)
+        machine.provide("cpu", self._cpu)
+
+    @zxplug.hookimpl
+    def zxplug_reset(self) -> None:
+        self._cpu._power_on()
+
+    @zxplug.hookimpl
+    def zxplug_snapshot(self) -> tuple[int, ...]:
+        return self._cpu._snapshot()
+
+    @zxplug.hookimpl
+    def zxplug_restore(self, state: tuple[int, ...]) -> None:
+        self._cpu._restore(state)

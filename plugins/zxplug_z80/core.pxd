@@ -1,0 +1,139 @@
+cimport cython
+
+from zxplug.bus cimport Bus
+
+cdef extern from *:
+    """
+    /* The run loop is one function by design, far past the size at which compilers stop inlining. */
+    #if defined(__GNUC__) && defined(__OPTIMIZE__)
+    #undef CYTHON_INLINE
+    #define CYTHON_INLINE __inline__ __attribute__((always_inline))
+    #endif
+    """
+
+ctypedef unsigned int word
+
+cdef enum:  # as in _names.py
+    B, C, D, E, H, L, F, A, IXH, IXL, IYH, IYL
+    AT_HL = 6
+    CARRY = 0x01
+    SUBTRACT = 0x02
+    PARITY = 0x04
+    HALF = 0x10
+    XY = 0x28
+    ZERO = 0x40
+    SIGN = 0x80
+    SZP = 0xC4
+    NO_FLOOR = 0x10000
+
+@cython.final
+cdef class Core:
+    cdef readonly Bus bus
+    cdef word slots[12]
+    cdef public word sp, pc, memptr, q, af_alt, bc_alt, de_alt, hl_alt, i, im
+    cdef public bint iff1, iff2, halted
+    cdef public long long fetches, deferred_at, prefix_at, iff_read_at, interrupts
+    cdef public word instruction_pc, return_floor
+    cdef public object on_return
+    cdef word _r_offset, _r_top, _reported_pc
+    cdef long long _reported_at
+    cdef unsigned char[::1] _store, _address_traps, _bank_traps
+    cdef unsigned char _szxy[256]
+    cdef unsigned char _szxyp[256]
+
+    cpdef word get_r(self) noexcept
+    cpdef void set_r(self, word value) noexcept
+    cpdef word slot(self, word number) noexcept
+    cpdef void set_slot(self, word number, word value) noexcept
+    cdef inline word pair(self, word high) noexcept
+    cdef inline void set_pair(self, word high, word value) noexcept
+
+    @cython.locals(bus=Bus, watchful=bint)
+    cpdef run(self)
+    @cython.locals(pc=word, offset=word, opcode=word, last_q=word)
+    cdef int _run_to_horizon(self, Bus bus) except -1
+    cdef void _execute(self, word opcode, word hl, word last_q) noexcept
+    @cython.locals(bus=Bus, count=cython.longlong)
+    cdef void _wait_in_halt(self) noexcept
+    cdef inline bint _risen(self) noexcept
+    cdef inline void _raise_sp(self, word value) noexcept
+    cdef _report_return(self)
+    @cython.locals(bus=Bus, maskable=bint, vector=word, low=word)
+    cdef bint _take_interrupt(self) noexcept
+
+    @cython.locals(pc=word, opcode=word)
+    cdef inline word _fetch(self) noexcept
+    cdef inline word _read(self, word address) noexcept
+    cdef inline void _write(self, word address, word value) noexcept
+    cdef inline void _idle(self, word address, int length) noexcept
+    cdef inline void _idle_after_fetch(self, int length) noexcept
+    @cython.locals(pc=word)
+    cdef inline word _next_byte(self) noexcept
+    @cython.locals(pc=word, low=word)
+    cdef inline word _next_word(self) noexcept
+    @cython.locals(address=word, low=word)
+    cdef inline word _load_word(self) noexcept
+    @cython.locals(address=word)
+    cdef inline void _store_word(self, word value) noexcept
+    @cython.locals(sp=word)
+    cdef inline void _push(self, word value) noexcept
+    @cython.locals(sp=word, low=word, high=word)
+    cdef inline word _pop(self) noexcept
+    cdef inline void _call(self, word address) noexcept
+    @cython.locals(pc=word, displacement=word)
+    cdef inline void _jump_relative(self, bint taken) noexcept
+    cdef inline word _displace(self, word hl) noexcept
+    @cython.locals(address=word)
+    cdef inline word _memory_operand(self, word hl) noexcept
+    cdef inline word _operand(self, word field, word hl) noexcept
+    cdef inline word _indexed(self, word field, word hl) noexcept
+    @cython.locals(high=word)
+    cdef inline word _pair_or_sp(self, word opcode, word hl) noexcept
+    @cython.locals(high=word)
+    cdef inline void _set_pair_or_sp(self, word opcode, word hl, word value) noexcept
+    @cython.locals(bit=word)
+    cdef inline bint _condition(self, word opcode) noexcept
+
+    @cython.locals(a=word, result=word, flags=word, overflow=word)
+    cdef inline void _alu(self, word opcode, word value) noexcept
+    @cython.locals(result=word, flags=word)
+    cdef inline word _count(self, word opcode, word value) noexcept
+    @cython.locals(kind=word, entering=word)
+    cdef inline word _shift(self, word opcode, word value) noexcept
+    @cython.locals(result=word)
+    cdef inline void _rotate_a(self, word opcode) noexcept
+    @cython.locals(before=word, result=word, half=word)
+    cdef inline void _add_pair(self, word hl, word value) noexcept
+    @cython.locals(before=word, result=word, flags=word)
+    cdef inline void _add_pair_with_carry(self, word value, bint subtracting) noexcept
+    @cython.locals(a=word, flags=word, carry=word, correction=word, result=word)
+    cdef void _decimal_adjust(self) noexcept
+    @cython.locals(result=word, mask=word)
+    cdef inline word _bit_operation(self, word opcode, word value, word leaked) noexcept
+
+    @cython.locals(target=word, source=word)
+    cdef inline void _load_register(self, word opcode, word hl) noexcept
+    @cython.locals(slot=word, address=word, value=word, flags=word, carry=word)
+    cdef inline void _execute_00(self, word opcode, word hl, word last_q) noexcept
+    @cython.locals(address=word, value=word)
+    cdef inline void _execute_11(self, word opcode, word hl, word last_q) noexcept
+    @cython.locals(before=word)
+    cdef inline word _exchange(self, word high, word value) noexcept
+    @cython.locals(above=word, low=word)
+    cdef void _exchange_with_stack(self, word hl) noexcept
+    cdef inline void _defer_interrupt(self) noexcept
+    cdef inline void _execute_indexed(self, word hl, word last_q) noexcept
+    @cython.locals(opcode=word, address=word, value=word)
+    cdef inline void _execute_cb(self, word hl) noexcept
+    @cython.locals(value=word)
+    cdef void _execute_ed(self, word opcode) noexcept
+    @cython.locals(address=word, value=word, a=word)
+    cdef void _rotate_digits(self, bint left) noexcept
+    @cython.locals(step=word, source=word, target=word, count=word, value=word, flags=word)
+    cdef inline void _block_load(self, word opcode) noexcept
+    @cython.locals(step=word, source=word, count=word, value=word, result=word, flags=word)
+    cdef void _block_compare(self, word opcode) noexcept
+    @cython.locals(step=word, address=word, count=word, value=word, total=word, flags=word,
+                   checked=word, recount=word, again=bint)
+    cdef void _block_port(self, word opcode) noexcept
+    cdef inline void _end_block(self, word flags, bint again, word address) noexcept

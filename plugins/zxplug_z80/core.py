@@ -1,0 +1,737 @@
+"""The NMOS Z80 as bus cycles. One module, because the C compiler inlines only within one.
+
+Its parts, in order: the run loop, interrupts, timed access, the ALU, and decoding. An opcode's bits are
+`xx yyy zzz`; `yyy` and `zzz` name a register or an operation, and `pp` (bits 4-5) a pair. A DD or FD prefix
+passes the slot of IX or IY as `hl`, so each instruction is written once.
+
+Nothing here checks a value: Python code uses `machine.cpu`, and compiled code that cimports `Core` masks
+what it stores.
+"""
+
+from collections.abc import Callable
+
+from zxplug.bus import Bus
+from zxplug_z80._names import *
+
+__all__ = ["Core"]
+
+
+class Core:
+    def __init__(self, bus: Bus) -> None:
+        self.bus = bus
+        self.slots = [0] * 12
+        self.sp = self.pc = self.memptr = self.q = 0
+        self.af_alt = self.bc_alt = self.de_alt = self.hl_alt = 0
+        self.i = self.im = 0
+        self.iff1 = self.iff2 = self.halted = False
+
+        # R is derived from a count of opcode fetches, which also dates what lasts for one instruction.
+        self.fetches = 0
+        self._r_offset = self._r_top = 0
+        self.deferred_at = -1  # after EI, or a RETN that enables: no maskable interrupt yet
+        self.prefix_at = -1  # after a prefix: no interrupt of either kind
+        self.iff_read_at = -1  # after LD A,I or LD A,R
+
+        self.instruction_pc = 0
+        self.interrupts = 0
+        self.return_floor = NO_FLOOR
+        self.on_return: Callable[[], object] | None = None
+        self._reported_at = -1
+        self._reported_pc = 0
+
+        # Copies of the bus's references, each of which saves a load in every instruction.
+        self._store = bus.store
+        self._address_traps = bus.traps.address_flags
+        self._bank_traps = bus.traps.bank_flags
+        self._szxy = [value & (SIGN | XY) | (0 if value else ZERO) for value in range(256)]
+        self._szxyp = [self._szxy[value] | (0 if bin(value).count("1") & 1 else PARITY) for value in range(256)]
+
+    def get_r(self) -> int:
+        return self._r_top | (self.fetches + self._r_offset) & 0x7F
+
+    def set_r(self, value: int) -> None:
+        self._r_top = value & 0x80
+        self._r_offset = (value - self.fetches) & 0x7F
+
+    def slot(self, number: int) -> int:
+        return self.slots[number]
+
+    def set_slot(self, number: int, value: int) -> None:
+        self.slots[number] = value
+
+    def pair(self, high: int) -> int:
+        return self.slots[high] << 8 | self.slots[high + 1]
+
+    def set_pair(self, high: int, value: int) -> None:
+        self.slots[high] = (value >> 8) & 0xFF
+        self.slots[high + 1] = value & 0xFF
+
+    # The run loop
+
+    def run(self) -> None:
+        bus = self.bus
+        while bus.tstates < bus.deadline:
+            if self._take_interrupt():
+                continue
+            watchful = bus.nmi_pending or (self.iff1 and bus.tstates < bus.interrupt_until) or self._risen()
+            bus.horizon = bus.tstates + 1 if watchful else bus.deadline
+            if self.halted:
+                self._wait_in_halt()
+            else:
+                self._run_to_horizon(bus)
+            if self._risen():
+                self._report_return()
+
+    def _run_to_horizon(self, bus: Bus) -> None:
+        while True:
+            pc = self.pc
+            self.instruction_pc = pc
+            offset = bus.read_offset[pc >> 8] + pc
+            if self._address_traps[pc] | self._bank_traps[offset]:
+                if not bus.serve_traps(pc, self):
+                    return
+                bus.horizon = 0
+                offset = bus.read_offset[pc >> 8] + pc
+            self.fetches += 1
+            if bus.page_flags[pc >> 8]:
+                opcode = bus.fetch(pc)
+            else:
+                bus.tstates += 4
+                opcode = self._store[offset]
+            self.pc = (pc + 1) & 0xFFFF
+            last_q = self.q
+            self.q = 0
+            # As _execute, which is kept apart so that the compiler can fix `hl` here.
+            if opcode < 0x40:
+                self._execute_00(opcode, H, last_q)
+            elif opcode >= 0xC0:
+                self._execute_11(opcode, H, last_q)
+            elif opcode < 0x80:
+                self._load_register(opcode, H)
+            else:
+                self._alu(opcode, self._operand(opcode & 7, H))
+            if bus.tstates >= bus.horizon:
+                return
+
+    def _execute(self, opcode: int, hl: int, last_q: int) -> None:
+        if opcode < 0x40:
+            self._execute_00(opcode, hl, last_q)
+        elif opcode >= 0xC0:
+            self._execute_11(opcode, hl, last_q)
+        elif opcode < 0x80:
+            self._load_register(opcode, hl)
+        else:
+            self._alu(opcode, self._operand(opcode & 7, hl))
+
+    def _wait_in_halt(self) -> None:
+        # A halted Z80 keeps fetching the byte after the HALT, and ignores it.
+        bus = self.bus
+        self.q = 0
+        if bus.page_flags[self.pc >> 8]:
+            while bus.tstates < bus.horizon:
+                self.fetches += 1
+                bus.fetch(self.pc)
+        else:
+            count = (bus.horizon - bus.tstates + 3) >> 2
+            self.fetches += count
+            bus.tstates += 4 * count
+
+    def _risen(self) -> bool:
+        return (self.sp - 1) & 0xFFFF >= self.return_floor  # SP 0 is above 0xFFFF
+
+    def _raise_sp(self, value: int) -> None:
+        self.sp = value & 0xFFFF
+        if (value - 1) & 0xFFFF >= self.return_floor:
+            self.bus.horizon = 0
+
+    def _report_return(self) -> None:
+        if self._reported_at == self.bus.tstates and self._reported_pc == self.pc:
+            return  # a run was stopped here, and nothing has happened since
+        self._reported_at = self.bus.tstates
+        self._reported_pc = self.pc
+        self.return_floor = NO_FLOOR
+        if self.on_return is not None:
+            self.on_return()
+
+    def forget_history(self) -> None:
+        self._reported_at = -1
+
+    # Interrupts
+
+    def _take_interrupt(self) -> bool:
+        bus = self.bus
+        maskable = self.iff1 and bus.tstates < bus.interrupt_until and self.deferred_at != self.fetches
+        if not (maskable or bus.nmi_pending) or self.prefix_at == self.fetches or bus.served(self.pc):
+            return False
+        if not bus.nmi_pending and self.iff_read_at == self.fetches:
+            self.slots[F] &= 0xFF ^ PARITY  # on NMOS parts, IFF2 is cleared before the flag is copied
+        self.instruction_pc = self.pc
+        self.interrupts += 1
+        self.fetches += 1
+        self.halted = self.iff1 = False
+        self.q = 0
+        if bus.nmi_pending:
+            bus.nmi_pending = False
+            bus.tstates += 5
+            self._call(0x66)
+            return True
+        self.iff2 = False
+        if self.im == 2:
+            bus.tstates += 7
+            self._push(self.pc)
+            vector = self.i << 8 | bus.interrupt_data
+            low = self._read(vector)
+            self.pc = self.memptr = self._read((vector + 1) & 0xFFFF) << 8 | low
+        elif self.im == 1 or bus.interrupt_data & 0xC7 == 0xC7:
+            bus.tstates += 7
+            self._call(0x38 if self.im == 1 else bus.interrupt_data & 0x38)
+        else:
+            bus.tstates += 6
+            self._execute(bus.interrupt_data, H, 0)
+        return True
+
+    # Timed access. Plain pages are handled here; the bus does the rest.
+
+    def _fetch(self) -> int:
+        pc = self.pc
+        self.fetches += 1
+        if self.bus.page_flags[pc >> 8]:
+            opcode = self.bus.fetch(pc)
+        else:
+            self.bus.tstates = self.bus.tstates + 4
+            opcode = self._store[self.bus.read_offset[pc >> 8] + pc]
+        self.pc = (pc + 1) & 0xFFFF
+        return opcode
+
+    def _read(self, address: int) -> int:
+        if self.bus.page_flags[address >> 8]:
+            return self.bus.read(address)
+        self.bus.tstates = self.bus.tstates + 3
+        return self._store[self.bus.read_offset[address >> 8] + address]
+
+    def _write(self, address: int, value: int) -> None:
+        if self.bus.page_flags[address >> 8]:
+            self.bus.write(address, value)
+        else:
+            self.bus.tstates = self.bus.tstates + 3
+            self._store[self.bus.write_offset[address >> 8] + address] = value
+
+    def _idle(self, address: int, length: int) -> None:
+        if self.bus.page_flags[address >> 8]:
+            self.bus.idle(address, length)
+        else:
+            self.bus.tstates = self.bus.tstates + length
+
+    def _idle_after_fetch(self, length: int) -> None:
+        # The refresh address, I and R, is still on the bus.
+        if self.bus.page_flags[self.i]:
+            self.bus.idle(self.i << 8 | self.get_r(), length)
+        else:
+            self.bus.tstates = self.bus.tstates + length
+
+    def _next_byte(self) -> int:
+        pc = self.pc
+        self.pc = (pc + 1) & 0xFFFF
+        return self._read(pc)
+
+    def _next_word(self) -> int:
+        pc = self.pc
+        self.pc = (pc + 2) & 0xFFFF
+        low = self._read(pc)
+        return self._read((pc + 1) & 0xFFFF) << 8 | low
+
+    def _load_word(self) -> int:
+        address = self._next_word()
+        low = self._read(address)
+        self.memptr = (address + 1) & 0xFFFF
+        return self._read(self.memptr) << 8 | low
+
+    def _store_word(self, value: int) -> None:
+        address = self._next_word()
+        self._write(address, value & 0xFF)
+        self.memptr = (address + 1) & 0xFFFF
+        self._write(self.memptr, value >> 8)
+
+    def _push(self, value: int) -> None:
+        sp = self.sp
+        self._write((sp - 1) & 0xFFFF, value >> 8)
+        self._write((sp - 2) & 0xFFFF, value & 0xFF)
+        self.sp = (sp - 2) & 0xFFFF
+
+    def _pop(self) -> int:
+        sp = self.sp
+        low = self._read(sp)
+        high = self._read((sp + 1) & 0xFFFF)
+        self._raise_sp(sp + 2)
+        return high << 8 | low
+
+    def _call(self, address: int) -> None:
+        self._push(self.pc)
+        self.pc = self.memptr = address
+
+    def _jump_relative(self, taken: bool) -> None:
+        pc = self.pc
+        displacement = self._read(pc)
+        if taken:
+            self._idle(pc, 5)
+            self.pc = self.memptr = (pc + 1 + (displacement ^ 0x80) - 0x80) & 0xFFFF
+        else:
+            self.pc = (pc + 1) & 0xFFFF
+
+    def _displace(self, hl: int) -> int:
+        self.memptr = (self.pair(hl) + (self._next_byte() ^ 0x80) - 0x80) & 0xFFFF
+        return self.memptr
+
+    def _memory_operand(self, hl: int) -> int:
+        """The address that (HL), (IX+d) or (IY+d) means."""
+        if hl == H:
+            return self.slots[H] << 8 | self.slots[L]
+        address = self._displace(hl)
+        self._idle((self.pc - 1) & 0xFFFF, 5)
+        return address
+
+    def _operand(self, field: int, hl: int) -> int:
+        if field == AT_HL:
+            return self._read(self._memory_operand(hl))
+        return self.slots[field if hl == H else self._indexed(field, hl)]
+
+    def _indexed(self, field: int, hl: int) -> int:
+        return field - H + hl if field & 6 == H else field
+
+    def _pair_or_sp(self, opcode: int, hl: int) -> int:
+        high = (opcode >> 3) & 6
+        if high == 6:
+            return self.sp
+        return self.pair(hl if high == H else high)
+
+    def _set_pair_or_sp(self, opcode: int, hl: int, value: int) -> None:
+        high = (opcode >> 3) & 6
+        if high == 6:
+            self._raise_sp(value)
+        else:
+            self.set_pair(hl if high == H else high, value)
+
+    def _condition(self, opcode: int) -> bool:
+        # NZ Z, NC C, PO PE, P M: the constant's digits are the bit numbers of those flags.
+        bit = (0x7206 >> ((opcode >> 2) & 0xC)) & 7
+        return (self.slots[F] >> bit) & 1 == (opcode >> 3) & 1
+
+    # The ALU. Whatever computes flags also leaves them in Q, which SCF and CCF read.
+
+    def _alu(self, opcode: int, value: int) -> None:
+        """ADD ADC SUB SBC AND XOR OR CP, by `yyy`."""
+        a = self.slots[A]
+        if opcode & 0x20 and opcode & 0x18 != 0x18:
+            if opcode & 0x10:
+                result = a | value
+                flags = self._szxyp[result]
+            elif opcode & 0x08:
+                result = a ^ value
+                flags = self._szxyp[result]
+            else:
+                result = a & value
+                flags = self._szxyp[result] | HALF
+        elif opcode & 0x10:
+            result = (a - value - (self.slots[F] & CARRY if opcode & 0x28 == 0x08 else 0)) & 0x1FF
+            overflow = ((a ^ value) & (a ^ result)) >> 5 & PARITY
+            flags = self._szxy[result & 0xFF] | (a ^ value ^ result) & HALF | overflow | SUBTRACT | result >> 8
+            if opcode & 0x20:
+                flags = flags & (0xFF ^ XY) | value & XY
+                result = a
+        else:
+            result = a + value + (self.slots[F] & (opcode >> 3) & CARRY)
+            overflow = ((a ^ result) & (value ^ result)) >> 5 & PARITY
+            flags = self._szxy[result & 0xFF] | (a ^ value ^ result) & HALF | overflow | result >> 8
+        self.slots[A] = result & 0xFF
+        self.slots[F] = self.q = flags
+
+    def _count(self, opcode: int, value: int) -> int:
+        """INC, or DEC if bit 0 of the opcode is set."""
+        if opcode & 1:
+            result = (value - 1) & 0xFF
+            flags = SUBTRACT | (PARITY if result == 0x7F else 0)
+        else:
+            result = (value + 1) & 0xFF
+            flags = PARITY if result == 0x80 else 0
+        self.slots[F] = self.q = flags | self._szxy[result] | (value ^ result) & HALF | self.slots[F] & CARRY
+        return result
+
+    def _shift(self, opcode: int, value: int) -> int:
+        """RLC RRC RL RR SLA SRA SLL SRL, by `yyy`. The carry comes back as bit 8."""
+        kind = (opcode >> 4) & 3
+        if opcode & 0x08:
+            entering = self.slots[F] & CARRY if kind == 1 else value & 1 if kind == 0 else (value >> 7) & ~kind
+            return (value & 1) << 8 | entering << 7 | value >> 1
+        entering = self.slots[F] & CARRY if kind == 1 else value >> 7 if kind == 0 else kind & 1
+        return value << 1 | entering
+
+    def _rotate_a(self, opcode: int) -> None:
+        result = self._shift(opcode, self.slots[A])
+        self.slots[A] = result & 0xFF
+        self.slots[F] = self.q = self.slots[F] & SZP | result & XY | result >> 8
+
+    def _add_pair(self, hl: int, value: int) -> None:
+        self._idle_after_fetch(7)
+        before = self.pair(hl)
+        result = before + value
+        self.memptr = (before + 1) & 0xFFFF
+        self.set_pair(hl, result)
+        half = (before ^ value ^ result) >> 8 & HALF
+        self.slots[F] = self.q = self.slots[F] & SZP | (result >> 8) & XY | half | result >> 16
+
+    def _add_pair_with_carry(self, value: int, subtracting: bool) -> None:
+        self._idle_after_fetch(7)
+        before = self.pair(H)
+        if subtracting:
+            result = (before - value - (self.slots[F] & CARRY)) & 0x1FFFF
+            flags = SUBTRACT | ((before ^ value) & (before ^ result)) >> 13 & PARITY
+        else:
+            result = before + value + (self.slots[F] & CARRY)
+            flags = ((before ^ result) & (value ^ result)) >> 13 & PARITY
+        self.memptr = (before + 1) & 0xFFFF
+        self.set_pair(H, result)
+        flags |= (result >> 8) & (SIGN | XY) | (before ^ value ^ result) >> 8 & HALF | result >> 16
+        self.slots[F] = self.q = flags | (0 if result & 0xFFFF else ZERO)
+
+    def _decimal_adjust(self) -> None:
+        a = self.slots[A]
+        flags = self.slots[F]
+        carry = CARRY if flags & CARRY or a > 0x99 else 0
+        correction = (0x60 if carry else 0) | (0x06 if flags & HALF or a & 0x0F > 9 else 0)
+        result = (a - correction if flags & SUBTRACT else a + correction) & 0xFF
+        self.slots[A] = result
+        self.slots[F] = self.q = self._szxyp[result] | (a ^ result) & HALF | flags & SUBTRACT | carry
+
+    def _bit_operation(self, opcode: int, value: int, leaked: int) -> int:
+        """The CB page: shifts, BIT, RES and SET. BIT shows bits 3 and 5 of `leaked`."""
+        if opcode < 0x40:
+            result = self._shift(opcode, value)
+            self.slots[F] = self.q = self._szxyp[result & 0xFF] | result >> 8
+            return result & 0xFF
+        mask = 1 << ((opcode >> 3) & 7)
+        if opcode < 0x80:
+            self.slots[F] = self.q = self._szxyp[value & mask] & SZP | leaked & XY | HALF | self.slots[F] & CARRY
+            return value
+        return value | mask if opcode >= 0xC0 else value & (0xFF ^ mask)
+
+    # Decoding. Each chain compiles to a jump table; uncompiled it is walked, so common opcodes come first.
+
+    def _load_register(self, opcode: int, hl: int) -> None:
+        """01 yyy zzz: LD r,r', with HALT in the place of LD (HL),(HL)."""
+        target = (opcode >> 3) & 7
+        source = opcode & 7
+        if source == AT_HL:
+            if target == AT_HL:
+                self.halted = True
+                self.bus.horizon = 0
+            else:
+                self.slots[target] = self._read(self._memory_operand(hl))
+        elif target == AT_HL:
+            self._write(self._memory_operand(hl), self.slots[source])
+        elif hl == H:
+            self.slots[target] = self.slots[source]
+        else:
+            self.slots[self._indexed(target, hl)] = self.slots[self._indexed(source, hl)]
+
+    def _execute_00(self, opcode: int, hl: int, last_q: int) -> None:
+        if opcode in {0x20, 0x28, 0x30, 0x38}:  # JR cc,d
+            self._jump_relative(self._condition(opcode & 0x18))
+        elif opcode in {0x03, 0x13, 0x23, 0x33, 0x0B, 0x1B, 0x2B, 0x3B}:  # INC rr, DEC rr
+            self._idle_after_fetch(2)
+            self._set_pair_or_sp(opcode, hl, self._pair_or_sp(opcode, hl) + (0xFFFF if opcode & 8 else 1))
+        elif opcode in {0x07, 0x0F, 0x17, 0x1F}:  # RLCA RRCA RLA RRA
+            self._rotate_a(opcode)
+        elif opcode in {0x09, 0x19, 0x29, 0x39}:  # ADD HL,rr
+            self._add_pair(hl, self._pair_or_sp(opcode, hl))
+        elif opcode == 0x10:  # DJNZ d
+            self._idle_after_fetch(1)
+            self.slots[B] = (self.slots[B] - 1) & 0xFF
+            self._jump_relative(self.slots[B] != 0)
+        elif opcode in {0x04, 0x05, 0x0C, 0x0D, 0x14, 0x15, 0x1C, 0x1D, 0x24, 0x25, 0x2C, 0x2D, 0x3C, 0x3D}:
+            slot = opcode >> 3 if hl == H else self._indexed(opcode >> 3, hl)  # INC r, DEC r
+            self.slots[slot] = self._count(opcode, self.slots[slot])
+        elif opcode in {0x06, 0x0E, 0x16, 0x1E, 0x26, 0x2E, 0x3E}:  # LD r,n
+            self.slots[opcode >> 3 if hl == H else self._indexed(opcode >> 3, hl)] = self._next_byte()
+        elif opcode in {0x01, 0x11, 0x21, 0x31}:  # LD rr,nn
+            self._set_pair_or_sp(opcode, hl, self._next_word())
+        elif opcode == 0x2A:  # LD HL,(nn)
+            self.set_pair(hl, self._load_word())
+        elif opcode == 0x22:  # LD (nn),HL
+            self._store_word(self.pair(hl))
+        elif opcode in {0x0A, 0x1A, 0x3A}:  # LD A,(BC)  LD A,(DE)  LD A,(nn)
+            address = self._next_word() if opcode == 0x3A else self.pair((opcode >> 3) & 2)
+            self.slots[A] = self._read(address)
+            self.memptr = (address + 1) & 0xFFFF
+        elif opcode in {0x02, 0x12, 0x32}:  # LD (BC),A  LD (DE),A  LD (nn),A
+            address = self._next_word() if opcode == 0x32 else self.pair(opcode >> 3)
+            self._write(address, self.slots[A])
+            self.memptr = self.slots[A] << 8 | (address + 1) & 0xFF
+        elif opcode == 0x18:  # JR d
+            self._jump_relative(True)
+        elif opcode in {0x37, 0x3F}:  # SCF, CCF
+            flags = self.slots[F]
+            carry = HALF if opcode == 0x3F and flags & CARRY else CARRY
+            self.slots[F] = self.q = flags & SZP | ((last_q ^ flags) | self.slots[A]) & XY | carry
+        elif opcode == 0x08:  # EX AF,AF'
+            value = self.af_alt
+            self.af_alt = self.slots[A] << 8 | self.slots[F]
+            self.slots[A] = value >> 8
+            self.slots[F] = value & 0xFF
+        elif opcode in {0x34, 0x35}:  # INC (HL), DEC (HL)
+            address = self._memory_operand(hl)
+            value = self._read(address)
+            self._idle(address, 1)
+            self._write(address, self._count(opcode, value))
+        elif opcode == 0x36:  # LD (HL),n: the displacement is added while n is read
+            address = self.pair(H) if hl == H else self._displace(hl)
+            value = self._next_byte()
+            if hl != H:
+                self._idle((self.pc - 1) & 0xFFFF, 2)
+            self._write(address, value)
+        elif opcode == 0x2F:  # CPL
+            value = self.slots[A] ^ 0xFF
+            self.slots[A] = value
+            self.slots[F] = self.q = self.slots[F] & (SZP | CARRY) | value & XY | HALF | SUBTRACT
+        elif opcode == 0x27:  # DAA
+            self._decimal_adjust()
+
+    def _execute_11(self, opcode: int, hl: int, last_q: int) -> None:
+        if opcode == 0xCB:
+            self._execute_cb(hl)
+        elif opcode == 0xD9:  # EXX
+            self.bc_alt = self._exchange(B, self.bc_alt)
+            self.de_alt = self._exchange(D, self.de_alt)
+            self.hl_alt = self._exchange(H, self.hl_alt)
+        elif opcode in {0xC5, 0xD5, 0xE5, 0xF5}:  # PUSH
+            self._idle_after_fetch(1)
+            self._push(self.slots[A] << 8 | self.slots[F] if opcode == 0xF5 else self._pair_or_sp(opcode, hl))
+        elif opcode in {0xC1, 0xD1, 0xE1}:  # POP
+            self.set_pair(hl if opcode == 0xE1 else (opcode >> 3) & 6, self._pop())
+        elif opcode == 0xED:
+            self._execute_ed(self._fetch())
+        elif opcode in {0xDD, 0xFD}:
+            self._execute_indexed(IXH if opcode == 0xDD else IYH, last_q)
+        elif opcode == 0xC9:  # RET
+            self.pc = self.memptr = self._pop()
+        elif opcode in {0xCD, 0xC4, 0xCC, 0xD4, 0xDC, 0xE4, 0xEC, 0xF4, 0xFC}:  # CALL nn, CALL cc,nn
+            address = self.memptr = self._next_word()
+            if opcode == 0xCD or self._condition(opcode):
+                self._idle((self.pc - 1) & 0xFFFF, 1)
+                self._call(address)
+        elif opcode in {0xC6, 0xCE, 0xD6, 0xDE, 0xE6, 0xEE, 0xF6, 0xFE}:  # ADD A,n ... CP n
+            self._alu(opcode, self._next_byte())
+        elif opcode == 0xEB:  # EX DE,HL, which no prefix changes
+            self.set_pair(D, self._exchange(H, self.pair(D)))
+        elif opcode in {0xC0, 0xC8, 0xD0, 0xD8, 0xE0, 0xE8, 0xF0, 0xF8}:  # RET cc
+            self._idle_after_fetch(1)
+            if self._condition(opcode):
+                self.pc = self.memptr = self._pop()
+        elif opcode in {0xC3, 0xC2, 0xCA, 0xD2, 0xDA, 0xE2, 0xEA, 0xF2, 0xFA}:  # JP nn, JP cc,nn
+            address = self.memptr = self._next_word()
+            if opcode == 0xC3 or self._condition(opcode):
+                self.pc = address
+        elif opcode in {0xC7, 0xCF, 0xD7, 0xDF, 0xE7, 0xEF, 0xF7, 0xFF}:  # RST
+            self._idle_after_fetch(1)
+            self._call(opcode & 0x38)
+        elif opcode == 0xF1:  # POP AF
+            value = self._pop()
+            self.slots[A] = value >> 8
+            self.slots[F] = value & 0xFF
+        elif opcode == 0xE3:  # EX (SP),HL
+            self._exchange_with_stack(hl)
+        elif opcode == 0xE9:  # JP (HL)
+            self.pc = self.pair(hl)
+        elif opcode == 0xD3:  # OUT (n),A
+            address = self.slots[A] << 8 | self._next_byte()
+            self.memptr = address & 0xFF00 | (address + 1) & 0xFF
+            self.bus.port_out(address, self.slots[A])
+        elif opcode == 0xDB:  # IN A,(n)
+            address = self.slots[A] << 8 | self._next_byte()
+            self.memptr = (address + 1) & 0xFFFF
+            self.slots[A] = self.bus.port_in(address)
+        elif opcode == 0xF9:  # LD SP,HL
+            self._idle_after_fetch(2)
+            self._raise_sp(self.pair(hl))
+        elif opcode == 0xF3:  # DI
+            self.iff1 = self.iff2 = False
+        elif opcode == 0xFB:  # EI
+            self.iff1 = self.iff2 = True
+            self._defer_interrupt()
+
+    def _exchange(self, high: int, value: int) -> int:
+        before = self.slots[high] << 8 | self.slots[high + 1]
+        self.slots[high] = value >> 8
+        self.slots[high + 1] = value & 0xFF
+        return before
+
+    def _exchange_with_stack(self, hl: int) -> None:
+        above = (self.sp + 1) & 0xFFFF
+        low = self._read(self.sp)
+        self.memptr = self._read(above) << 8 | low
+        self._idle(above, 1)
+        self._write(above, self.slots[hl])
+        self._write(self.sp, self.slots[hl + 1])
+        self._idle(self.sp, 2)
+        self.set_pair(hl, self.memptr)
+
+    def _defer_interrupt(self) -> None:
+        self.deferred_at = self.fetches
+        self.bus.horizon = 0
+
+    def _execute_indexed(self, hl: int, last_q: int) -> None:
+        if self._store[self.bus.read_offset[self.pc >> 8] + self.pc] in {0xDD, 0xED, 0xFD}:
+            # The next prefix cancels this one. Ending here lets a run stop within an endless chain.
+            self.prefix_at = self.fetches
+            self.q = last_q
+        else:
+            self._execute(self._fetch(), hl, last_q)
+
+    def _execute_cb(self, hl: int) -> None:
+        """CB xx yyy zzz; or DD CB d xx yyy zzz, which also copies its result to register `zzz`."""
+        if hl == H:
+            opcode = self._fetch()
+            if opcode & 7 != AT_HL:
+                value = self.slots[opcode & 7]
+                self.slots[opcode & 7] = self._bit_operation(opcode, value, value)
+                return
+            address = self.pair(H)
+        else:
+            address = self._displace(hl)
+            opcode = self._next_byte()
+            self._idle((self.pc - 1) & 0xFFFF, 2)
+        value = self._bit_operation(opcode, self._read(address), self.memptr >> 8)
+        self._idle(address, 1)
+        if opcode & 0xC0 != 0x40:
+            self._write(address, value)
+            if opcode & 7 != AT_HL:
+                self.slots[opcode & 7] = value
+
+    def _execute_ed(self, opcode: int) -> None:
+        """Opcodes that are not listed do nothing."""
+        if opcode in {0xA0, 0xA8, 0xB0, 0xB8}:
+            self._block_load(opcode)
+        elif opcode in {0x42, 0x52, 0x62, 0x72, 0x4A, 0x5A, 0x6A, 0x7A}:  # SBC HL,rr  ADC HL,rr
+            self._add_pair_with_carry(self._pair_or_sp(opcode, H), not opcode & 8)
+        elif opcode in {0x43, 0x53, 0x63, 0x73}:  # LD (nn),rr
+            self._store_word(self._pair_or_sp(opcode, H))
+        elif opcode in {0x4B, 0x5B, 0x6B, 0x7B}:  # LD rr,(nn)
+            self._set_pair_or_sp(opcode, H, self._load_word())
+        elif opcode in {0x40, 0x48, 0x50, 0x58, 0x60, 0x68, 0x70, 0x78}:  # IN r,(C); 70 sets only the flags
+            self.memptr = (self.pair(B) + 1) & 0xFFFF
+            value = self.bus.port_in(self.pair(B))
+            if opcode != 0x70:
+                self.slots[(opcode >> 3) & 7] = value
+            self.slots[F] = self.q = self._szxyp[value] | self.slots[F] & CARRY
+        elif opcode in {0x41, 0x49, 0x51, 0x59, 0x61, 0x69, 0x71, 0x79}:  # OUT (C),r; 71 writes 0 on NMOS
+            self.memptr = (self.pair(B) + 1) & 0xFFFF
+            self.bus.port_out(self.pair(B), 0 if opcode == 0x71 else self.slots[(opcode >> 3) & 7])
+        elif opcode in {0x44, 0x4C, 0x54, 0x5C, 0x64, 0x6C, 0x74, 0x7C}:  # NEG is SUB from 0
+            value = self.slots[A]
+            self.slots[A] = 0
+            self._alu(0x90, value)
+        elif opcode in {0xA1, 0xA9, 0xB1, 0xB9}:
+            self._block_compare(opcode)
+        elif opcode in {0xA2, 0xAA, 0xB2, 0xBA, 0xA3, 0xAB, 0xB3, 0xBB}:
+            self._block_port(opcode)
+        elif opcode in {0x45, 0x4D, 0x55, 0x5D, 0x65, 0x6D, 0x75, 0x7D}:  # RETN, RETI
+            if self.iff1 != self.iff2:  # the copy lands too late for this instruction's own check
+                self.iff1 = self.iff2
+                self._defer_interrupt()
+            self.pc = self.memptr = self._pop()
+        elif opcode in {0x46, 0x4E, 0x56, 0x5E, 0x66, 0x6E, 0x76, 0x7E}:  # IM 0, 0, 1, 2
+            self.im = ((opcode >> 3) & 3) - 1 if opcode & 0x10 else 0
+        elif opcode == 0x47:  # LD I,A
+            self._idle_after_fetch(1)
+            self.i = self.slots[A]
+        elif opcode == 0x4F:  # LD R,A
+            self._idle_after_fetch(1)
+            self.set_r(self.slots[A])
+        elif opcode in {0x57, 0x5F}:  # LD A,I  LD A,R
+            self._idle_after_fetch(1)
+            value = self.i if opcode == 0x57 else self.get_r()
+            self.slots[A] = value
+            self.slots[F] = self.q = self._szxy[value] | (PARITY if self.iff2 else 0) | self.slots[F] & CARRY
+            self.iff_read_at = self.fetches
+        elif opcode in {0x67, 0x6F}:
+            self._rotate_digits(opcode == 0x6F)
+
+    def _rotate_digits(self, left: bool) -> None:
+        """RRD, RLD."""
+        address = self.pair(H)
+        value = self._read(address)
+        self._idle(address, 4)
+        a = self.slots[A]
+        self._write(address, (value << 4 | a & 0x0F if left else a << 4 | value >> 4) & 0xFF)
+        a = a & 0xF0 | (value >> 4 if left else value & 0x0F)
+        self.slots[A] = a
+        self.slots[F] = self.q = self._szxyp[a] | self.slots[F] & CARRY
+        self.memptr = (address + 1) & 0xFFFF
+
+    # Block instructions: ED 101 r d 0 zz, where `r` repeats and `d` counts down.
+
+    def _block_load(self, opcode: int) -> None:
+        step = 0xFFFF if opcode & 8 else 1
+        source = self.pair(H)
+        target = self.pair(D)
+        count = (self.pair(B) - 1) & 0xFFFF
+        value = self._read(source)
+        self._write(target, value)
+        self._idle(target, 2)
+        self.set_pair(H, source + step)
+        self.set_pair(D, target + step)
+        self.set_pair(B, count)
+        value += self.slots[A]
+        flags = self.slots[F] & (SIGN | ZERO | CARRY) | value & 0x08 | (value & 0x02) << 4
+        self._end_block(flags | (PARITY if count else 0), opcode & 0x10 != 0 and count != 0, target)
+
+    def _block_compare(self, opcode: int) -> None:
+        step = 0xFFFF if opcode & 8 else 1
+        source = self.pair(H)
+        count = (self.pair(B) - 1) & 0xFFFF
+        value = self._read(source)
+        self._idle(source, 5)
+        self.set_pair(H, source + step)
+        self.set_pair(B, count)
+        self.memptr = (self.memptr + step) & 0xFFFF
+        result = (self.slots[A] - value) & 0xFF
+        flags = self._szxy[result] & (SIGN | ZERO) | (self.slots[A] ^ value ^ result) & HALF | SUBTRACT
+        value = result - 1 if flags & HALF else result
+        flags |= self.slots[F] & CARRY | value & 0x08 | (value & 0x02) << 4 | (PARITY if count else 0)
+        self._end_block(flags, opcode & 0x10 != 0 and count != 0 and result != 0, source)
+
+    def _block_port(self, opcode: int) -> None:
+        step = 0xFFFF if opcode & 8 else 1
+        address = self.pair(H)
+        count = (self.slots[B] - 1) & 0xFF
+        self._idle_after_fetch(1)
+        self.set_pair(H, address + step)
+        if opcode & 1:
+            value = self._read(address)
+            self.slots[B] = count
+            address = self.pair(B)
+            self.memptr = (address + step) & 0xFFFF
+            self.bus.port_out(address, value)
+            total = value + self.slots[L]
+        else:
+            self.memptr = (self.pair(B) + step) & 0xFFFF
+            value = self.bus.port_in(self.pair(B))
+            self._write(address, value)
+            self.slots[B] = count
+            total = value + (self.memptr & 0xFF)
+        flags = self._szxy[count] | (value >> 6) & SUBTRACT | (HALF | CARRY if total > 0xFF else 0)
+        checked = total & 7 ^ count
+        again = opcode & 0x10 != 0 and count != 0
+        if again:
+            # In the extra cycle the ALU counts B once more if there was a carry, and that shows in H and P.
+            recount = count if total <= 0xFF else count - 1 if value & 0x80 else count + 1
+            flags = flags & (0xFF ^ HALF) | (count ^ recount) & HALF
+            checked ^= recount & 7
+        self._end_block(flags | self._szxyp[checked] & PARITY, again, address)
+
+    def _end_block(self, flags: int, again: bool, address: int) -> None:
+        if again:
+            self._idle(address, 5)
+            self.pc = (self.pc - 2) & 0xFFFF
+            self.memptr = (self.pc + 1) & 0xFFFF
+            flags = flags & (0xFF ^ XY) | (self.pc >> 8) & XY
+        self.slots[F] = self.q = flags
