@@ -18,7 +18,7 @@ cdef class Bus:
     cdef readonly bint inside_cycle, memory_watched
     cdef public object failure
     cdef public str owner
-    cdef readonly long long interrupt_until
+    cdef readonly long long interrupt_until, rewirings
     cdef public unsigned char interrupt_data
     cdef readonly dict banks
 
@@ -60,6 +60,7 @@ cdef class Bus:
     cpdef unsigned int port_in(self, unsigned int port) noexcept
     @cython.locals(tap=Tap)
     cpdef void port_out(self, unsigned int port, unsigned int value) noexcept
+    cpdef void time_port(self, unsigned int port) noexcept
     cdef inline void _begin_port_cycle(self, unsigned int port) noexcept
     cdef inline void _await_port_data(self, unsigned int port) noexcept
 

@@ -74,6 +74,7 @@ class Bus:
         self._writers: tuple[Tap, ...] = ()
         self._watchers: tuple[Tap, ...] = ()
         self.memory_watched = False
+        self.rewirings = 0  # counts changes to the port handlers and watchpoints
 
         self.traps = Traps(_STORE_SIZE)
         self.redirected = False  # a trap handler sets this if it has moved on yet left PC the same
@@ -256,8 +257,7 @@ class Bus:
                 self._report("idle", address, 0)
 
     def port_in(self, port: int) -> int:
-        self._begin_port_cycle(port)
-        self._await_port_data(port)
+        self.time_port(port)
         value = 0xFF
         claimed = False
         for tap in self._readers:
@@ -290,6 +290,11 @@ class Bus:
         self.tstates += 1
         if self._watchers:
             self._report("out", port, value)
+
+    def time_port(self, port: int) -> None:
+        """Move the clock to where `port_in` would take its answer, and do nothing else."""
+        self._begin_port_cycle(port)
+        self._await_port_data(port)
 
     def _begin_port_cycle(self, port: int) -> None:
         # The contending device sees only the address lines, so a port can look like its memory.
@@ -413,6 +418,7 @@ class Bus:
         self._rewire(self._readers + self._writers + self._watchers)
 
     def _rewire(self, taps: tuple[Tap, ...]) -> None:
+        self.rewirings += 1
         # New tuples each time, so that a handler can connect or disconnect while they are walked.
         self._readers = tuple([tap for tap in taps if tap.active and tap.kind == "in"])
         self._writers = tuple([tap for tap in taps if tap.active and tap.kind == "out"])

@@ -1,0 +1,42 @@
+"""The keyboard, and the EAR input that shares its port.
+
+Reading an even port gives, in bits 0-4, the keys of every half-row whose address line is low; 0 is pressed.
+With no tape playing, bit 6 follows what was last written to the port.
+"""
+
+from typing import Any, Literal
+
+import attrs
+
+import zxplug
+from zxplug_keyboard._keyboard import Keyboard
+from zxplug_keyboard._layout import CHARACTERS, LEGENDS, ROWS, Legends
+
+__all__ = ["CHARACTERS", "LEGENDS", "ROWS", "Keyboard", "Legends", "Plugin"]
+
+
+class Plugin:
+    provides = ("keyboard",)
+    requires = ("cpu",)
+
+    @attrs.frozen
+    class Settings:
+        issue: Literal[2, 3] = 3
+        keywords: bool = True  # false for a ROM whose editor takes keywords letter by letter
+
+    @zxplug.hookimpl
+    def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
+        self._keyboard = Keyboard(machine, settings.issue, settings.keywords)
+        machine.provide("keyboard", self._keyboard)
+
+    @zxplug.hookimpl
+    def zxplug_reset(self) -> None:
+        self._keyboard._reset()
+
+    @zxplug.hookimpl
+    def zxplug_snapshot(self) -> Any:
+        return self._keyboard._snapshot()
+
+    @zxplug.hookimpl
+    def zxplug_restore(self, state: Any) -> None:
+        self._keyboard._restore(state)

@@ -1,0 +1,171 @@
+"""Typing text by pressing real keys, a frame at a time, when the program is ready for each.
+
+Readiness is seen on the bus, so it works with any ROM that keeps the Spectrum's system variables:
+
+- An editor spins on the "new key" bit of FLAGS. It gets keys as fast as the ROM's debounce allows.
+- A program that reads the keys itself, or through INKEY$, gets each key held for as long as a finger would.
+- While the ROM is busy with anything else, a key would be lost, so the typist waits.
+"""
+
+from collections.abc import Callable
+from typing import Literal
+
+import attrs
+
+import zxplug
+from zxplug_keyboard._layout import Chord
+from zxplug_keyboard._spelling import Context, next_keystrokes
+
+_KSTATE = (0x5C00, 0x5C04)  # the ROM's two debounce slots; bit 7 set means free
+_LAST_K, _FLAGS, _FLAGX = 0x5C08, 0x5C3B, 0x5C71
+_NEW_KEY, _L_MODE = 0x20, 0x08  # in FLAGS
+_INPUT_MODE, _NUMERIC_INPUT = 0x20, 0x40  # in FLAGX
+_BIT_5 = 0x6E  # the last byte of BIT 5,(HL) and of BIT 5,(IY+1)
+_BIT_5_OF_FLAGS = bytes([0xFD, 0xCB, 0x01, _BIT_5])  # the 48K editor's form; the 128K's uses HL
+_ROM_END = 0x4000
+_KEY_SCAN, _IN_FUNCTION, _PAUSE = range(0x028E, 0x02BF), range(0x34A5, 0x34AC), range(0x1F3D, 0x1F54)
+_PEEK_FUNCTION = range(0x34AC, 0x34B3)
+_INTERRUPT_TSTATES = 2500  # by then, the interrupt routine has made its own scan
+
+_EDITOR_HOLD, _FINGER_HOLD, _FINGER_GAP = 2, 5, 6  # frames
+_SETTLE = 4  # frames after the last key, in which a short command finishes
+_PATIENCE_OUTSIDE_ROM = 250  # frames; such a program may read keys in a way that is not recognised
+_PATIENCE = 30_000
+
+_Reader = Literal["", "keywords", "letters", "program"]
+
+
+@attrs.define
+class _Progress:
+    text: str = ""
+    chords: tuple[Chord, ...] = ()  # still to press for the current character or keyword
+    context: Context = attrs.Factory(Context)
+    held: Chord = ()
+    last_key: str = ""
+    countdown: int = 0  # frames for which the keys stay as they are
+    gap: int = 0  # frames to leave after releasing them
+    reader: _Reader = ""  # who asked for a key in this frame
+    flag_tests: int = 0
+    waited: int = 0
+    waited_outside_rom: int = 0
+
+
+class Typist:
+    def __init__(self, machine: zxplug.Machine, keywords: bool, changed: Callable[[], None]) -> None:
+        self._machine = machine
+        self._keywords = keywords
+        self._changed = changed
+        self._timer = machine.scheduler.timer("keyboard.typist", self._next_frame)
+        self._watches: list[zxplug.Handle] = []
+        self.progress = _Progress()
+
+    @property
+    def busy(self) -> bool:
+        return self._timer.due is not None
+
+    def add(self, text: str) -> None:
+        self.progress.text += text
+        if text and not self.busy:
+            frame = self._machine.frame_tstates
+            self._timer.start((self._machine.frames + 1) * frame, frame)
+            self._watch()
+
+    def cancel(self) -> None:
+        self._timer.cancel()
+        self.restore(_Progress())
+
+    def snapshot(self) -> _Progress:
+        return attrs.evolve(self.progress)
+
+    def restore(self, progress: _Progress) -> None:
+        if progress != self.progress:
+            self.progress = attrs.evolve(progress)
+            self._watch()
+            self._changed()
+
+    def _next_frame(self) -> None:
+        now = self.progress
+        if now.countdown:
+            now.countdown -= 1
+            if now.held and not now.countdown:
+                now.held = ()
+                now.countdown = now.gap if now.text or now.chords else max(now.gap, _SETTLE)
+                self._changed()
+        elif not now.text and not now.chords:
+            self._timer.cancel()
+        elif reader := now.reader or self._wait():
+            self._press(reader)
+        now.reader, now.flag_tests = "", 0
+        self._watch()
+
+    def _wait(self) -> _Reader:
+        now = self.progress
+        now.waited += 1
+        now.waited_outside_rom += self._machine.cpu.pc >= _ROM_END
+        if now.waited > _PATIENCE:
+            untyped = now.text[:20]
+            self.cancel()
+            raise zxplug.LimitReached(f"nothing read the keyboard in {_PATIENCE} frames; not typed: {untyped!r}")
+        return "program" if now.waited_outside_rom > _PATIENCE_OUTSIDE_ROM else ""
+
+    def _press(self, reader: _Reader) -> None:
+        now = self.progress
+        peek = self._machine.bus.peek
+        editing = reader != "program"
+        if editing and peek(_FLAGS) & _NEW_KEY:
+            return
+        if not now.chords:
+            wants_string = peek(_FLAGX) & (_INPUT_MODE | _NUMERIC_INPUT) == _INPUT_MODE
+            now.chords, now.text, now.context = next_keystrokes(
+                now.text,
+                now.context,
+                keywords=self._keywords and reader == "keywords" and not wants_string,
+                statement=not peek(_FLAGS) & _L_MODE,
+            )
+        chord = now.chords[0]
+        # A slot whose count is 1 comes free in the coming interrupt, in time for this key.
+        free_slots = sum(peek(slot) >= 0x80 or peek(slot + 1) == 1 for slot in _KSTATE)
+        if editing and free_slots < (2 if chord[-1] == now.last_key else 1) and now.waited < _FINGER_GAP:
+            now.waited += 1
+            return
+        now.held, now.last_key, now.chords = chord, chord[-1], now.chords[1:]
+        now.countdown, now.gap = (_EDITOR_HOLD, 0) if editing else (_FINGER_HOLD, _FINGER_GAP)
+        now.waited = 0
+        now.waited_outside_rom *= now.waited_outside_rom > _PATIENCE_OUTSIDE_ROM
+        self._changed()
+
+    def _watch(self) -> None:
+        """Watch the bus just while a key waits for a reader, since watching slows the machine."""
+        now = self.progress
+        wanted = bool(now.text or now.chords) and not now.countdown and not now.reader
+        if wanted and not self._watches:
+            bus = self._machine.bus
+            self._watches = [
+                bus.watch("read", self._flags_read, _FLAGS),
+                bus.watch("read", self._keys_read, _LAST_K),
+                bus.watch("in", self._keys_read, mask=0x0001, match=0),
+            ]
+        while self._watches and not wanted:
+            self._watches.pop().remove()
+
+    def _flags_read(self, kind: str, address: int, value: int) -> None:
+        cpu, bus = self._machine.cpu, self._machine.bus
+        if bus.peek(cpu.pc - 1) != _BIT_5 or value & _NEW_KEY:
+            return
+        self.progress.flag_tests += 1
+        pausing = cpu.pc in _PAUSE
+        if pausing and cpu.bc == 0:  # a timed PAUSE is left to run out
+            self._found("program")
+        elif self.progress.flag_tests > 2 and not pausing:
+            in_48k_editor = cpu.pc < _ROM_END and bus.peek_range(cpu.pc - 4, 4) == _BIT_5_OF_FLAGS
+            self._found("keywords" if in_48k_editor else "letters")
+
+    def _keys_read(self, kind: str, address: int, value: int) -> None:
+        pc = self._machine.cpu.instruction_pc
+        inkey = pc in _KEY_SCAN and self._machine.bus.frame_position() > _INTERRUPT_TSTATES
+        if pc >= _ROM_END or pc in _IN_FUNCTION or pc in _PEEK_FUNCTION or inkey:
+            self._found("program")
+
+    def _found(self, reader: _Reader) -> None:
+        self.progress.reader = reader
+        self._watch()

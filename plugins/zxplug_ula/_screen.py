@@ -1,0 +1,162 @@
+"""`machine.screen`: the picture, its text, and the ULA's state."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import zxplug
+from zxplug_ula import _text
+from zxplug_ula._palette import Palette
+from zxplug_ula._picture import HEIGHT, WIDTH, Painter
+from zxplug_ula._timing import SCREEN_BYTES, Timing, fetches
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+    from PIL import Image
+
+ULA_PORT = {"mask": 0x0001, "match": 0x0000}
+_CHARS = 0x5C36  # the system variable that points 256 bytes before the font in use
+_ROM_FONT = 0x3D00
+
+
+class Screen:
+    """Nothing is drawn until it is asked for."""
+
+    def __init__(
+        self, bus: zxplug.Bus, timing: Timing, banks: list[zxplug.Bank], palette: Palette, late: bool
+    ) -> None:
+        self.palette = palette
+        self._late = late
+        self._bus = bus
+        self._timing = timing
+        self._painter = Painter(timing)
+        self._banks = banks
+        self._changes = [bus.log_writes(bank, SCREEN_BYTES) for bank in banks]
+        self._shown = zxplug.Log()  # indices into `banks`
+        self._port = bus.out_log(**ULA_PORT)
+
+    @property
+    def late_timing(self) -> bool:
+        return self._late
+
+    @property
+    def last_out(self) -> int:
+        """The byte last written to port 0xFE: border in bits 0-2, MIC in bit 3, EAR in bit 4."""
+        return self._port.last & 0xFF
+
+    @last_out.setter
+    def last_out(self, value: int) -> None:
+        self._record(self._port, 0xFE00 | zxplug.require_int("the byte for port 0xFE", value, 0, 0xFF))
+
+    @property
+    def border(self) -> int:
+        return self.last_out & 7
+
+    @border.setter
+    def border(self, colour: int) -> None:
+        self.last_out = self.last_out & 0xF8 | zxplug.require_int("the border colour", colour, 0, 7)
+
+    @property
+    def bank(self) -> zxplug.Bank:
+        """The bank on display. Assign one of the ULA's `banks`, or its name, to switch from now on."""
+        return self._banks[self._shown.last]
+
+    @bank.setter
+    def bank(self, bank: zxplug.Bank | str) -> None:
+        names = [candidate.name for candidate in self._banks]
+        name = bank if isinstance(bank, str) else bank.name
+        if name not in names:
+            raise zxplug.Error(f"the ULA cannot show bank {name!r}{zxplug.suggest(name, names)}")
+        if name != self.bank.name:
+            self._record(self._shown, names.index(name))
+            self._float()
+
+    def _record(self, log: zxplug.Log, value: int) -> None:
+        # A value set straight after a reset, as a snapshot loader does, holds for the whole picture.
+        if self._bus.tstates == self._reset_at and log.count == 0:
+            log.clear(value)
+        else:
+            log.append(self._bus.tstates, value)
+
+    def _float(self) -> None:
+        self._bus.set_floating(fetches(self._timing), self.bank)
+
+    @property
+    def pixels(self) -> "NDArray[np.uint8]":
+        """What a television shows now: a new array of colour numbers, 296 by 352, with paper at (48, 48).
+
+        Where the beam has not yet been in this frame, that is the frame before.
+        """
+        pixels, words = _canvas()
+        now = self._bus.tstates
+        self._painter.border(words, now, self._port)
+        switched = self._shown.find(now - self._timing.frame) < self._shown.count
+        for index, bank in enumerate(self._banks):
+            if switched or index == self._shown.last:
+                screen = bank.data[:SCREEN_BYTES]
+                self._painter.paper(words, now, screen, bank.offset, self._changes[index], self._shown, index)
+        return pixels
+
+    @property
+    def still(self) -> "NDArray[np.uint8]":
+        """As `pixels`, but of screen memory and the border colour as they stand, whatever the beam saw."""
+        pixels, words = _canvas()
+        pixels.fill(self.border)
+        nothing = zxplug.Log()
+        self._painter.paper(words, self._bus.tstates, self.bank.data[:SCREEN_BYTES], 0, nothing, nothing, 0)
+        return pixels
+
+    def image(self, *, still: bool = False) -> "Image.Image":
+        """`pixels` or `still` as a Pillow image with a palette."""
+        from PIL import Image
+
+        image = Image.frombytes("P", (WIDTH, HEIGHT), (self.still if still else self.pixels).tobytes())
+        image.putpalette([level for colour in self.palette for level in colour])
+        return image
+
+    def save(self, path: str | os.PathLike[str], *, still: bool = False) -> None:
+        """Save the picture as PNG, or in another format of Pillow's that the extension names."""
+        from PIL import Image
+
+        extension = Path(path).suffix.lower()
+        kind = "PNG" if extension in ("", ".png") else Image.registered_extensions().get(extension)
+        if kind is None or (kind != "PNG" and kind not in Image.SAVE):
+            raise zxplug.Error(f"{path}: cannot save a picture as {extension}; use .png")
+        with zxplug.writing(path) as file:
+            self.image(still=still).convert("RGB").save(file, kind)
+
+    def text(self) -> str:
+        """Screen memory as 24 lines of 32 characters, inverse video too; U+FFFD for an unknown shape.
+
+        Shapes are those of the ROM's font, the font that CHARS points to, and the block graphics.
+        """
+        roms = [bank.data for bank in self._bus.banks.values() if not bank.writable]
+        fonts = [bytes(rom[_ROM_FONT:]) for rom in roms[-1:] if len(rom) == _ROM_FONT + _text.FONT_BYTES]
+        chars = int.from_bytes(self._bus.peek_range(_CHARS, 2), "little")
+        fonts.append(self._bus.peek_range(chars + 0x100, _text.FONT_BYTES))
+        return "\n".join(_text.read_lines(bytes(self.bank.data[:SCREEN_BYTES]), tuple(fonts)))
+
+    def lines(self) -> list[str]:
+        """The 24 lines of `text`, without their trailing spaces."""
+        return [line.rstrip() for line in self.text().split("\n")]
+
+    def _reset(self) -> None:
+        self._reset_at = self._bus.tstates
+        self._shown.clear()
+        self._float()
+
+    def _snapshot(self) -> Any:
+        return self._reset_at, self._shown.snapshot(self._bus.tstates - self._timing.frame)
+
+    def _restore(self, state: Any) -> None:
+        self._reset_at = state[0]
+        self._shown.restore(state[1])
+        self._float()
+
+
+def _canvas() -> "tuple[NDArray[np.uint8], memoryview]":
+    import numpy as np
+
+    words = np.empty(HEIGHT * WIDTH // 8, np.ulonglong)
+    return words.view(np.uint8).reshape(HEIGHT, WIDTH), words.data
