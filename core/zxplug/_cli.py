@@ -37,7 +37,8 @@ class _Commands(click.Group):
 @click.group("zxplug", cls=_Commands, invoke_without_command=True)
 @click.help_option("-h", "--help")
 @click.version_option(
-    __version__, message=f"zxplug %(version)s ({'uncompiled' if bus.__file__.endswith('.py') else 'compiled'})"
+    __version__,
+    message=f"zxplug %(version)s ({'uncompiled' if bus.__file__.endswith('.py') else 'compiled'})",
 )
 @click.pass_context
 def _zxplug(context: click.Context) -> None:

@@ -120,7 +120,9 @@ def _choose_frontend(machine: Machine, wanted: str | None) -> str:
     if wanted is None:
         return present[-1] if present else _HEADLESS
     if wanted not in present and wanted != _HEADLESS:
-        installed = [n for n, plugin in _discovery.working_plugins().items() if hasattr(plugin, "zxplug_frontend")]
+        installed = [
+            n for n, plugin in _discovery.working_plugins().items() if hasattr(plugin, "zxplug_frontend")
+        ]
         raise Error(f"--frontend: no frontend is named {wanted!r}{suggest(wanted, [*present, *installed])}")
     return wanted
 
@@ -129,7 +131,11 @@ def _check_outputs(
     machine: Machine, text: bool, screenshot: str | None, wav: str | None, save: str | None
 ) -> None:
     """Refuse now what would otherwise fail after a long run."""
-    for option, given, device in (("text", text, "screen"), ("screenshot", screenshot, "screen"), ("wav", wav, "audio")):
+    for option, given, device in (
+        ("text", text, "screen"),
+        ("screenshot", screenshot, "screen"),
+        ("wav", wav, "audio"),
+    ):
         if given and device not in machine.devices:
             raise Error(f"--{option}: {machine.name} has no {device}")
     if save:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import attrs
-
 import zxplug_machines
+
 from zxplug._errors import Error, suggest
 from zxplug._files import decode_text, read_file
 
@@ -56,7 +56,9 @@ class Config:
     def merge_plugin(self, name: str, values: Mapping[str, Any], origin: Origin) -> None:
         table = self.plugins.get(name)
         # Another implementation has other settings, so the inherited ones go.
-        if table is None or any(key in values and values[key] != table.values.get(key) for key in _SOURCE_KEYS):
+        if table is None or any(
+            key in values and values[key] != table.values.get(key) for key in _SOURCE_KEYS
+        ):
             table = self.plugins[name] = Table(f"plugins.{name}", origin)
         for key, value in {"enabled": True, **values}.items():
             table.set(key, value, origin)

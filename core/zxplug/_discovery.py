@@ -47,7 +47,11 @@ def import_file(path: Path) -> object:
     except Exception as problem:
         import traceback
 
-        lines = [frame.lineno for frame in traceback.extract_tb(problem.__traceback__) if frame.filename == str(path)]
+        lines = [
+            frame.lineno
+            for frame in traceback.extract_tb(problem.__traceback__)
+            if frame.filename == str(path)
+        ]
         where = f"{path}, line {lines[-1]}," if lines else path
         raise Error(f"{where} failed to import: {type(problem).__name__}: {problem}") from problem
     return module

@@ -108,11 +108,18 @@ class Formats:
             with naming(file.name):
                 if not file.data:
                     raise Error("the file is empty")
-                if file.data[:1024].lstrip(b"\xef\xbb\xbf \t\r\n").lower().startswith((b"<!doctype", b"<html")):
+                if (
+                    file.data[:1024]
+                    .lstrip(b"\xef\xbb\xbf \t\r\n")
+                    .lower()
+                    .startswith((b"<!doctype", b"<html"))
+                ):
                     raise Error("this is a web page; download the file that it links to")
                 found = self.identify(file)
                 if found is None:
-                    raise Error(f"not a format that this machine loads ({' '.join(self.extensions) or 'none'})")
+                    raise Error(
+                        f"not a format that this machine loads ({' '.join(self.extensions) or 'none'})"
+                    )
                 if found.unpack is None:
                     return found, file
                 taken = {key: options.pop(key) for key in _option_names(found.unpack) if key in options}
@@ -129,11 +136,15 @@ class Formats:
         extension = PurePath(path).suffix.lower()
         savers = {ext: f.save for f in reversed(self._formats) if f.save for ext in f.extensions}
         if extension not in savers:
-            raise Error(f"{path}: cannot save as {extension or 'a file with no extension'}{suggest('', savers)}")
+            raise Error(
+                f"{path}: cannot save as {extension or 'a file with no extension'}{suggest('', savers)}"
+            )
         return savers[extension]
 
 
-def call_with_options(function: Callable[..., Any], machine: "Machine", what: Any, options: Mapping[str, Any]) -> Any:
+def call_with_options(
+    function: Callable[..., Any], machine: "Machine", what: Any, options: Mapping[str, Any]
+) -> Any:
     if options and not any(p.kind is p.VAR_KEYWORD for p in inspect.signature(function).parameters.values()):
         for key in options.keys() - (known := _option_names(function)):
             raise Error(f"this format has no option {key!r}{suggest(key, known)}")

@@ -91,7 +91,9 @@ class Machine:
             while self._unattached:
                 self._attach(self._unattached.pop(0))
             if "cpu" not in self._devices:
-                raise Error(f"{self.name}: no plugin provides a CPU{_assembly.missing_device_hint('cpu', ())}")
+                raise Error(
+                    f"{self.name}: no plugin provides a CPU{_assembly.missing_device_hint('cpu', ())}"
+                )
             for name in self._plugins.implementing("zxplug_ready"):
                 self._call_assembling(self._parts[name], "zxplug_ready")
             self.reset()
@@ -104,7 +106,9 @@ class Machine:
         for device in part.declared("requires"):
             if self._find_device(device) is None:
                 hint = _assembly.missing_device_hint(device, self._devices)
-                raise part.table.error("", f"needs the device {device!r}, which no plugin here provides{hint}")
+                raise part.table.error(
+                    "", f"needs the device {device!r}, which no plugin here provides{hint}"
+                )
         self._call_assembling(part, "zxplug_attach")
         self._attached.append(part.name)
 
@@ -201,7 +205,9 @@ class Machine:
         if self._run_checking(until, end) if callable(until) else self._run_to_address(until, end):
             self.stopped = False
         elif not self.stopped:
-            goal = "the condition" if callable(until) else f"0x{until:04X}" if isinstance(until, int) else until
+            goal = (
+                "the condition" if callable(until) else f"0x{until:04X}" if isinstance(until, int) else until
+            )
             limit = f"{frames} frames" if tstates is None else f"{tstates} T-states"
             raise LimitReached(f"{goal} was not reached in {limit}; PC is 0x{self.cpu.pc:04X}")
 

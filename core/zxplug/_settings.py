@@ -70,7 +70,9 @@ def _structure_class(values: Any, cls: type[_T], table: Table | None = None) -> 
     arguments = {}
     for key, value in values.items():
         if key not in fields:
-            raise SettingError(key, f"unknown setting{suggest(str(key), fields) if fields else '; it has none'}")
+            raise SettingError(
+                key, f"unknown setting{suggest(str(key), fields) if fields else '; it has none'}"
+            )
         if table is not None:
             _folder.set(table.origin_of(key).folder)
         arguments[key] = _structure_at(key, value, fields[key].type or Any)

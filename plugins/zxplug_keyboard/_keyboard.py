@@ -115,7 +115,10 @@ class Keyboard:
         down = self._held.union(self._typist.progress.held)
         table = b"\xff"
         for row in ROWS:  # each address line doubles the table: low, where its keys count, then high
-            table = table.translate(_WITHOUT_MASK[sum(1 << bit for bit, key in enumerate(row) if key in down)]) + table
+            table = (
+                table.translate(_WITHOUT_MASK[sum(1 << bit for bit, key in enumerate(row) if key in down)])
+                + table
+            )
         memoryview(self._matrix)[:] = table
 
     def _reset(self) -> None:

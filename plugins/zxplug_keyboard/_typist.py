@@ -105,7 +105,9 @@ class Typist:
         if now.waited > _PATIENCE:
             untyped = now.text[:20]
             self.cancel()
-            raise zxplug.LimitReached(f"nothing read the keyboard in {_PATIENCE} frames; not typed: {untyped!r}")
+            raise zxplug.LimitReached(
+                f"nothing read the keyboard in {_PATIENCE} frames; not typed: {untyped!r}"
+            )
         return "program" if now.waited_outside_rom > _PATIENCE_OUTSIDE_ROM else ""
 
     def _press(self, reader: _Reader) -> None:

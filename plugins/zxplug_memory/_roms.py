@@ -10,9 +10,9 @@ from types import MappingProxyType
 
 import attrs
 import platformdirs
+import zxplug_roms
 
 import zxplug
-import zxplug_roms
 
 _FOLDER = Path(zxplug_roms.__file__).parent
 

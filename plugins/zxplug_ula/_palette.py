@@ -26,7 +26,9 @@ _NAMED = {"standard": _from_levels(0xD7), "fuse": _from_levels(0xC0), "grey": _g
 def palette_from(setting: str | tuple[str, ...]) -> Palette:
     if isinstance(setting, str):
         if setting not in _NAMED:
-            raise zxplug.SettingError("palette", f"no palette is named {setting!r}{zxplug.suggest(setting, _NAMED)}")
+            raise zxplug.SettingError(
+                "palette", f"no palette is named {setting!r}{zxplug.suggest(setting, _NAMED)}"
+            )
         return _NAMED[setting]
     if len(setting) != 16 or not all(re.fullmatch("#[0-9A-Fa-f]{6}", colour) for colour in setting):
         raise zxplug.SettingError("palette", 'a list must have 16 colours, each like "#00D7D7"')

@@ -156,5 +156,7 @@ class Z80:
 
 # In the order of the class, which has `pc` before `halted`. Single bytes are within their pairs.
 _STATE: list[_Register[Any]] = [
-    register for name, register in vars(Z80).items() if isinstance(register, _Register) and name not in set("afbcdehl")
+    register
+    for name, register in vars(Z80).items()
+    if isinstance(register, _Register) and name not in set("afbcdehl")
 ]

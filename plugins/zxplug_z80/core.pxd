@@ -51,7 +51,7 @@ cdef class Core:
     @cython.locals(bus=Bus, watchful=bint)
     cpdef run(self)
     @cython.locals(pc=word, offset=word, opcode=word, last_q=word)
-    cdef int _run_to_horizon(self, Bus bus) except -1
+    cdef _run_to_horizon(self, Bus bus)
     cdef void _execute(self, word opcode, word hl, word last_q) noexcept
     @cython.locals(bus=Bus, count=cython.longlong)
     cdef void _wait_in_halt(self) noexcept

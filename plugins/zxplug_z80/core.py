@@ -44,7 +44,9 @@ class Core:
         self._address_traps = bus.traps.address_flags
         self._bank_traps = bus.traps.bank_flags
         self._szxy = [value & (SIGN | XY) | (0 if value else ZERO) for value in range(256)]
-        self._szxyp = [self._szxy[value] | (0 if bin(value).count("1") & 1 else PARITY) for value in range(256)]
+        self._szxyp = [
+            self._szxy[value] | (0 if bin(value).count("1") & 1 else PARITY) for value in range(256)
+        ]
 
     def get_r(self) -> int:
         return self._r_top | (self.fetches + self._r_offset) & 0x7F
@@ -334,7 +336,9 @@ class Core:
         elif opcode & 0x10:
             result = (a - value - (self.slots[F] & CARRY if opcode & 0x28 == 0x08 else 0)) & 0x1FF
             overflow = ((a ^ value) & (a ^ result)) >> 5 & PARITY
-            flags = self._szxy[result & 0xFF] | (a ^ value ^ result) & HALF | overflow | SUBTRACT | result >> 8
+            flags = (
+                self._szxy[result & 0xFF] | (a ^ value ^ result) & HALF | overflow | SUBTRACT | result >> 8
+            )
             if opcode & 0x20:
                 flags = flags & (0xFF ^ XY) | value & XY
                 result = a
@@ -360,7 +364,9 @@ class Core:
         """RLC RRC RL RR SLA SRA SLL SRL, by `yyy`. The carry comes back as bit 8."""
         kind = (opcode >> 4) & 3
         if opcode & 0x08:
-            entering = self.slots[F] & CARRY if kind == 1 else value & 1 if kind == 0 else (value >> 7) & ~kind
+            entering = (
+                self.slots[F] & CARRY if kind == 1 else value & 1 if kind == 0 else (value >> 7) & ~kind
+            )
             return (value & 1) << 8 | entering << 7 | value >> 1
         entering = self.slots[F] & CARRY if kind == 1 else value >> 7 if kind == 0 else kind & 1
         return value << 1 | entering
@@ -410,7 +416,9 @@ class Core:
             return result & 0xFF
         mask = 1 << ((opcode >> 3) & 7)
         if opcode < 0x80:
-            self.slots[F] = self.q = self._szxyp[value & mask] & SZP | leaked & XY | HALF | self.slots[F] & CARRY
+            self.slots[F] = self.q = (
+                self._szxyp[value & mask] & SZP | leaked & XY | HALF | self.slots[F] & CARRY
+            )
             return value
         return value | mask if opcode >= 0xC0 else value & (0xFF ^ mask)
 

@@ -1,0 +1,36 @@
+import os
+from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from zxplug._cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """A stale extension would shadow the source that was just edited."""
+    if os.environ.get("ZXPLUG_UNCOMPILED") == "1":
+        return
+    root = Path(__file__).parent.parent
+    for pxd in [*root.glob("core/**/*.pxd"), *root.glob("plugins/**/*.pxd")]:
+        extension = pxd.with_suffix(EXTENSION_SUFFIXES[0])
+        edited = max(pxd.stat().st_mtime, pxd.with_suffix(".py").stat().st_mtime)
+        if extension.exists() and int(extension.stat().st_mtime) < int(edited):
+            raise pytest.UsageError(
+                f"{extension.relative_to(root)} is older than its source: run `make setup`"
+            )
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process: `status, out, err = cli("run", "--headless", ...)`."""
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run
