@@ -58,7 +58,7 @@ def plugins(names: tuple[str, ...]) -> None:
 
 
 def _default(field: "attrs.Attribute[Any]") -> str:
-    default = field.default
+    default: Any = field.default
     if default is attrs.NOTHING:
         return "(required)"
     if hasattr(default, "factory"):

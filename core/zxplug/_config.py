@@ -1,6 +1,7 @@
 """Machine files: finding them, following `extends`, and remembering where each value came from."""
 
 import functools
+import importlib
 import os
 import tomllib
 from collections.abc import Mapping
@@ -8,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import attrs
-import zxplug_machines
 
 from zxplug._errors import Error, suggest
 from zxplug._files import decode_text, read_file
 
+_FOLDER = Path(importlib.import_module("zxplug_machines").__path__[0])
 _MAX_BYTES = 1 << 20
 _TOP_KEYS = ("extends", "description", "clock", "plugins")
 _SOURCE_KEYS = ("path", "use")
@@ -69,7 +70,7 @@ class Config:
 
 
 def builtin_machines() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(Path(zxplug_machines.__file__).parent.glob("*.toml"))}
+    return {path.stem: path for path in sorted(_FOLDER.glob("*.toml"))}
 
 
 def read_config(source: str | os.PathLike[str]) -> Config:
@@ -93,7 +94,7 @@ def _locate(source: str, folder: Path, context: str) -> Path:
 
 
 def _label(path: Path) -> str:
-    return path.name if path.parent == Path(zxplug_machines.__file__).parent else str(path)
+    return path.name if path.parent == _FOLDER else str(path)
 
 
 @functools.lru_cache(maxsize=32)

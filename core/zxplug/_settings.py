@@ -44,8 +44,8 @@ def build_settings(cls: type[_T], table: Table) -> _T:
 
 
 def describe_type(kind: Any) -> str:
-    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
-    if origin is Literal:
+    arguments = typing.get_args(kind)
+    if _is_literal(kind):
         return " or ".join(map(repr, arguments))
     if _is_union(kind):
         return " or ".join(describe_type(option) for option in arguments if option is not type(None))
@@ -152,6 +152,11 @@ def _structure_mapping(value: Any, kind: Any) -> Any:
     return {key: _structure_at(key, item, typing.get_args(kind)[1]) for key, item in value.items()}
 
 
+def _is_literal(kind: Any) -> bool:
+    origin: Any = typing.get_origin(kind)
+    return origin is Literal
+
+
 def _is_union(kind: Any) -> bool:
     return typing.get_origin(kind) in (typing.Union, types.UnionType)
 
@@ -173,7 +178,7 @@ def _converter() -> cattrs.BaseConverter:
         converter.register_structure_hook(scalar, _structure_scalar)
     converter.register_structure_hook(Path, _structure_path)
     converter.register_structure_hook_func(attrs.has, _structure_class)
-    converter.register_structure_hook_func(lambda k: typing.get_origin(k) is Literal, _structure_literal)
+    converter.register_structure_hook_func(_is_literal, _structure_literal)
     converter.register_structure_hook_func(_is_union, _structure_union)
     converter.register_structure_hook_func(_is_list, _structure_list)
     converter.register_structure_hook_func(_is_mapping, _structure_mapping)

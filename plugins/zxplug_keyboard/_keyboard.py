@@ -8,7 +8,7 @@ from zxplug_keyboard._layout import CAPS, ROWS, SYMBOL
 from zxplug_keyboard._spelling import typeable
 from zxplug_keyboard._typist import Typist
 
-_PORT = {"mask": 0x0001, "match": 0x0000}
+_PORT = (0x0001, 0x0000)  # mask and match
 _MIC, _EAR, _EAR_IN = 0x08, 0x10, 0x40
 _KEYS = {key.replace(" ", ""): key for row in ROWS for key in row}
 _KEYS |= {"CAPS": CAPS, "SHIFT": CAPS, "SYMBOL": SYMBOL, "SYM": SYMBOL, "RETURN": "ENTER"}
@@ -32,8 +32,8 @@ class Keyboard:
         self._typist = Typist(machine, keywords, self._update_matrix)
         self._matrix = bytearray(_NO_KEYS)
         self._feedback = bytearray(_EAR_FEEDBACK[issue])
-        machine.bus.in_table(**_PORT, table=self._matrix)
-        machine.bus.in_table(**_PORT, table=self._feedback, latch=machine.bus.out_log(**_PORT))
+        machine.bus.in_table(*_PORT, table=self._matrix)
+        machine.bus.in_table(*_PORT, table=self._feedback, latch=machine.bus.out_log(*_PORT))
 
     @property
     def held(self) -> frozenset[str]:

@@ -4,17 +4,16 @@ import functools
 import hashlib
 import tomllib
 from collections.abc import Mapping
-from importlib import metadata
+from importlib import import_module, metadata
 from pathlib import Path
 from types import MappingProxyType
 
 import attrs
 import platformdirs
-import zxplug_roms
 
 import zxplug
 
-_FOLDER = Path(zxplug_roms.__file__).parent
+_FOLDER = Path(import_module("zxplug_roms").__path__[0])
 
 
 @attrs.frozen

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
     from PIL import Image
 
-ULA_PORT = {"mask": 0x0001, "match": 0x0000}
+ULA_PORT = (0x0001, 0x0000)  # mask and match
 _CHARS = 0x5C36  # the system variable that points 256 bytes before the font in use
 _ROM_FONT = 0x3D00
 
@@ -34,7 +34,7 @@ class Screen:
         self._banks = banks
         self._changes = [bus.log_writes(bank, SCREEN_BYTES) for bank in banks]
         self._shown = zxplug.Log()  # indices into `banks`
-        self._port = bus.out_log(**ULA_PORT)
+        self._port = bus.out_log(*ULA_PORT)
 
     @property
     def late_timing(self) -> bool:

@@ -106,7 +106,7 @@ class Z80:
         self.run = self.core.run
 
     def mid_instruction(self) -> bool:
-        return self.core.prefix_at == self.core.fetches
+        return self.core.mid_instruction()
 
     @property
     def instruction_pc(self) -> int:

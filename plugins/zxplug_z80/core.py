@@ -155,6 +155,9 @@ class Core:
         if self.on_return is not None:
             self.on_return()
 
+    def mid_instruction(self) -> bool:
+        return self.prefix_at == self.fetches
+
     def forget_history(self) -> None:
         self._reported_at = -1
 

@@ -3,7 +3,26 @@
 import zxplug
 from support import shared_file
 
-REGISTERS = ["af", "bc", "de", "hl", "af_alt", "bc_alt", "de_alt", "hl_alt", "ix", "iy", "sp", "pc", "i", "r", "iff1", "iff2", "im", "halted"]
+REGISTERS = [
+    "af",
+    "bc",
+    "de",
+    "hl",
+    "af_alt",
+    "bc_alt",
+    "de_alt",
+    "hl_alt",
+    "ix",
+    "iy",
+    "sp",
+    "pc",
+    "i",
+    "r",
+    "iff1",
+    "iff2",
+    "im",
+    "halted",
+]
 LENGTHS = {"fetch": 4, "read": 3, "write": 3, "idle": 1}
 
 # Where Fuse's final state predates what SingleStepTests and z80test show: case -> (register, reason).

@@ -6,7 +6,28 @@ import json
 import zxplug
 from support import shared_file
 
-NAMES = {name: name for name in ["sp", "a", "f", "b", "c", "d", "e", "h", "l", "i", "r", "ix", "iy", "im", "iff1", "iff2", "q"]}
+NAMES = {
+    name: name
+    for name in [
+        "sp",
+        "a",
+        "f",
+        "b",
+        "c",
+        "d",
+        "e",
+        "h",
+        "l",
+        "i",
+        "r",
+        "ix",
+        "iy",
+        "im",
+        "iff1",
+        "iff2",
+        "q",
+    ]
+}
 NAMES |= {"wz": "memptr", "af_": "af_alt", "bc_": "bc_alt", "de_": "de_alt", "hl_": "hl_alt"}
 NAMES |= {"pc": "pc", "ei": "after_ei"}
 
