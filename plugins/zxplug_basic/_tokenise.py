@@ -20,6 +20,8 @@ _LINE_NUMBER = re.compile(r" *([0-9]*) *")
 @attrs.frozen
 class Program:
     code: bytes  # as it lies from PROG to VARS
+    variables: bytes = b""
+    start: int | None = None  # the line to go to with them intact, instead of RUN
     needs_128: bool = False
     warnings: tuple[str, ...] = ()
 
@@ -44,8 +46,8 @@ def tokenise(listing: str, name: str) -> Program:
         raise Error(f"{name}: there are no program lines in it")
     return Program(
         b"".join(entered[number][0] for number in sorted(entered)),
-        any(not commands.isdisjoint(KEYWORDS_128) for _, commands, _ in entered.values()),
-        tuple(warnings),
+        needs_128=any(not commands.isdisjoint(KEYWORDS_128) for _, commands, _ in entered.values()),
+        warnings=tuple(warnings),
     )
 
 

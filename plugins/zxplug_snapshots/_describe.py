@@ -15,7 +15,7 @@ def describe(snapshot: Snapshot) -> list[str]:
     interrupts = [f"IM {cpu.im}", f"IFF1 {cpu.iff1:d}", f"IFF2 {cpu.iff2:d}"]
     clock = "not recorded" if snapshot.tstates is None else f"{snapshot.tstates:,}"
     lines = [
-        f"{snapshot.format} snapshot of a {snapshot.model.value} Spectrum (machine {snapshot.model.machine})",
+        f"{snapshot.format}, {snapshot.model.value} Spectrum (machine {snapshot.model.machine})",
         pairs("pc", "sp", "ix", "iy"),
         pairs("af", "bc", "de", "hl"),
         pairs("af_alt", "bc_alt", "de_alt", "hl_alt"),

@@ -69,6 +69,7 @@ def read(data: bytes) -> Snapshot:
         ram=ram,
         port_fe=border & BORDER_MASK,
         port_7ffd=port_7ffd,
+        names_model=False,
         format="SNA",
         warnings=(*warnings, *trailing_bytes(len(data) - end)),
     )

@@ -104,6 +104,7 @@ class Snapshot:
     issue2: bool = False
     late_timing: bool = False
     kempston: bool = False
+    names_model: bool = attrs.field(default=True, eq=False)  # or else only its amount of RAM
     format: str = attrs.field(default="", eq=False)  # with its version, for people
     warnings: tuple[str, ...] = attrs.field(default=(), eq=False)
 

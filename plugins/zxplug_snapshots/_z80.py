@@ -114,7 +114,10 @@ def read(data: bytes) -> Snapshot:
 
 
 def write(snapshot: Snapshot) -> bytes:
-    model, cpu = snapshot.model, snapshot.registers
+    model, cpu, tstates = snapshot.model, snapshot.registers, snapshot.tstates or 0
+    if snapshot.halted and cpu.iff1 and tstates < model.interrupt_tstates:
+        # The interrupt that ends the HALT comes first, and must not return to it for another frame.
+        cpu = attrs.evolve(cpu, pc=(cpu.pc + 1) & 0xFFFF)
     header = _HEADER.pack(
         *divmod(cpu.af, 256), cpu.bc, cpu.hl, 0, cpu.sp, cpu.i, cpu.r & 0x7F,
         cpu.r >> 7 | (snapshot.port_fe & BORDER_MASK) << 1,
@@ -128,7 +131,7 @@ def write(snapshot: Snapshot) -> bytes:
     ay = snapshot.ay or SoundChip(0, bytes(16))
     length = _EXTENSION.size - 2 + _V3_EXTENSION.size
     quarter_tstates = model.frame_tstates // 4
-    quarter, elapsed = divmod(snapshot.tstates or 0, quarter_tstates)
+    quarter, elapsed = divmod(tstates, quarter_tstates)
     parts = [
         header,
         _EXTENSION.pack(length, cpu.pc, hardware, snapshot.port_7ffd, 0, options, ay.selected, ay.registers),
@@ -196,6 +199,7 @@ def _read_version_1(data: bytes, registers: Registers) -> Snapshot:
         model=Model.ZX48,
         registers=registers,
         ram=split_48k(ram),
+        names_model=False,
         format="Z80 version 1",
         warnings=tuple(trailing_bytes(len(data) - end)),
     )
