@@ -66,15 +66,28 @@ def _add_plugins(config: Config, extra: Iterable[object]) -> dict[str, object]:
     given: dict[str, object] = {}
     for item in extra:
         if isinstance(item, os.PathLike) or (isinstance(item, str) and item.lower().endswith(".py")):
-            config.merge_plugin(_free_name(Path(item).stem, config), {"path": os.fspath(item)}, origin)
+            files = [_file_of(table) for table in config.plugins.values() if table.values["enabled"]]
+            if os.path.realpath(item) not in [os.path.realpath(file) for file in files if file]:
+                config.merge_plugin(_free_name(Path(item).stem, config), {"path": os.fspath(item)}, origin)
         elif isinstance(item, str):
             config.merge_plugin(item, {}, origin)
         elif not any(item is other for other in given.values()):
-            named = item if isinstance(item, type | types.ModuleType) else type(item)
-            name = _free_name(named.__name__.rpartition(".")[2].removeprefix("zxplug_"), config)
+            name = _free_name(_natural_name(item), config)
             config.merge_plugin(name, {}, origin)
             given[name] = item
     return given
+
+
+def _natural_name(plugin: object) -> str:
+    named = plugin if isinstance(plugin, type | types.ModuleType) else type(plugin)
+    name = named.__module__ if named.__name__ == "Plugin" else named.__name__
+    return name.rpartition(".")[2].removeprefix("zxplug_")
+
+
+def _file_of(table: Table) -> Path | None:
+    if "path" not in table.values:
+        return None
+    return table.origin_of("path").folder / os.path.expanduser(str(table.values["path"]))
 
 
 def _free_name(wanted: str, config: Config) -> str:
@@ -104,8 +117,8 @@ def _apply_settings(config: Config, settings: Mapping[str, Any]) -> None:
 def _import(name: str, table: Table) -> object:
     key = next((key for key in ("path", "use") if key in table.values), "")
     try:
-        if key == "path":
-            return _discovery.import_file(table.origin_of(key).folder / os.path.expanduser(table.values[key]))
+        if file := _file_of(table):
+            return _discovery.import_file(file)
         return _discovery.import_installed(table.values.get("use", name))
     except Error as problem:
         raise table.error(key, str(problem)) from problem.__cause__

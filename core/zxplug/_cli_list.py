@@ -5,6 +5,7 @@ import itertools
 import json
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -35,17 +36,21 @@ def info(file: str) -> None:
 
 
 @click.command()
-@click.argument("names", metavar="[NAME]...", nargs=-1)
+@click.argument("names", metavar="[NAME|FILE.py]...", nargs=-1)
 def plugins(names: tuple[str, ...]) -> None:
     """List the installed plugins, with their settings and defaults."""
     for name in names or sorted(_discovery.installed()):
         try:
-            source = _discovery.import_installed(name)
+            is_file = name.lower().endswith(".py")
+            source = _discovery.import_file(Path(name)) if is_file else _discovery.import_installed(name)
             plugin = _discovery.instantiate(source)
+            for hook in ("zxplug_commands", "zxplug_formats"):  # other commands pass over a failure in these
+                list(getattr(plugin, hook, list)())
         except Exception as problem:
             if names and isinstance(problem, Error):
                 raise
-            click.echo(f"{name:12}BROKEN: {printable(str(problem))}")
+            cause = str(problem) if isinstance(problem, Error) else f"{type(problem).__name__}: {problem}"
+            click.echo(f"{name:11} BROKEN: {printable(cause)}")
             continue
         summary = source.__doc__ or sys.modules[type(plugin).__module__].__doc__ or ""
         click.echo(f"{name:11} {inspect.cleandoc(summary).partition(chr(10))[0]}")

@@ -29,7 +29,8 @@ def import_installed(name: str) -> object:
     if name not in installed():
         _scan.cache_clear()  # it may have been installed since
     if name not in installed():
-        raise Error(f"no plugin named {name!r} is installed{suggest(name, installed())}")
+        hint = f"; did you mean the file {name}.py?" if os.path.isfile(f"{name}.py") else ""
+        raise Error(f"no plugin named {name!r} is installed{hint or suggest(name, installed())}")
     try:
         return installed()[name].load()
     except (Exception, SystemExit) as problem:
