@@ -1,5 +1,67 @@
-"""The tape deck, `machine.tape`, and the files that it plays: TAP, TZX, PZX, CSW and WAV."""
+"""The tape deck, `machine.tape`, and the files that it plays: TAP, TZX, PZX, CSW and WAV.
 
+A parser turns a file into blocks, and a block spells out its pulses a chunk at a time. The player turns those
+into the level on the EAR socket, bit 6 of port 0xFE, whenever the program reads it. The transport starts and
+stops the tape as loaders come and go, and hooks on the ROM skip most of a standard block and catch SAVE.
+"""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+import zxplug
+from zxplug_tape import _formats
+from zxplug_tape._blocks import Block
+from zxplug_tape._deck import Deck
 from zxplug_tape._saving import encode_tap, encode_tzx, file_blocks
 
-__all__ = ["encode_tap", "encode_tzx", "file_blocks"]
+__all__ = ["Block", "Deck", "Plugin", "encode_tap", "encode_tzx", "file_blocks"]
+
+
+class Plugin:
+    provides = ("tape",)
+    requires = ("cpu", "keyboard")
+    after = ("audio", "paging", "rom", "ram")
+
+    @attrs.frozen
+    class Settings:
+        fast: bool = True  # false for the authentic speed, with stripes and sound
+        autoload: bool = True  # loading a tape resets the machine and types LOAD ""
+        autoplay: bool = True  # the tape starts and stops as loaders come and go
+        record: Path | None = None  # a .tap or .tzx file, to which SAVE adds each block
+
+    @zxplug.hookimpl
+    def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
+        if settings.record is not None and settings.record.suffix.lower() not in _formats.ENCODERS:
+            raise zxplug.SettingError("record", "must be a .tap or .tzx file")
+        self._autoload = settings.autoload
+        self._deck = Deck(machine, settings.fast, settings.autoplay, settings.record)
+        machine.provide("tape", self._deck)
+
+    @zxplug.hookimpl
+    def zxplug_formats(self) -> Iterable[zxplug.FileFormat]:
+        return list(_formats.formats(self._load, self._save))
+
+    def _load(self, kind: str, file: zxplug.MediaFile, autoload: bool | None) -> None:
+        self._deck._load(file, kind, self._autoload if autoload is None else autoload)
+
+    def _save(self, path: Path) -> bytes:
+        return _formats.ENCODERS[path.suffix.lower()](self._deck._blocks_to_save(path.stem))
+
+    @zxplug.hookimpl
+    def zxplug_loading(self) -> bool:
+        return self._deck._transport.loading
+
+    @zxplug.hookimpl
+    def zxplug_reset(self) -> None:
+        self._deck._transport.reset()
+
+    @zxplug.hookimpl
+    def zxplug_snapshot(self) -> Any:
+        return self._deck._snapshot()
+
+    @zxplug.hookimpl
+    def zxplug_restore(self, state: Any) -> None:
+        self._deck._restore(state)

@@ -4,10 +4,10 @@ import zlib
 
 from zxplug import Error
 from zxplug_tape._blocks import Block, Tape
+from zxplug_tape._formats import CSW_SIGNATURE
 from zxplug_tape._reading import MAX_BLOCK_FILE_BYTES, Cursor, CutShort, require_size
 from zxplug_tape._signal import TSTATES_PER_SECOND, Recording, level_due
 
-SIGNATURE = b"Compressed Square Wave\x1a"
 MIN_RATE, MAX_RATE = 1000, TSTATES_PER_SECOND
 
 _RUN_LENGTHS, _DEFLATED = 1, 2
@@ -17,9 +17,9 @@ _MAX_LONG_RUN_ZEROS = 4_000_000  # long pulses are the gaps, so they are few; an
 
 def parse_csw(data: bytes) -> Tape:
     require_size(data)
-    if not data.startswith(SIGNATURE):
+    if not data.startswith(CSW_SIGNATURE):
         raise Error("is not a CSW file: it does not start with 'Compressed Square Wave'")
-    cursor = Cursor(data, len(SIGNATURE))
+    cursor = Cursor(data, len(CSW_SIGNATURE))
     major, minor = cursor.unpack("BB")
     promised = 0
     if major == 1:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from zxplug import Error
 from zxplug_tape._blocks import ONE, ZERO, Block, Control, Tape, describe_data
+from zxplug_tape._formats import PZX_SIGNATURE
 from zxplug_tape._reading import MAX_SEGMENTS, Cursor, CutShort, gather, require_size
 from zxplug_tape._signal import CHUNK, HIGH, LOW, Pulses, Segment, Silence, Symbols, Tone, level_due, spell
 
-SIGNATURE = b"PZXT"
 
 _TOP_OF_16, _TOP_OF_32 = 1 << 15, 1 << 31
 _SHORTEST_TONE = 8  # fewer repeats are cheaper spelled out
@@ -17,7 +17,7 @@ _ONLY_48K = 1
 
 def parse_pzx(data: bytes) -> Tape:
     require_size(data)
-    if not data.startswith(SIGNATURE):
+    if not data.startswith(PZX_SIGNATURE):
         raise Error("is not a PZX file: it does not start with 'PZXT'")
     archive: list[tuple[str, str]] = []
     blocks, warnings = gather(_blocks(Cursor(data), archive))

@@ -1,11 +1,13 @@
 """The order in which a tape's blocks play, with its jumps, loops and calls followed beforehand."""
 
+import bisect
 import itertools
 
 import attrs
 
 from zxplug import Error
 from zxplug_tape._blocks import Block, Control
+from zxplug_tape._signal import Silence
 
 MAX_STEPS = 200_000
 MAX_TSTATES = 1 << 48  # two and a half years: it only has to keep the player's arithmetic in range
@@ -20,7 +22,11 @@ _SEGMENT_COST = 4  # in pulses
 class Route:
     blocks: tuple[int, ...]  # the number of the block at each step
     starts: tuple[int, ...]  # T-states before each step, and lastly of them all
-    warnings: tuple[str, ...] = ()
+    sound_ends: int  # only silence follows
+    warnings: tuple[str, ...]
+
+    def step_at(self, position: int) -> int:
+        return bisect.bisect_right(self.starts, position) - 1
 
 
 def plan(blocks: tuple[Block, ...], first: int = 0) -> Route:
@@ -31,7 +37,13 @@ def plan(blocks: tuple[Block, ...], first: int = 0) -> Route:
     starts = tuple(itertools.accumulate((blocks[number].tstates for number in steps), initial=0))
     if starts[-1] > MAX_TSTATES:
         raise Error("would play for years")
-    return Route(tuple(steps), starts, warnings)
+    return Route(tuple(steps), starts, starts[-1] - _closing_silence(blocks, steps), warnings)
+
+
+def _closing_silence(blocks: tuple[Block, ...], steps: list[int]) -> int:
+    backwards = (segment for number in reversed(steps) for segment in reversed(blocks[number].segments))
+    silences = itertools.takewhile(lambda segment: isinstance(segment, Silence), backwards)
+    return sum(segment.tstates for segment in silences)
 
 
 def _instant_pulses(block: Block) -> int:

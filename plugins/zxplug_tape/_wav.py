@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from zxplug import Error
 from zxplug_tape._blocks import Tape
 from zxplug_tape._csw import recorded_block, recording, require_rate
+from zxplug_tape._formats import is_wav
 from zxplug_tape._reading import MAX_BLOCK_FILE_BYTES, Cursor, CutShort
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
@@ -42,7 +43,7 @@ class _Format:
 
 
 def parse_wav(data: bytes) -> Tape:
-    if data[:4] != b"RIFF" or data[8:12] != b"WAVE":
+    if not is_wav(data):
         raise Error("is not a WAV file: it does not start with 'RIFF' and 'WAVE'")
     layout, offset, size = _find_sound(data)
     warnings: tuple[str, ...] = ()

@@ -1,0 +1,23 @@
+cimport cython
+
+from zxplug.bus cimport Bus
+from zxplug_tape._loader_code cimport LoopSkipper, tests_ear
+from zxplug_tape._player cimport Player
+from zxplug_z80.core cimport Core
+
+cdef int _HIGH, _LOW, _LONGEST_WAIT, _STREAK
+
+@cython.final
+cdef class Ear:
+    cdef public Player player
+    cdef public long long origin
+    cdef public bint heard
+    cdef Bus _bus
+    cdef Core _cpu
+    cdef object _wanted
+    cdef LoopSkipper _skipper
+    cdef long long _last_read
+    cdef int _last_b, _streak
+
+    @cython.locals(now=cython.longlong, counting=bint, player=Player, level=int)
+    cpdef object read(self, int port)

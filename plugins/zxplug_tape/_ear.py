@@ -1,0 +1,57 @@
+"""The EAR socket: bit 6 of the ULA's port while a tape plays, and noticing when a loader wants it to."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from zxplug_tape._loader_code import LoopSkipper, tests_ear
+
+if TYPE_CHECKING:
+    from zxplug import Bus
+    from zxplug_tape._player import Player
+    from zxplug_z80.core import Core
+
+# _ear.pxd makes these C variables.
+_HIGH, _LOW = 0xFF, 0xBF
+_LONGEST_WAIT = 1500  # T-states between a loader's reads
+_STREAK = 64  # reads in quick succession between looks at the code; a keyboard scan makes eight
+
+
+class Ear:
+    def __init__(self, bus: "Bus", cpu: "Core", wanted: Callable[[], object]) -> None:
+        self._bus = bus
+        self._cpu = cpu
+        self._wanted = wanted  # called when a loader listens to a stopped tape
+        self._skipper = LoopSkipper(bus, cpu)
+        self.player: Player | None = None  # while the tape plays
+        self.origin = 0  # the T-state at which the tape would have been at its start
+        self.heard = False  # a loader has listened since this was last cleared
+        self._last_read = self._last_b = self._streak = 0
+
+    def read(self, port: int) -> int | None:
+        now = self._bus.tstates
+        self._streak = self._streak + 1 if now - self._last_read <= _LONGEST_WAIT else 0
+        counting = (self._cpu.slot(0) - self._last_b) & 0xFF in (1, 0xFF)
+        player = self.player
+        level = 0
+        if player is not None:
+            level = player.level_at(now - self.origin)
+            if self.heard:
+                self._streak += self._skipper.skip(port, level, self._last_read, player.edge + self.origin)
+        self._last_read = self._bus.tstates
+        self._last_b = self._cpu.slot(0)
+        if self._streak >= _STREAK:
+            self._streak %= _STREAK
+            if not self.heard and tests_ear(self._bus, self._cpu, counting):
+                self.heard = True
+                if player is None:
+                    self._wanted()
+        if player is None:
+            return None
+        return _HIGH if level else _LOW
+
+    def snapshot(self) -> tuple[int, bool, int, int, int]:
+        return self.origin, self.heard, self._last_read, self._last_b, self._streak
+
+    def restore(self, state: tuple[int, bool, int, int, int]) -> None:
+        self.origin, self.heard, self._last_read, self._last_b, self._streak = state
+        self._skipper.forget()

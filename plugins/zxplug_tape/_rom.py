@@ -1,0 +1,136 @@
+"""Hooks on the ROM's tape routines, which skip the dull parts.
+
+The ROM itself still reads the sync pulses, the flag and the last byte from real edges, and writes the last
+byte. Whatever goes wrong with a block, it is therefore the ROM that finds out and sets the registers.
+"""
+
+import zlib
+from collections.abc import Callable
+
+import zxplug
+from zxplug_tape._player import Player
+from zxplug_tape._saving import parity, saved_block
+from zxplug_tape._signal import CHUNK, Segment, Silence, Symbols, Tone
+from zxplug_tape._transport import Transport
+
+_SA_FLAG, _SA_LOOP = 0x04D0, 0x04FE
+_LD_START, _LD_SYNC, _LD_LOOP = 0x056C, 0x058F, 0x05A9
+# The code that each hook stands in for, and its CRC-32. A ROM with other code there gets real edges.
+_SAVER = slice(0x04D0, 0x053F), 0xD748E099
+_LOADER = slice(0x056B, 0x0605), 0xD634BA42
+
+_CARRY, _ZERO = 0x01, 0x40
+_LAST_EAR = 0x20  # in C, which the loader complements at each edge
+_AF_AFTER_SYNC = 0x0DBA  # what the saver's leader and sync pulses leave in AF'
+_MIC_OFF_YELLOW = 0x0E
+_LONGEST_BLOCK = 0xFEFF  # the saver takes D = 0xFF for the end
+
+# Pulses well inside what the ROM accepts, in T-states; and a leader long enough for its wait and its count.
+_PILOTS, _ZEROS, _ONES = range(1850, 3000), range(700, 1050), range(1450, 2200)
+_SHORTEST_LEADER = 2200
+
+
+def _banks_with(machine: zxplug.Machine, code: tuple[slice, int]) -> list[zxplug.Bank]:
+    place, crc = code
+    banks = machine.bus.banks.values()
+    return [bank for bank in banks if not bank.writable and zlib.crc32(bank.data[place]) == crc]
+
+
+def _is_leader(segment: Segment) -> bool:
+    return isinstance(segment, Tone) and segment.length in _PILOTS and segment.pulse_count >= _SHORTEST_LEADER
+
+
+def _readable_bits(segment: Segment) -> tuple[int, int] | None:
+    lengths = segment.bit_lengths if isinstance(segment, Symbols) else None
+    return lengths if lengths and lengths[0] in _ZEROS and lengths[1] in _ONES else None
+
+
+class FastLoader:
+    def __init__(self, machine: zxplug.Machine, transport: Transport) -> None:
+        self._bus = machine.bus
+        self._cpu = machine.cpu
+        self._transport = transport
+        for bank in _banks_with(machine, _LOADER):
+            machine.bus.on_execute(_LD_START, self._skip_to_sync, bank=bank)
+            machine.bus.on_execute(_LD_LOOP, self._skip_to_last_byte, bank=bank)
+
+    def _moving_player(self) -> Player | None:
+        player = self._transport.player
+        return player if player and self._transport.playing and not player.halted else None
+
+    def _skip_to_sync(self) -> None:
+        """The ROM is waiting for a leader."""
+        transport = self._transport
+        if transport.cassette is None:
+            return
+        transport.request()
+        # The tail of an unwanted block, then its pause, then the leader; anything longer takes another visit.
+        for _ in range(4):
+            if (player := self._moving_player()) is None:
+                return
+            segment = player.segment
+            end = player.segment_start + segment.tstates
+            if isinstance(segment, Tone) and _is_leader(segment):
+                transport.wind_to(max(transport.position, end - 2 * segment.length))
+                if player.level_at(transport.position) != bool(self._cpu.c & _LAST_EAR):
+                    self._cpu.c ^= 0xFF
+                self._cpu.h = 0
+                self._cpu.pc = _LD_SYNC
+                return
+            if not isinstance(segment, Silence) and not _readable_bits(segment):
+                return
+            transport.wind_to(end)
+
+    def _skip_to_last_byte(self) -> None:
+        """The ROM has a byte in L, and the parity so far in H, and wants DE more."""
+        cpu = self._cpu
+        player = self._moving_player()
+        if player is None or not cpu.af_alt & _ZERO:  # that byte is the flag
+            return
+        segment = player.segment
+        lengths = _readable_bits(segment)
+        done, part = divmod(2 * CHUNK * player.chunk_number + player.index - 1, 16)
+        if not lengths or part or not isinstance(segment, Symbols):
+            return
+        # Leave a whole byte on the tape, and the ROM wanting it.
+        ahead = segment.data[done : min(done + cpu.de - 1, segment.count // 8 - 1)]
+        stream = bytes([cpu.l]) + ahead
+        count = len(ahead)
+        if not cpu.af_alt & _CARRY:  # VERIFY: stop with the first byte that differs in L
+            memory = self._bus.peek_range(cpu.ix, count)
+            count = next((n for n in range(count) if memory[n] != stream[n]), count)
+        else:
+            self._bus.poke_range(cpu.ix, stream[:count])
+        if count:
+            cpu.ix = cpu.ix + count & 0xFFFF
+            cpu.de -= count
+            cpu.h ^= parity(ahead[:count])
+            cpu.l = stream[count]
+            ones = int.from_bytes(ahead[:count]).bit_count()
+            tstates = 2 * (lengths[0] * (8 * count - ones) + lengths[1] * ones)
+            self._transport.wind_to(self._transport.position + tstates)
+
+
+class SaveCatcher:
+    def __init__(self, machine: zxplug.Machine, fast: bool, record: Callable[[bytes], None]) -> None:
+        self._bus = machine.bus
+        self._cpu = machine.cpu
+        self._fast = fast
+        self._record = record
+        for bank in _banks_with(machine, _SAVER):
+            machine.bus.on_execute(_SA_FLAG, self._save, bank=bank)
+
+    def _save(self) -> None:
+        """The ROM is about to send the flag in A, and DE bytes from IX."""
+        cpu = self._cpu
+        if cpu.de > _LONGEST_BLOCK:
+            self._record(bytes([cpu.a]))
+            return
+        block = saved_block(cpu.a, self._bus.peek_range(cpu.ix, cpu.de))
+        self._record(block)
+        if self._fast:
+            cpu.iff1 = cpu.iff2 = False
+            cpu.ix = cpu.ix + cpu.de & 0xFFFF
+            cpu.de, cpu.h, cpu.c, cpu.af_alt = 0, block[-1], _MIC_OFF_YELLOW, _AF_AFTER_SYNC
+            cpu.b = 1  # no delay before the first pulse
+            cpu.pc = _SA_LOOP
