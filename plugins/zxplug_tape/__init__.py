@@ -22,8 +22,8 @@ __all__ = ["Block", "Deck", "Plugin", "encode_tap", "encode_tzx", "file_blocks"]
 
 class Plugin:
     provides = ("tape",)
-    requires = ("cpu", "keyboard")
-    after = ("audio", "paging", "rom", "ram")
+    requires = ("cpu", "banks", "keyboard")
+    after = ("audio", "paging")
 
     @attrs.frozen
     class Settings:

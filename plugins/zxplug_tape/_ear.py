@@ -1,14 +1,11 @@
 """The EAR socket: bit 6 of the ULA's port while a tape plays, and noticing when a loader wants it to."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
+from zxplug.bus import Bus
 from zxplug_tape._loader_code import LoopSkipper, tests_ear
-
-if TYPE_CHECKING:
-    from zxplug import Bus
-    from zxplug_tape._player import Player
-    from zxplug_z80.core import Core
+from zxplug_tape._player import Player
+from zxplug_z80.core import Core
 
 # _ear.pxd makes these C variables.
 _HIGH, _LOW = 0xFF, 0xBF
@@ -17,7 +14,7 @@ _STREAK = 64  # reads in quick succession between looks at the code; a keyboard 
 
 
 class Ear:
-    def __init__(self, bus: "Bus", cpu: "Core", wanted: Callable[[], object]) -> None:
+    def __init__(self, bus: Bus, cpu: Core, wanted: Callable[[], object]) -> None:
         self._bus = bus
         self._cpu = cpu
         self._wanted = wanted  # called when a loader listens to a stopped tape

@@ -1,10 +1,7 @@
 """Reading the Z80 code round an IN instruction: does it want the tape, and is it a plain timing loop?"""
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from zxplug import Bus
-    from zxplug_z80.core import Core
+from zxplug.bus import Bus
+from zxplug_z80.core import Core
 
 # _loader_code.pxd makes these C variables.
 _B, _AT_HL, _F = 0, 6, 6  # registers, numbered as in opcodes; the core keeps F in the spare slot
@@ -15,7 +12,7 @@ _LOOP_BYTES = 24
 _MOST_CONTENTION = 16  # T-states that one IN can be held up
 
 
-def tests_ear(bus: "Bus", cpu: "Core", counting: bool) -> bool:
+def tests_ear(bus: Bus, cpu: Core, counting: bool) -> bool:
     """Whether the code after the IN now running goes on to test bit 6, rather than the keys.
 
     `counting`, that B is stepping between reads, settles the cases that the code leaves open.
@@ -74,7 +71,7 @@ class LoopSkipper:
     began. The turn after the skipped ones is always run, which renews the flags that depend on the counter.
     """
 
-    def __init__(self, bus: "Bus", cpu: "Core") -> None:
+    def __init__(self, bus: Bus, cpu: Core) -> None:
         self._bus = bus
         self._cpu = cpu
         self._rewirings = -1
