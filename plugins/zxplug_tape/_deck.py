@@ -134,7 +134,9 @@ class Deck:
                 return ""
         if PROGRAM not in kinds and CODE in kinds:
             return 'LOAD ""CODE\n'
-        return "\n" if "paging" in self._machine.devices else 'LOAD ""\n'  # the 128K's menu opens on its loader
+        return (
+            "\n" if "paging" in self._machine.devices else 'LOAD ""\n'
+        )  # the 128K's menu opens on its loader
 
     def _record(self, block: bytes) -> None:
         if self._record_path is not None:

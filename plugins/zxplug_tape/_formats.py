@@ -59,7 +59,9 @@ def parse(name: str, data: bytes) -> "Tape":
 def formats(
     load: Callable[[str, zxplug.MediaFile, bool | None], None], save: Callable[[Path], bytes]
 ) -> Iterator[zxplug.FileFormat]:
-    def load_as(name: str, machine: zxplug.Machine, file: zxplug.MediaFile, autoload: bool | None = None) -> None:
+    def load_as(
+        name: str, machine: zxplug.Machine, file: zxplug.MediaFile, autoload: bool | None = None
+    ) -> None:
         load(name, file, autoload)
 
     for name, sniff in _SNIFFERS.items():

@@ -119,7 +119,9 @@ class LoopSkipper:
             self._rewirings = self._bus.rewirings
             callers = 0
             for tap in self._bus.taps():
-                callers += tap.cycle == "in" or (tap.kind == "in" and tap.handler is not None and not tap.match & 1)
+                callers += tap.cycle == "in" or (
+                    tap.kind == "in" and tap.handler is not None and not tap.match & 1
+                )
             self._observed = callers > 1
         return self._observed or port & 0xFF != 0xFE
 

@@ -9,7 +9,6 @@ from zxplug_tape._formats import PZX_SIGNATURE
 from zxplug_tape._reading import MAX_SEGMENTS, Cursor, CutShort, gather, require_size
 from zxplug_tape._signal import CHUNK, HIGH, LOW, Pulses, Segment, Silence, Symbols, Tone, level_due, spell
 
-
 _TOP_OF_16, _TOP_OF_32 = 1 << 15, 1 << 31
 _SHORTEST_TONE = 8  # fewer repeats are cheaper spelled out
 _ONLY_48K = 1

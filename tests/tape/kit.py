@@ -60,7 +60,9 @@ def generalized(pilot_symbols=(), runs=(), symbols=(), count=0, data=b"", pause=
         return most, b"".join(struct.pack(f"<B{most}H", *row, *[0] * (most + 1 - len(row))) for row in rows)
 
     (pilot_most, pilot_table), (most, data_table) = table(pilot_symbols), table(symbols)
-    head = struct.pack("<HIBBIBB", pause, len(runs), pilot_most, len(pilot_symbols), count, most, len(symbols))
+    head = struct.pack(
+        "<HIBBIBB", pause, len(runs), pilot_most, len(pilot_symbols), count, most, len(symbols)
+    )
     stream = b"".join(struct.pack("<BH", *run) for run in runs)
     return sized(0x19, head + pilot_table + stream + data_table + data)
 
@@ -89,7 +91,9 @@ STOP, LOOP_END, RETURN, STOP_48K = pause(0), b"\x25", b"\x27", sized(0x2A, b"")
 
 
 def pzx(*blocks, info=b""):
-    return b"".join(tag + struct.pack("<I", len(body)) + body for tag, body in [(b"PZXT", b"\1\0" + info), *blocks])
+    return b"".join(
+        tag + struct.pack("<I", len(body)) + body for tag, body in [(b"PZXT", b"\1\0" + info), *blocks]
+    )
 
 
 def csw(runs, rate=35000, high=False, deflate=True):

@@ -116,7 +116,10 @@ def test_pzx_csw_and_wav_cut_short_play_what_there_is():
 @pytest.mark.parametrize(
     ("blocks", "cause"),
     [
-        ([kit.loop(65535), kit.loop(65535), kit.tone(9), kit.LOOP_END, kit.LOOP_END], "limit of 200,000 blocks"),
+        (
+            [kit.loop(65535), kit.loop(65535), kit.tone(9), kit.LOOP_END, kit.LOOP_END],
+            "limit of 200,000 blocks",
+        ),
         ([kit.tone(9), kit.call(0)], "limit of 200,000 blocks"),
         ([kit.tone(9), kit.loop(999), kit.tone(0, 65535), kit.LOOP_END], "pulses that take no time"),
         ([kit.tone(9), kit.generalized(symbols=[(0,)], count=2**32 - 1)], "pulses that take no time"),
@@ -124,7 +127,10 @@ def test_pzx_csw_and_wav_cut_short_play_what_there_is():
         ([kit.tone(9), kit.jump(-5)], "block 1 leads to block -4"),
         ([kit.tone(9), b"\x22" * 60_000], "limit of 50,000 blocks"),
         ([kit.generalized([(0, 9)], [(1, 1)])], "pilot symbol that it does not define"),
-        ([kit.generalized(symbols=[(0, 9)] * 3, count=1, data=b"\xc0")], "data symbol that it does not define"),
+        (
+            [kit.generalized(symbols=[(0, 9)] * 3, count=1, data=b"\xc0")],
+            "data symbol that it does not define",
+        ),
         ([kit.csw_block(b"\1", rate=0)], "sample rate"),
         ([kit.text(b"only words")], "nothing on it to play"),
     ],

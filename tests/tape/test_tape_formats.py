@@ -43,7 +43,12 @@ def test_tones_pulses_and_pure_data_follow_on_with_an_edge_between():
 
 
 def test_a_pause_finishes_the_last_edge_and_leaves_the_level_low():
-    assert play(kit.tone(100), kit.pause(3), kit.tone(70, 2)) == [(100, 0), (MS, 1), (2 * MS + 70, 0), (70, 1)]
+    assert play(kit.tone(100), kit.pause(3), kit.tone(70, 2)) == [
+        (100, 0),
+        (MS, 1),
+        (2 * MS + 70, 0),
+        (70, 1),
+    ]
     assert play(kit.tone(100, 2), kit.pause(3), kit.tone(70)) == [(100, 0), (100, 1), (3 * MS + 70, 0)]
 
 
@@ -144,7 +149,11 @@ def test_a_recording_keeps_time_at_a_rate_that_does_not_divide_the_clock():
 
 
 def test_headers_are_described_as_the_rom_would_name_them():
-    blocks = [*file_blocks(0, "a very long name", b"xy", 10), file_blocks(3, b"\x1b[2J`", b"z", 32768)[0], b"\xff\1\2"]
+    blocks = [
+        *file_blocks(0, "a very long name", b"xy", 10),
+        file_blocks(3, b"\x1b[2J`", b"z", 32768)[0],
+        b"\xff\1\2",
+    ]
     assert [block.description for block in parse_tap(encode_tap(blocks)).blocks] == [
         'Program: "a very lon" LINE 10',
         "Data: 2 bytes, flag 255",

@@ -3,8 +3,8 @@
 import itertools
 
 import pytest
-import support
 
+import support
 from tape import kit
 from zxplug_tape import encode_tap, encode_tzx, file_blocks
 from zxplug_tape._csw import parse_csw
@@ -89,7 +89,9 @@ def test_tapeconv_turns_each_of_our_files_into_the_other(tmp_path):
     assert data_of(parse_tzx((tmp_path / "theirs.tzx").read_bytes())) == BLOCKS
 
 
-@pytest.mark.parametrize(("tool", "name", "parse"), [("tapeconv", "a.csw", parse_csw), ("tape2wav", "a.wav", parse_wav)])
+@pytest.mark.parametrize(
+    ("tool", "name", "parse"), [("tapeconv", "a.csw", parse_csw), ("tape2wav", "a.wav", parse_wav)]
+)
 def test_fuses_recordings_have_the_pulses_of_the_original(tool, name, parse, tmp_path):
     original = encode_tap(BLOCKS[1:2])
     (tmp_path / "a.tap").write_bytes(original)

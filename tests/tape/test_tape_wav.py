@@ -17,7 +17,9 @@ def waveform(rate, silence=0.0):
     """Two blocks at full scale, each ending with no edge in a gap at the level of `silence`."""
     parts = []
     for block in BLOCKS:
-        lengths, levels = zip(*kit.signal(parse_tzx(kit.tzx(kit.turbo(block, pulses=301, pause=0)))), strict=True)
+        lengths, levels = zip(
+            *kit.signal(parse_tzx(kit.tzx(kit.turbo(block, pulses=301, pause=0)))), strict=True
+        )
         samples = np.diff(np.cumsum([0, *lengths]) * rate // 3_500_000)
         parts += [np.repeat(np.array(levels) * 2.0 - 1, samples), np.full(rate // 10, silence)]
     return np.concatenate(parts)
@@ -39,7 +41,13 @@ def pcm(sound, width=2):
 
 def riff(layout, frames, size=None):
     chunks = b"LIST\3\0\0\0odd\0fmt " + struct.pack("<I", len(layout)) + layout
-    return b"RIFF\0\0\0\0WAVE" + chunks + b"data" + struct.pack("<I", len(frames) if size is None else size) + frames
+    return (
+        b"RIFF\0\0\0\0WAVE"
+        + chunks
+        + b"data"
+        + struct.pack("<I", len(frames) if size is None else size)
+        + frames
+    )
 
 
 def assert_holds_the_blocks(data):
