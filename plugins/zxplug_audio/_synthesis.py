@@ -40,6 +40,9 @@ class Steps:
         self.heights[self.count] = height
         self.count += 1
 
+    def clear(self) -> None:
+        self.count = 0
+
     def drop_before(self, tstate: int) -> None:
         kept = 0
         for index in range(self.count):

@@ -77,8 +77,8 @@ def test_channels_add_up():
     assert levels(chip_with({MIXER: ALL_OFF, 8: 15, 9: 15, 10: 7}), 1) == [2 + VOLUMES[7]]
 
 
-RAMPS = {"\\": range(15, -1, -1), "/": range(16), "_": [0] * 16, "^": [15] * 16}
-SHAPES = [r"\___"] * 4 + ["/___"] * 4 + r"\\\\ \___ \/\/ \^^^ //// /^^^ /\/\ /___".split()
+RAMPS = {"d": range(15, -1, -1), "u": range(16), "_": [0] * 16, "^": [15] * 16}
+SHAPES = ["d___"] * 4 + ["u___"] * 4 + ["dddd", "d___", "dudu", "d^^^", "uuuu", "u^^^", "udud", "u___"]
 
 
 @pytest.mark.parametrize("shape", range(16))

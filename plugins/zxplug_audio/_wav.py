@@ -1,0 +1,52 @@
+"""Recording to a WAV file, a frame at a time.
+
+The standard library's `wave` can neither write to a pipe nor pass 4 GB, which a headless run soon reaches.
+"""
+
+import contextlib
+import os
+import struct
+from collections.abc import Iterator
+
+import zxplug
+
+_HEADER = struct.Struct("<4sI4s 4sIHHIIHH 4sI")
+_UNKNOWN_LENGTH = 0xFFFF_FFFF  # players take this as "to the end of the file"
+_PCM = 1
+
+
+@contextlib.contextmanager
+def record(machine: zxplug.Machine, path: str | os.PathLike[str], rate: int) -> Iterator[None]:
+    interrupt = None
+    with zxplug.writing(path) as file, machine.audio.stream(rate) as stream:
+
+        def write_samples() -> None:
+            samples = stream.read().astype("<i2", copy=False)
+            try:
+                file.write(samples.data)
+            except OSError as error:
+                raise zxplug.Error(f"{path}: cannot write: {error.strerror}") from None
+
+        file.write(_header(rate, _UNKNOWN_LENGTH))
+        # A search that restores before each frame ends would otherwise pile samples up.
+        with machine.on_frame_end(write_samples), machine.on_jump(write_samples, lambda: None):
+            try:
+                yield
+            except KeyboardInterrupt as caught:
+                interrupt = caught
+            except OSError as error:  # the note keeps it from being taken for a failure to write `path`
+                error.add_note(f"while recording {path}")
+                raise
+        write_samples()
+        if file.seekable():
+            length = max(0, file.tell() - _HEADER.size)  # the null device stays at 0
+            file.seek(0)
+            file.write(_header(rate, length))
+    if interrupt is not None:
+        raise interrupt
+
+
+def _header(rate: int, data_length: int) -> bytes:
+    riff = b"RIFF", min(_HEADER.size - 8 + data_length, _UNKNOWN_LENGTH), b"WAVE"
+    mono_16_bit = b"fmt ", 16, _PCM, 1, rate, 2 * rate, 2, 16
+    return _HEADER.pack(*riff, *mono_16_bit, b"data", min(data_length, _UNKNOWN_LENGTH))
