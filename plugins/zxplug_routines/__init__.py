@@ -1,7 +1,16 @@
-"""Routines by name: the ROM's symbols and your own, hooks on them, and calls to them."""
+"""Routines by name, `machine.routines`: the ROM's symbols and your own, hooks on them, and calls to them.
 
+    machine.routines.hook("multiply", lambda call: print(call.tstates))
+    machine.routines.call("CA=10*A+C", a=25, c=7)
+
+Hooks are traps on the bus, so memory is never patched. The ROM's names are bound to it by its hash.
+"""
+
+from zxplug_routines._dispatch import Call
+from zxplug_routines._plugin import Plugin, hook
 from zxplug_routines._reports import Report, ReportError
 from zxplug_routines._rom48 import rom48
+from zxplug_routines._routines import Routines
 from zxplug_routines._symbols import Symbol, SymbolTable
 
-__all__ = ["Report", "ReportError", "Symbol", "SymbolTable", "rom48"]
+__all__ = ["Call", "Plugin", "Report", "ReportError", "Routines", "Symbol", "SymbolTable", "hook", "rom48"]

@@ -1,13 +1,28 @@
 """The 48K ROM's symbols, and the images in which they hold."""
 
 import functools
+import hashlib
 import tomllib
 from importlib.resources import files
 from typing import cast
 
+import zxplug
 from zxplug_routines._symbols import Kind, Symbol, SymbolTable
 
 ROM_SIZE = 0x4000
+
+# What this plugin itself needs of the ROM, so that it need not read the tables.
+ERROR_3 = 0x0055  # L holds the code of the report
+STACK_CLEARED = 0x005C  # the last instruction of ERROR-3
+START_NEW = 0x11CB
+MAIN_EXEC = 0x12A2
+WAIT_KEY = 0x15D4
+ERR_NR = 0x5C3A
+ERR_SP = 0x5C3D
+STKEND = 0x5C65
+MEM = 0x5C68
+RAMTOP = 0x5CB2
+
 _END_OF_CHANNELS = 0x5CCB  # where the last symbol, CHINFO, ends
 
 
@@ -21,6 +36,25 @@ def known_images() -> dict[str, str]:
     """Titles by SHA-1."""
     text = (files("zxplug_roms") / "rom48-symbols.toml").read_text(encoding="utf-8")
     return dict(tomllib.loads(text)["images"])
+
+
+def basic_rom_banks(bus: zxplug.Bus) -> tuple[zxplug.Bank, ...]:
+    """The banks in which the 48K ROM's names hold."""
+    return tuple(
+        bank
+        for bank in bus.banks.values()
+        if not bank.writable and hashlib.sha1(bank.data, usedforsecurity=False).hexdigest() in known_images()
+    )
+
+
+def selector(symbol: Symbol) -> tuple[str, int] | None:
+    """For a literal that shares its routine: the register that tells it from the others, and its value."""
+    if symbol.literal is None:
+        return None
+    if symbol.literal & 0x80:
+        return "a", symbol.literal & 0x1F
+    shared = sum(each.address == symbol.address for each in rom48().literals.values()) > 1
+    return ("b", symbol.literal) if shared else None
 
 
 @functools.cache

@@ -1,0 +1,184 @@
+"""Calling a routine like a function.
+
+The call is made from wherever the machine stands, as an interrupt would be: PC is pushed, and the routine
+returns there. Its results stay in the registers until the machine runs on, when the interrupted program gets
+its own back.
+"""
+
+import contextlib
+import math
+from collections.abc import Iterator, Mapping
+
+import attrs
+
+import zxplug
+from zxplug_routines._reports import Report, ReportError
+from zxplug_routines._returns import Frame, Returns
+from zxplug_routines._rom48 import ERR_SP, ERROR_3, MEM, ROM_SIZE, STKEND
+from zxplug_z80 import Z80
+
+_PAIRS = ("af", "bc", "de", "hl", "af_alt", "bc_alt", "de_alt", "hl_alt", "ix", "iy")
+_WORDS = (*_PAIRS, "sp")
+_HIGHEST = dict.fromkeys(_WORDS, 0xFFFF) | dict.fromkeys("afbcdehlir", 0xFF) | {"im": 2, "iff1": 1, "iff2": 1}
+
+# The 128K's editor runs with its own RAM paged in, on a small stack, and keeps BASIC's SP in OLDSP.
+_BASIC_ROM_BIT = 0x10
+_RAM_BITS = 0x07
+_PAGED_RAM = 0xC000
+_EDITOR_STACK = range(0x5B00, 0x5C00)
+_OLDSP = 0x5B81
+
+
+@attrs.frozen
+class Interrupted:
+    """What to give back to the program if it goes on from `moment`."""
+
+    moment: tuple[int, int, int]
+    registers: tuple[int, ...]
+    results: tuple[int, ...]
+
+
+@attrs.define
+class _Outcome:
+    ended: bool = False
+    unwound: bool = False
+    report: Report | None = None
+
+
+def check_registers(registers: Mapping[str, int]) -> None:
+    for name, value in registers.items():
+        if name not in _HIGHEST:
+            raise zxplug.Error(f"call cannot set a register {name!r}{zxplug.suggest(name, _HIGHEST)}")
+        zxplug.require_int(name, value, 0, _HIGHEST[name])
+
+
+class Caller:
+    def __init__(self, machine: zxplug.Machine, returns: Returns, rom_banks: tuple[zxplug.Bank, ...]) -> None:
+        self._machine = machine
+        self._cpu: Z80 = machine.cpu
+        self._returns = returns
+        self._rom_banks = rom_banks
+        self._open: list[Frame] = []
+        self._resume_timer = machine.scheduler.timer("routines.resume", self._resume)
+        self.interrupted: Interrupted | None = None
+
+    def call(
+        self,
+        name: str,
+        address: int,
+        in_rom: bool,
+        registers: Mapping[str, int],
+        frames: int | None,
+        tstates: int | None,
+    ) -> int:
+        machine, cpu = self._machine, self._cpu
+        if machine.bus.inside_cycle:
+            raise zxplug.Error("a port handler or watchpoint cannot call a routine, in mid-instruction")
+        for _ in range(0x10000):
+            if not cpu.mid_instruction():
+                break
+            machine.step()  # a run can end between a prefix and its opcode
+        earlier, self.interrupted = self.interrupted, None
+        own = earlier.registers if earlier and earlier.moment == self._moment() else self._pairs()
+        started = machine.tstates
+        with self._basic_paged_in(address, in_rom):
+            outcome = self._run(name, address, registers, frames, tstates)
+        if not self._returns.telling:  # a return handler, like any hook, answers for the registers itself
+            self.interrupted = Interrupted(self._moment(), own, self._pairs())
+            self._resume_timer.start(machine.tstates)
+        if outcome.report is not None:
+            raise ReportError(name, outcome.report)
+        return machine.tstates - started
+
+    def _run(
+        self, name: str, address: int, registers: Mapping[str, int], frames: int | None, tstates: int | None
+    ) -> _Outcome:
+        machine, cpu, memory = self._machine, self._cpu, self._machine.memory
+        for register in sorted(registers, key=lambda register: register not in _WORDS):  # so `l` refines `hl`
+            setattr(cpu, register, registers[register])
+        pc, sp, halted = cpu.pc, cpu.sp, cpu.halted
+        calculator = {variable: memory.word(variable) for variable in (STKEND, MEM)}
+        outcome = _Outcome()
+
+        def ended(unwound: bool, report: Report | None) -> None:
+            outcome.ended, outcome.unwound, outcome.report = True, unwound, report
+            machine.bus.redirected = True  # hooks at the return address wait for the next run
+            machine.stop()
+
+        def on_error() -> None:
+            # A routine that has pointed ERR-SP into its own stack, as the editor does, handles its errors.
+            if self._open[-1] is frame and not cpu.sp <= memory.word(ERR_SP) < frame.slot:
+                self._returns.unwind_since(frame, Report.from_err_nr(cpu.l))
+
+        cpu.push(pc)
+        cpu.pc = address
+        cpu.core.forget_history()  # a replaced routine can return in no time, to where the last one did
+        frame = self._returns.expect(address, cpu.sp, pc, ended)
+        with contextlib.ExitStack() as cleanup:
+            self._open.append(frame)
+            cleanup.callback(self._open.pop)
+            cleanup.callback(self._returns.forget, frame)
+            for bank in self._rom_banks:
+                cleanup.enter_context(
+                    machine.bus.on_execute(ERROR_3, on_error, bank=bank, priority=-math.inf)
+                )
+            limit = tstates if tstates is not None else (frames or 0) * machine.frame_tstates
+            machine.run(tstates=limit)
+
+        if not outcome.ended:
+            if machine.stopped:
+                raise zxplug.Error(f"a handler stopped the machine before {name} returned")
+            allowed = f"{frames} frames" if tstates is None else f"{tstates} T-states"
+            raise zxplug.LimitReached(f"{name} did not return in {allowed}; PC is 0x{cpu.pc:04X}")
+        machine.stopped = False
+        if outcome.report is not None:
+            cpu.sp = sp
+            for variable, value in calculator.items():
+                memory.set_word(variable, value)
+        elif outcome.unwound:
+            raise zxplug.Error(f"{name} did not return: its stack was unwound, and PC is 0x{cpu.pc:04X}")
+        cpu.pc = pc
+        cpu.halted = halted
+        return outcome
+
+    @contextlib.contextmanager
+    def _basic_paged_in(self, address: int, in_rom: bool) -> Iterator[None]:
+        """On a 128K, set memory up as USR does. A call that fails to end leaves it so."""
+        machine, cpu = self._machine, self._cpu
+        paging = machine.devices.get("paging")
+        away = bool(self._rom_banks) and machine.bus.bank_at(0) not in self._rom_banks
+        in_editor = away and cpu.sp in _EDITOR_STACK
+        if not away or not (in_rom or (in_editor and address >= ROM_SIZE)):
+            yield
+            return
+        if paging is None:
+            raise zxplug.Error("the BASIC ROM is not paged in")
+        latch, sp = paging.latch, cpu.sp
+        paging.latch = latch | _BASIC_ROM_BIT
+        leaves_editor = in_editor and not self._lies_in_editor_ram(address)
+        if leaves_editor:
+            paging.latch &= ~_RAM_BITS
+            cpu.sp = machine.memory.word(_OLDSP)
+        yield
+        paging.latch = latch
+        if leaves_editor:
+            cpu.sp = sp
+
+    def _lies_in_editor_ram(self, address: int) -> bool:
+        # Code put at 0xC000 before booting is in bank 0; afterwards, in the bank that the editor shows.
+        return address >= _PAGED_RAM and not any(
+            self._machine.bus.bank("ram0").data[address - _PAGED_RAM :][:8]
+        )
+
+    def _resume(self) -> None:
+        interrupted, self.interrupted = self.interrupted, None
+        if interrupted is not None and interrupted.moment == self._moment():
+            for name, own, result in zip(_PAIRS, interrupted.registers, interrupted.results, strict=True):
+                if getattr(self._cpu, name) == result:  # else it has been set on purpose since
+                    setattr(self._cpu, name, own)
+
+    def _moment(self) -> tuple[int, int, int]:
+        return self._machine.tstates, self._cpu.pc, self._cpu.sp
+
+    def _pairs(self) -> tuple[int, ...]:
+        return tuple([getattr(self._cpu, name) for name in _PAIRS])

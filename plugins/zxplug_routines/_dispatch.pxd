@@ -1,0 +1,28 @@
+cimport cython
+
+from zxplug.bus cimport Bus
+from zxplug_z80.core cimport Core
+
+@cython.final
+cdef class Hook:
+    cdef Bus bus
+    cdef Core core
+    cdef object machine, cpu, returns, handler
+    cdef str name
+    cdef tuple selector
+
+    @cython.locals(call=Call)
+    cpdef fire(self)
+
+@cython.final
+cdef class Call:
+    cdef readonly int address, sp, return_address
+    cdef readonly long long tstates
+    cdef readonly bint unwound
+    cdef readonly object report
+    cdef Hook _hook
+    cdef bint _entering, _replaced
+
+    @cython.locals(bus=Bus, core=Core)
+    cpdef replace(self, tstates=*)
+    cdef _require_entering(self, str method)

@@ -1,0 +1,125 @@
+"""From a trap to a handler. Compiled, since this runs on every entry to a hooked routine."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import zxplug
+
+if TYPE_CHECKING:
+    from zxplug_routines._reports import Report
+    from zxplug_routines._returns import Returns
+    from zxplug_z80 import Z80
+
+_RET_TSTATES = 10
+_MOST_TSTATES = 1 << 40
+
+
+class Hook:
+    """One handler on one address. With a `selector`, it runs only when that register holds that value."""
+
+    def __init__(
+        self,
+        machine: zxplug.Machine,
+        returns: "Returns",
+        name: str,
+        handler: "Callable[[Call], object]",
+        selector: tuple[str, int] | None = None,
+    ) -> None:
+        self.machine = machine
+        self.bus = machine.bus
+        self.cpu: Z80 = machine.cpu
+        self.core = self.cpu.core
+        self.returns = returns
+        self.name = name
+        self.handler = handler
+        self.selector = selector
+
+    def fire(self) -> None:
+        if self.selector is not None and getattr(self.cpu, self.selector[0]) != self.selector[1]:
+            return
+        call = Call.__new__(Call)
+        call._hook = self
+        call.address = self.core.pc
+        call.tstates = self.bus.tstates
+        call.sp = self.core.sp
+        call.return_address = self.bus.peek(call.sp) | self.bus.peek(call.sp + 1) << 8
+        call.unwound = False
+        call.report = None
+        call._entering = True
+        call._replaced = False
+        try:
+            self.handler(call)
+        finally:
+            call._entering = False
+
+
+class Call:
+    """One entry to a hooked routine, as its handler sees it.
+
+    `address`, `tstates`, `sp` and `return_address` (the word on top of the stack) are as they were at entry.
+    For a return handler, `unwound` says that the routine never returned, and `report` why, if BASIC did it.
+    """
+
+    address: int
+    tstates: int
+    sp: int
+    return_address: int
+    unwound: bool
+    report: "Report | None"
+    _hook: Hook
+    _entering: bool
+    _replaced: bool
+
+    def __init__(self) -> None:
+        raise TypeError("a Call is made by a hook")
+
+    @property
+    def name(self) -> str:
+        return self._hook.name
+
+    @property
+    def machine(self) -> zxplug.Machine:
+        return self._hook.machine
+
+    @property
+    def cpu(self) -> "Z80":
+        return self._hook.cpu
+
+    @property
+    def memory(self) -> zxplug.Memory:
+        return self._hook.machine.memory
+
+    def on_return(self, handler: "Callable[[Call], object]") -> None:
+        """Call `handler(self)` once, when the routine returns or is unwound."""
+        self._require_entering("on_return")
+        if not callable(handler):
+            raise zxplug.Error(f"the return handler must be a function, not {handler!r}")
+
+        def ended(unwound: bool, report: "Report | None") -> None:
+            self.unwound = unwound
+            self.report = report
+            handler(self)
+
+        self._hook.returns.expect(self.address, self.sp, self.return_address, ended)
+
+    def replace(self, tstates: int = _RET_TSTATES) -> None:
+        """Skip the routine: return to its caller now, as if it had taken `tstates`, its RET included."""
+        self._require_entering("replace")
+        if self._replaced:
+            raise zxplug.Error(f"this call of {self.name} has been replaced already")
+        cost = zxplug.require_int("tstates", tstates, 0, _MOST_TSTATES)
+        self._replaced = True
+        bus = self._hook.bus
+        core = self._hook.core
+        core.pc = core.memptr = bus.peek(core.sp) | bus.peek(core.sp + 1) << 8
+        core.sp = (core.sp + 2) & 0xFFFF
+        core.q = 0
+        bus.tstates += cost
+        bus.redirected = True  # the return address may be this very routine
+
+    def _require_entering(self, method: str) -> None:
+        if not self._entering:
+            raise zxplug.Error(f"{method} works only in the handler that {self.name} was entered with")
+
+    def __repr__(self) -> str:
+        return f"<Call of {self.name} at T-state {self.tstates}>"
