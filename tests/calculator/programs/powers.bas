@@ -1,0 +1,4 @@
+10 PRINT 0^0;" ";0^3;" ";2^10;" ";2^-3;" ";SQR 0;" ";SQR 2
+20 FOR e=-95 TO 85 STEP 45: LET y=EXP e: PRINT y,: IF y THEN PRINT LN y
+30 NEXT e
+40 LET sum=1000*1.0375^25: PRINT sum

@@ -1,0 +1,3 @@
+10 RANDOMIZE 1982: DIM d(6)
+20 FOR i=1 TO 30: LET r=1+INT (RND*6): LET d(r)=d(r)+1: NEXT i
+30 FOR i=1 TO 6: PRINT i,d(i): NEXT i: PRINT RND

@@ -1,0 +1,2 @@
+10 LET f=1
+20 FOR n=1 TO 50: LET f=f*n: PRINT AT 0,0;n: NEXT n

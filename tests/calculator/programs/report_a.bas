@@ -1,0 +1,1 @@
+10 FOR x=1 TO -1 STEP -.75: PRINT SQR x: NEXT x

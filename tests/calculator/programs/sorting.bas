@@ -1,0 +1,7 @@
+10 DIM a(8): FOR i=1 TO 8: READ a(i): NEXT i
+20 FOR i=7 TO 1 STEP -1: FOR j=1 TO i
+30 IF a(j)>a(j+1) THEN GO SUB 100
+40 NEXT j: NEXT i
+50 FOR i=1 TO 8: PRINT a(i): NEXT i: STOP
+100 LET t=a(j): LET a(j)=a(j+1): LET a(j+1)=t: RETURN
+200 DATA 3.5,-65535,65536,1e-9,-PI,0,1e30,3.4999999
