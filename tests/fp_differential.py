@@ -64,7 +64,7 @@ def make_case(rng, literal):
         breg = rng.randrange(3)
     registers["bc"] = breg << 8 | rng.getrandbits(8)
     stream = with_arguments(rng, literal)
-    if rng.random() < 0.2:
+    if stream and rng.random() < 0.2:
         stream += bytes(rng.choices(ARITHMETIC + SIMPLE, k=rng.randint(1, 3)))
     registers["sp"] = STACK + 30 + rng.randint(70, 150) if rng.random() < 0.03 else TOP  # near report 4
     numbers = (*(fp_cases.number(rng) for _ in range(4)), *fp_cases.pair(rng), rng.getrandbits(40))

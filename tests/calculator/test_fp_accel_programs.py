@@ -8,9 +8,10 @@ import pytest
 import support
 import zxplug
 from zxplug_fp_accel import Mismatch, _device
+from zxplug_memory import rom_image
 
 PROGRAMS = Path(__file__).parent / "programs"
-MAIN_4, VARS, E_LINE, FRAMES, ERR_NR = 0x1303, 0x5C4B, 0x5C59, 0x5C78, 0x5C3A
+MAIN_4, VARS, E_LINE, FRAMES, ERR_NR, STKEND = 0x1303, 0x5C4B, 0x5C59, 0x5C78, 0x5C3A, 0x5C65
 SINES = "10 FOR i=1 TO 9999: LET s=SIN i*LN i: NEXT i"
 REPORTS = {"report_4": 0x4, "report_6": 0x6, "report_a": 0xA, "report_b": 0xB, "sorting": 0x9}
 
@@ -21,11 +22,15 @@ def running(listing, plugins=("fp_accel",), **options):
     return machine
 
 
+def variables(machine):
+    return machine.memory[machine.memory.word(VARS) : machine.memory.word(E_LINE)]
+
+
 def outcome(machine):
     """The report, screen and variables when the program ends."""
     machine.run(until=MAIN_4, frames=20_000)
     memory = machine.memory
-    return memory[ERR_NR] + 1 & 0xFF, memory[0x4000:0x5B00], memory[memory.word(VARS) : memory.word(E_LINE)]
+    return memory[ERR_NR] + 1 & 0xFF, memory[0x4000:0x5B00], variables(machine)
 
 
 @pytest.mark.parametrize("program", sorted(PROGRAMS.glob("*.bas")), ids=lambda path: path.stem)
@@ -170,3 +175,30 @@ def test_verify_reports_the_first_difference(monkeypatch):
         "division at 0x2757 on a stack ending 1 [00 00 01 00 00], 10 [00 00 0A 00 00]: "
         "the result is 0.09999999998 [7D 4C CC CC CC], and the ROM leaves 0.1 [7D 4C CC CC CD]"
     )
+
+
+def test_on_the_128k_it_applies_only_while_the_basic_rom_is_paged_in():
+    for latch, native in ((0x00, False), (0x10, True)):
+        machine = support.with_code("00", "zx128", plugins=["fp_accel"])
+        machine.paging.latch = latch
+        machine.memory.set_word(STKEND, 0x9000)
+        machine.cpu.pc = 0x335B  # CALCULATE
+        machine.step()
+        assert machine.fp_accel.steps == native
+
+
+@support.needs_compiled
+@pytest.mark.parametrize("name", ["zx16", "zx128"])
+def test_other_machines_end_the_same(name):
+    listing = (PROGRAMS / "trig.bas").read_text()
+    plain, fast = running(listing, (), name=name), running(listing, name=name)
+    for machine in (plain, fast):
+        machine.run(until=lambda machine=machine: "0 OK" in machine.screen.text(), frames=500)
+    assert (fast.screen.text(), variables(fast)) == (plain.screen.text(), variables(plain))
+    assert fast.fp_accel.steps > 1000
+
+
+def test_it_follows_a_change_of_rom_from_the_128k_to_the_plus_2():
+    machine = zxplug.Machine.from_config("zx128", plugins=["fp_accel"])
+    machine.bus.bank("rom1").data[:] = rom_image("plus2-1")
+    assert machine.fp_accel.available
