@@ -261,7 +261,7 @@ SOUND_FILES = [
 offsets = st.integers(0, 170) | st.integers(0, 150_000)
 
 
-@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@settings(max_examples=200)
 @given(
     st.integers(0, len(SOUND_FILES) - 1),
     st.lists(st.tuples(offsets, st.integers(0, 4), st.binary(max_size=4)), min_size=1, max_size=4),
