@@ -67,6 +67,7 @@ def _keyword_pattern(statement: bool) -> re.Pattern[str]:
     for compact, (word, _) in sorted(_keywords(statement).items(), key=lambda item: -len(item[0])):
         spelling = re.escape(word if " " in word else compact).replace("\\ ", " ?")
         # No name can start a statement, so there a keyword may run on: PRINTa. Elsewhere `total` is a name.
+        # Before a digit, capitals decide: AT2 is a keyword and at2 a name.
         runs_on = statement or not compact[-1].isalpha()
-        options.append(spelling + ("" if runs_on else r"(?![A-Za-z$]|[0-9]+[A-Za-z_]*\s*=)"))
+        options.append(spelling + ("" if runs_on else r"(?-i:(?![A-Za-z$]|(?<=[a-z])[0-9]))"))
     return re.compile(f" *({'|'.join(options)}) *", re.IGNORECASE)

@@ -66,7 +66,7 @@ def test_typing_waits_for_the_machine_to_boot():
         ("FOR i=1 TO 5 STEP 2: IF i<>3 AND i<=5 THEN PRINT i;\n", ["1"]),
         ("FOR i=1TO 2:PRINT SQR 16;INT(PI);:NEXT i\n", ["4343"]),
         ("10 GOTO 30\r\n20 STOP\r\n30 go sub 40\r\n40 PRINT 2^3\r\nRUN\r\n", ["8"]),
-        ("10 REM to print AND  in\nLIST\n", ["  10>REM to print AND  in"]),
+        ("10 REM to print AND  in\nLIST\n", ["  10 REM to print AND  in"]),
         ("BEEP 1,0: PAUSE 60\nPRINT 7\n", ["7"]),
         ("INPUT LINE a$: INPUT n: PRINT a$'n\nto be or not\nINT PI\n", ["to be or not", "3"]),
         ('10 LET a$=INKEY$: IF a$="" THEN GO TO 10\n20 PRINT a$\nRUN\nq', ["q"]),

@@ -44,7 +44,8 @@ def test_the_border_is_latched_every_4_tstates(offset, x):
 
 
 @pytest.mark.parametrize(
-    ("column", "write_starts", "shown"), [(0, 14334, True), (0, 14335, False), (1, 14335, False), (2, 14342, True), (2, 14343, False)]
+    ("column", "write_starts", "shown"),
+    [(0, 14334, True), (0, 14335, False), (1, 14335, False), (2, 14342, True), (2, 14343, False)],
 )
 def test_a_write_shows_only_if_it_beats_the_ulas_fetch(column, write_starts, shown):
     machine = with_code("77 76", "zx48", tstates=write_starts - 4)
@@ -72,7 +73,9 @@ def beam_model(memory, border, events, now):
             line = y - 48
             bits = memory[0x4000 + line // 64 * 2048 + line % 8 * 256 + line // 8 % 8 * 32 + x - 6]
             attribute = memory[0x5800 + line // 8 * 32 + x - 6]
-            colours = [(attribute if bits & 128 >> n else attribute >> 3) & 7 | attribute >> 3 & 8 for n in range(8)]
+            colours = [
+                (attribute if bits & 128 >> n else attribute >> 3) & 7 | attribute >> 3 & 8 for n in range(8)
+            ]
         picture[y, x * 8 : x * 8 + 8] = colours
     return picture
 

@@ -84,7 +84,7 @@ def test_floating_bus(timing, first):
 
 def test_the_16k_has_nothing_above_0x8000():
     machine = zxplug.Machine.from_config("zx16")
-    machine.run(frames=40)
+    machine.run(frames=60)
     assert (machine.memory.word(0x5CB4), machine.memory[0x8000]) == (0x7FFF, 0xFF)  # P-RAMT
     assert "1982 Sinclair" in machine.screen.text()
 

@@ -14,7 +14,9 @@ def signed(value):
     return value - 256 if value > 127 else value
 
 
-@pytest.mark.parametrize(("opcode", "sign", "uses_carry"), [(0x80, 1, 0), (0x88, 1, 1), (0x90, -1, 0), (0x98, -1, 1)])
+@pytest.mark.parametrize(
+    ("opcode", "sign", "uses_carry"), [(0x80, 1, 0), (0x88, 1, 1), (0x90, -1, 0), (0x98, -1, 1)]
+)
 def test_8_bit_arithmetic(opcode, sign, uses_carry):
     machine = with_code(bytes([opcode]))
     edges = [0, 1, 0x0F, 0x10, 0x28, 0x7F, 0x80, 0x81, 0xF0, 0xFF]
@@ -60,12 +62,12 @@ def test_every_opcode_with_contention_agrees_with_skoolkit(prefix):
     rng = random.Random(prefix)
     machine = zxplug.Machine.from_config("zx48")
     ram = rng.randbytes(0xC000)
-    simulator = CMIOSimulator([0] * 0x10000)
+    simulator = CMIOSimulator(bytearray(0x10000))
     theirs = simulator.registers
     simulator.set_tracer(type("Ports", (), {"read_port": lambda *_: 0x1F, "write_port": lambda *_: None})())
     machine.bus.on_in(0, 0, lambda port: 0x1F)
     # SkoolKit ends an instruction at a prefix that has no effect, and leaves PC on a HALT.
-    for opcode in sorted(set(range(256)) - ({0xDD, 0xED, 0xFD, 0x76} if len(prefix) < 3 else set()))  * 2:
+    for opcode in sorted(set(range(256)) - ({0xDD, 0xED, 0xFD, 0x76} if len(prefix) < 3 else set())) * 2:
         machine.reset(14300 + rng.randrange(200))
         machine.memory[0x4000:] = ram
         cpu = machine.cpu
@@ -85,13 +87,17 @@ def test_every_opcode_with_contention_agrees_with_skoolkit(prefix):
             simulator.run()
         label = f"{prefix} {opcode:02X}"
         assert machine.tstates == theirs[REGISTERS["T"]], label
-        assert {n: getattr(cpu, n) for n in COMPARED} == {n: theirs[REGISTERS[k]] for n, k in COMPARED.items()}, label
+        assert {n: getattr(cpu, n) for n in COMPARED} == {
+            n: theirs[REGISTERS[k]] for n, k in COMPARED.items()
+        }, label
         assert cpu.f & 0xD7 == theirs[REGISTERS["F"]] & 0xD7, label
         assert cpu.ix.to_bytes(2) + cpu.iy.to_bytes(2) == bytes(theirs[8:12]), label
         assert bytes(machine.memory) == bytes(simulator.memory), label
 
 
-@pytest.mark.parametrize(("name", "value"), [("a", 256), ("hl", -1), ("pc", 0x10000), ("im", 3), ("sp", "top")])
+@pytest.mark.parametrize(
+    ("name", "value"), [("a", 256), ("hl", -1), ("pc", 0x10000), ("im", 3), ("sp", "top")]
+)
 def test_a_register_refuses_what_it_cannot_hold(name, value):
     with pytest.raises(zxplug.Error, match=f"^{name} must be"):
         setattr(with_code("").cpu, name, value)
