@@ -6,8 +6,8 @@ from zxplug_routines._rom48 import ERR_SP, MAIN_EXEC, RAMTOP, ROM_SIZE, START_NE
 _MOST_FRAMES = 500  # a 48K takes under 100
 _END_OF_START = 0x0008
 
-# The 128K's and +2's editors wait with LD HL,FLAGS; BIT 5,(HL); JR Z,back, at different addresses.
-_EDITOR_KEY_LOOP = bytes.fromhex("213B5C CB6E 28FC")
+# The 128K's and +2's editors take a key at different addresses: LD HL,FLAGS; BIT 5,(HL); JR Z,-4; RES 5,(HL).
+_EDITOR_KEY_LOOP = bytes.fromhex("213B5C CB6E 28FC CBAE")
 
 
 def is_booting(machine: zxplug.Machine, rom_banks: tuple[zxplug.Bank, ...]) -> bool:
@@ -22,7 +22,7 @@ def is_booting(machine: zxplug.Machine, rom_banks: tuple[zxplug.Bank, ...]) -> b
         return True
     # Or it is in a subroutine of the start-up code, whose return address is the first on a new stack.
     word = machine.memory.word
-    return word(ERR_SP) == word(RAMTOP) - 3 and word(word(ERR_SP)) in start_up
+    return cpu.sp <= word(ERR_SP) == word(RAMTOP) - 3 and word(word(ERR_SP)) in start_up
 
 
 def boot(machine: zxplug.Machine, rom_banks: tuple[zxplug.Bank, ...]) -> None:

@@ -15,7 +15,7 @@ import attrs
 
 import zxplug
 from zxplug_routines._reports import Report
-from zxplug_routines._rom48 import ERR_NR, STACK_CLEARED
+from zxplug_routines._rom48 import ERR_NR, ERR_SP, STACK_CLEARED
 from zxplug_z80 import Z80
 
 Ended = Callable[[bool, Report | None], object]
@@ -108,14 +108,16 @@ class Returns:
     def _moment(self) -> tuple[int, int, int]:
         return self._bus.tstates, self._core.pc, self._core.sp
 
+    def _word(self, address: int) -> int:
+        return self._bus.peek(address) | self._bus.peek(address + 1) << 8
+
     def _risen(self) -> None:
-        peek = self._bus.peek
         pc = self._core.pc
         sp = self._core.sp or 0x10000
         if pc == STACK_CLEARED and self._bus.bank_at(pc) in self._rom_banks:
             self._report()
             return
-        popped = pc == peek(sp - 2) | peek(sp - 1) << 8
+        popped = pc == self._word(sp - 2)
         endings = []
         for frame, loose in self._loose.items():
             if loose.floor < sp and loose.followed < _MOST_FOLLOWED:
@@ -157,8 +159,12 @@ class Returns:
         return loose
 
     def _arrived(self, frame: Frame) -> None:
-        # Lower on the stack, it is an inner call's return, or else the stack has moved, as in GO SUB.
-        if (self._core.sp or 0x10000) > frame.slot or not self._loose[frame].recursed:
+        sp = self._core.sp or 0x10000
+        # Lower on the stack, this is an inner call's doing, unless the routine has left results in its slot,
+        # or has moved BASIC's stack and emptied it, as GO SUB and CLEAR do.
+        left_results = self._word(frame.slot) != frame.return_address and not self._loose[frame].recursed
+        emptied = bool(self._rom_banks) and sp - self._word(ERR_SP) in (0, 2)
+        if sp > frame.slot or left_results or emptied:
             self._end([(frame, False)])
 
     def _reentered(self, frame: Frame) -> None:

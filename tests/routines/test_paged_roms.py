@@ -1,0 +1,46 @@
+import pytest
+
+import zxplug
+from support import booted
+from zxplug_routines import ReportError
+
+BASIC_ROM = 0x10
+
+
+def test_rom_names_apply_only_while_the_basic_rom_is_paged_in():
+    machine = booted("zx128")
+    routines, seen = machine.routines, []
+    assert routines.rom_banks == ("rom1",)
+    routines.hook("MASK-INT", lambda call: seen.append(("name", routines.rom_paged_in)))
+    routines.hook(0x38, lambda call: seen.append(("address", routines.rom_paged_in)))
+    routines.hook(0x38, lambda call: seen.append(("rom0", routines.rom_paged_in)), bank="rom0")
+    machine.run(frames=2)  # the editor's interrupt routine pages BASIC in and calls that one
+    assert set(seen) == {("address", False), ("rom0", False), ("name", True), ("address", True)}
+    machine.run(until="MASK-INT", frames=2)
+    assert routines.describe(0x38) == "MASK-INT"
+    machine.paging.latch &= ~BASIC_ROM
+    assert routines.describe(0x38) == "0x0038"
+
+
+@pytest.mark.parametrize("address", [0x8000, 0xC000])
+@pytest.mark.parametrize("boot_first", [False, True])
+def test_own_code_can_use_the_basic_rom_from_the_menu(address, boot_first):
+    machine = booted("zx128") if boot_first else zxplug.Machine.from_config("zx128")
+    machine.memory[address:] = bytes.fromhex("CD8B2F C9")
+    machine.routines.call(address, a=25, c=7)
+    assert (machine.cpu.c, machine.cpu.a) == (1, 1)
+
+
+def test_calls_leave_the_menu_working():
+    machine = zxplug.Machine.from_config("zx128")
+    machine.routines.boot()
+    assert "Tape Loader" in machine.screen.text()
+    latch = machine.paging.latch
+    machine.routines.call("STACK-BC", bc=300)
+    machine.routines.call("duplicate", hl=(top := machine.memory.word(0x5C65)) - 5, de=top)
+    with pytest.raises(ReportError, match="B Integer out of range"):
+        machine.routines.call("FIND-INT1")
+    assert machine.paging.latch == latch
+    machine.keyboard.type("PRINT 6*7\n")
+    machine.run(frames=30)
+    assert machine.screen.text().startswith("42")
