@@ -1,0 +1,16 @@
+"""Replace the ROM's 16-bit multiplication, which indexes arrays and multiplies small integers."""
+
+from zxplug_routines import Call, hook
+
+CARRY = 0x01
+
+
+@hook("HL=HL*DE")
+def multiply(call: Call) -> None:
+    cpu = call.cpu
+    product = cpu.hl * cpu.de
+    if product > 0xFFFF:
+        return  # not replaced, so the ROM's own code runs and reports the overflow
+    cpu.hl = product
+    cpu.f &= ~CARRY
+    call.replace(tstates=10)  # return to the caller, at the cost of the RET alone
