@@ -41,6 +41,7 @@ def test_calls_leave_the_menu_working():
     with pytest.raises(ReportError, match="B Integer out of range"):
         machine.routines.call("FIND-INT1")
     assert machine.paging.latch == latch
-    machine.keyboard.type("PRINT 6*7\n")
+    machine.keyboard.tap("CAPS SHIFT", "6")  # down to 128 BASIC
+    machine.keyboard.type("\nPRINT 6*7\n")
     machine.run(frames=30)
     assert machine.screen.text().startswith("42")

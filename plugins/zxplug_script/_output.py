@@ -1,0 +1,142 @@
+"""What the ROM prints, as lines of text.
+
+The hooks sit below the ROM's handling of keywords and colour controls, so only characters and moves arrive.
+"""
+
+import sys
+from typing import TextIO
+
+import zxplug
+from zxplug_routines import Call, Routines, rom48
+from zxplug_script._text import CHARACTERS
+
+DIRECT_COMMAND = 0xFFFE  # in PPC, instead of a line number
+_COLUMNS = 32
+_RUNNING = 0x80  # in FLAGS
+_PRINTER = 0x02  # in FLAGS
+_LOWER_SCREEN = 0x01  # in TV-FLAG
+
+
+def address(name: str) -> int:
+    return rom48()[name].address
+
+
+class Lines:
+    """A text stream that may have a line break owing, as the screen has when a row is full."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self.stream = stream
+        self.in_line = False
+        self._break_owed = False
+
+    def write(self, text: str) -> None:
+        if text:
+            if self._break_owed:
+                self.enter()
+            self.stream.write(text)
+            self.in_line = True
+
+    def enter(self) -> None:
+        self.stream.write("\n")
+        self.in_line = self._break_owed = False
+
+    def leave_row(self) -> None:
+        self._break_owed = self.in_line
+
+    def finish(self) -> None:
+        if self.in_line:
+            self.enter()
+        self.stream.flush()
+
+
+class Output:
+    """The upper screen and the printer go to standard output, and the lower screen to standard error."""
+
+    def __init__(self, machine: zxplug.Machine) -> None:
+        self.upper = Lines(sys.stdout)
+        self.lower = Lines(sys.stderr)
+        self._memory = machine.memory
+        self._routines = machine.device(Routines)
+        self._flags, self._tv_flag, self._ppc = map(address, ("FLAGS", "TV-FLAG", "PPC"))
+        self._muted = False
+        self._padding = 0  # spaces that the ROM has yet to print, and that are written already
+        for name, handler in {
+            "PO-ABLE": self._character,
+            "PO-ENTER": self._enter,
+            "PO-FILL": self._tab,
+            "PO-AT-SET": self._at,
+            "CL-ALL": lambda call: self.upper.leave_row(),
+            "PO-SCR-2": self._scroll_without_asking,
+            "ED-COPY": self._mute_echo,
+            "LD-LOOK-H": self._mute_statement,
+            "SA-CONTRL": self._mute_statement,
+        }.items():
+            self._routines.hook(rom48()[name], handler)
+
+    def _destination(self) -> Lines | None:
+        memory = self._memory
+        flags = memory[self._flags]
+        if self._muted or not flags & _RUNNING or memory.word(self._ppc) == DIRECT_COMMAND:
+            return None
+        if flags & _PRINTER or not memory[self._tv_flag] & _LOWER_SCREEN:
+            return self.upper
+        self.upper.stream.flush()  # the two may share a terminal
+        return self.lower
+
+    def _column(self, lines: Lines) -> int:
+        printing = self._memory[self._flags] & _PRINTER
+        variable = "P-POSN" if printing else "S-POSN" if lines is self.upper else "S-POSNL"
+        return _COLUMNS + 1 - self._memory[address(variable)]
+
+    def _character(self, call: Call) -> None:
+        if self._padding:
+            self._padding -= 1
+        elif lines := self._destination():
+            lines.write(CHARACTERS.get(call.cpu.a, ""))  # a keyword comes back here letter by letter
+
+    def _enter(self, call: Call) -> None:
+        if lines := self._destination():
+            lines.enter()
+
+    def _tab(self, call: Call) -> None:
+        """TAB and the comma print spaces up to column A, on the next row if need be."""
+        if lines := self._destination():
+            column = self._column(lines)
+            spaces = self._padding = (call.cpu.a - column) % _COLUMNS
+            if column + spaces >= _COLUMNS:
+                lines.leave_row()
+                spaces += column - _COLUMNS
+            lines.write(" " * spaces)
+
+    def _at(self, call: Call) -> None:
+        """B and C hold the new place, counted as in S-POSN. A stream can only go right, or to a new line."""
+        if lines := self._destination():
+            column, wanted = self._column(lines), _COLUMNS + 1 - call.cpu.c
+            same_row = (
+                self._memory[self._flags] & _PRINTER or call.cpu.b == self._memory[address("S-POSN") + 1]
+            )
+            if not same_row or wanted < column:
+                lines.leave_row()
+                column = 0
+            lines.write(" " * (wanted - column))
+
+    def _scroll_without_asking(self, call: Call) -> None:
+        self._memory[address("SCR-CT")] = 0xFF
+
+    def _mute_echo(self, call: Call) -> None:
+        self._muted = True
+        call.on_return(self._unmute)
+
+    def _mute_statement(self, call: Call) -> None:
+        """The tape's messages are not the program's output."""
+
+        def statement_ends(call: Call) -> None:
+            handle.remove()
+            self._unmute(call)
+
+        if not self._muted:
+            self._muted = True
+            handle = self._routines.hook(rom48()["STMT-RET"], statement_ends)
+
+    def _unmute(self, call: Call) -> None:
+        self._muted = False
