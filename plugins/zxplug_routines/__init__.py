@@ -10,7 +10,18 @@ from zxplug_routines._dispatch import Call
 from zxplug_routines._plugin import Plugin, hook
 from zxplug_routines._reports import Report, ReportError
 from zxplug_routines._rom48 import rom48
-from zxplug_routines._routines import Routines
+from zxplug_routines._routines import Routines, Target
 from zxplug_routines._symbols import Symbol, SymbolTable
 
-__all__ = ["Call", "Plugin", "Report", "ReportError", "Routines", "Symbol", "SymbolTable", "hook", "rom48"]
+__all__ = [
+    "Call",
+    "Plugin",
+    "Report",
+    "ReportError",
+    "Routines",
+    "Symbol",
+    "SymbolTable",
+    "Target",
+    "hook",
+    "rom48",
+]

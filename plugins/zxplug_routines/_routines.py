@@ -1,5 +1,6 @@
 """`machine.routines`."""
 
+import inspect
 import os
 from collections.abc import Callable, Iterable
 from typing import TypeVar, overload
@@ -174,8 +175,7 @@ class Routines:
                 return function
 
             return decorate
-        if not callable(handler):
-            raise zxplug.Error(f"the handler must be a function, not {handler!r}")
+        _check_handler(handler)
         if not isinstance(priority, int | float) or priority != priority:
             raise zxplug.Error(f"priority must be a number, not {priority!r}")
         bus = self._machine.bus
@@ -203,3 +203,18 @@ class Routines:
             registers = {chosen[0]: chosen[1], **registers}
         self.boot()
         return self._caller.call(symbol.name, symbol.address, symbol.in_rom, registers, frames, tstates)
+
+
+def _check_handler(handler: Handler) -> None:
+    """Refuse now what would otherwise fail, or do nothing, only when the routine is reached."""
+    if not callable(handler):
+        raise zxplug.Error(f"the handler must be a function, not {handler!r}")
+    name = getattr(handler, "__name__", handler)
+    if inspect.iscoroutinefunction(handler) or inspect.isgeneratorfunction(handler):
+        raise zxplug.Error(f"the handler {name} must be a plain function; to wait, use call.on_return")
+    try:
+        inspect.signature(handler, follow_wrapped=False).bind(None)
+    except TypeError:
+        raise zxplug.Error(f"the handler {name} must take one argument, the call") from None
+    except ValueError:  # some built-ins have no signature
+        pass

@@ -152,6 +152,8 @@ def test_a_wrong_name_in_a_decorator_names_the_handler():
         (0x10000, {}, "65535"),
         (None, {}, "whole number"),
         ("CLS", {"handler": 3}, "function"),
+        ("CLS", {"handler": lambda: None}, "one argument"),
+        ("CLS", {"handler": lambda call: (yield)}, "plain function"),
         ("CLS", {"priority": "high"}, "priority"),
         ("CLS", {"bank": "ram5"}, "not in bank"),
         (0, {"bank": "rum"}, "did you mean 'rom'"),

@@ -44,4 +44,4 @@ def test_calls_leave_the_menu_working():
     machine.keyboard.tap("CAPS SHIFT", "6")  # down to 128 BASIC
     machine.keyboard.type("\nPRINT 6*7\n")
     machine.run(frames=30)
-    assert machine.screen.text().startswith("42")
+    assert machine.screen.text().split()[:3] == ["PRINT", "6*7", "42"]
