@@ -52,11 +52,15 @@ class Audio:
         """Start listening, at `rate` samples a second; by default, at the plugin's setting."""
         stream = Stream(self._machine.clock_hz, self._rate if rate is None else rate, self._mix, self._leave)
         self._mix()
-        if not self._streams:
-            self._start()
+        self._streams.append(stream)
+        if len(self._streams) == 1:
             self._subscriptions.enter_context(self._machine.on_frame_end(self._mix))
             self._subscriptions.enter_context(self._machine.on_jump(self._stop, self._start))
-        self._streams.append(stream)
+            try:
+                self._start()
+            except BaseException:
+                self._drop(stream)
+                raise
         return stream
 
     def record_wav(
@@ -76,15 +80,19 @@ class Audio:
         try:
             self._mix()
         finally:
-            self._streams.remove(stream)
-            if not self._streams:
-                self._subscriptions.close()
-                self._stop()
+            self._drop(stream)
+
+    def _drop(self, stream: Stream) -> None:
+        self._streams.remove(stream)
+        if not self._streams:
+            self._subscriptions.close()
+            self._stop()
 
     def _start(self) -> None:
+        if not self._streams:  # the last one closed during a jump
+            return
         self._mixed_to = self._machine.tstates
         self._steps.wanted = True
-        self._started = 0
         self._start_new_sources()
         self._steps.drop_before(self._mixed_to + 1)
 
@@ -99,7 +107,8 @@ class Audio:
             self._mix()
         self._steps.wanted = False
         self._steps.clear()
-        for source in self._sources[: self._started]:
+        started, self._started = self._sources[: self._started], 0
+        for source in started:
             if source.stop is not None:
                 source.stop()
 

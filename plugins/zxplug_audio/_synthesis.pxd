@@ -28,12 +28,18 @@ cdef class Track:
 @cython.final
 cdef class Resampler:
     cdef long long _clock_hz, _samples_per_tstate, _fraction, _level, _leak
-    cdef const int[::1] _kernel
-    cdef long long[::1] _slopes
+    cdef int[::1] _kernel
+    cdef double[::1] _slopes
 
-    @cython.locals(position="long long", count="long long", index=Py_ssize_t)
+    @cython.locals(position="long long", count="long long")
     cpdef bytes render(self, Steps steps, long long start, long long end)
-    @cython.locals(position="long long", first="long long", row=Py_ssize_t, tap=Py_ssize_t)
-    cdef void _add_step(self, long long delay, long long height) noexcept
-    @cython.locals(samples="short[::1]", level="long long", sample="long long", tail="long long", index=Py_ssize_t)
+    @cython.locals(
+        slopes="double[::1]", kernel="int[::1]", index=Py_ssize_t, delay="long long", position="long long",
+        first="long long", row=Py_ssize_t, height=double, tap=Py_ssize_t,
+    )
+    cdef _add_steps(self, Steps steps, long long start, long long end)
+    @cython.locals(
+        samples="short[::1]", level="long long", slope="long long", sample="long long", tail=double,
+        index=Py_ssize_t,
+    )
     cdef bytes _take(self, Py_ssize_t count)

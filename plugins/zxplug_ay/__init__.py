@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 import zxplug
-from zxplug_audio import Audio
+from zxplug_audio import Audio, Track
 from zxplug_ay._chip import REGISTER_COUNT, Chip
 
 __all__ = ["AY", "Plugin"]
@@ -54,7 +54,7 @@ class AY:
 class Plugin:
     """The AY-3-8912 sound chip on ports 0xFFFD and 0xBFFD."""
 
-    requires = ("audio",)
+    after = ("audio",)
     provides = ("ay",)
 
     @attrs.frozen
@@ -65,11 +65,12 @@ class Plugin:
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
         bus = machine.bus
         chip = self._chip = Chip(_TSTATES_PER_TICK, settings.volume * _CHANNEL_LEVEL)
-        track = machine.device(Audio).add_track(
-            start=lambda: chip.connect(bus.tstates, track.set_level),
-            catch_up=chip.run_to,
-            stop=lambda: chip.connect(bus.tstates, None),
-        )
+        if "audio" in machine.devices:
+            track: Track = machine.device(Audio).add_track(
+                start=lambda: chip.connect(bus.tstates, track.set_level),
+                catch_up=chip.run_to,
+                stop=lambda: chip.connect(bus.tstates, None),
+            )
         bus.on_in(_PORT_MASK, _SELECT_PORT, lambda port: chip.read())
         bus.on_out(_PORT_MASK, _SELECT_PORT, lambda port, value: setattr(chip, "selected", value))
         bus.on_out(_PORT_MASK, _DATA_PORT, lambda port, value: chip.write(bus.tstates, chip.selected, value))

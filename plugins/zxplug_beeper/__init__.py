@@ -19,7 +19,7 @@ _SWING = 0.4  # of full scale, which leaves room for the AY's three channels
 class Plugin:
     """The loudspeaker on port 0xFE."""
 
-    requires = ("audio",)
+    after = ("audio",)
 
     @attrs.frozen
     class Settings:
@@ -27,6 +27,8 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
+        if "audio" not in machine.devices:
+            return
         low, high = _PIN_VOLTS[0], _PIN_VOLTS[-1]
         self._levels = [settings.volume * _SWING * (volts - low) / (high - low) for volts in _PIN_VOLTS]
         self._bus = machine.bus
@@ -34,15 +36,19 @@ class Plugin:
         self._track = machine.device(Audio).add_track(start=self._start, catch_up=self._catch_up)
 
     def _start(self) -> None:
-        self._next_entry = self._log.count
-        self._track.set_level(self._bus.tstates, self._levels[self._log.last >> _MIC_BIT & 3])
-
-    def _catch_up(self, tstate: int) -> None:
         import numpy as np
 
+        self._times, self._writes = np.asarray(self._log.times), np.asarray(self._log.values)
+        self._level_of_byte = np.take(self._levels, np.arange(256) >> _MIC_BIT & 3)
+        self._next_entry = self._log.count
+        self._track.set_level(self._bus.tstates, self._level_of_byte[self._log.last & 0xFF])
+
+    def _catch_up(self, tstate: int) -> None:
         log = self._log
-        if self._next_entry < log.count:
-            slots = np.arange(max(self._next_entry, log.first()), log.count) % len(log.times)
-            self._next_entry = log.count
-            ear_and_mic = np.take(log.values, slots) >> _MIC_BIT & 3
-            self._track.set_levels(np.take(log.times, slots), np.take(self._levels, ear_and_mic))
+        entry, self._next_entry = max(self._next_entry, log.first()), log.count
+        while entry < log.count:  # twice, where the ring wraps
+            slot = entry % len(self._times)
+            slots = slice(slot, slot + log.count - entry)
+            levels = self._level_of_byte.take(self._writes[slots] & 0xFF)
+            self._track.set_levels(self._times[slots], levels)
+            entry += len(levels)

@@ -40,7 +40,7 @@ class Plugin:
                 name="CP/M program",
                 extensions=(".com",),
                 load=lambda machine, file: self._cpm._load(file.data),
-                describe=lambda file: f"CP/M program of {len(file.data)} bytes",
+                describe=lambda file: f"loads at 0x0100 to 0x{0xFF + len(file.data):04X}",
                 machine=lambda file: "cpm",
             )
         ]

@@ -255,3 +255,34 @@ def test_a_recording_can_go_down_a_pipe(tmp_path):
         machine.run(frames=1)
     reader.join(10)
     assert (received[0][:4], len(received[0])) == (b"RIFF", 44 + 2 * 880)
+
+
+@needs_compiled
+def test_no_write_is_lost_where_the_port_log_wraps():
+    code = "ee10 d3fe 18fa"  # xor 0x10; out (0xfe),a; jr back
+    logged, told = with_code(code, "zx48"), with_code(code, "zx48", settings={"beeper.volume": 0})
+    track = told.audio.add_track()
+    level = {0xEF: 0.4 * 0.32 / 3.36, 0xFF: 0.4}
+    told.bus.on_out(1, 0, lambda port, value: track.set_level(told.tstates, level[value]))
+    logged.cpu.a = told.cpu.a = 0xFF
+    assert np.array_equal(listen(logged, 10), listen(told, 10))
+    assert logged.bus.out_log(1, 0).first() > 0
+
+
+def test_the_mixer_goes_idle_however_the_last_stream_ends():
+    machine = square_wave()
+    stream = machine.audio.stream()
+    track = machine.audio.add_track()
+    with machine.on_jump(stream.close, lambda: None):
+        machine.reset()
+    assert not track.listening
+    machine.audio.add_track(start=lambda: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        machine.audio.stream()
+    assert not track.listening
+
+
+def test_the_ay_still_answers_with_no_mixer():
+    machine = with_code(IDLE, "zx128", settings={"audio.enabled": False})
+    set_ay(machine, {0: 0x5A})
+    assert machine.bus.port_in(0xFFFD) == 0x5A

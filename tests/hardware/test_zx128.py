@@ -3,7 +3,7 @@
 import pytest
 
 import zxplug
-from support import booted, needs_compiled, with_code
+from support import booted, corpus_file, needs_compiled, with_code
 
 FIRST_CONTENDED = 14361
 LINE = 228
@@ -131,3 +131,15 @@ def test_48_basic_locks_the_paging():
         machine.keyboard.tap("CAPS SHIFT", "6")
     machine.keyboard.type("\nPRINT 2+2\n")
     assert (machine.screen.lines()[0], machine.paging.locked, mapped(machine)[0]) == ("4", True, "rom1")
+
+
+@needs_compiled
+@pytest.mark.parametrize("game", ["arkanoid_zx128k.z80", "silkworm_zx128k.z80"])
+def test_a_real_game_plays_its_music_on_the_ay(game):
+    machine = zxplug.Machine.from_config("zx128", settings={"beeper.volume": 0})
+    machine.load(corpus_file(game))
+    machine.run(frames=300)
+    machine.keyboard.tap("1", frames=15)
+    with machine.audio.stream() as stream:
+        machine.run(frames=200)
+        assert stream.read().std() > 500
