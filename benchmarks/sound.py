@@ -12,7 +12,7 @@ FRAMES = 500
 TURNS = 7
 TARGET = 100  # times real time, for the beeper with its samples produced
 ORIGIN = 0x8000
-NO_SOUND = {"beeper.enabled": False, "audio.enabled": False}
+NO_SOUND = {"audio.enabled": False}
 
 # Two square waves take turns at the speaker, as in most multichannel engines: 64,000 writes a second.
 TWO_VOICES = """
@@ -72,7 +72,7 @@ def main():
     cases = {
         "two-voice beeper tune, heard": (playing(TWO_VOICES), True),
         "the same, unheard": (playing(TWO_VOICES), False),
-        "the same, with no sound plugins": (playing(TWO_VOICES, settings=NO_SOUND), False),
+        "the same, with no audio plugin": (playing(TWO_VOICES, settings=NO_SOUND), False),
         "an edge at every chance, heard": (playing(EVERY_WRITE_AN_EDGE), True),
         "AY tones, noise and envelope, heard": (playing(WAIT, "zx128"), True),
     }
@@ -80,9 +80,8 @@ def main():
     for name, speeds in zip(cases, zip(*turns, strict=True), strict=True):
         print(f"{name:38}{max(speeds):6.0f}x real time  (slowest turn {min(speeds):.0f}x)")
     print(f"target for a heard beeper tune: {TARGET}x")
-    print(
-        f"recording peaks at {recording_peak(100)} KB over 100 frames, {recording_peak(5000)} KB over 5,000"
-    )
+    for frames in (100, 5000):
+        print(f"recording {frames} frames peaks at {recording_peak(frames)} KB")
 
 
 if __name__ == "__main__":

@@ -42,8 +42,8 @@ class Audio:
         """A new input to the mix. The callbacks suit a device that works only while it is heard.
 
         `start()` is called when listening begins; the level that it sets is where the track rests, and makes
-        no click. `catch_up(tstate)` asks for the levels up to `tstate`, at least once a frame. `stop()` ends
-        that. A reset, restore or load comes between a `stop` and a `start`.
+        no click. `catch_up(tstates)` asks for the levels up to `tstates`, at least once a frame. `stop()`
+        ends that. A reset, restore or load comes between a `stop` and a `start`.
         """
         self._sources.append(_Source(start, catch_up, stop))
         return Track(self._steps)

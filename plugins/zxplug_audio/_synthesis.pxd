@@ -7,11 +7,11 @@ cdef int _TAPS, _PHASE_BITS, _UNIT_BITS, _FULL_SCALE, _FRACTION_BITS
 cdef class Steps:
     cdef public bint wanted
     cdef readonly Py_ssize_t count
-    cdef long long[::1] tstates, heights
+    cdef long long[::1] times, heights
 
-    cdef add(self, long long tstate, long long height)
+    cdef add(self, long long tstates, long long height)
     @cython.locals(kept=Py_ssize_t, index=Py_ssize_t)
-    cpdef drop_before(self, long long tstate)
+    cpdef drop_before(self, long long tstates)
 
 
 @cython.final
@@ -20,9 +20,9 @@ cdef class Track:
     cdef int _level
 
     @cython.locals(scaled=int)
-    cpdef set_level(self, long long tstate, double level)
+    cpdef set_level(self, long long tstates, double level)
     @cython.locals(index=Py_ssize_t)
-    cdef _set_each(self, const long long[::1] tstates, const double[::1] levels)
+    cdef _set_each(self, const long long[::1] times, const double[::1] levels)
 
 
 @cython.final

@@ -1,7 +1,7 @@
 """From timestamped levels to samples. Compiled; knows no machine.
 
 Every sound here is a level that changes in steps. Tracks note their steps in one shared list, and each
-listener's resampler adds a band-limited step for each. All sums are integers, so the samples do not depend
+listener's resampler adds a band-limited step for each. All sums are exact, so the samples do not depend
 on the order of the tracks or on how time is cut into pieces.
 """
 
@@ -29,25 +29,25 @@ class Steps:
     def __init__(self) -> None:
         self.wanted = False
         self.count = 0
-        self.tstates = array("q", [0])
+        self.times = array("q", [0])
         self.heights = array("q", [0])
 
-    def add(self, tstate: int, height: int) -> None:
-        if self.count == len(self.tstates):
-            self.tstates = array("q", bytes(self.tstates) * 2)
+    def add(self, tstates: int, height: int) -> None:
+        if self.count == len(self.times):
+            self.times = array("q", bytes(self.times) * 2)
             self.heights = array("q", bytes(self.heights) * 2)
-        self.tstates[self.count] = tstate
+        self.times[self.count] = tstates
         self.heights[self.count] = height
         self.count += 1
 
     def clear(self) -> None:
         self.count = 0
 
-    def drop_before(self, tstate: int) -> None:
+    def drop_before(self, tstates: int) -> None:
         kept = 0
         for index in range(self.count):
-            if self.tstates[index] >= tstate:
-                self.tstates[kept] = self.tstates[index]
+            if self.times[index] >= tstates:
+                self.times[kept] = self.times[index]
                 self.heights[kept] = self.heights[index]
                 kept += 1
         self.count = kept
@@ -65,30 +65,30 @@ class Track:
         """Whether anyone hears this track. While nobody does, a device may skip its work."""
         return self._steps.wanted
 
-    def set_level(self, tstate: int, level: float) -> None:
-        """Move to `level` at `tstate`. Call in order of time; a time already heard counts as now."""
+    def set_level(self, tstates: int, level: float) -> None:
+        """Move to `level` at `tstates`. Call in order of time; a time already heard counts as now."""
         if not -1.0 <= level <= 1.0:
             raise Error(f"a sound level must be from -1.0 to 1.0, not {level}")
         scaled = int(level * _FULL_SCALE)
         if scaled != self._level and self._steps.wanted:
-            self._steps.add(tstate, scaled - self._level)
+            self._steps.add(tstates, scaled - self._level)
         self._level = scaled
 
     def set_levels(
-        self, tstates: "Sequence[int] | NDArray[Any]", levels: "Sequence[float] | NDArray[Any]"
+        self, times: "Sequence[int] | NDArray[Any]", levels: "Sequence[float] | NDArray[Any]"
     ) -> None:
         """`set_level` for each pair from two sequences or arrays, at compiled speed."""
         import numpy as np
 
-        if len(tstates) != len(levels):
-            raise Error(f"{len(tstates)} times were given for {len(levels)} sound levels")
-        times = np.ascontiguousarray(tstates, np.longlong).data
-        values = np.ascontiguousarray(levels, np.double).data
-        self._set_each(times, values)
+        if len(times) != len(levels):
+            raise Error(f"{len(times)} times were given for {len(levels)} sound levels")
+        self._set_each(
+            np.ascontiguousarray(times, np.longlong).data, np.ascontiguousarray(levels, float).data
+        )
 
-    def _set_each(self, tstates: Any, levels: Any) -> None:
-        for index in range(len(tstates)):
-            self.set_level(tstates[index], levels[index])
+    def _set_each(self, times: Any, levels: Any) -> None:
+        for index in range(len(times)):
+            self.set_level(times[index], levels[index])
 
 
 class Resampler:
@@ -121,9 +121,9 @@ class Resampler:
     def _add_steps(self, steps: Steps, start: int, end: int) -> None:
         slopes, kernel = self._slopes, self._kernel  # as locals, they stay in the processor's registers
         for index in range(steps.count):
-            if steps.tstates[index] >= end:
+            if steps.times[index] >= end:
                 continue
-            delay = max(steps.tstates[index], start) - start
+            delay = max(steps.times[index], start) - start
             position = (self._fraction + delay * self._samples_per_tstate) >> (_FRACTION_BITS - _PHASE_BITS)
             first = position >> _PHASE_BITS
             row = (position - (first << _PHASE_BITS)) * _TAPS

@@ -17,16 +17,16 @@ cdef class Chip:
     cdef double[::1] _levels
 
     @cython.locals(counter=int)
-    cpdef tuple snapshot(self, long long tstate)
+    cpdef tuple snapshot(self, long long tstates)
     @cython.locals(register=int, counter=int)
     cpdef restore(self, tuple state)
     @cython.locals(register=int)
     cpdef bytes registers(self)
     @cython.locals(value=int, pins=int, is_output=int)
     cpdef int read(self) except -1
-    cpdef write(self, long long tstate, int register, int value)
+    cpdef write(self, long long tstates, int register, int value)
     @cython.locals(end="long long")
-    cpdef run_to(self, long long tstate)
+    cpdef run_to(self, long long tstates)
     @cython.locals(fine=int, period=int)
     cdef inline int _period(self, int counter) noexcept
     cdef inline int _cycle(self, int counter) noexcept

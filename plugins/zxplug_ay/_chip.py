@@ -62,11 +62,11 @@ class Chip:
         self._phases = array("q", [0] * _COUNTERS)  # how often each has fired, within its cycle
         self.reset(0)
 
-    def reset(self, tstate: int) -> None:
-        self.restore((bytes(REGISTER_COUNT), 0, tstate // self._tstates_per_tick, (0,) * 2 * _COUNTERS))
+    def reset(self, tstates: int) -> None:
+        self.restore((bytes(REGISTER_COUNT), 0, tstates // self._tstates_per_tick, (0,) * 2 * _COUNTERS))
 
-    def snapshot(self, tstate: int) -> tuple[bytes, int, int, tuple[int, ...]]:
-        self.run_to(tstate)
+    def snapshot(self, tstates: int) -> tuple[bytes, int, int, tuple[int, ...]]:
+        self.run_to(tstates)
         counts = [self._counts[counter] for counter in range(_COUNTERS)]
         phases = [self._phases[counter] for counter in range(_COUNTERS)]
         return self.registers(), self.selected, self._tick, tuple(counts + phases)
@@ -82,14 +82,14 @@ class Chip:
     def registers(self) -> bytes:
         return bytes([self._registers[register] for register in range(REGISTER_COUNT)])
 
-    def connect(self, tstate: int, output: Callable[[int, float], None] | None) -> None:
-        """From `tstate` on, tell `output(tstate, level)` the sum of the channels; None disconnects."""
+    def connect(self, tstates: int, output: Callable[[int, float], None] | None) -> None:
+        """From `tstates` on, tell `output(tstates, level)` the sum of the channels; None disconnects."""
         self._output = None
-        self.run_to(tstate)
+        self.run_to(tstates)
         if output is not None:
             self._noise = _noise_sequence()
             self._output = output
-            output(tstate, self._level())
+            output(tstates, self._level())
 
     def read(self) -> int:
         """The selected register. The top four bits of an address select the chip, and must be 0."""
@@ -102,19 +102,19 @@ class Chip:
         is_output = self._registers[_MIXER] >> (6 + self.selected - _PORT_A) & 1
         return value & pins if is_output else pins
 
-    def write(self, tstate: int, register: int, value: int) -> None:
+    def write(self, tstates: int, register: int, value: int) -> None:
         if not 0 <= register < REGISTER_COUNT:
             return
-        self.run_to(tstate)
+        self.run_to(tstates)
         self._registers[register] = value & _REGISTER_MASKS[register]
         if register == _ENVELOPE_SHAPE:  # any write restarts the envelope, even of the same shape
             self._counts[_ENVELOPE] = 0
             self._phases[_ENVELOPE] = 0
         if self._output is not None:
-            self._output(tstate, self._level())
+            self._output(tstates, self._level())
 
-    def run_to(self, tstate: int) -> None:
-        end = tstate // self._tstates_per_tick
+    def run_to(self, tstates: int) -> None:
+        end = tstates // self._tstates_per_tick
         while self._tick < end:
             if self._output is None:
                 self._advance(end - self._tick)

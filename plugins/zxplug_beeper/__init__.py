@@ -43,7 +43,7 @@ class Plugin:
         self._next_entry = self._log.count
         self._track.set_level(self._bus.tstates, self._level_of_byte[self._log.last & 0xFF])
 
-    def _catch_up(self, tstate: int) -> None:
+    def _catch_up(self, tstates: int) -> None:
         log = self._log
         entry, self._next_entry = max(self._next_entry, log.first()), log.count
         while entry < log.count:  # twice, where the ring wraps

@@ -61,7 +61,7 @@ def test_snapshots_hold_the_switches_and_reset_opens_them(machine):
 
 
 def test_a_frontend_finds_every_stick(machine):
-    assert list(joysticks(machine)) == ["kempston", "sinclair", "sinclair2", "cursor"]
+    assert list(joysticks(machine)) == ["sinclair", "sinclair2", "kempston", "cursor"]
     assert joysticks(zxplug.Machine.from_config("bare")) == {}
 
 

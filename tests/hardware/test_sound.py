@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import zxplug
-from support import FRAME, booted, needs_compiled, with_code
+from support import FRAME, needs_compiled, with_code
 
 RATE = 44_100
 IDLE = "18fe"  # jr $
@@ -216,10 +216,9 @@ def test_ay_registers_can_be_assigned():
 
 
 @needs_compiled
-def test_128_basic_plays_concert_a():
-    machine = booted("zx128")
-    machine.keyboard.tap("CAPS SHIFT", "6")
-    machine.keyboard.type('\nPLAY "9a"\n')
+def test_128_basic_plays_concert_a(choose_from_menu):
+    machine = choose_from_menu("128 BASIC")
+    machine.keyboard.type('PLAY "9a"\n')
     machine.run(frames=10)
     assert pitch(listen(machine, 40)) == pytest.approx(440, rel=0.01)
 

@@ -116,20 +116,17 @@ def test_it_boots_to_its_menu():
 
 
 @needs_compiled
-def test_128_basic_runs_a_program_from_the_ram_disk():
-    machine = booted("zx128")
-    machine.keyboard.tap("CAPS SHIFT", "6")
-    machine.keyboard.type('\n10 PRINT 6*7\nSAVE !"p"\n10 REM\nLOAD !"p"\n\nRUN\n')
+def test_128_basic_runs_a_program_from_the_ram_disk(choose_from_menu):
+    machine = choose_from_menu("128 BASIC")
+    machine.keyboard.type('10 PRINT 6*7\nSAVE !"p"\n10 REM\nLOAD !"p"\n\nRUN\n')
     machine.run(frames=20)
     assert machine.screen.lines()[0] == "42"
 
 
 @needs_compiled
-def test_48_basic_locks_the_paging():
-    machine = booted("zx128")
-    for _ in range(3):
-        machine.keyboard.tap("CAPS SHIFT", "6")
-    machine.keyboard.type("\nPRINT 2+2\n")
+def test_48_basic_locks_the_paging(choose_from_menu):
+    machine = choose_from_menu("48 BASIC")
+    machine.keyboard.type("PRINT 2+2\n")
     assert (machine.screen.lines()[0], machine.paging.locked, mapped(machine)[0]) == ("4", True, "rom1")
 
 
