@@ -136,11 +136,26 @@ def panel(window: Size, box: Box, title: str, hint: str) -> Layer:
     layer = Layer(window, box)
     _, _, width, height = box
     layer.fill((0, 0, width, height), PANEL, radius=8)
-    for index, colour in enumerate(_STRIPES):
-        layer.shape((14 + 5 * index, 11, 11, 14), colour, [(0.5, 0), (1, 0), (0.5, 1), (0, 1)])
+    _draw_stripes(layer, (14, 11, 11, 14), pitch=5)
     hint_width = layer.text(width - 14, 18, hint, 9, DIM, "right")
     layer.text(48, 18, title, 13, width=width - hint_width - 76)
     return layer
+
+
+def icon() -> pygame.Surface:
+    """The four stripes on a dark tile."""
+    layer = Layer((PAGE_WIDTH, PAGE_HEIGHT), (0, 0, 64, 64))
+    layer.fill((0, 0, 64, 64), PANEL, radius=12)
+    _draw_stripes(layer, (7, 16, 23, 32), pitch=9)
+    return layer.surface
+
+
+def _draw_stripes(layer: Layer, first: Box, pitch: float) -> None:
+    left, top, width, height = first
+    share = pitch / width
+    for index, colour in enumerate(_STRIPES):
+        corners = [(1 - share, 0), (1, 0), (share, 1), (0, 1)]
+        layer.shape((left + pitch * index, top, width, height), colour, corners)
 
 
 def shade(window: Size) -> Layer:

@@ -53,7 +53,6 @@ class Display:
             pygame.display.set_mode((0, 0), pygame.FULLSCREEN)
         else:
             pygame.display.set_mode(self._windowed_size, pygame.RESIZABLE)
-        pygame.mouse.set_visible(not self.full_screen)
         self.invalidate()
 
     def toggle_full_screen(self) -> None:
@@ -74,6 +73,11 @@ class Display:
         if title != self._title:
             self._title = title
             pygame.display.set_caption(title)
+
+    def show_pointer(self, needed: bool) -> None:
+        visible = needed or not self.full_screen
+        if visible != pygame.mouse.get_visible():
+            pygame.mouse.set_visible(visible)
 
     def invalidate(self) -> None:
         self._shown = None

@@ -40,7 +40,9 @@ class Messages:
         self._expiries[message] = now + seconds
 
     def current(self, now: float) -> tuple[Message, ...]:
-        self._expiries = {old: end for old, end in list(self._expiries.items())[-_MOST_MESSAGES:] if end > now}
+        self._expiries = {
+            old: end for old, end in list(self._expiries.items())[-_MOST_MESSAGES:] if end > now
+        }
         return tuple(self._expiries)
 
 

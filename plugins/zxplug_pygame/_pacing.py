@@ -35,6 +35,10 @@ class Pacer:
         surplus = queued_seconds + lateness - QUEUE_TARGET_SECONDS
         self._surplus_seconds += _SMOOTHING * (surplus - self._surplus_seconds)
 
+    def forget_card(self) -> None:
+        """With no sound playing, the host's clock alone sets the pace."""
+        self._surplus_seconds = 0.0
+
     def wait_seconds(self, now: float) -> float:
         """How long to sleep before the next frame; call it once a frame."""
         trim = max(-_LARGEST_TRIM, min(_LARGEST_TRIM, self._surplus_seconds * _TRIM_PER_SECOND_QUEUED))

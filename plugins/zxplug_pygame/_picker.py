@@ -39,7 +39,10 @@ def _list_folder(folder: Path, extensions: Collection[str]) -> list[Entry]:
 class Picker(Dialog):
     """Lists folders and the files that the machine can load; typing narrows the list."""
 
-    def __init__(self, folder: Path, extensions: Collection[str], choose: Callable[[Path], None]) -> None:
+    def __init__(
+        self, title: str, folder: Path, extensions: Collection[str], choose: Callable[[Path], None]
+    ) -> None:
+        self._title = title
         self._extensions = extensions
         self._choose = choose
         self._view = ListView(_ROWS)
@@ -102,7 +105,7 @@ class Picker(Dialog):
 
     def draw(self, window: Size) -> Layer:
         box = ((canvas.PAGE_WIDTH - _WIDTH) / 2, (canvas.PAGE_HEIGHT - _HEIGHT) / 2, _WIDTH, _HEIGHT)
-        layer = canvas.panel(window, box, "Open a file", "Esc closes")
+        layer = canvas.panel(window, box, self._title, "Esc closes")
         layer.fill((12, 35, _WIDTH - 24, 21), canvas.RAISED, radius=4)
         folder = zxplug.printable(os.path.join(self.folder, ""))
         used = layer.text(20, 45.5, canvas.shorten(window, folder, 10, 340, keep_end=True), 10, canvas.DIM)

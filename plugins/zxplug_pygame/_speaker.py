@@ -1,4 +1,4 @@
-"""The host's sound card, with volume and mute."""
+"""The host's sound card, with a volume control."""
 
 from typing import Any
 
@@ -11,6 +11,10 @@ from zxplug_pygame._sound_queue import CARD_BUFFER_SAMPLES, SAMPLE_RATE, SoundQu
 _SIGNED_16_BITS = -16
 
 
+def _gain_for(volume: int) -> float:
+    return (volume / 100) ** 2  # nearer to loudness than a straight line
+
+
 class Speaker:
     """Plays through the mixer's post-mix callback.
 
@@ -20,9 +24,8 @@ class Speaker:
 
     def __init__(self, volume: int) -> None:
         self.volume = volume  # per cent
-        self.muted = False
         self._queue = SoundQueue()
-        self._gain = 0.0
+        self._gain = _gain_for(volume)
         self._set_post_mix: Any = None
 
     def open(self) -> bool:
@@ -45,7 +48,7 @@ class Speaker:
 
     def play(self, samples: NDArray[np.int16]) -> float:
         """Queue a frame's sound; returns the seconds that were queued already."""
-        gain = 0.0 if self.muted else (self.volume / 100) ** 2  # nearer to loudness than a straight line
+        gain = _gain_for(self.volume)
         envelope = gain if gain == self._gain else np.linspace(self._gain, gain, len(samples))
         self._gain = gain
         return self._queue.push((samples * envelope).astype(np.int16))

@@ -9,6 +9,8 @@ Nothing here draws or reads a keyboard, so the same plugin runs in a window, in 
 where a test can call `machine.ui.press("Shift+F9")` and read `machine.ui.take_messages()`.
 """
 
+from pathlib import Path
+
 import attrs
 
 import zxplug
@@ -26,11 +28,12 @@ class Plugin:
     @attrs.frozen
     class Settings:
         remap: dict[str, str] = attrs.Factory(dict)  # the key that a plugin asks for -> the key to use
+        folder: Path | None = None  # for screenshots and recordings; by default zxplug in Pictures
 
     @zxplug.hookimpl
-    def zxplug_attach(self, machine: "zxplug.Machine", settings: Settings) -> None:
+    def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
         try:
             remap = {canonical_key(old): canonical_key(new) for old, new in settings.remap.items()}
         except zxplug.Error as error:
             raise zxplug.SettingError("remap", str(error)) from None
-        machine.provide("ui", UI(remap))
+        machine.provide("ui", UI(remap, settings.folder))

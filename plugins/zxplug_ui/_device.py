@@ -1,7 +1,11 @@
 """The registry of hotkeys, messages and indicators."""
 
+import itertools
+import os
+import time
 from collections import deque
 from collections.abc import Callable, Mapping
+from pathlib import Path
 
 import attrs
 
@@ -30,8 +34,9 @@ class Hotkey:
 class UI:
     """What plugins offer to the user, and what frontends read to present it."""
 
-    def __init__(self, remap: Mapping[str, str] | None = None) -> None:
+    def __init__(self, remap: Mapping[str, str] | None = None, folder: Path | None = None) -> None:
         self._remap = dict(remap or {})
+        self._folder = folder
         self._hotkeys: dict[str, Hotkey] = {}
         self._messages: deque[str] = deque(maxlen=_MESSAGES_KEPT)
         self._indicators: dict[str, str] = {}
@@ -68,6 +73,19 @@ class UI:
             self._indicators.pop(name, None)
         else:
             self._indicators[name] = zxplug.printable(str(text))
+
+    def capture_path(self, extension: str) -> Path:
+        """An unused name, in the user's folder of captures, for a file that a hotkey makes unasked."""
+        import platformdirs
+
+        folder = self._folder or platformdirs.user_pictures_path() / "zxplug"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise zxplug.Error(f"{folder}: cannot make the folder: {error.strerror}") from None
+        stem = time.strftime("%Y-%m-%d_%H-%M-%S")
+        paths = (folder / f"{stem}{f'_{n}' if n > 1 else ''}{extension}" for n in itertools.count(1))
+        return next(path for path in paths if not os.path.lexists(path))
 
     @property
     def hotkeys(self) -> dict[str, Hotkey]:

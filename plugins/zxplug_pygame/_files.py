@@ -1,0 +1,58 @@
+"""The window's dealings with files: opening, quick saves and screenshots."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+import zxplug
+
+
+class Files:
+    def __init__(self, machine: zxplug.Machine, opened: str | None) -> None:
+        self._machine = machine
+        self.current = None if opened is None else Path(opened)
+
+    @property
+    def folder(self) -> Path:
+        """Where the picker starts."""
+        return Path() if self.current is None else self.current.parent
+
+    def open(self, path: Path) -> None:
+        # Named without its folder, which would crowd the cause out of a message.
+        self._machine.load(zxplug.MediaFile(path.name, zxplug.read_file(path)))
+        self.current = path
+        self._machine.ui.show(f"Opened {path.name}")
+
+    def _quick_path(self) -> Path:
+        """One for each program on each machine."""
+        stem = "untitled" if self.current is None else self.current.stem
+        return platformdirs.user_data_path("zxplug") / "saves" / Path(self._machine.name).stem / f"{stem}.szx"
+
+    def quick_save(self) -> None:
+        path = self._quick_path()
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise zxplug.Error(f"{path.parent}: cannot make the folder: {error.strerror}") from None
+        self._machine.save(path)
+        self._machine.ui.show(f"Saved {path.name}")
+
+    def quick_load(self) -> None:
+        path = self._quick_path()
+        if not os.path.exists(path):
+            raise zxplug.Error(f"There is no quick save for {path.stem} yet")
+        self._machine.load(path)
+        self._machine.ui.show(f"Loaded {path.name}")
+
+    def screenshot(self) -> None:
+        path = self._machine.ui.capture_path(".png")
+        self._machine.screen.save(path)
+        self._machine.ui.show(f"Saved {path}")
+
+    def keep_recorded_tape(self) -> None:
+        if not self._machine.tape.recorded:
+            raise zxplug.Error("Nothing has been saved to tape yet: use SAVE first")
+        path = self._machine.ui.capture_path(".tap")
+        self._machine.save(path)
+        self._machine.ui.show(f"Saved {path}")

@@ -1,0 +1,83 @@
+"""What is drawn over the picture, each part kept until it changes."""
+
+import contextlib
+import time
+import traceback
+import warnings
+from collections.abc import Callable, Hashable, Iterator
+from functools import partial
+
+import zxplug
+from zxplug_pygame import _canvas as canvas
+from zxplug_pygame import _notices as notices
+from zxplug_pygame._canvas import Layer, Size
+from zxplug_pygame._dialog import Dialog
+from zxplug_pygame._notices import Message, Messages
+
+
+class Overlays:
+    def __init__(self, machine: zxplug.Machine) -> None:
+        self.tape_hint = ""
+        self._ui = machine.ui
+        self._deck = machine.devices.get("tape")
+        self._dialog: Dialog | None = None
+        self._messages = Messages()
+        self._layers: dict[Hashable, Layer] = {}
+
+    @property
+    def dialog(self) -> Dialog | None:
+        return None if self._dialog is None or self._dialog.closed else self._dialog
+
+    @dialog.setter
+    def dialog(self, dialog: Dialog | None) -> None:
+        self._dialog = dialog
+
+    @contextlib.contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Show what goes wrong in the block, and carry on: the user's unsaved work is in the machine."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", zxplug.FileWarning)
+            try:
+                yield
+            except zxplug.Error as problem:
+                self.complain(str(problem))
+            except Exception as problem:
+                traceback.print_exc()
+                self.complain(f"{type(problem).__name__}: {problem}")
+        for warning in caught:
+            if issubclass(warning.category, zxplug.FileWarning):
+                self.complain(str(warning.message))
+
+    def complain(self, problem: str) -> None:
+        self._messages.add(Message(zxplug.printable(problem), problem=True), time.monotonic())
+
+    def target_at(self, position: tuple[int, int]) -> object:
+        targets = (layer.target_at(position) for layer in self._layers.values())
+        return next((target for target in targets if target is not None), None)
+
+    def layers(self, window: Size, badges: tuple[str, ...]) -> list[Layer]:
+        """From the bottom up."""
+        wanted = {(window, key): draw for key, draw in self._wanted(badges)}
+        self._layers = {key: self._layers.get(key) or draw(window) for key, draw in wanted.items()}
+        return list(self._layers.values())
+
+    def _wanted(self, badges: tuple[str, ...]) -> Iterator[tuple[Hashable, Callable[[Size], Layer]]]:
+        badges += self._ui.indicators
+        if badges:
+            yield badges, partial(notices.draw_badges, texts=badges)
+        dialog, deck = self.dialog, self._deck
+        if dialog is not None:
+            if dialog.pauses:
+                yield "shade", canvas.shade
+            yield (dialog, dialog.appearance), dialog.draw
+        elif deck is not None and deck.playing and deck.block < len(deck.blocks):
+            label, percent = deck.blocks[deck.block].description, int(deck.progress * 100)
+            yield (
+                (label, percent),
+                partial(notices.draw_progress, label=label, percent=percent, hint=self.tape_hint),
+            )
+        now = time.monotonic()
+        for text in self._ui.take_messages():
+            self._messages.add(Message(text), now)
+        if messages := self._messages.current(now):
+            yield messages, partial(notices.draw_messages, messages=messages)

@@ -1,0 +1,126 @@
+"""The window's life and its loop: events, a frame, the picture, a rest."""
+
+import contextlib
+import os
+
+import pygame
+
+import zxplug
+from zxplug_pygame import _canvas as canvas
+from zxplug_pygame._commands import Commands
+from zxplug_pygame._controls import Controls
+from zxplug_pygame._display import Display
+from zxplug_pygame._files import Files
+from zxplug_pygame._gamepads import Gamepads
+from zxplug_pygame._input import Input
+from zxplug_pygame._overlays import Overlays
+from zxplug_pygame._settings import Settings
+from zxplug_pygame._transport import Transport
+
+_INVISIBLE_DRIVERS = ("dummy", "offscreen")  # SDL falls back on these without a word
+_REDRAW_EVENTS = (pygame.WINDOWEXPOSED, pygame.WINDOWSIZECHANGED, pygame.WINDOWRESTORED)
+
+
+class NoDisplay(Exception):
+    """No window can be opened here."""
+
+
+def _open_display(machine: zxplug.Machine, settings: Settings) -> Display:
+    try:
+        pygame.display.init()
+        if pygame.display.get_driver() in _INVISIBLE_DRIVERS and not os.environ.get("SDL_VIDEODRIVER"):
+            raise NoDisplay("there is no display to open a window on")
+        pygame.font.init()
+        pygame.display.set_icon(canvas.icon())
+        return Display(machine.screen.palette, settings.border, settings.scale, settings.full_screen)
+    except pygame.error as problem:
+        raise NoDisplay(f"cannot open a window: {problem}") from None
+
+
+class Window:
+    """Opens as it is made; a `with` block closes it and leaves the machine as a headless one."""
+
+    def __init__(self, machine: zxplug.Machine, job: zxplug.Job, settings: Settings) -> None:
+        self._machine = machine
+        self._job = job
+        self._controls = Controls(machine, settings)
+        self._files = Files(machine, job.file)
+        self._gamepads = Gamepads()
+        self._gamepad_switches: set[str] = set()
+        self.overlays = Overlays(machine)
+        with contextlib.ExitStack() as cleanup:
+            cleanup.callback(pygame.quit)
+            cleanup.callback(canvas.forget_fonts)
+            self._display = _open_display(machine, settings)
+            self._gamepads.open()
+            cleanup.callback(self._gamepads.close)
+            self.transport = Transport(machine, settings, self._run_frame)
+            cleanup.callback(self.transport.close)
+            cleanup.callback(self._controls.release_all)
+            cleanup.callback(machine.on_jump(lambda: None, self._controls.note_jump).remove)
+            commands = Commands(
+                machine, self.transport, self._display, self.overlays, self._controls, self._files
+            )
+            for hotkey in commands.bind():
+                cleanup.callback(hotkey.remove)
+            self._input = Input(machine, self._controls, self._gamepads, self.overlays, commands.open_file)
+            self._cleanup = cleanup.pop_all()
+
+    def __enter__(self) -> "Window":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._cleanup.close()
+
+    def run(self) -> None:
+        while self.tick():
+            self.transport.wait()
+
+    def tick(self) -> bool:
+        """False when the user leaves or the job is done."""
+        events = pygame.event.get()
+        if any(event.type == pygame.QUIT for event in events):
+            return False
+        if any(event.type in _REDRAW_EVENTS for event in events):
+            self._display.invalidate()
+        self._input.handle(events)
+        self._gamepad_switches = self._gamepads.next_frame()
+        dialog = self.overlays.dialog
+        running = self.transport.tick(held=dialog is not None and dialog.pauses)
+        self._display.show_pointer(dialog is not None)
+        self._display.show(
+            self._machine.screen.pixels, self.overlays.layers(self._display.size, self._badges())
+        )
+        self._display.set_title(self._title())
+        return running
+
+    def _run_frame(self) -> bool:
+        self._controls.before_frame(self._gamepad_switches)
+        try:
+            return self._job.run_frame()
+        except zxplug.Error as problem:
+            if self._job.done or self._job.frames is not None or self._job.until is not None:
+                raise  # a script is waiting for the outcome
+            self.overlays.complain(str(problem))
+            self.transport.paused = True
+            return True
+
+    def _badges(self) -> tuple[str, ...]:
+        transport = self.transport
+        badges = {
+            f"REWIND  {transport.history.seconds:.0f} s": transport.rewinding,
+            "PAUSED": transport.paused and not transport.rewinding,
+            "FAST-FORWARD": transport.hurrying and not transport.paused,
+            "TYPING": self._machine.keyboard.typing,
+            "JOYSTICK": self._controls.arrows_joystick,
+            "MUTED": transport.muted,
+        }
+        return tuple(text for text, shown in badges.items() if shown)
+
+    def _title(self) -> str:
+        file = self._files.current
+        title = f"{zxplug.printable(file.name) if file else self._machine.description or self._machine.name} - zxplug"
+        if self.transport.paused:
+            return f"{title} (paused)"
+        percent = self.transport.speedometer.percent
+        return title if percent == 100 else f"{title} ({percent}%)"
