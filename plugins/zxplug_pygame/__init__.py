@@ -15,12 +15,14 @@ from zxplug_pygame import _settings
 
 __all__ = ["Plugin"]
 
+_NEEDED = ("screen", "keyboard", "ui")
+
 
 class Plugin:
     """Shows the machine in a window, with sound."""
 
-    requires = ("screen", "keyboard", "ui")
-    after = ("audio", "tape", "kempston", "sinclair", "cursor")
+    # Not `requires`: a machine that drops one of these must still run headless.
+    after = (*_NEEDED, "audio", "tape", "kempston", "sinclair", "cursor")
     Settings = _settings.Settings
 
     @zxplug.hookimpl
@@ -30,6 +32,8 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_frontend(self, machine: zxplug.Machine, job: zxplug.Job) -> bool | None:
+        if missing := [name for name in _NEEDED if name not in machine.devices]:
+            return _decline(f"a window needs the device {missing[0]!r}, which {machine.name} lacks")
         os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")  # it would go to standard output
         try:
             from zxplug_pygame import _window

@@ -1,6 +1,8 @@
 """Drawing for the overlays. They are laid out on a page of 640 x 480 units, which is fitted to the window."""
 
 import functools
+import math
+from collections.abc import Sequence
 from typing import Literal
 
 import pygame
@@ -11,7 +13,7 @@ Colour = tuple[int, int, int] | tuple[int, int, int, int]
 Box = tuple[float, float, float, float]  # left, top, width, height
 Size = tuple[int, int]
 
-PANEL = (22, 24, 30, 250)
+PANEL = (22, 24, 30)
 SHADE = (0, 0, 0, 170)
 RAISED = (52, 57, 70)
 TEXT = (238, 240, 244)
@@ -25,6 +27,7 @@ YELLOW = (250, 210, 70)
 _STRIPES = ((226, 58, 52), YELLOW, (64, 186, 90), (58, 170, 226))
 _FONT_SIZE_PER_UNIT = 1.45  # pygame shrinks its built-in font by this much
 _OVERSAMPLING = 4
+_TEXT_OVERSAMPLING = 3  # hinting at small sizes spaces letters unevenly and fills the gap in an i
 _ELLIPSIS = "..."
 
 
@@ -45,11 +48,11 @@ def unit_of(window: Size) -> float:
 
 def text_width(window: Size, text: str, size: float) -> float:
     unit = unit_of(window)
-    return _font_for(size, unit).size(text)[0] / unit
+    return _font_for(size, unit).size(text)[0] / unit / _TEXT_OVERSAMPLING
 
 
 def _font_for(size: float, unit: float) -> pygame.font.Font:
-    return _font(max(4, round(size * unit * _FONT_SIZE_PER_UNIT)))
+    return _font(max(4, round(size * unit * _FONT_SIZE_PER_UNIT * _TEXT_OVERSAMPLING)))
 
 
 def shorten(window: Size, text: str, size: float, width: float, keep_end: bool = False) -> str:
@@ -77,7 +80,8 @@ class Layer:
 
     def _pixels(self, box: Box) -> pygame.Rect:
         left, top, width, height = (length * self._unit for length in box)
-        return pygame.Rect(round(left), round(top), max(1, round(width)), max(1, round(height)))
+        x, y = round(left), round(top)  # edges are rounded, not sizes, so that neighbours meet
+        return pygame.Rect(x, y, max(1, round(left + width) - x), max(1, round(top + height) - y))
 
     def fill(self, box: Box, colour: Colour, radius: float = 0) -> None:
         rect = self._pixels(box)
@@ -92,7 +96,7 @@ class Layer:
                 for y, disc_y in ((rect.top, 0), (rect.bottom - corner, corner)):
                     self.surface.blit(disc, (x, y), (disc_x, disc_y, corner, corner))
 
-    def shape(self, box: Box, colour: Colour, corners: list[tuple[float, float]]) -> None:
+    def shape(self, box: Box, colour: Colour, corners: Sequence[tuple[float, float]]) -> None:
         """A smooth polygon; its corners run from 0 to 1 across `box`."""
         rect = self._pixels(box)
         width, height = rect.width * _OVERSAMPLING, rect.height * _OVERSAMPLING
@@ -111,10 +115,18 @@ class Layer:
         width: float = PAGE_WIDTH,
     ) -> float:
         """Draw one line whose middle is at height `y`; returns how wide it came out."""
-        image = _font_for(size, self._unit).render(shorten(self.window, text, size, width), True, colour)
-        left = x * self._unit - image.get_width() * {"left": 0, "centre": 0.5, "right": 1}[align]
-        self.surface.blit(image, (round(left), round(y * self._unit - image.get_height() / 2)))
-        return image.get_width() / self._unit
+        font = _font_for(size, self._unit)
+        text = shorten(self.window, text, size, width)
+        wide, tall = font.size(text)
+        if not wide:
+            return 0
+        columns, rows = math.ceil(wide / _TEXT_OVERSAMPLING), math.ceil(tall / _TEXT_OVERSAMPLING)
+        large = _clear_sheet(columns * _TEXT_OVERSAMPLING, rows * _TEXT_OVERSAMPLING, colour)
+        large.blit(font.render(text, True, colour), (0, 0))
+        left = x * self._unit - columns * {"left": 0, "centre": 0.5, "right": 1}[align]
+        top = y * self._unit - font.get_height() / _TEXT_OVERSAMPLING / 2
+        self.surface.blit(pygame.transform.smoothscale(large, (columns, rows)), (round(left), round(top)))
+        return columns / self._unit
 
     def target(self, box: Box, value: object) -> None:
         """Make `box` clickable."""

@@ -17,7 +17,8 @@ _STICK_KEYS = {"up": "up", "down": "down", "left": "left", "right": "right", "ta
 def _choose_joystick(machine: zxplug.Machine, wanted: str | None) -> Any:
     if wanted is not None and wanted not in machine.devices:
         raise zxplug.Error(f"pygame.joystick: no {wanted} joystick is fitted; add its plugin")
-    return next((machine.devices[name] for name in (wanted, *_JOYSTICKS) if name in machine.devices), None)
+    names = _JOYSTICKS if wanted is None else (wanted,)
+    return next((machine.devices[name] for name in names if name in machine.devices), None)
 
 
 class Controls:
@@ -58,7 +59,7 @@ class Controls:
             self._repeating = None
 
     def text(self, text: str) -> None:
-        """Text that came with no key. The ROM repeats a held key itself, so the host's repeats are dropped."""
+        """Text that came with no key. The host's repeats are dropped: the ROM makes its own."""
         if self._repeating is None:
             for character in text:
                 if meaning := spell(character, CHARACTERS):

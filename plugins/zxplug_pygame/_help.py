@@ -90,11 +90,11 @@ class Help(Dialog):
 
     def _draw_hotkeys(self, layer: Layer) -> None:
         rows = math.ceil(len(self._hotkeys) / _COLUMNS)
-        pitch = min(16, _HOTKEYS_HEIGHT / rows)
+        pitch = min(18, _HOTKEYS_HEIGHT / rows)
         size = min(9, pitch * 0.75)
         for index, hotkey in enumerate(self._hotkeys):
             x, y = _column_left(index // rows), _HOTKEYS_TOP + (index % rows + 0.5) * pitch
-            used = max(52, layer.text(x, y, hotkey.key, size, canvas.ACCENT) + 6)
+            used = max(56, layer.text(x, y, hotkey.key, size, canvas.ACCENT) + 6)
             layer.text(x + used, y, hotkey.description, size, width=198 - used)
 
 
@@ -114,7 +114,7 @@ def _draw_guide(layer: Layer) -> None:
     for index, (example, colour, how) in enumerate(_GUIDE):
         x, y = _column_left(index // 2), _GUIDE_TOP + 10 + 16 * (index % 2)
         layer.text(x, y, example, 9, colour)
-        layer.text(x + 38, y, how, 9, canvas.DIM)
+        layer.text(x + 41, y, how, 9, canvas.DIM)
     layer.text(_column_left(0), _GUIDE_TOP + 45, _NOTE, 9, canvas.DIM)
 
 
@@ -156,8 +156,8 @@ def _draw_digit_legends(layer: Layer, digit: int, legends: Legends, x: float, y:
     else:
         layer.text(x + 1, y - 5.5, legends.caps, _LEGEND_SIZE)
     if 1 <= digit <= 8:  # in graphics mode the key gives character 128 + digit, and 8 gives the blank
-        left, top, side = x + _KEY_WIDTH - 15, y + 16, 4.7
-        layer.fill((left - 0.7, top - 0.7, 2 * side + 1.4, 2 * side + 1.4), canvas.TEXT)
+        left, top, side = x + _KEY_WIDTH - 13, y + 17, 4
+        layer.fill((left - 1, top - 1, 2 * side + 2, 2 * side + 2), canvas.TEXT)
         for bit, (column, row) in _QUARTERS.items():
             if digit & 7 & bit:
                 layer.fill((left + column * side, top + row * side, side, side), _KEY_COLOUR)

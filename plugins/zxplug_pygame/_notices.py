@@ -39,6 +39,9 @@ class Messages:
         seconds = min(_LONGEST_SECONDS, _SHORTEST_SECONDS + _SECONDS_PER_CHARACTER * len(message.text))
         self._expiries[message] = now + seconds
 
+    def clear(self) -> None:
+        self._expiries.clear()
+
     def current(self, now: float) -> tuple[Message, ...]:
         self._expiries = {
             old: end for old, end in list(self._expiries.items())[-_MOST_MESSAGES:] if end > now
@@ -68,7 +71,7 @@ def draw_messages(window: Size, messages: Sequence[Message]) -> Layer:
     top = 0.0
     for message, lines, height in zip(messages, wrapped, heights, strict=True):
         width = max(canvas.text_width(window, line, _TEXT_SIZE) for line in lines) + 2 * _PADDING + 6
-        layer.fill((0, top, width, height), canvas.PANEL, radius=6)
+        layer.fill((0, top, width, height), canvas.RAISED, radius=6)
         layer.fill((7, top + 7, 3, height - 14), canvas.RED if message.problem else canvas.ACCENT, radius=1.5)
         for index, line in enumerate(lines):
             layer.text(_PADDING + 6, top + _PADDING / 2 + (index + 0.5) * _LINE_HEIGHT, line, _TEXT_SIZE)
@@ -82,7 +85,7 @@ def draw_badges(window: Size, texts: Sequence[str]) -> Layer:
     for index, whole in enumerate(texts):
         text = canvas.shorten(window, whole, 10, room - 18)
         width = canvas.text_width(window, text, 10) + 18
-        layer.fill((room - width, index * pitch, width, 20), canvas.PANEL, radius=10)
+        layer.fill((room - width, index * pitch, width, 20), canvas.RAISED, radius=10)
         layer.text(room - width / 2, index * pitch + 10, text, 10, canvas.YELLOW, "centre")
     return layer
 

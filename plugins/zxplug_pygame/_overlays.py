@@ -31,6 +31,8 @@ class Overlays:
     @dialog.setter
     def dialog(self, dialog: Dialog | None) -> None:
         self._dialog = dialog
+        if dialog is not None:
+            self._messages.clear()  # they would cover it
 
     @contextlib.contextmanager
     def reporting(self) -> Iterator[None]:
@@ -50,6 +52,12 @@ class Overlays:
 
     def complain(self, problem: str) -> None:
         self._messages.add(Message(zxplug.printable(problem), problem=True), time.monotonic())
+
+    def messages(self) -> tuple[Message, ...]:
+        now = time.monotonic()
+        for text in self._ui.take_messages():
+            self._messages.add(Message(text), now)
+        return self._messages.current(now)
 
     def target_at(self, position: tuple[int, int]) -> object:
         targets = (layer.target_at(position) for layer in self._layers.values())
@@ -76,8 +84,5 @@ class Overlays:
                 (label, percent),
                 partial(notices.draw_progress, label=label, percent=percent, hint=self.tape_hint),
             )
-        now = time.monotonic()
-        for text in self._ui.take_messages():
-            self._messages.add(Message(text), now)
-        if messages := self._messages.current(now):
+        if messages := self.messages():
             yield messages, partial(notices.draw_messages, messages=messages)

@@ -120,6 +120,6 @@ class Picker(Dialog):
         if all(entry.name == _PARENT for entry in self.shown):
             note = self._problem or ("Nothing matches" if self._typed else "Nothing here to open")
             layer.text(_WIDTH / 2, _HEIGHT / 2, note, 11, canvas.DIM, "centre")
-        keys = "Type to search      Enter opens      Backspace goes up      ~ goes home"
+        keys = "Type to search      Enter opens      Backspace goes up      Tilde (~) goes home"
         layer.text(_WIDTH / 2, _HEIGHT - 15, keys, 9, canvas.DIM, "centre")
         return layer

@@ -6,6 +6,7 @@ import numpy as np
 import pygame
 from numpy.typing import NDArray
 
+from zxplug_pygame._quiet import quietly
 from zxplug_pygame._sound_queue import CARD_BUFFER_SAMPLES, SAMPLE_RATE, SoundQueue
 
 _SIGNED_16_BITS = -16
@@ -33,7 +34,8 @@ class Speaker:
         try:
             from pygame._sdl2.mixer import set_post_mix  # type: ignore[import-not-found, unused-ignore]
 
-            pygame.mixer.init(SAMPLE_RATE, _SIGNED_16_BITS, 1, CARD_BUFFER_SAMPLES, allowedchanges=0)
+            with quietly():
+                pygame.mixer.init(SAMPLE_RATE, _SIGNED_16_BITS, 1, CARD_BUFFER_SAMPLES, allowedchanges=0)
         except (pygame.error, ImportError, NotImplementedError):
             return False
         self._set_post_mix = set_post_mix

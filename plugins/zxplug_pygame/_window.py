@@ -14,6 +14,7 @@ from zxplug_pygame._files import Files
 from zxplug_pygame._gamepads import Gamepads
 from zxplug_pygame._input import Input
 from zxplug_pygame._overlays import Overlays
+from zxplug_pygame._quiet import quietly
 from zxplug_pygame._settings import Settings
 from zxplug_pygame._transport import Transport
 
@@ -27,7 +28,8 @@ class NoDisplay(Exception):
 
 def _open_display(machine: zxplug.Machine, settings: Settings) -> Display:
     try:
-        pygame.display.init()
+        with quietly():
+            pygame.display.init()
         if pygame.display.get_driver() in _INVISIBLE_DRIVERS and not os.environ.get("SDL_VIDEODRIVER"):
             raise NoDisplay("there is no display to open a window on")
         pygame.font.init()
@@ -119,7 +121,8 @@ class Window:
 
     def _title(self) -> str:
         file = self._files.current
-        title = f"{zxplug.printable(file.name) if file else self._machine.description or self._machine.name} - zxplug"
+        name = file.name if file else self._machine.description or self._machine.name
+        title = f"{zxplug.printable(name)} - zxplug"
         if self.transport.paused:
             return f"{title} (paused)"
         percent = self.transport.speedometer.percent
