@@ -32,6 +32,9 @@ def _open_display(machine: zxplug.Machine, settings: Settings) -> Display:
             pygame.display.init()
         if pygame.display.get_driver() in _INVISIBLE_DRIVERS and not os.environ.get("SDL_VIDEODRIVER"):
             raise NoDisplay("there is no display to open a window on")
+        if pygame.display.get_driver() == "x11":
+            # Shared memory sends only what changed; OpenGL redraws it all, and slowly if there is no GPU.
+            os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
         pygame.font.init()
         pygame.display.set_icon(canvas.icon())
         return Display(machine.screen.palette, settings.border, settings.scale, settings.full_screen)

@@ -11,7 +11,7 @@ import pytest
 
 from support import require_tool
 
-TIMEOUT_SECONDS = 60
+TIMEOUT_SECONDS = 40
 KEY_RIGHT_OF_T, KEY_RIGHT_OF_TAB = "29", "24"  # X key codes
 
 PROBE = """
@@ -80,7 +80,7 @@ class Desktop:
         command = (sys.executable, "-m", "zxplug", "run", "--plugin", "probe.py", "--set", "pygame.scale=2")
         with running(*command, env=self.environment, cwd=self.folder) as process:
             self.wait_until(lambda state: "Sinclair" in state["lines"][23])
-            self.window = self.xdotool("search", "--sync", "--name", " - zxplug")
+            self.window = self.xdotool("search", "--sync", "--pid", str(process.pid))
             self.xdotool("windowfocus", "--sync", self.window)
             time.sleep(0.3)  # SDL takes a change of focus as real only once it has lasted 200 ms
             yield
