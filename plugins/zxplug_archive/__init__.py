@@ -1,5 +1,7 @@
 """ZIP archives: any file that the machine can load may come inside one. Nothing is unpacked to disk."""
 
+import attrs
+
 import zxplug
 
 __all__ = ["Plugin"]
@@ -11,13 +13,26 @@ def _sniff(data: bytes) -> zxplug.Fit:
     return zxplug.Fit.CERTAIN if data.startswith(_SIGNATURES) else zxplug.Fit.NO
 
 
-def _unpack(file: zxplug.MediaFile, formats: zxplug.Formats, member: str | None = None) -> zxplug.MediaFile:
-    from zxplug_archive._zip import unpack
-
-    return unpack(file, formats, member)
-
-
 class Plugin:
+    """Load files from inside ZIP archives."""
+
+    @attrs.frozen
+    class Settings:
+        member: str | None = None  # by default, the likeliest
+
+    _settings = Settings()  # `zxplug info` uses the formats of a plugin that is not attached
+
+    @zxplug.hookimpl
+    def zxplug_attach(self, settings: Settings) -> None:
+        self._settings = settings
+
     @zxplug.hookimpl
     def zxplug_formats(self) -> list[zxplug.FileFormat]:
-        return [zxplug.FileFormat(name="ZIP", extensions=(".zip",), sniff=_sniff, unpack=_unpack)]
+        return [zxplug.FileFormat(name="ZIP", extensions=(".zip",), sniff=_sniff, unpack=self._unpack)]
+
+    def _unpack(
+        self, file: zxplug.MediaFile, formats: zxplug.Formats, member: str | None = None
+    ) -> zxplug.MediaFile:
+        from zxplug_archive._zip import unpack
+
+        return unpack(file, formats, member or self._settings.member)

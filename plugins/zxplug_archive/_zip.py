@@ -43,7 +43,7 @@ def unpack(file: MediaFile, formats: Formats, member: str | None) -> MediaFile:
             )
         chosen = read(candidates[0])
     if len(candidates) > 1:
-        file.warn(f"using {candidates[0].filename}; it also holds {_names(candidates[1:])}")
+        file.warn(f"using {candidates[0].filename}; set archive.member for {_names(candidates[1:])}")
     return chosen
 
 

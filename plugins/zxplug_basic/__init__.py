@@ -7,24 +7,20 @@ that has just started; the ROM then runs it as if RUN had been typed.
 import re
 from pathlib import Path
 
+import attrs
+
 import zxplug
 from zxplug_basic._device import Basic
 
 __all__ = ["Basic", "Plugin"]
 
 _SNIFFED_BYTES = 4096
-_FIRST_LINE = re.compile(r"(?:[ \t]*+(?:#.*)?\n)*+[ \t]*\d{1,4}[ \t]*[A-Za-z]{2}")
+_FIRST_LINE = re.compile(r"(?:[ \t]*(?:#.*)?\n)*[ \t]*\d{1,4}[ \t]*[A-Za-z]{2}")
 
 
 def _sniff(data: bytes) -> zxplug.Fit:
     fits = _FIRST_LINE.match(zxplug.decode_text(data[:_SNIFFED_BYTES]))
     return zxplug.Fit.PLAUSIBLE if fits else zxplug.Fit.NO
-
-
-def _load(machine: zxplug.Machine, file: zxplug.MediaFile, run: bool = True) -> None:
-    from zxplug_basic._files import load
-
-    load(machine, file, run)
 
 
 def _save(machine: zxplug.Machine, path: Path) -> bytes:
@@ -53,8 +49,13 @@ class Plugin:
     requires = ("keyboard",)
     after = ("tape",)
 
+    @attrs.frozen
+    class Settings:
+        run: bool = True  # false leaves a loaded program in the editor
+
     @zxplug.hookimpl
-    def zxplug_attach(self, machine: zxplug.Machine) -> None:
+    def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
+        self._settings = settings
         basic = Basic(machine)
         machine.provide("basic", basic)
         if "tape" in machine.devices:
@@ -66,9 +67,14 @@ class Plugin:
             name="BASIC listing",
             extensions=(".bas",),
             sniff=_sniff,
-            load=_load,
+            load=self._load,
             save=_save,
             describe=_describe,
             machine=_machine,
         )
         return [listing]
+
+    def _load(self, machine: zxplug.Machine, file: zxplug.MediaFile, run: bool | None = None) -> None:
+        from zxplug_basic._files import load
+
+        load(machine, file, self._settings.run if run is None else run)

@@ -12,7 +12,7 @@ class Basic:
     def __init__(self, machine: zxplug.Machine) -> None:
         self._machine = machine
 
-    def load(self, listing: str, *, run: bool = True) -> None:
+    def load(self, listing: str, *, run: bool | None = None) -> None:
         """As `machine.load`, for a listing held in a string."""
         if not isinstance(listing, str):
             raise zxplug.Error(

@@ -50,7 +50,7 @@ def load(machine: Machine, file: MediaFile, run: bool) -> None:
     if run:
         _type(machine, "RUN" if program.start is None else f"GO TO {program.start}")
     insert_program(machine, program.code, program.variables)
-    if run:
+    if run or not is_128:  # on an empty line, the 48K's editor lists the program
         # ENTER goes straight to the editor: a real key would still be down at the program's first INKEY$.
         machine.memory[_LAST_K] = ENTER
         machine.memory[_FLAGS] |= _NEW_KEY

@@ -1,5 +1,6 @@
 """A listing's text as lines of Spectrum characters: comments, continuations and escapes resolved."""
 
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -33,7 +34,7 @@ _LOOK_ALIKES = {
     "≠": "<>",
 }
 _CHARACTERS = (
-    {chr(code): chr(code) for code in range(0x20, 0x7F)}
+    {"\\": "\\"}
     | {sign: chr(code) for sign, code in SIGNS.items()}
     | {block: chr(RAW + FIRST_BLOCK + bits) for bits, block in enumerate(BLOCKS) if bits}
     | _LOOK_ALIKES
@@ -43,7 +44,11 @@ _ESCAPES = (
     | {drawing: chr(RAW + FIRST_BLOCK + bits) for bits, drawing in enumerate(BLOCK_DRAWINGS)}
     | {letter: chr(RAW + FIRST_UDG + index) for index, letter in enumerate(UDG_LETTERS)}
 )
-_PIECE = re.compile(r"\\(?:\{(?P<code>\w*)\}|(?P<escape>[ '.:]{2}|[\\@*a-uA-U])|(?P<joins>[ \t]*$))|.")
+_PIECE = re.compile(
+    r"(?P<plain>[ -\[\]-~]+)|\\(?:\{(?P<code>\w*)\}|(?P<escape>[ '.:]{2}|[\\@*a-uA-U])|(?P<joins>[ \t]*$))|."
+)
+_REMARK = re.compile(r"(?<![a-z])REM\b", re.IGNORECASE)
+_NUMBERED = re.compile(r"\s*\d+\s*[A-Za-z]")
 _C_NUMBER = re.compile(r"(?P<hexadecimal>0[xX][0-9a-fA-F]{1,4})|(?P<octal>0[0-7]{1,4})|[0-9]{1,4}")
 
 Position = tuple[int, int]  # line and column in the file, from 1
@@ -75,12 +80,18 @@ def source_lines(listing: str, name: str) -> Iterator[SourceLine]:
     text: list[str] = []
     positions: list[Position] = []
     # The extra blank line ends a listing whose last line asks to be continued.
-    for row, written in enumerate([*listing.split("\n"), ""], start=1):
-        if not text and written.lstrip("\ufeff").lstrip().startswith("#"):
+    rows = [*listing.split("\n"), ""]
+    for row, written in enumerate(rows, start=1):
+        if not text and written.lstrip("\ufeff").lstrip()[:1] in ("", "#"):
             continue
         for piece in _PIECE.finditer(written):
-            if piece["joins"] is not None:
+            # A drawing in a REM may end in a backslash, and must not swallow the next line.
+            if piece["joins"] is not None and not (_REMARK.search(written) and _NUMBERED.match(rows[row])):
                 break
+            if piece["plain"]:
+                text += piece[0]
+                positions += zip(itertools.repeat(row), range(piece.start() + 1, piece.end() + 1))
+                continue
             position = (row, piece.start() + 1)
             characters = _translate(piece, name, position)
             text += characters
@@ -99,6 +110,8 @@ def encode(text: str) -> bytes:
 
 
 def _translate(piece: re.Match[str], name: str, position: Position) -> str:
+    if piece["joins"] is not None:
+        return "\\"
     if piece["escape"]:
         return _ESCAPES[piece["escape"].lower()]
     if piece["code"] is not None:

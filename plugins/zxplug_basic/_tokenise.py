@@ -1,5 +1,6 @@
 """A listing as the bytes of a program."""
 
+import itertools
 import re
 import struct
 
@@ -13,6 +14,7 @@ from zxplug_basic._source import RAW, ListingError, SourceLine, encode, source_l
 
 LAST_LINE = 9999
 _ADDRESS_SPACE = 0xFFFF
+_TOO_MANY_LINES = _ADDRESS_SPACE // 6 + 1  # of the shortest kind; reading more would only delay the error
 _BLANK_LINE = b" "  # what people type to leave a gap, since a bare number deletes the line
 _LINE_NUMBER = re.compile(r" *([0-9]*) *")
 
@@ -28,7 +30,7 @@ class Program:
 
 def tokenise(listing: str, name: str) -> Program:
     """Enter each line as the editor would: in any order, and in place of an earlier one of its number."""
-    lines = list(source_lines(listing, name))
+    lines = list(itertools.islice(source_lines(listing, name), _TOO_MANY_LINES))
     names = Names.assigned_in(lines)
     entered: dict[int, tuple[bytes, set[str], int]] = {}
     warnings = []

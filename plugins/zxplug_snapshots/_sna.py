@@ -57,7 +57,7 @@ def read(data: bytes) -> Snapshot:
         for bank in _unseen_banks(port_7ffd):
             ram[bank] = data[end : end + BANK_SIZE]
             end += BANK_SIZE
-        if len(data) < end:
+        if not end <= len(data) <= end + MOST_PADDING:
             raise _wrong_length(data, end)
         if trdos_paged:
             warnings.append(missing_hardware("the TR-DOS ROM paged in"))
@@ -103,4 +103,4 @@ def _unseen_banks(port_7ffd: int) -> list[int]:
 
 
 def _wrong_length(data: bytes, wanted: int) -> Error:
-    return Error(f"cut off, or not an SNA snapshot: it has {len(data):,} bytes of {wanted:,}")
+    return Error(f"cut off, or not an SNA snapshot: it has {len(data):,} bytes, not {wanted:,}")

@@ -218,7 +218,6 @@ def _read_extended(data: bytes, registers: Registers) -> Snapshot:
             ram[bank] = _unpack_page(page, *pages[page])
     ram = select_banks(model, ram)
 
-    # Real files set this byte without the interface that it belongs to.
     paged_roms = {"Interface 1": if1_paged if hardware in _WITH_INTERFACE_1[version] else 0}
     tstates = None
     if version == 3:
@@ -227,7 +226,9 @@ def _read_extended(data: bytes, registers: Registers) -> Snapshot:
         # The high counter is 3 in the first quarter of a frame; the low one counts down within each.
         tstates = ((quarter + 1) % 4 + 1) * (model.frame_tstates // 4) - 1 - countdown
         tstates = max(tstates, 0)
-    warnings = [missing_hardware(f"the {name} ROM paged in") for name, on in paged_roms.items() if on == _YES]
+    # Real files set these flags idly; they matter when such a ROM is running.
+    running = [name for name, paged in paged_roms.items() if paged == _YES and pc < BANK_SIZE]
+    warnings = [missing_hardware(f"the {name} ROM paged in") for name in running]
     has_ay = options & (_AY_FITTED | _FULLER_BOX) == _AY_FITTED
     return Snapshot(
         model=model,

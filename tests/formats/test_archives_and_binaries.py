@@ -49,11 +49,19 @@ def test_the_game_is_found_among_its_extras(name, snapshot_128k, cli, tmp_path):
 
 def test_of_several_the_first_is_used_unless_one_is_named():
     data = zipped({"x/part 10.bin": b"\x0a", "x/part 2.bin": b"\x02"})
-    with pytest.warns(zxplug.FileWarning, match="using x/part 2.bin; it also holds x/part 10.bin"):
+    with pytest.warns(zxplug.FileWarning, match="using x/part 2.bin; set archive.member for x/part 10.bin"):
         assert loaded("a.zip", data).memory[0] == 2
     assert loaded("a.zip", data, member="PART 10.bin", address=7).memory[7] == 10
     with pytest.raises(zxplug.Error, match=r"no file 'part 3\.bin'; did you mean"):
         loaded("a.zip", data, member="part 3.bin")
+
+
+@support.needs_compiled
+def test_the_command_line_can_name_a_member(cli, tmp_path):
+    (tmp_path / "a.zip").write_bytes(zipped({"a.scr": bytes(6912), "b.scr": SCREEN}))
+    options = ("--set", "archive.member=b.scr", "--headless", "--frames", 0, "--save", tmp_path / "out.scr")
+    assert cli("run", tmp_path / "a.zip", *options) == (0, "", "")
+    assert (tmp_path / "out.scr").read_bytes() == SCREEN
 
 
 def test_an_archive_in_an_archive():

@@ -13,6 +13,7 @@ import zxplug
 from format_samples import EVERYTHING
 from zxplug_basic._charset import KEYWORDS
 from zxplug_basic._tokenise import tokenise
+from zxplug_tape import encode_tap, file_blocks
 
 MAIN_4, AFTER_EDITOR, ERR_SP = 0x1303, 0x12B4, 0x5C3D
 PROG, VARS, E_LINE, K_CUR, WORKSP, STKBOT, STKEND = 0x5C53, 0x5C4B, 0x5C59, 0x5C5B, 0x5C61, 0x5C63, 0x5C65
@@ -189,6 +190,7 @@ def test_a_program_left_in_the_editor_can_be_changed(name):
     machine.basic.load("10 PRINT 1\n30 PRINT 3", run=False)
     machine.run(frames=10)
     assert "OK" not in machine.screen.text()
+    assert name == "zx128" or machine.screen.lines()[:2] == ["  10 PRINT 1", "  30 PRINT 3"]
     machine.keyboard.type("20 PRINT 2\n")
     machine.run(frames=30)
     assert machine.basic.listing() == "10 PRINT 1\n20 PRINT 2\n30 PRINT 3\n"
@@ -273,6 +275,15 @@ def test_saving_to_tape(cli, tmp_path, suffix):
     assert "£30 ©" in cli("run", tape, "--headless", "--frames", 80, "--text")[1]
     listed = subprocess.run([support.require_tool("listbasic"), tape], capture_output=True, check=True)
     assert b"NEXT i" in listed.stdout
+
+
+def test_a_listing_can_load_from_the_deck(tmp_path):
+    (tmp_path / "code.tap").write_bytes(encode_tap(file_blocks(3, "code", b"\x2a", 40_000)))
+    machine = zxplug.Machine.from_config()
+    machine.basic.load('10 LOAD ""CODE : CLS : PRINT PEEK 40000')
+    machine.tape.insert(tmp_path / "code.tap")
+    machine.run(until=MAIN_4, frames=100)
+    assert machine.screen.lines()[0] == "42"
 
 
 def test_info(cli, tmp_path):

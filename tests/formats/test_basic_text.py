@@ -102,6 +102,10 @@ def test_escapes():
     )
 
 
+def test_a_backslash_that_ends_a_remark_swallows_no_line():
+    assert list_program(code("10 REM /\\\n20 REM a\\\nb")) == "10 REM /\\\\\n20 REM ab\n"
+
+
 def test_comments_blank_lines_and_order():
     program = tokenise("# é\n\n  20 STOP\n\t# two\n10 CLS\n0020 NEW\n30\n", "test.bas")
     assert list_program(program.code) == "10 CLS\n20 NEW\n30\n"
@@ -142,6 +146,11 @@ def test_errors_give_file_line_and_column(line, column, problem):
     with pytest.raises(zxplug.Error) as caught:
         code(f"# first\n10 CLS\n{line}\n30 STOP")
     assert str(caught.value).startswith(f"test.bas:3:{column}: {problem}")
+
+
+def test_a_program_too_long_is_refused_not_cut_short():
+    with pytest.raises(zxplug.Error, match=r"^test.bas:10923:1: .*too long"):
+        code("1\n" * 20_000)
 
 
 def test_an_error_in_a_continuation_gives_its_own_row():

@@ -10,10 +10,10 @@ import zlib
 
 import attrs
 import pytest
-import support
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import support
 import zxplug
 from zxplug_snapshots import _sna, _szx, _z80
 from zxplug_snapshots._snapshot import BANK_SIZE, NO_RAM, Model, Registers, Snapshot, SoundChip
@@ -190,8 +190,9 @@ def test_z80_hardware_3_depends_on_the_version():
     assert _z80.read(patched(data[:55], 30, 23) + data[86:]).model is Model.ZX128
 
 
-def test_z80_paged_interface_1_warns_only_if_fitted():
-    data = patched(_z80.write(sample()), 36, 0xFF)
+def test_z80_paged_interface_1_warns_only_if_fitted_and_running():
+    data = patched(_z80.write(with_registers(sample(), pc=0x0700)), 36, 0xFF)
+    assert _z80.read(patched(data, 32, 0x00, 0x80, 1)).warnings == ()
     assert _z80.read(data).warnings == ()
     assert "Interface 1" in _z80.read(patched(data, 34, 1)).warnings[0]
 
@@ -252,6 +253,12 @@ def test_cut_off_files_are_refused(suffix, model):
         if suffix != "sna" or not 49179 <= length < 50203:  # which is a whole 48K file
             with pytest.raises(zxplug.Error, match="cut off"):
                 FORMATS[suffix].read(data[:length])
+
+
+@pytest.mark.parametrize("module", [_sna, _z80])
+def test_a_long_file_does_not_pass_for_a_format_with_no_signature(module):
+    with pytest.raises(zxplug.Error, match="it has 200,000 bytes"):
+        module.read(b"\x01" * 200_000)
 
 
 SOUND_FILES = [

@@ -160,16 +160,16 @@ def test_a_48k_with_an_ay(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("saved_with", "loaded_with", "advice"),
+    ("options", "advice"),
     [
-        ({"ula.timing": "late"}, {}, "set ula.timing"),
-        ({}, {"kempston.enabled": False}, "add the plugin kempston"),
+        ({"settings": {"ula.timing": "late"}}, "set ula.timing"),
+        ({"plugins": ["kempston"]}, "plugin kempston"),
     ],
 )
-def test_hardware_that_the_machine_lacks_is_pointed_out(saved_with, loaded_with, advice, tmp_path):
-    counting("zx48", settings=saved_with).save(tmp_path / "a.szx")
+def test_hardware_that_the_machine_lacks_is_pointed_out(options, advice, tmp_path):
+    reloaded(counting("zx48", **options), tmp_path / "a.szx", **options)
     with pytest.warns(zxplug.FileWarning, match=advice):
-        zxplug.Machine.from_config(settings=loaded_with).load(tmp_path / "a.szx")
+        zxplug.Machine.from_config().load(tmp_path / "a.szx")
 
 
 @pytest.mark.parametrize("suffix", ["szx", "z80", "sna"])
