@@ -2,7 +2,10 @@
 
 import types
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, TypeVar
+
+import attrs
 
 import zxplug
 from zxplug_routines._calling import Interrupted
@@ -42,9 +45,18 @@ class Plugin:
     after = ("banks",)
     provides = ("routines",)
 
+    @attrs.frozen
+    class Settings:
+        symbols: tuple[Path, ...] = ()  # an assembler's symbol files, loaded in this order
+
     @zxplug.hookimpl
-    def zxplug_attach(self, machine: zxplug.Machine) -> None:
+    def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
         self._routines = Routines(machine)
+        for path in settings.symbols:
+            try:
+                self._routines.load_symbols(path)
+            except zxplug.Error as problem:
+                raise zxplug.SettingError("symbols", str(problem)) from None
         machine.provide("routines", self._routines)
 
     @zxplug.hookimpl

@@ -4,6 +4,7 @@ import pytest
 
 import zxplug
 from support import FRAME, booted, with_code
+from zxplug._cli import main
 from zxplug_routines import Routines, hook, rom48
 
 CALL_TWICE = "CD1080 CD1080 76".ljust(34, "0") + "3C C9"  # 8010: INC A; RET
@@ -207,3 +208,11 @@ def test_own_labels_join_the_roms(tmp_path):
     with pytest.raises(zxplug.Error, match=r"bad\.sym: line 2"):
         routines.load_symbols(tmp_path / "bad.sym")
     assert routines.address("start") == 0x9000
+
+
+def test_symbol_files_can_be_named_on_the_command_line(tmp_path, capsys):
+    (tmp_path / "a.sym").write_text("later EQU 00010H")
+    command = ["run", "--machine", "bare", "--headless", "--frames", "1", "--until", "later", "--set"]
+    assert main([*command, f"routines.symbols={tmp_path / 'a.sym'}"]) == 0
+    assert main([*command, f"routines.symbols={tmp_path / 'b.sym'}"]) == 2
+    assert "b.sym: cannot read" in capsys.readouterr().err

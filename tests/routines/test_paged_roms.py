@@ -45,3 +45,11 @@ def test_calls_leave_the_menu_working():
     machine.keyboard.type("\nPRINT 6*7\n")
     machine.run(frames=30)
     assert machine.screen.text().split()[:3] == ["PRINT", "6*7", "42"]
+
+
+def test_the_plus_2_boots_and_has_the_names():
+    roms = [{"name": "rom0", "image": "plus2-0", "address": 0}, {"name": "rom1", "image": "plus2-1"}]
+    machine = zxplug.Machine.from_config("zx128", settings={"memory.roms": roms})
+    machine.routines.call("CA=10*A+C", a=25, c=7)
+    assert (machine.cpu.c, machine.cpu.a) == (1, 1)
+    assert "Amstrad" in machine.screen.text()
