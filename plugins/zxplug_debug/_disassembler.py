@@ -10,7 +10,7 @@ from zxplug_debug import _opcodes
 
 NameOf = Callable[[int], str | None]
 
-LONGEST_INSTRUCTION = 5  # a needless index prefix before ED 43 nn nn
+LONGEST_INSTRUCTION = 4
 _POINTERS = {0xDD: "IX", 0xFD: "IY"}
 _FIELD = re.compile(r"\{(\w+)\}")
 _FIELD_SIZES = {"offset": 1, "byte": 1, "relative": 1, "word": 2, "address": 2}
@@ -32,7 +32,7 @@ class Instruction:
 
     def __str__(self) -> str:
         comment = f"  ; {self.comment}" if self.comment else ""
-        code = self.data.hex(" ").upper()
+        code = self.data[:LONGEST_INSTRUCTION].hex(" ").upper()
         return f"{self.address:04X}  {code:<11}  {self.label or '':<12} {self.text}{comment}"
 
 
@@ -49,11 +49,10 @@ def _template(code: bytes) -> tuple[str | None, int, int, bool]:
     pointer = _POINTERS.get(code[0], "HL")
     at = 0 if pointer == "HL" else 1
     opcode = code[at]
-    if opcode in _POINTERS:  # only the last of a run of index prefixes counts
+    if at and opcode in (*_POINTERS, 0xED):  # a second prefix cancels the first
         return None, 1, 1, True
     if opcode == 0xED:
-        usual = at == 0 and code[1] not in _opcodes.ED_WITHOUT_SOURCE
-        return _opcodes.after_ed(code[at + 1]), at + 2, at + 2, usual
+        return _opcodes.after_ed(code[1]), 2, 2, code[1] not in _opcodes.ED_WITHOUT_SOURCE
     if opcode == 0xCB and at:  # the displacement comes before the opcode
         return _opcodes.after_cb(code[3], pointer), 2, 3, code[3] & 7 == 6
     if opcode == 0xCB:
@@ -92,7 +91,9 @@ def _operand(field: str, value: int, name_of: NameOf) -> str:
     return name or f"${value:04X}"
 
 
-def disassemble(code: bytes, origin: int = 0, names: Mapping[int, str] | None = None) -> Iterator[Instruction]:
+def disassemble(
+    code: bytes, origin: int = 0, names: Mapping[int, str] | None = None
+) -> Iterator[Instruction]:
     """The instructions of `code`, whose first byte is at `origin`; `names` maps addresses to labels."""
     origin = zxplug.require_int("origin", origin, 0, 0xFFFF)
     name_of = (names or {}).get

@@ -43,10 +43,10 @@ def test_every_opcode_reads_as_in_skoolkit():
     for code in every_encoding():
         memory[ORIGIN : ORIGIN + len(code)] = code
         ours, expected, skipped = first(code.hex()), theirs(ORIGIN), 0
-        if expected.text in ("DEFB $DD", "DEFB $FD") and code[1] not in (0xDD, 0xFD):
+        if expected.text in ("DEFB $DD", "DEFB $FD") and code[1] not in (0xDD, 0xED, 0xFD):
             # SkoolKit lists a prefix with no effect apart; the CPU runs it with what follows.
             expected, skipped = theirs(ORIGIN + 1), 1
-        text = expected.text.upper().replace("DEFB ", f"DEFB ${code[0]:02X}," if skipped else "DEFB ")
+        text = expected.text.upper()
         assert (ours.text, ours.data[skipped:]) == (text, bytes(expected.bytes)), code.hex()
 
 

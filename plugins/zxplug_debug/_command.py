@@ -1,0 +1,87 @@
+"""`zxplug disassemble`."""
+
+import click
+
+import zxplug
+from zxplug_debug._debugger import Debugger
+from zxplug_debug._disassembler import Instruction, decode, define_bytes
+
+_LOADING_FRAMES = 90_000  # half an hour of tape
+_USUAL_ORIGIN = 0x8000
+
+
+@click.command("disassemble")
+@click.argument("file", required=False)
+@click.option(
+    "--at", "place", metavar="SYMBOL|ADDRESS[-LAST]", help="By default, all of a binary, or else PC."
+)
+@click.option("--count", type=click.IntRange(1, 0x10000), metavar="N", help="List N instructions.")
+@click.option("--origin", metavar="ADDRESS|SYMBOL", help="FILE is a raw binary that starts here.")
+@click.option("--symbols", metavar="FILE", multiple=True, help="From pasmo, sjasmplus or z88dk.")
+@click.option("--machine", "name", metavar="NAME|PATH", help="By default, zx48; or what a snapshot needs.")
+@click.option("--source", is_flag=True, help="Write text that assembles to the same bytes.")
+def command(
+    file: str | None,
+    place: str | None,
+    count: int | None,
+    origin: str | None,
+    symbols: tuple[str, ...],
+    name: str | None,
+    source: bool,
+) -> None:
+    """List Z80 code: the ROM's, or that of a binary, snapshot or tape."""
+    if origin is not None and file is None:
+        raise click.UsageError("--origin needs a FILE.")
+    media = None if file is None else zxplug.MediaFile.read(file)
+    raw = origin is not None or (file is not None and file.lower().endswith(".bin"))
+    if name is None and media is not None and not raw:
+        with zxplug.Machine.from_config() as usual:
+            name = usual.formats.machine_for(media)
+    with zxplug.Machine.from_config(name or "zx48", plugins=["routines"]) as machine:
+        debugger = Debugger(machine)
+        for path in symbols:
+            machine.routines.load_symbols(path)
+        whole: range | None = None
+        if media is not None and raw:
+            whole = _overlay(machine, media, debugger.addresses(origin or _USUAL_ORIGIN).start)
+        elif media is not None:
+            machine.load(media)
+            machine.run(until=lambda: not machine.loading, frames=_LOADING_FRAMES)
+        lines = debugger.disassemble(whole if place is None else place, count)
+    if whole is not None:
+        lines = [_within(line, whole) for line in lines if line.address in whole or place is not None]
+    click.echo("\n".join(_as_source(lines) if source else map(str, lines)))
+
+
+def _overlay(machine: zxplug.Machine, file: zxplug.MediaFile, origin: int) -> range:
+    """Show the file at `origin`, even if the machine has ROM there."""
+    end = origin + len(file.data)
+    if not file.data or end > 0x10000:
+        raise zxplug.Error(f"{file.name}: {len(file.data):,} bytes at 0x{origin:04X} are not within memory")
+    start = origin & 0xFF00
+    pages = machine.memory[start:origin] + file.data + machine.memory[end : (end + 0xFF) & ~0xFF]
+    machine.bus.map(start, machine.bus.add_bank("file", len(pages), data=pages))
+    return range(origin, end)
+
+
+def _within(line: Instruction, whole: range) -> Instruction:
+    if line.address not in whole or line.address + len(line.data) <= whole.stop:
+        return line
+    data = line.data[: whole.stop - line.address]
+    return Instruction(line.address, data, define_bytes(data), line.label)
+
+
+def _as_source(lines: list[Instruction]) -> list[str]:
+    # Operands are numbers and names go in comments, since many of the ROM's are no identifiers.
+    source = [f"        ORG ${lines[0].address:04X}"]
+    for line in lines:
+        text = define_bytes(line.data)
+        if line.assembles and line.text != text:
+            text = decode(line.data, line.address, lambda address: None).text
+        remarks = (
+            f"{line.address:04X}",
+            line.label and f"{line.label}:",
+            line.text if line.text != text else "",
+        )
+        source.append(f"        {text:<20} ; {' '.join(filter(None, (*remarks, line.comment)))}")
+    return source

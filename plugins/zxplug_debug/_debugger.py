@@ -1,0 +1,180 @@
+"""`machine.debug`: looking at a machine, without changing what it does."""
+
+import itertools
+import re
+from collections.abc import Iterable
+
+import zxplug
+from zxplug_debug._disassembler import LONGEST_INSTRUCTION, Instruction, decode
+from zxplug_debug._watchpoints import Handler, Watchpoint
+
+_NUMBER = r"(?:0[xX]|[$#])[0-9A-Fa-f]{1,8}|[0-9]{1,8}"
+_NUMBERS = re.compile(rf"\s*({_NUMBER})\s*(?:-\s*({_NUMBER})\s*)?")
+_MEMORY_SIZE = 0x10000
+_DEFAULT_COUNT = 16
+_FLAGS = "SZ5H3PNC"
+
+
+class Debugger:
+    """A place is an address, a `range`, a symbol, or text such as "$8000" or "0x8000-0x80FF"."""
+
+    def __init__(self, machine: zxplug.Machine) -> None:
+        self._machine = machine
+
+    def addresses(self, place: int | str | range) -> range:
+        """The addresses that `place` covers. A symbol reaches to the next, and a routine spans its labels."""
+        if isinstance(place, range):
+            if place.step != 1 or not 0 <= place.start < place.stop <= _MEMORY_SIZE:
+                raise zxplug.Error(f"{place} is not a run of addresses within 0 to 0xFFFF")
+            return place
+        first = last = place
+        if isinstance(place, str):
+            numbers = _NUMBERS.fullmatch(place)
+            if numbers is None:
+                symbol = self._machine.routines.symbol(place)
+                return range(symbol.address, max(symbol.end, symbol.address + 1))
+            first, last = _number(numbers[1]), _number(numbers[2] or numbers[1])
+        first = zxplug.require_int("the address", first, 0, 0xFFFF)
+        return range(first, zxplug.require_int("the last address", last, first, 0xFFFF) + 1)
+
+    def is_symbol(self, place: int | str | range) -> bool:
+        """Whether `place` is a name rather than numbers."""
+        return isinstance(place, str) and not _NUMBERS.fullmatch(place)
+
+    # Code and registers
+
+    def instruction(self, address: int) -> Instruction:
+        """What the processor would run at `address`."""
+        address = zxplug.require_int("the address", address, 0, 0xFFFF)
+        return decode(self._machine.bus.peek_range(address, LONGEST_INSTRUCTION), address, self._name_of)
+
+    def disassemble(
+        self, place: int | str | range | None = None, count: int | None = None
+    ) -> list[Instruction]:
+        """`count` instructions from `place` (default: PC); or all of a range or symbol; or else 16."""
+        from zxplug_debug._listing import instructions
+
+        machine = self._machine
+        addresses = self.addresses(machine.cpu.pc if place is None else place)
+        basic_rom = self._has_symbols and machine.routines.rom_paged_in
+        lines = instructions(bytes(machine.memory), addresses.start, self._name_of, basic_rom)
+        if count is None and not _is_one_address(place):
+            return list(itertools.takewhile(lambda line: line.address in addresses, lines))
+        count = zxplug.require_int("count", _DEFAULT_COUNT if count is None else count, 0, _MEMORY_SIZE)
+        return list(itertools.islice(lines, count))
+
+    def around_pc(self, before: int = 5, after: int = 5) -> str:
+        """A listing with PC marked. Z80 code cannot be read backwards for sure, so `before` is a guess."""
+        pc = self._machine.cpu.pc
+        leading = self._leading_to(pc, zxplug.require_int("before", before, 0, 100))
+        lines = leading + self.disassemble(pc, zxplug.require_int("after", after, 0, 100) + 1)
+        return "\n".join(f"{'>' if line.address == pc else ' '} {line}" for line in lines)
+
+    def _leading_to(self, address: int, count: int) -> list[Instruction]:
+        starts = list(range(max(0, address - LONGEST_INSTRUCTION * count), address))
+        label = self._machine.routines.nearest(address - 1) if starts and self._has_symbols else None
+        if label is not None and label.kind == "data":
+            return []
+        if label is not None and label.address < starts[0]:
+            starts.insert(0, label.address)  # the surest place to begin
+        for start in starts:
+            lines = self.disassemble(range(start, address))
+            if lines[-1].address + len(lines[-1].data) == address:
+                return lines[-count:]
+        return []
+
+    def registers(self) -> str:
+        """Every register, the flags, the top of the stack and the clock, as lines of text."""
+        machine = self._machine
+        cpu = machine.cpu
+        pairs = ("af", "bc", "de", "hl")
+        main = "  ".join(f"{pair.upper()} ={getattr(cpu, pair):04X}" for pair in pairs)
+        other = "  ".join(f"{pair.upper()}'={getattr(cpu, f'{pair}_alt'):04X}" for pair in pairs)
+        flags = "".join(flag if cpu.f & 0x80 >> bit else "-" for bit, flag in enumerate(_FLAGS))
+        stack = " ".join(f"{machine.memory.word((cpu.sp + 2 * n) & 0xFFFF):04X}" for n in range(6))
+        named = self._has_symbols and machine.routines.nearest(cpu.pc)
+        interrupts = f"IM {cpu.im} {'EI' if cpu.iff1 else 'DI'}"
+        where = f"  {machine.routines.describe(cpu.pc)}" if named else ""
+        return (
+            f"{main}  IX={cpu.ix:04X}  flags {flags}\n"
+            f"{other}  IY={cpu.iy:04X}  I={cpu.i:02X} R={cpu.r:02X} {interrupts}\n"
+            f"SP ={cpu.sp:04X}  {stack}\n"
+            f"PC ={cpu.pc:04X}{where}{'  halted' * cpu.halted}  at T-state {machine.tstates:,} "
+            f"({machine.bus.frame_position():,} into frame {machine.frames:,})"
+        )
+
+    @property
+    def _has_symbols(self) -> bool:
+        return "routines" in self._machine.devices
+
+    def _name_of(self, address: int) -> str | None:
+        symbol = self._machine.routines.symbol_at(address) if self._has_symbols else None
+        return None if symbol is None else str(symbol.name)
+
+    # Watchpoints
+
+    def watch_memory(
+        self,
+        place: int | str | range,
+        handler: Handler | None = None,
+        *,
+        on: str | Iterable[str] = "write",
+        size: int | None = None,
+        when: Handler | None = None,
+        stop: bool = False,
+    ) -> Watchpoint:
+        """Record each "write", "read" or "fetch" there for which `when(access)`, and call `handler(access)`.
+
+        `size` defaults to all of a range or system variable, and otherwise to one byte.
+        With `stop`, the run ends once the instruction has finished.
+        """
+        addresses = self.addresses(place)
+        if size is None and self.is_symbol(place) and self._machine.routines.symbol(place).kind != "sysvar":
+            size = 1  # a symbol file gives no lengths
+        if size is not None:
+            size = zxplug.require_int("size", size, 1, _MEMORY_SIZE - addresses.start)
+            addresses = range(addresses.start, addresses.start + size)
+        return Watchpoint(
+            self._machine, _kinds(on, ("read", "write", "fetch")), addresses, handler, when, stop
+        )
+
+    def watch_port(
+        self,
+        port: int,
+        handler: Handler | None = None,
+        *,
+        on: str | Iterable[str] = ("in", "out"),
+        mask: int | None = None,
+        when: Handler | None = None,
+        stop: bool = False,
+    ) -> Watchpoint:
+        """As `watch_memory`, for ports that equal `port` in the bits of `mask`.
+
+        By default those are the low 8 for a port below 256, and otherwise all 16.
+        """
+        port = zxplug.require_int("the port", port, 0, 0xFFFF)
+        mask = (
+            (0xFF if port <= 0xFF else 0xFFFF)
+            if mask is None
+            else zxplug.require_int("mask", mask, 0, 0xFFFF)
+        )
+        kinds = _kinds(on, ("in", "out"))
+        return Watchpoint(self._machine, kinds, range(_MEMORY_SIZE), handler, when, stop, mask, port & mask)
+
+
+def _number(text: str) -> int:
+    return int(text) if text.isdecimal() else int(text.lstrip("$#"), 16)
+
+
+def _is_one_address(place: int | str | range | None) -> bool:
+    if isinstance(place, str):
+        numbers = _NUMBERS.fullmatch(place)
+        return numbers is not None and numbers[2] is None
+    return not isinstance(place, range)
+
+
+def _kinds(wanted: str | Iterable[str], allowed: tuple[str, ...]) -> list[str]:
+    kinds = list(dict.fromkeys([wanted] if isinstance(wanted, str) else wanted))
+    if not kinds or any(kind not in allowed for kind in kinds):
+        raise zxplug.Error(f"on must be one or more of {', '.join(allowed)}, not {wanted!r}")
+    return kinds

@@ -1,0 +1,82 @@
+"""Watchpoints: bus cycles as events that say which instruction made them."""
+
+import collections
+from collections.abc import Callable, Iterable
+
+import attrs
+
+import zxplug
+
+_KEPT_HITS = 10_000
+
+
+@attrs.frozen
+class Access:
+    """One bus cycle, made by the instruction at `pc` and ending at `tstates`."""
+
+    kind: str
+    address: int
+    value: int
+    previous: int | None
+    """What a write to memory replaces."""
+    pc: int
+    tstates: int
+
+    def __str__(self) -> str:
+        was = "" if self.previous is None else f" (was ${self.previous:02X})"
+        return f"{self.kind} ${self.address:04X} = ${self.value:02X}{was} by ${self.pc:04X} at {self.tstates}"
+
+
+Handler = Callable[[Access], object]
+
+
+class Watchpoint:
+    """`hits` holds the latest 10,000 accesses and `count` counts them all. A `with` block removes it."""
+
+    def __init__(
+        self,
+        machine: zxplug.Machine,
+        kinds: Iterable[str],
+        addresses: range,
+        handler: Handler | None,
+        when: Handler | None,
+        stop: bool,
+        mask: int = 0,
+        match: int = 0,
+    ) -> None:
+        for what, function in (("the handler", handler), ("when", when)):
+            if function is not None and not callable(function):
+                raise zxplug.Error(f"{what} must be a function, not {function!r}")
+        self.count = 0
+        self._hits = collections.deque[Access](maxlen=_KEPT_HITS)
+        self._machine = machine
+        self._handler = handler
+        self._when = when
+        self._stop = stop
+        self._handle = machine.bus.watch(kinds, self._notice, addresses, mask=mask, match=match)
+
+    @property
+    def hits(self) -> list[Access]:
+        return list(self._hits)
+
+    def _notice(self, kind: str, address: int, value: int) -> None:
+        machine = self._machine
+        previous = machine.bus.peek(address) if kind == "write" else None
+        access = Access(kind, address, value, previous, machine.cpu.instruction_pc, machine.tstates)
+        if self._when is not None and not self._when(access):
+            return
+        self.count += 1
+        self._hits.append(access)
+        if self._handler is not None:
+            self._handler(access)
+        if self._stop:
+            machine.stop()
+
+    def remove(self) -> None:
+        self._handle.remove()
+
+    def __enter__(self) -> "Watchpoint":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.remove()
