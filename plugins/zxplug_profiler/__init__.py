@@ -1,0 +1,49 @@
+"""T-states and calls by routine, own and inclusive, as a table and as a file for speedscope.
+
+Every instruction is counted; nothing is sampled, and the program cannot tell. From Python, use
+`with Profiler(machine)` on any machine. The plugin measures a whole session and reports as it closes.
+"""
+
+from pathlib import Path
+
+import attrs
+
+import zxplug
+from zxplug_profiler._profile import Profile, RoutineTime
+from zxplug_profiler._profiler import Profiler
+
+__all__ = ["Plugin", "Profile", "Profiler", "RoutineTime"]
+
+
+class Plugin:
+    requires = ("cpu",)
+    after = ("routines",)
+    provides = ("profiler",)
+
+    @attrs.frozen
+    class Settings:
+        rows: int = attrs.field(default=20, validator=attrs.validators.ge(0))  # 0 prints no table
+        file: Path | None = None  # for speedscope
+
+    @zxplug.hookimpl
+    def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
+        if settings.file is not None and not settings.file.parent.is_dir():
+            raise zxplug.SettingError("file", f"there is no folder {settings.file.parent}")
+        self._settings = settings
+        self._profiler = Profiler(machine)
+        machine.provide("profiler", self._profiler)
+
+    @zxplug.hookimpl
+    def zxplug_ready(self) -> None:
+        self._profiler.start()
+
+    @zxplug.hookimpl
+    def zxplug_close(self) -> None:
+        self._profiler.stop()
+        profile = self._profiler.profile
+        if not profile.stacks:  # the command failed before running; an earlier file is worth more
+            return
+        if self._settings.rows:
+            print(profile.table(self._settings.rows))
+        if self._settings.file is not None:
+            profile.save(self._settings.file)

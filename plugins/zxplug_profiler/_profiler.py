@@ -1,0 +1,102 @@
+"""Switching measurement on and off, and naming what was measured."""
+
+import zxplug
+from zxplug_profiler._profile import Profile
+from zxplug_profiler._recorder import Recorder
+from zxplug_routines import rom48
+
+_PRIORITY = 1e12  # ahead of any hook that might replace the routine being entered
+
+
+class Profiler:
+    """Measures `machine` from `start` to `stop`, or during a `with` block. Such periods add up."""
+
+    def __init__(self, machine: zxplug.Machine) -> None:
+        self._machine = machine
+        self._handles: list[zxplug.Handle] = []
+        self._recorder: Recorder | None = None
+
+    def start(self) -> None:
+        if self._handles:
+            return
+        recorder = self._recorder = self._recorder or self._new_recorder()
+        recorder.restart()
+        self._handles = [
+            self._machine.bus.on_execute(range(0x10000), recorder.step, priority=_PRIORITY),
+            self._machine.on_jump(recorder.charge, recorder.restart),
+        ]
+
+    def stop(self) -> None:
+        self._catch_up()
+        while self._handles:
+            self._handles.pop().remove()
+
+    def clear(self) -> None:
+        """Forget what has been measured so far."""
+        running = bool(self._handles)
+        self.stop()
+        self._recorder = None
+        if running:
+            self.start()
+
+    @property
+    def profile(self) -> Profile:
+        """What has been measured so far."""
+        recorder = self._recorder
+        if recorder is None:
+            return Profile({}, {})
+        self._catch_up()
+        names = self._names
+        chains: list[tuple[str, ...]] = [()]
+        for parent, routine in zip(recorder.parents[1:], recorder.routines[1:], strict=True):
+            chains.append((*chains[parent], names[routine]))
+        stacks = {chain: tstates for chain, tstates in zip(chains, recorder.tstates, strict=True) if tstates}
+        return Profile(
+            stacks, {name: calls for name, calls in zip(names, recorder.calls, strict=True) if calls}
+        )
+
+    def __enter__(self) -> "Profiler":
+        self.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.stop()
+
+    def _catch_up(self) -> None:
+        if self._handles and self._recorder is not None:
+            self._recorder.charge()
+
+    def _new_recorder(self) -> Recorder:
+        machine = self._machine
+        self._names = ["", "(other callers)"]
+        self._numbers: dict[tuple[int, zxplug.Bank | None], int] = {}
+        recorder = Recorder(machine.bus, machine.cpu.core, self._identify, overflow=1)
+        banks = [machine.bus.bank(name) for name in machine.routines.rom_banks] if self._has_symbols else []
+        for symbol in rom48() if banks else ():
+            if symbol.kind == "routine":
+                for bank in banks:
+                    recorder.span(len(self._names), bank.offset + symbol.address, bank.offset + symbol.end)
+                self._names.append(symbol.name)
+        recorder.calls.extend([0] * len(self._names))
+        self._taken = set(self._names)
+        return recorder
+
+    @property
+    def _has_symbols(self) -> bool:
+        return "routines" in self._machine.devices
+
+    def _identify(self, address: int, exact: bool) -> int:
+        symbol = self._machine.routines.routine_at(address) if self._has_symbols else None
+        if exact and (symbol is None or symbol.address != address):
+            return 0
+        bank = self._machine.bus.bank_at(address)
+        if (address, bank) not in self._numbers:
+            self._numbers[address, bank] = len(self._names)
+            name = self._machine.routines.describe(address) if self._has_symbols else f"0x{address:04X}"
+            if name in self._taken:
+                name = f"{name} in {bank.name if bank else 'no memory'}"
+            self._taken.add(name)
+            self._names.append(name)
+            assert self._recorder is not None
+            self._recorder.calls.append(0)
+        return self._numbers[address, bank]

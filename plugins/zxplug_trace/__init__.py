@@ -1,0 +1,69 @@
+"""An instruction trace with symbols and registers, limited by address range or routine.
+
+From Python, use `with Trace(machine, ...)` on any machine. The plugin traces a whole session, to standard
+output or a file. Code outside the limits runs at full speed.
+"""
+
+import contextlib
+from pathlib import Path
+from typing import BinaryIO
+
+import attrs
+
+import zxplug
+from zxplug_trace._trace import Step, Trace
+
+__all__ = ["Plugin", "Step", "Trace"]
+
+
+class Plugin:
+    requires = ("cpu",)
+    after = ("debug", "routines")
+    provides = ("trace",)
+
+    @attrs.frozen
+    class Settings:
+        only: tuple[int | str, ...] = ()  # routines, addresses and ranges such as "0x8000-0x80FF"
+        calls: bool = True  # follow a routine until it returns, into whatever it calls
+        last: int = attrs.field(default=0, validator=attrs.validators.ge(0))  # write only so many, at the end
+        file: Path | None = None  # by default, standard output
+
+    @zxplug.hookimpl
+    def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
+        self._path = None if settings.file == Path("-") else settings.file
+        if self._path is not None and not self._path.parent.is_dir():
+            raise zxplug.SettingError("file", f"there is no folder {self._path.parent}")
+        self._file: BinaryIO | None = None
+        self._cleanup = contextlib.ExitStack()
+        handler = None if settings.last else self._write
+        try:
+            self._trace = Trace(
+                machine, *settings.only, calls=settings.calls, keep=settings.last, handler=handler
+            )
+        except zxplug.Error as problem:
+            raise zxplug.SettingError("only", str(problem)) from None
+        self._trace.start()
+        machine.provide("trace", self._trace)
+
+    @zxplug.hookimpl
+    def zxplug_close(self, machine: zxplug.Machine) -> None:
+        self._trace.stop()
+        with self._cleanup:
+            for step in self._trace.steps:
+                self._write(step)
+            if self._path is not None and machine.tstates:  # an earlier run's file must not pass for this one
+                self._open(self._path)
+
+    def _write(self, step: Step) -> None:
+        if self._path is None:
+            print(step)
+            return
+        try:
+            self._open(self._path).write(f"{step}\n".encode())
+        except OSError as error:
+            raise zxplug.Error(f"{self._path}: cannot write: {error.strerror}") from None
+
+    def _open(self, path: Path) -> BinaryIO:
+        if self._file is None:
+            self._file = self._cleanup.enter_context(zxplug.writing(path))
+        return self._file

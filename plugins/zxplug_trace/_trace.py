@@ -1,0 +1,140 @@
+"""Recording instructions as they are about to run."""
+
+import collections
+from collections.abc import Callable
+
+import attrs
+
+import zxplug
+from zxplug_debug import Debugger, Instruction
+from zxplug_routines import Call
+
+_EVERYWHERE = range(0x10000)
+_PRIORITY = -1e12  # after any hook that might skip the instruction or change its registers
+
+
+@attrs.frozen
+class Step:
+    """An instruction, with the clock and the main registers as it starts."""
+
+    tstates: int
+    instruction: Instruction
+    af: int
+    bc: int
+    de: int
+    hl: int
+    ix: int
+    iy: int
+    sp: int
+
+    def __str__(self) -> str:
+        return (
+            f"{self.tstates:>10}  {self.instruction!s:<56} AF={self.af:04X} BC={self.bc:04X} "
+            f"DE={self.de:04X} HL={self.hl:04X} IX={self.ix:04X} IY={self.iy:04X} SP={self.sp:04X}"
+        )
+
+
+class Trace:
+    """Follows `machine` from `start` to `stop`, or during a `with` block; `str()` gives the lines kept.
+
+    `only` limits it to addresses, ranges and routines. A routine is followed from its entry to its return,
+    into whatever it calls; with `calls=False`, only within its own addresses. The latest `keep` steps are
+    in `steps`, and each is passed to `handler`.
+    """
+
+    def __init__(
+        self,
+        machine: zxplug.Machine,
+        *only: int | str | range,
+        calls: bool = True,
+        keep: int = 10_000,
+        handler: Callable[[Step], object] | None = None,
+    ) -> None:
+        if handler is not None and not callable(handler):
+            raise zxplug.Error(f"the handler must be a function, not {handler!r}")
+        self._machine = machine
+        self._debugger = Debugger(machine)
+        self._handler = handler
+        self._steps = collections.deque[Step](maxlen=zxplug.require_int("keep", keep, 0, 1 << 30))
+        self._routines: list[str] = []
+        self._ranges: list[tuple[range, zxplug.Bank | None]] = [] if only else [(_EVERYWHERE, None)]
+        for place in only:
+            addresses = self._debugger.addresses(place)
+            if not isinstance(place, str) or not self._debugger.is_symbol(place):
+                self._ranges.append((addresses, None))
+            elif calls:
+                self._routines.append(place)
+            else:
+                self._ranges += [(addresses, location.bank) for location in machine.locate(place)]
+        self._handles: list[zxplug.Handle] = []
+        self._following: zxplug.Handle | None = None
+        self._recorded: tuple[int, int] | None = None
+        self._decoded: dict[tuple[int, zxplug.Bank | None], Instruction] = {}
+
+    @property
+    def steps(self) -> list[Step]:
+        return list(self._steps)
+
+    def start(self) -> None:
+        if self._handles:
+            return
+        machine = self._machine
+        self._decoded.clear()  # there may be new symbols
+        self._handles = [machine.on_jump(self._jumping, lambda: None)]
+        for addresses, bank in self._ranges:
+            self._handles.append(
+                machine.bus.on_execute(addresses, self._record, bank=bank, priority=_PRIORITY)
+            )
+        for name in self._routines:
+            self._handles.append(machine.routines.hook(name, self._enter, priority=_PRIORITY))
+
+    def stop(self) -> None:
+        self._leave()
+        while self._handles:
+            self._handles.pop().remove()
+
+    def __enter__(self) -> "Trace":
+        self.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.stop()
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self._steps))
+
+    def _enter(self, call: Call) -> None:
+        if self._following is None:
+            following = self._machine.bus.on_execute(_EVERYWHERE, self._record, priority=_PRIORITY)
+            self._following = following
+            call.on_return(lambda call: self._leave() if self._following is following else None)
+        self._record()
+
+    def _leave(self) -> None:
+        if self._following is not None:
+            self._following.remove()
+            self._following = None
+
+    def _jumping(self) -> None:
+        self._leave()
+        self._recorded = None
+
+    def _record(self) -> None:
+        bus, cpu = self._machine.bus, self._machine.cpu
+        pc = cpu.pc
+        if self._recorded == (bus.tstates, pc):  # limits may overlap
+            return
+        self._recorded = (bus.tstates, pc)
+        key = (pc, bus.bank_at(pc))
+        instruction = self._decoded.get(key)
+        # A lone prefix is data or not by the byte after it.
+        if (
+            instruction is None
+            or bus.peek_range(pc, len(instruction.data)) != instruction.data
+            or (instruction.text.startswith("DEFB"))
+        ):
+            instruction = self._decoded[key] = self._debugger.instruction(pc)
+        step = Step(bus.tstates, instruction, cpu.af, cpu.bc, cpu.de, cpu.hl, cpu.ix, cpu.iy, cpu.sp)
+        self._steps.append(step)
+        if self._handler is not None:
+            self._handler(step)
