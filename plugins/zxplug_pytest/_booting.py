@@ -1,0 +1,68 @@
+"""New machines that are already booted: each kind boots once, and the rest restore its snapshot."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+import zxplug
+
+_ESSENTIAL = ("routines", "debug")
+_UNKNOWN_ROM_FRAMES = 100  # there is no telling when it is ready, and Sinclair's takes 87
+
+
+@attrs.frozen
+class _Template:
+    plugins: frozenset[str]
+    banks: frozenset[str]
+    state: zxplug.State
+
+
+_templates: dict[tuple[str, str], _Template] = {}
+
+
+def new_machine(
+    name: str, plugins: Sequence[object], settings: Mapping[str, Any], boot: bool
+) -> zxplug.Machine:
+    """The machine is assembled anew, so no hook, symbol or patch of an earlier test can be in it."""
+    machine = zxplug.Machine.from_config(name, [*_ESSENTIAL, *plugins], settings)
+    try:
+        if boot and "screen" in machine.devices:
+            _boot(machine, name, settings)
+    except BaseException:
+        machine.close()
+        raise
+    return machine
+
+
+def _boot(machine: zxplug.Machine, name: str, settings: Mapping[str, Any]) -> None:
+    # The template lacks the test's own plugins. Otherwise they would see the boot in the first test alone.
+    template = _template(name, {})
+    own = {key: value for key, value in settings.items() if key.split(".")[0] in {"clock", *template.plugins}}
+    try:
+        template = _template(name, own)
+    except zxplug.Error:  # these settings make sense only with those plugins
+        _start_up(machine)
+        return
+    if template.banks == set(machine.bus.banks):
+        machine.restore(template.state)
+    else:  # a plugin adds memory, which may well change how the machine starts
+        _start_up(machine)
+
+
+def _template(name: str, settings: Mapping[str, Any]) -> _Template:
+    key = (name, repr(sorted(settings.items())))
+    if key not in _templates:
+        with zxplug.Machine.from_config(name, _ESSENTIAL, settings) as machine:
+            _start_up(machine)
+            _templates[key] = _Template(
+                frozenset(machine.plugins), frozenset(machine.bus.banks), machine.snapshot()
+            )
+    return _templates[key]
+
+
+def _start_up(machine: zxplug.Machine) -> None:
+    if machine.routines.rom_banks:
+        machine.routines.boot()
+    else:
+        machine.run(frames=_UNKNOWN_ROM_FRAMES)
