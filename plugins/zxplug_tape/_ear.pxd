@@ -19,5 +19,8 @@ cdef class Ear:
     cdef long long _last_read
     cdef int _last_b, _streak
 
-    @cython.locals(now=cython.longlong, counting=bint, player=Player, level=int)
+    @cython.locals(now=cython.longlong, player=Player, level=int)
     cpdef object read(self, int port)
+    @cython.locals(step=int)
+    cdef bint _is_loader(self, long long now) noexcept
+    cdef inline void _note_read(self) noexcept

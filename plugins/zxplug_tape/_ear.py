@@ -10,7 +10,7 @@ from zxplug_z80.core import Core
 # _ear.pxd makes these C variables.
 _HIGH, _LOW = 0xFF, 0xBF
 _LONGEST_WAIT = 1500  # T-states between a loader's reads
-_STREAK = 64  # reads in quick succession between looks at the code; a keyboard scan makes eight
+_STREAK = 16  # reads in quick succession that may start the tape; a keyboard scan makes eight
 
 
 class Ear:
@@ -26,25 +26,30 @@ class Ear:
 
     def read(self, port: int) -> int | None:
         now = self._bus.tstates
-        self._streak = self._streak + 1 if now - self._last_read <= _LONGEST_WAIT else 0
-        counting = (self._cpu.slot(0) - self._last_b) & 0xFF in (1, 0xFF)
         player = self.player
-        level = 0
-        if player is not None:
-            level = player.level_at(now - self.origin)
-            if self.heard:
-                self._streak += self._skipper.skip(port, level, self._last_read, player.edge + self.origin)
+        if player is None:
+            self._streak = self._streak + 1 if now - self._last_read <= _LONGEST_WAIT else 0
+            if self._streak == _STREAK:
+                self._streak = 0
+                if self._is_loader(now):
+                    self._wanted()
+            self._note_read()
+            return None
+        level = player.level_at(now - self.origin)
+        if self.heard:
+            self._skipper.skip(port, level, self._last_read, player.edge + self.origin)
+        else:  # one read is enough: a loader that is passing over a block makes only a few each second
+            self.heard = self._is_loader(now)
+        self._note_read()
+        return _HIGH if level else _LOW
+
+    def _is_loader(self, now: int) -> bool:
+        step = (self._cpu.slot(0) - self._last_b) & 0xFF
+        return tests_ear(self._bus, self._cpu, step in (1, 0xFF) and now - self._last_read <= _LONGEST_WAIT)
+
+    def _note_read(self) -> None:
         self._last_read = self._bus.tstates
         self._last_b = self._cpu.slot(0)
-        if self._streak >= _STREAK:
-            self._streak %= _STREAK
-            if not self.heard and tests_ear(self._bus, self._cpu, counting):
-                self.heard = True
-                if player is None:
-                    self._wanted()
-        if player is None:
-            return None
-        return _HIGH if level else _LOW
 
     def snapshot(self) -> tuple[int, bool, int, int, int]:
         return self.origin, self.heard, self._last_read, self._last_b, self._streak

@@ -20,7 +20,7 @@ cdef class LoopSkipper:
 
     @cython.locals(bus=Bus, cpu=Core, inputs=cython.longlong, fetches=cython.longlong, now=cython.longlong,
                    limit=cython.longlong, turned=bint, turns=int, count=int, most=int)
-    cpdef int skip(self, long long port, int level, long long last_read, long long edge) except -1
+    cpdef skip(self, long long port, int level, long long last_read, long long edge)
     cdef inline long long _read_after(self, long long read, int port) noexcept
     cdef int _is_observed(self, int port) except -1
     @cython.locals(bus=Bus, offset=int)

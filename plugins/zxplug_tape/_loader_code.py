@@ -82,8 +82,8 @@ class LoopSkipper:
     def forget(self) -> None:
         self._last_horizon = 0
 
-    def skip(self, port: int, level: int, last_read: int, edge: int) -> int:
-        """In an IN's handler: move on to the last read before T-state `edge`; return the turns skipped."""
+    def skip(self, port: int, level: int, last_read: int, edge: int) -> None:
+        """In an IN's handler: move on to the last read before T-state `edge`."""
         bus, cpu = self._bus, self._cpu
         inputs = (port << 16 | cpu.pc) << 8 | cpu.slot(_F) & _ZERO_AND_CARRY_FLAGS | level << 1
         fetches = cpu.fetches - self._last_fetches
@@ -92,9 +92,9 @@ class LoopSkipper:
         turned = inputs == self._last_inputs and now < self._last_horizon
         self._last_inputs, self._last_fetches, self._last_horizon = inputs, cpu.fetches, bus.horizon
         if not turned or not self._decode() or fetches != self._fetches or self._is_observed(port):
-            return 0
-        turns = 0
+            return
         if self._read_after(last_read, port) == now:
+            turns = 0
             count = cpu.slot(self._counter)
             most = (0xFF - count if self._step > 0 else count - 1) - 1 if count else 0
             limit = min(edge, bus.horizon - self._period - _MOST_CONTENTION)
@@ -105,7 +105,6 @@ class LoopSkipper:
             cpu.fetches += turns * fetches
             self._last_fetches = cpu.fetches
         bus.tstates = now
-        return turns
 
     def _read_after(self, read: int, port: int) -> int:
         """When the read a turn after this one happens. It leaves the clock there."""
@@ -119,9 +118,8 @@ class LoopSkipper:
             self._rewirings = self._bus.rewirings
             callers = 0
             for tap in self._bus.taps():
-                callers += tap.cycle == "in" or (
-                    tap.kind == "in" and tap.handler is not None and not tap.match & 1
-                )
+                answers = tap.kind == "in" and tap.handler is not None and not tap.match & 1
+                callers += answers or tap.cycle == "in"
             self._observed = callers > 1
         return self._observed or port & 0xFF != 0xFE
 
