@@ -9,10 +9,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import attrs
-
 import zxplug
-from zxplug_tape import _formats
+from zxplug_tape import _formats, _settings
 from zxplug_tape._blocks import Block
 from zxplug_tape._deck import Deck
 from zxplug_tape._saving import encode_tap, encode_tzx, file_blocks
@@ -24,20 +22,11 @@ class Plugin:
     provides = ("tape",)
     requires = ("cpu", "banks", "keyboard")
     after = ("audio", "paging")
-
-    @attrs.frozen
-    class Settings:
-        fast: bool = True  # false for the authentic speed, with stripes and sound
-        autoload: bool = True  # loading a tape resets the machine and types LOAD ""
-        autoplay: bool = True  # the tape starts and stops as loaders come and go
-        record: Path | None = None  # a .tap or .tzx file, to which SAVE adds each block
+    Settings = _settings.Settings
 
     @zxplug.hookimpl
-    def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
-        if settings.record is not None and settings.record.suffix.lower() not in _formats.ENCODERS:
-            raise zxplug.SettingError("record", "must be a .tap or .tzx file")
-        self._autoload = settings.autoload
-        self._deck = Deck(machine, settings.fast, settings.autoplay, settings.record)
+    def zxplug_attach(self, machine: zxplug.Machine, settings: _settings.Settings) -> None:
+        self._deck = Deck(machine, settings)
         machine.provide("tape", self._deck)
 
     @zxplug.hookimpl
@@ -45,7 +34,7 @@ class Plugin:
         return list(_formats.formats(self._load, self._save))
 
     def _load(self, kind: str, file: zxplug.MediaFile, autoload: bool | None) -> None:
-        self._deck._load(file, kind, self._autoload if autoload is None else autoload)
+        self._deck._load(file, kind, autoload)
 
     def _save(self, path: Path) -> bytes:
         return _formats.ENCODERS[path.suffix.lower()](self._deck._blocks_to_save(path.stem))

@@ -7,11 +7,15 @@ import attrs
 
 from zxplug import printable
 from zxplug_tape._saving import CODE, HEADER_FIELDS, HEADER_FLAG, NO_LINE, PROGRAM, parity
-from zxplug_tape._signal import Pulses, Segment, Tone, bits, pause, spell
+from zxplug_tape._signal import Pulses, Segment, Symbols, Tone, bits, pause, spell
 
 # What the ROM's SAVE produces, in T-states and pulses.
 PILOT, SYNC, ZERO, ONE = 2168, (667, 735), 855, 1710
 HEADER_PILOT_PULSES, DATA_PILOT_PULSES = 8063, 3223
+
+# Pulses well inside what the ROM's LOAD accepts, and a leader that outlasts its wait and its count.
+_READABLE_PILOTS, _READABLE_ZEROS, _READABLE_ONES = range(1850, 3000), range(700, 1050), range(1450, 2200)
+_LEAST_PILOT = 2200
 
 _KINDS = ("Program", "Number array", "Character array", "Bytes")
 _SPECTRUM_SIGNS = str.maketrans("^`\x7f", "↑£©")
@@ -54,6 +58,15 @@ class Tape:
     needs_128k: bool = False
 
 
+def stretched(tape: Tape, factor: float) -> Tape:
+    """The tape with every pulse longer by `factor`, as if the motor ran slow."""
+    blocks = (
+        attrs.evolve(block, segments=tuple(segment.stretched(factor) for segment in block.segments))
+        for block in tape.blocks
+    )
+    return attrs.evolve(tape, blocks=tuple(blocks))
+
+
 class Header(NamedTuple):
     kind: int
     name: bytes
@@ -83,6 +96,18 @@ def describe_data(data: bytes, checked: bool = True) -> str:
     else:
         text = f"Data: {len(data)} bytes"
     return f"{text} (bad checksum)" if checked and parity(data) else text
+
+
+def is_rom_leader(segment: Segment) -> bool:
+    return (
+        isinstance(segment, Tone) and segment.length in _READABLE_PILOTS and segment.pulse_count >= _LEAST_PILOT
+    )
+
+
+def rom_bit_lengths(segment: Segment) -> tuple[int, int] | None:
+    """The pulse lengths for 0 and 1, if this is data that the ROM can read."""
+    lengths = segment.bit_lengths if isinstance(segment, Symbols) else None
+    return lengths if lengths and lengths[0] in _READABLE_ZEROS and lengths[1] in _READABLE_ONES else None
 
 
 def standard_block(data: bytes, pause_ms: int) -> Block:

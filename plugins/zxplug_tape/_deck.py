@@ -8,11 +8,12 @@ from typing import Any
 
 import zxplug
 from zxplug_tape import _formats
-from zxplug_tape._blocks import Block, header_of
+from zxplug_tape._blocks import Block, header_of, stretched
 from zxplug_tape._reading import MAX_BLOCK_FILE_BYTES
 from zxplug_tape._rom import FastLoader, SaveCatcher
 from zxplug_tape._route import plan
 from zxplug_tape._saving import CODE, PROGRAM, TZX_SIGNATURE
+from zxplug_tape._settings import Settings
 from zxplug_tape._signal import TSTATES_PER_SECOND
 from zxplug_tape._transport import Cassette, Transport
 
@@ -23,16 +24,15 @@ _ROM_LOADER = range(0x0556, 0x0605)
 class Deck:
     """A cassette recorder. It starts when a loader listens, and stops when the loader has gone."""
 
-    def __init__(self, machine: zxplug.Machine, fast: bool, automatic: bool, record: Path | None) -> None:
+    def __init__(self, machine: zxplug.Machine, settings: Settings) -> None:
         self._machine = machine
-        self._fast = fast
-        self._record_path = record
+        self._settings = settings
         self._recorded: tuple[bytes, ...] = ()
-        self._transport = Transport(machine, automatic)
+        self._transport = Transport(machine, settings.autoplay)
         # Gives the blocks for a tape of this name, to save when SAVE has recorded none.
         self.fallback: Callable[[str], Sequence[bytes]] | None = None
-        SaveCatcher(machine, fast, self._record)
-        if fast:
+        SaveCatcher(machine, settings.fast, self._record)
+        if settings.fast:
             FastLoader(machine, self._transport)
 
     def insert(self, source: "str | os.PathLike[str] | zxplug.MediaFile") -> None:
@@ -87,7 +87,7 @@ class Deck:
     @property
     def flat_out(self) -> bool:
         """Whether a frontend should run the machine as fast as it can, to get the loading over."""
-        return self._fast and self._transport.busy
+        return self._settings.fast and self._transport.busy
 
     @property
     def seconds(self) -> float:
@@ -111,9 +111,12 @@ class Deck:
     def clear_recorded(self) -> None:
         self._recorded = ()
 
-    def _load(self, file: zxplug.MediaFile, kind: str, autoload: bool) -> None:
+    def _load(self, file: zxplug.MediaFile, kind: str, autoload: bool | None) -> None:
         tape = _formats.parse(kind, file.data)
+        if self._settings.motor_speed != 100:
+            tape = stretched(tape, 100 / self._settings.motor_speed)
         route = plan(tape.blocks)
+        autoload = self._settings.autoload if autoload is None else autoload
         machine = self._machine
         command = self._command_for(tape.blocks) if autoload else ""
         if command:
@@ -129,9 +132,9 @@ class Deck:
         """What to type at a machine just switched on; nothing if this tape carries on from another."""
         headers = (header_of(block.data) for block in blocks)
         kinds = {header.kind for header in headers if header}
-        if PROGRAM not in kinds and self.blocks and any(block.data for block in blocks):
-            if not kinds or self._machine.cpu.pc in _ROM_LOADER:
-                return ""
+        could_follow = self.blocks and PROGRAM not in kinds and any(block.data for block in blocks)
+        if could_follow and (not kinds or self._machine.cpu.pc in _ROM_LOADER):
+            return ""
         if PROGRAM not in kinds and CODE in kinds:
             return 'LOAD ""CODE\n'
         return (
@@ -139,8 +142,8 @@ class Deck:
         )  # the 128K's menu opens on its loader
 
     def _record(self, block: bytes) -> None:
-        if self._record_path is not None:
-            _append(self._record_path, block)
+        if self._settings.record is not None:
+            _append(self._settings.record, block)
         if len(self._recorded) == _MAX_RECORDED_BLOCKS:
             warnings.warn(f"the deck keeps only the last {_MAX_RECORDED_BLOCKS} saved blocks", stacklevel=1)
         self._recorded = (*self._recorded, block)[-_MAX_RECORDED_BLOCKS:]

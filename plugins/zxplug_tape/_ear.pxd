@@ -11,7 +11,7 @@ cdef int _HIGH, _LOW, _LONGEST_WAIT, _STREAK
 cdef class Ear:
     cdef public Player player
     cdef public long long origin
-    cdef public bint heard
+    cdef public bint heard, wants_keys
     cdef Bus _bus
     cdef Core _cpu
     cdef object _wanted

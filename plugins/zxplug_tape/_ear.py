@@ -22,6 +22,7 @@ class Ear:
         self.player: Player | None = None  # while the tape plays
         self.origin = 0  # the T-state at which the tape would have been at its start
         self.heard = False  # a loader has listened since this was last cleared
+        self.wants_keys = False  # the last read that was looked into was not a loader's
         self._last_read = self._last_b = self._streak = 0
 
     def read(self, port: int) -> int | None:
@@ -40,6 +41,7 @@ class Ear:
             self._skipper.skip(port, level, self._last_read, player.edge + self.origin)
         else:  # one read is enough: a loader that is passing over a block makes only a few each second
             self.heard = self._is_loader(now)
+            self.wants_keys = not self.heard
         self._note_read()
         return _HIGH if level else _LOW
 
@@ -51,9 +53,9 @@ class Ear:
         self._last_read = self._bus.tstates
         self._last_b = self._cpu.slot(0)
 
-    def snapshot(self) -> tuple[int, bool, int, int, int]:
-        return self.origin, self.heard, self._last_read, self._last_b, self._streak
+    def snapshot(self) -> tuple[int, bool, bool, int, int, int]:
+        return self.origin, self.heard, self.wants_keys, self._last_read, self._last_b, self._streak
 
-    def restore(self, state: tuple[int, bool, int, int, int]) -> None:
-        self.origin, self.heard, self._last_read, self._last_b, self._streak = state
+    def restore(self, state: tuple[int, bool, bool, int, int, int]) -> None:
+        self.origin, self.heard, self.wants_keys, self._last_read, self._last_b, self._streak = state
         self._skipper.forget()

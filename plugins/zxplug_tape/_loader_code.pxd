@@ -15,7 +15,8 @@ cdef class LoopSkipper:
     cdef Bus _bus
     cdef Core _cpu
     cdef bint _observed
-    cdef int _period, _fetches, _counter, _step
+    cdef dict _observers
+    cdef int _last_port, _period, _fetches, _counter, _step
     cdef long long _rewirings, _last_inputs, _last_fetches, _last_horizon
 
     @cython.locals(bus=Bus, cpu=Core, inputs=cython.longlong, fetches=cython.longlong, now=cython.longlong,

@@ -64,6 +64,12 @@ def _length(opcode: int) -> int:
     return int(opcode & 0xC6 == 0x04 or 0x40 <= opcode < 0x76 or 0x80 <= opcode < 0xC0)  # INC, DEC; LD; sums
 
 
+def _count_observers(bus: Bus, port: int) -> int:
+    """The handlers and watchpoints that are called when `port` is read."""
+    taps = [tap for tap in bus.taps() if tap.handler is not None and port & tap.mask == tap.match]
+    return len([tap for tap in taps if "in" in (tap.kind, tap.cycle)])
+
+
 class LoopSkipper:
     """Skips the turns of a loader's sampling loop in which nothing happens, leaving no trace of doing so.
 
@@ -75,6 +81,8 @@ class LoopSkipper:
         self._bus = bus
         self._cpu = cpu
         self._rewirings = -1
+        self._observers: dict[int, int] = {}
+        self._last_port = -1
         self._observed = False
         self._period = self._fetches = self._counter = self._step = 0
         self._last_inputs = self._last_fetches = self._last_horizon = 0
@@ -116,12 +124,13 @@ class LoopSkipper:
         """Whether anything but the deck would notice reads going missing."""
         if self._rewirings != self._bus.rewirings:
             self._rewirings = self._bus.rewirings
-            callers = 0
-            for tap in self._bus.taps():
-                answers = tap.kind == "in" and tap.handler is not None and not tap.match & 1
-                callers += answers or tap.cycle == "in"
-            self._observed = callers > 1
-        return self._observed or port & 0xFF != 0xFE
+            self._observers = {}
+            self._last_port = -1
+        if port != self._last_port:
+            if port not in self._observers:
+                self._observers[port] = _count_observers(self._bus, port)
+            self._last_port, self._observed = port, self._observers[port] > 1
+        return self._observed
 
     def _is_plain(self, address: int) -> bool:
         """Whether an instruction there runs with no contention, watchpoint or trap."""

@@ -8,9 +8,10 @@ import zlib
 from collections.abc import Callable
 
 import zxplug
+from zxplug_tape._blocks import is_rom_leader, rom_bit_lengths
 from zxplug_tape._player import Player
 from zxplug_tape._saving import parity, saved_block
-from zxplug_tape._signal import CHUNK, Segment, Silence, Symbols, Tone
+from zxplug_tape._signal import CHUNK, Silence, Symbols, Tone
 from zxplug_tape._transport import Transport
 
 _SA_FLAG, _SA_LOOP = 0x04D0, 0x04FE
@@ -25,24 +26,11 @@ _AF_AFTER_SYNC = 0x0DBA  # what the saver's leader and sync pulses leave in AF'
 _MIC_OFF_YELLOW = 0x0E
 _LONGEST_BLOCK = 0xFEFF  # the saver takes D = 0xFF for the end
 
-# Pulses well inside what the ROM accepts, in T-states; and a leader long enough for its wait and its count.
-_PILOTS, _ZEROS, _ONES = range(1850, 3000), range(700, 1050), range(1450, 2200)
-_SHORTEST_LEADER = 2200
-
 
 def _banks_with(machine: zxplug.Machine, code: tuple[slice, int]) -> list[zxplug.Bank]:
     place, crc = code
     banks = machine.bus.banks.values()
     return [bank for bank in banks if not bank.writable and zlib.crc32(bank.data[place]) == crc]
-
-
-def _is_leader(segment: Segment) -> bool:
-    return isinstance(segment, Tone) and segment.length in _PILOTS and segment.pulse_count >= _SHORTEST_LEADER
-
-
-def _readable_bits(segment: Segment) -> tuple[int, int] | None:
-    lengths = segment.bit_lengths if isinstance(segment, Symbols) else None
-    return lengths if lengths and lengths[0] in _ZEROS and lengths[1] in _ONES else None
 
 
 class FastLoader:
@@ -70,14 +58,14 @@ class FastLoader:
                 return
             segment = player.segment
             end = player.segment_start + segment.tstates
-            if isinstance(segment, Tone) and _is_leader(segment):
+            if isinstance(segment, Tone) and is_rom_leader(segment):
                 transport.wind_to(max(transport.position, end - 2 * segment.length))
                 if player.level_at(transport.position) != bool(self._cpu.c & _LAST_EAR):
                     self._cpu.c ^= 0xFF
                 self._cpu.h = 0
                 self._cpu.pc = _LD_SYNC
                 return
-            if not isinstance(segment, Silence) and not _readable_bits(segment):
+            if not isinstance(segment, Silence) and not rom_bit_lengths(segment):
                 return
             transport.wind_to(end)
 
@@ -88,7 +76,7 @@ class FastLoader:
         if player is None or not cpu.af_alt & _ZERO:  # that byte is the flag
             return
         segment = player.segment
-        lengths = _readable_bits(segment)
+        lengths = rom_bit_lengths(segment)
         done, part = divmod(2 * CHUNK * player.chunk_number + player.index - 1, 16)
         if not lengths or part or not isinstance(segment, Symbols):
             return

@@ -40,6 +40,11 @@ def lengths_of(pulses: bytes) -> list[int]:
     return [word >> LEVEL_BITS for word in array("q", pulses)]
 
 
+def _stretched(pulses: bytes, factor: float) -> bytes:
+    words = (divmod(word, 1 << LEVEL_BITS) for word in array("q", pulses))
+    return array("q", [round(length * factor) << LEVEL_BITS | level for length, level in words]).tobytes()
+
+
 class Segment(Protocol):
     @property
     def tstates(self) -> int: ...
@@ -50,6 +55,8 @@ class Segment(Protocol):
 
     def chunk(self, number: int) -> bytes | None:
         """The pulses of one chunk, or None past the last."""
+
+    def stretched(self, factor: float) -> "Segment": ...
 
 
 @attrs.frozen
@@ -64,6 +71,9 @@ class Tone:
     def chunk(self, number: int) -> bytes | None:
         left = self.pulse_count - number * CHUNK
         return spell([self.length]) * min(left, CHUNK) if left > 0 else None
+
+    def stretched(self, factor: float) -> "Tone":
+        return Tone(round(self.length * factor), self.pulse_count)
 
 
 @attrs.frozen
@@ -82,6 +92,9 @@ class Pulses:
 
     def chunk(self, number: int) -> bytes | None:
         return None if number else self.pulses
+
+    def stretched(self, factor: float) -> "Pulses":
+        return type(self)(_stretched(self.pulses, factor))
 
 
 @attrs.frozen
@@ -158,6 +171,9 @@ class Symbols:
         alphabet = self.alphabet
         return b"".join([alphabet[value] for value in self.values(number)])
 
+    def stretched(self, factor: float) -> "Symbols":
+        return attrs.evolve(self, alphabet=tuple(_stretched(symbol, factor) for symbol in self.alphabet))
+
 
 def bits(zero: int, one: int, data: bytes, count: int) -> Symbols:
     """Data in the ROM's manner: two equal pulses a bit."""
@@ -194,6 +210,9 @@ class Recording:
         samples = itertools.accumulate(_samples(self.chunks[number]), initial=0)
         edges = [sample * TSTATES_PER_SECOND // self.rate for sample in samples]
         return spell([end - start for start, end in itertools.pairwise(edges)])
+
+    def stretched(self, factor: float) -> "Recording":
+        return Recording(round(self.rate / factor), self.chunks)
 
 
 def _samples(runs: bytes) -> list[int]:

@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 import zxplug
-from zxplug_tape._blocks import Tape
+from zxplug_tape._blocks import Tape, is_rom_leader
 from zxplug_tape._ear import Ear
 from zxplug_tape._player import Place, Player
 from zxplug_tape._route import Route, plan
@@ -22,7 +22,7 @@ _IDLE_TICKS = 15  # a loader has gone; the ROM's own looks away for a second in 
 _PATIENCE_TICKS = 50  # the loader is not coming back soon for the rest of the tape
 _BOOT_TICKS = 50
 _ULA_PORT = {"mask": 0x0001, "match": 0x0000}
-_EAR_AT_REST = (0, False, 0, 0, 0)
+_EAR_AT_REST = (0, False, False, 0, 0, 0)
 
 
 @attrs.frozen
@@ -78,7 +78,7 @@ class Transport:
         """Whether the machine is loading, and not showing the user something while the tape runs on."""
         if not self.playing:
             return self._expected and self._idle < 0
-        return (self._idle < _IDLE_TICKS or not self._machine.cpu.iff1) and self._has_more()
+        return (self._idle < _IDLE_TICKS or not self._ear.wants_keys) and self._has_more()
 
     def _has_more(self) -> bool:
         player = self.player
@@ -183,9 +183,11 @@ class Transport:
         elif heard or (self._mark is not None and isinstance(player.segment, Silence)):
             self._mark = self._parked, player.place()
         elif self._automatic and self._mark is not None and self._idle >= _IDLE_TICKS:
-            self._park()
-            self._parked, place = self._mark  # give back what went by unheard
-            player.go_to(place)
+            # Some loaders decrypt themselves while a decoy goes by, so mere silence from one is not enough.
+            if self._ear.wants_keys or is_rom_leader(player.segment):
+                self._park()
+                self._parked, place = self._mark  # give back what went by unheard
+                player.go_to(place)
 
     def _follower(self) -> tuple[Player, int] | None:
         """A second head at the same place on a playing tape, and the T-state of the tape's start."""
