@@ -66,7 +66,7 @@ class Machine:
         self._jump_callbacks: dict[object, tuple[_Callback, _Callback]] = {}
         self._jumping = False
         self._attached: list[str] = []
-        self._assemble(_assembly.in_dependency_order(parts))
+        self._assemble(_assembly.in_dependency_order(parts), config.clock.origin.label)
 
     @classmethod
     def from_config(
@@ -83,7 +83,7 @@ class Machine:
         config = _config.read_config(source)
         return cls(config, _assembly.plan(config, plugins, settings or {}))
 
-    def _assemble(self, parts: list[_assembly.Part]) -> None:
+    def _assemble(self, parts: list[_assembly.Part], file: str) -> None:
         self._plugins = Plugins({part.name: part.plugin for part in parts})
         self._frame_hooked = bool(self._plugins.implementing("zxplug_frame_end"))
         self._unattached = parts
@@ -92,7 +92,7 @@ class Machine:
                 self._attach(self._unattached.pop(0))
             if "cpu" not in self._devices:
                 raise Error(
-                    f"{self.name}: no plugin provides a CPU{_assembly.missing_device_hint('cpu', ())}"
+                    f"{file}: no plugin provides a CPU{_assembly.missing_device_hint('cpu', ())}"
                 )
             for name in self._plugins.implementing("zxplug_ready"):
                 self._call_assembling(self._parts[name], "zxplug_ready")

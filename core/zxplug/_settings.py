@@ -1,5 +1,6 @@
 """Checking a table of settings against a plugin's attrs class."""
 
+import contextlib
 import enum
 import functools
 import os
@@ -95,9 +96,9 @@ def _structure_at(key: str, value: Any, kind: Any) -> Any:
         except SettingError:
             if _is_list(kind):
                 return _converter().structure([Typed(item.strip()) for item in value.split(",")], kind)
-            if "text" not in describe_type(kind) and "path" not in describe_type(kind):
-                raise
-            return _converter().structure(str(value), kind)
+            with contextlib.suppress(SettingError):
+                return _converter().structure(str(value), kind)
+            raise
     except SettingError as problem:
         joint = "" if problem.key[:1] in ("", "[") else "."
         raise SettingError(f"{key}{joint}{problem.key}", problem.problem) from None

@@ -1,0 +1,91 @@
+"""The rules that keep built-in plugins as ordinary as anybody else's."""
+
+import ast
+import importlib
+import re
+from importlib import metadata
+
+import pytest
+
+from support import ROOT, needs_compiled
+
+PACKAGES = sorted(path.parent.name for path in ROOT.glob("plugins/*/__init__.py"))
+HOT_MODULES = sorted([*ROOT.glob("core/*/*.pxd"), *ROOT.glob("plugins/*/*.pxd")])
+
+
+def trees(folder):
+    return [(path, ast.parse(path.read_text(encoding="utf-8"))) for path in sorted(folder.rglob("*.py"))]
+
+
+def imports(folder):
+    """(file, module, name or None) for each import of one of our modules, and each `zxplug.name`."""
+    for path, tree in trees(folder):
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom):
+                found = [(node.module, alias.name) for alias in node.names]
+            elif isinstance(node, ast.Import):
+                found = [(alias.name, None) for alias in node.names]
+            elif isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
+                found = [(node.value.id, node.attr)]
+            else:
+                found = []
+            yield from ((path.name, module, name) for module, name in found if module.startswith("zxplug"))
+
+
+def plugin_classes(package):
+    targets = [point.load() for point in metadata.entry_points(group="zxplug") if point.module == package]
+    return [getattr(target, "Plugin", target) for target in targets]
+
+
+def declared(package, *attributes):
+    return {name for cls in plugin_classes(package) for what in attributes for name in getattr(cls, what, ())}
+
+
+def test_the_core_imports_no_plugin():
+    assert {module.partition(".")[0] for _, module, _ in imports(ROOT / "core")} == {"zxplug"}
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_a_plugin_imports_only_public_names_of_what_it_declares(package):
+    needs = declared(package, "requires", "after")
+    for file, module, name in imports(ROOT / "plugins" / package):
+        other = module.partition(".")[0]
+        if other != package:
+            assert "._" not in module, f"{file} imports {module}"
+            assert name is None or name in importlib.import_module(module).__all__, f"{file}: {module}.{name}"
+            # A package with no plugin is a library, and one with no plugin of its own has nothing to declare.
+            if plugin_classes(package) and declared(other, "provides"):
+                assert needs & declared(other, "provides"), f"{file} imports {other} without declaring it"
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_a_plugin_touches_only_its_own_private_attributes(package):
+    nodes = [node for _, tree in trees(ROOT / "plugins" / package) for node in ast.walk(tree)]
+    attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+    own = {node.attr for node in attributes if getattr(node.value, "id", "") == "self"}
+    own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)}
+    own |= {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+    assert {node.attr for node in attributes if re.fullmatch("_[a-z].*", node.attr)} - own == set()
+
+
+@pytest.mark.parametrize(
+    "folder", [ROOT / "core/zxplug", *(ROOT / "plugins" / name for name in PACKAGES)], ids=lambda p: p.name
+)
+def test_a_package_is_typed_and_lists_its_public_names(folder):
+    assert (folder / "py.typed").exists()
+    for path in folder.glob("*.py"):
+        if path.stem == "__init__" or not path.stem.startswith("_"):
+            module = importlib.import_module(f"{folder.name}.{path.stem}".removesuffix(".__init__"))
+            assert all(hasattr(module, name) for name in module.__all__)
+
+
+@needs_compiled
+@pytest.mark.parametrize("pxd", HOT_MODULES, ids=lambda path: f"{path.parent.name}.{path.stem}")
+def test_a_hot_module_is_compiled_with_its_c_types(pxd):
+    module = importlib.import_module(f"{pxd.parent.name}.{pxd.stem}")
+    assert not module.__file__.endswith(".py")
+    # Had Cython missed the .pxd, these would be ordinary Python classes and functions.
+    classes = re.findall(r"^cdef class (\w+)", pxd.read_text(), re.MULTILINE)
+    heap_type = 1 << 9
+    assert classes or module.__pyx_capi__
+    assert [name for name in classes if getattr(module, name).__flags__ & heap_type] == []
