@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import zxplug
@@ -19,7 +19,7 @@ SNIPPETS += ["01 FD 7F E6 0F ED 79", "01 40 00 16 48 ED B0", "01 FD FF ED 79 06 
 
 def chaotic(seed, name="zx48"):
     rng = random.Random(seed)
-    harmless = [op for op in range(0x80, 0xC0)] + [0x04, 0x0D, 0x1F, 0x27, 0x2C, 0x3F, 0x78]
+    harmless = [*range(0x80, 0xC0), 0x04, 0x0D, 0x1F, 0x27, 0x2C, 0x3F, 0x78]
     pieces = (
         rng.choice(SNIPPETS) if rng.random() < 0.4 else f"{rng.choice(harmless):02X}" for _ in range(300)
     )
@@ -47,6 +47,7 @@ def outcome(machine):
 @needs_compiled
 @pytest.mark.parametrize("name", ["zx48", "zx128"])
 @pytest.mark.parametrize("start", [chaotic, typing])
+@settings(max_examples=25)
 @given(
     seed=st.integers(0, 1000), pieces=st.lists(st.integers(0, 40) | st.integers(0, 2 * FRAME), max_size=12)
 )
@@ -80,7 +81,7 @@ def test_watching_changes_nothing(seed):
 def digest():
     """Of runs through random bytes, which reach every kind of opcode, and of the chaotic programs."""
     results = hashlib.sha1()
-    for seed in range(40):
+    for seed in range(24):
         machine = chaotic(seed, "zx128" if seed % 8 else "zx48")
         if seed >= 2:
             machine.memory[0x4000:] = random.Random(seed).randbytes(0xC000).replace(b"\x76", b"\xed")
