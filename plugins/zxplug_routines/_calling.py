@@ -101,7 +101,8 @@ class Caller:
         outcome = _Outcome()
 
         def ended(unwound: bool, report: Report | None) -> None:
-            outcome.ended, outcome.unwound, outcome.report = True, unwound, report
+            to_an_outer_caller = cpu.pc != pc and cpu.sp != sp
+            outcome.ended, outcome.unwound, outcome.report = True, unwound or to_an_outer_caller, report
             machine.bus.redirected = True  # hooks at the return address wait for the next run
             machine.stop()
 

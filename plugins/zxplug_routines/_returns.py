@@ -51,6 +51,7 @@ class _Loose:
     last_pc: int = -1
     next_opcode: int = 0
     recursed: bool = False
+    reloaded: bool = False  # SP has risen further at once than a POP takes it
 
 
 _Ending = tuple[Frame, bool]  # and whether it was unwound
@@ -76,7 +77,7 @@ class Returns:
         displaced = []
         if stacked and stacked[-1].slot == slot:
             frame.place_in_slot = stacked[-1].place_in_slot + 1
-            if frame.place_in_slot >= _MOST_IN_ONE_SLOT and stacked[-1].address == address:
+            if frame.place_in_slot >= _MOST_IN_ONE_SLOT:
                 displaced.append((stacked.pop(), True))
         stacked.append(frame)
         self._end(displaced)
@@ -122,7 +123,7 @@ class Returns:
         for frame, loose in self._loose.items():
             if loose.floor < sp and loose.followed < _MOST_FOLLOWED:
                 if self._has_left(loose, pc, popped):
-                    endings.append((frame, pc != frame.return_address and sp != frame.slot + 2))
+                    endings.append((frame, loose.reloaded and pc != frame.return_address))
                 else:
                     self._follow(loose, pc, sp)
         stacked = self._stacked
@@ -145,6 +146,7 @@ class Returns:
         opcode = self._bus.peek(pc)
         loose.next_opcode = self._bus.peek(pc + 1) if opcode in _INDEX_PREFIXES else opcode
         loose.last_pc = pc
+        loose.reloaded = loose.reloaded or sp > loose.floor + 4
         loose.floor = max(loose.floor, sp - 2)  # so that what it calls is not followed
         loose.followed += 1
 

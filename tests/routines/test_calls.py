@@ -141,3 +141,9 @@ def test_bad_arguments_are_refused_before_anything_runs(arguments):
     with pytest.raises(zxplug.Error, match=next(iter(arguments))):
         machine.routines.call("CLS", **arguments)
     assert machine.tstates == 0
+
+
+def test_a_routine_that_drops_the_calls_return_address_has_not_returned():
+    machine = with_code("76 E1 C9")
+    with pytest.raises(zxplug.Error, match="did not return"):
+        machine.routines.call(0x8001)

@@ -88,13 +88,21 @@ def test_a_stack_at_the_top_of_memory():
     assert seen == [0x8006]
 
 
-def test_dropping_the_return_address_unwinds():
-    machine = calling("E1 C9")
+@pytest.mark.parametrize(("code", "ending"), [("E1 C9", 0x8005), ("ED43FEFF 31FEFF C9", "unwound")])
+def test_returning_to_an_outer_caller(code, ending):
+    machine = calling(code, after="00 18FE")
     machine.cpu.bc = 0x8004 + 1
     seen = endings(machine)
-    machine.run(tstates=60)
-    assert seen == ["unwound"]
+    machine.run(tstates=200)
+    assert seen == [ending]
     assert_nothing_leaked(machine)
+
+
+def test_a_loop_through_several_hooks_does_not_pile_up():
+    machine = calling("00 18FD")
+    endings(machine), endings(machine, ROUTINE + 1)
+    machine.run(tstates=20_000)
+    assert len(machine.routines._returns) == 1000
 
 
 @pytest.mark.parametrize(("code", "most_waiting"), [("3100FF C30080", 1), ("18FE", 1000)])
