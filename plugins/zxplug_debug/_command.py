@@ -8,6 +8,7 @@ from zxplug_debug._disassembler import Instruction, decode, define_bytes
 
 _LOADING_FRAMES = 90_000  # half an hour of tape
 _USUAL_ORIGIN = 0x8000
+_ROM_END = 0x4000
 
 
 @click.command("disassemble")
@@ -16,9 +17,9 @@ _USUAL_ORIGIN = 0x8000
     "--at", "place", metavar="SYMBOL|ADDRESS[-LAST]", help="By default, all of a binary, or else PC."
 )
 @click.option("--count", type=click.IntRange(1, 0x10000), metavar="N", help="List N instructions.")
-@click.option("--origin", metavar="ADDRESS|SYMBOL", help="FILE is a raw binary that starts here.")
+@click.option("--origin", metavar="ADDRESS|SYMBOL", help="Where a raw binary starts; a .bin, at 0x8000.")
 @click.option("--symbols", metavar="FILE", multiple=True, help="From pasmo, sjasmplus or z88dk.")
-@click.option("--machine", "name", metavar="NAME|PATH", help="By default, zx48; or what a snapshot needs.")
+@click.option("--machine", "name", metavar="NAME|PATH", help="By default, what FILE needs, or zx48.")
 @click.option("--source", is_flag=True, help="Write text that assembles to the same bytes.")
 def command(
     file: str | None,
@@ -34,13 +35,14 @@ def command(
         raise click.UsageError("--origin needs a FILE.")
     media = None if file is None else zxplug.MediaFile.read(file)
     raw = origin is not None or (file is not None and file.lower().endswith(".bin"))
-    if name is None and media is not None and not raw:
-        with zxplug.Machine.from_config() as usual:
-            name = usual.formats.machine_for(media)
-    with zxplug.Machine.from_config(name or "zx48", plugins=["routines"]) as machine:
+    if name is None and media is not None:
+        with _assemble("zx48", symbols) as usual:
+            if not raw:
+                name = usual.formats.machine_for(media)
+            elif Debugger(usual).addresses(origin or _USUAL_ORIGIN).start < _ROM_END:
+                name = "bare"  # it takes the ROM's place, so the ROM's names would be wrong
+    with _assemble(name or "zx48", symbols) as machine:
         debugger = Debugger(machine)
-        for path in symbols:
-            machine.routines.load_symbols(path)
         whole: range | None = None
         if media is not None and raw:
             whole = _overlay(machine, media, debugger.addresses(origin or _USUAL_ORIGIN).start)
@@ -51,6 +53,13 @@ def command(
     if whole is not None:
         lines = [_within(line, whole) for line in lines if line.address in whole or place is not None]
     click.echo("\n".join(_as_source(lines) if source else map(str, lines)))
+
+
+def _assemble(name: str, symbols: tuple[str, ...]) -> zxplug.Machine:
+    machine = zxplug.Machine.from_config(name, plugins=["routines"])
+    for path in symbols:
+        machine.routines.load_symbols(path)
+    return machine
 
 
 def _overlay(machine: zxplug.Machine, file: zxplug.MediaFile, origin: int) -> range:

@@ -93,7 +93,7 @@ class Profiler:
         if (address, bank) not in self._numbers:
             self._numbers[address, bank] = len(self._names)
             name = self._machine.routines.describe(address) if self._has_symbols else f"0x{address:04X}"
-            if name in self._taken:
+            while name in self._taken:
                 name = f"{name} in {bank.name if bank else 'no memory'}"
             self._taken.add(name)
             self._names.append(name)

@@ -15,6 +15,7 @@ cdef class Recorder:
     cdef const unsigned char[::1] _flows
     cdef int[::1] _spans, _starts, _resumes, _stack_routines, _stack_nodes, _stack_levels
     cdef int _depth, _last_flow, _last_pc, _last_level, _overflow, _last_spanned, _struck_pc, _struck_routine
+    cdef int _bank_count
     cdef long long _since, _interrupts
 
     @cython.locals(place=int)

@@ -39,6 +39,10 @@ def _flow(opcode: int) -> int:
     return {0xC9: _RETURN, 0xC3: _JUMP, 0xE9: _JUMP_INDIRECT}.get(opcode, _PLAIN)
 
 
+def _extended(table: "array[int]", size: int, filler: int) -> "array[int]":
+    return array("i", bytes(table)) + array("i", [filler]) * (size - len(table))
+
+
 class Recorder:
     """`identify(address, exact)` numbers the routine there; if `exact`, only one that a symbol starts."""
 
@@ -55,13 +59,21 @@ class Recorder:
         self._children: dict[int, int] = {}
         self._flows = bytes([_flow(opcode) for opcode in range(256)])
 
-        places = max([0x100] + [bank.offset + len(bank.data) for bank in bus.banks.values()])
-        self._spans = array("i", [0]) * places  # the routine that spans a place, where that is known
-        self._starts = array("i", [_UNKNOWN]) * places  # the routine that starts there; 0 for none
-        self._resumes = array("i", [0]) * places  # the routine that a return there goes back to
+        self._spans = array("i", [0])  # by place: the routine that spans it, where that is known
+        self._starts = array("i", [_UNKNOWN])  # the routine that starts there; 0 for none
+        self._resumes = array("i", [0])  # the routine that a return there goes back to
+        self._cover_banks()
         self._stack_routines = array("i", [0]) * (_MAX_DEPTH + 1)
         self._stack_nodes = array("i", [0]) * (_MAX_DEPTH + 1)
         self._stack_levels = array("i", [0x10000]) * (_MAX_DEPTH + 1)
+
+    def _cover_banks(self) -> None:
+        banks = self._bus.banks
+        places = max([0x100] + [bank.offset + len(bank.data) for bank in banks.values()])
+        self._spans = _extended(self._spans, places, 0)
+        self._starts = _extended(self._starts, places, _UNKNOWN)
+        self._resumes = _extended(self._resumes, places, 0)
+        self._bank_count = len(banks)
 
     def span(self, routine: int, start: int, end: int) -> None:
         """Declare the places of a routine whose extent is known. These must have the lowest numbers."""
@@ -72,6 +84,8 @@ class Recorder:
 
     def restart(self) -> None:
         """Begin, or go on, from wherever the clock and the processor now are."""
+        if len(self._bus.banks) != self._bank_count:
+            self._cover_banks()
         self._depth = self._last_pc = self._last_level = 0
         self._last_flow = self._struck_pc = _UNKNOWN
         self._struck_routine = 0
@@ -83,6 +97,8 @@ class Recorder:
 
     def step(self) -> None:
         """The trap for every instruction."""
+        if len(self._bus.banks) != self._bank_count:
+            self._cover_banks()
         pc = self._cpu.pc
         level = (self._cpu.sp - 1) & 0xFFFF
         if self._cpu.interrupts != self._interrupts:

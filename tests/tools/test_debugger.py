@@ -155,6 +155,13 @@ def test_the_command_lists_a_binary_with_its_symbols(cli, tmp_path):
     ]
 
 
+def test_a_rom_of_your_own_has_your_names_alone(cli, tmp_path):
+    (tmp_path / "a.rom").write_bytes(bytes.fromhex("CD6B0D 18FB"))
+    (tmp_path / "a.sym").write_text("cold EQU 00000H\n")
+    out = cli("disassemble", tmp_path / "a.rom", "--origin", 0, "--symbols", tmp_path / "a.sym")[1]
+    assert [line.split()[-1] for line in out.splitlines()] == ["$0D6B", "cold"]
+
+
 def test_the_command_lists_a_snapshot_from_pc(cli):
     status, out, _ = cli("disassemble", shared_file("workloads/savage.z80"), "--count", 2)
     assert (status, out[:4], len(out.splitlines())) == (0, "1B76", 2)

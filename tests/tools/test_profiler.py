@@ -1,5 +1,6 @@
 import collections
 import json
+import random
 import subprocess
 
 import pytest
@@ -146,6 +147,32 @@ def test_runaway_recursion_is_bounded():
     profile = profile_of(with_code("CD0080"), tstates=17 * 1000)
     assert profile.tstates == 17_000
     assert max(map(len, profile.stacks)) == 200
+
+
+@needs_compiled
+def test_too_many_chains_of_callers_are_merged(assemble):
+    fork = "dec b| call nz,one| inc b| dec b| call nz,two| inc b| ret"
+    machine = assemble(f"main: ld b,17| call one| done: nop| one: {fork}| two: {fork}")
+    profile = profile_of(machine, until="done", frames=200)
+    assert profile.tstates == machine.tstates
+    assert profile.calls["one"] + profile.calls["two"] == 2**17 - 1
+    assert len(profile.stacks) < 100_010
+    assert profile.routines["(other callers)"].inclusive > 0
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_code_loses_no_tstate(seed):
+    machine = with_code(random.Random(seed).randbytes(0xC000).replace(b"\x76", b"\xfb"), "zx48", at=0x4000)
+    assert profile_of(machine, frames=2).tstates == machine.tstates
+
+
+def test_a_bank_added_while_measuring():
+    machine = with_code("00 CD00C0 00")
+    with Profiler(machine) as profiler:
+        machine.step()
+        machine.bus.map(0xC000, machine.bus.add_bank("late", 0x4000, data=b"\xc9"))
+        machine.run(until=0x8004, frames=1)
+    assert stacks(profiler.profile) == {"0x8000": 21, "0x8000 0xC000": 10}
 
 
 def test_the_rom_agrees_with_a_plain_count_by_address():

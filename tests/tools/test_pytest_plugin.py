@@ -111,6 +111,9 @@ def test_misspelt(zx):
 def test_not_a_picture(zx):
     zx.assert_screen(__file__)
 
+def test_no_reference(zx):
+    zx.assert_screen()
+
 def test_passes(zx):
     pass
 """
@@ -119,7 +122,7 @@ def test_passes(zx):
 def test_a_failure_shows_registers_code_and_screen(tmp_path):
     (tmp_path / "test_it.py").write_text(FAILURES)
     out = run_pytest(tmp_path, "--show-capture=no")
-    assert "3 failed, 1 passed, 1 error" in out
+    assert "4 failed, 1 passed, 1 error" in out
     assert "HL =1234" in out
     assert re.search(r"^> 8003 +18 FE +stuck +JR stuck$", out, re.MULTILINE)
     assert "23 |© 1982 Sinclair Research Ltd" in out
@@ -127,14 +130,16 @@ def test_a_failure_shows_registers_code_and_screen(tmp_path):
     assert re.search(r"- bare -+\nAF =FFFF", out)
     assert "no option 'plugin'; did you mean 'plugins'?" in out
     assert "test_it.py: not a picture" in out
+    assert "test_no_reference.png; --zx-update makes it" in out
+    assert not (tmp_path / "screens").exists()
 
 
 def test_a_reference_picture_is_made_compared_and_updated(tmp_path):
     source = "def test_dot(zx):\n    zx.assert_screen()\n    zx.memory[0x4000] = {}\n    zx.assert_screen()\n"
     reference = tmp_path / "screens/test_it/test_dot.2.png"
     (tmp_path / "test_it.py").write_text(source.format("0x80"))
-    assert "--zx-update makes it" in run_pytest(tmp_path)
-    assert not reference.exists()
+    reference.parent.mkdir(parents=True)
+    Image.new("RGB", (8, 8)).save(reference)  # the first is missing, and the second wrong
     assert "1 passed" in run_pytest(tmp_path, "--zx-update")
     made = reference.read_bytes()
 
@@ -146,12 +151,10 @@ def test_a_reference_picture_is_made_compared_and_updated(tmp_path):
     assert (old != new, new, marked) == (True, (0, 0, 0), (255, 0, 96))
     assert reference.read_bytes() == made
 
-    assert "1 passed" in run_pytest(tmp_path, "--zx-update")
-    assert Image.open(reference).getpixel((49, 48)) == (0, 0, 0)
 
-
-def test_the_pasmo_example_passes_under_xdist(tmp_path):
+@pytest.mark.parametrize("parallel", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_the_pasmo_example_passes(tmp_path, parallel):
     require_tool("pasmo")
-    pytest.importorskip("xdist")
+    arguments = ["-p", pytest.importorskip("xdist").__name__, "-n", "2"] if parallel else []
     project = shutil.copytree(ROOT / "examples/pasmo_project", tmp_path / "project")
-    assert re.search(r"^10 passed in", run_pytest(project, "-p", "xdist", "-n", "2"), re.MULTILINE)
+    assert re.search(r"^10 passed in", run_pytest(project, *arguments), re.MULTILINE)
