@@ -42,23 +42,29 @@ def summary(values: list[float], form: str) -> str:
     return f"{middle:{form}} (quartiles {low:{form}} to {high:{form}})"
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=31, help="the median of this many rounds counts")
-    options = parser.parse_args()
+def measure(repeats: int) -> tuple[list[float], list[float], list[float]]:
+    """For each round: the slowdown from unreached hooks, and microseconds for an entry and a return."""
     machine = zxplug.Machine.from_config("zx48")
     machine.memory[START:] = LOOP
     machine.cpu.pc = START
     calls, routine = 500_000, range(ROUTINE, ROUTINE + 1)
 
     slowdowns, entries, returns = [], [], []
-    for _ in range(max(options.repeats, 2)):
+    for _ in range(repeats):
         before = seconds(machine, calls, range(0), nothing)
         unreached = seconds(machine, calls, UNREACHED, nothing)
         plain = (before + seconds(machine, calls, range(0), nothing)) / 2
         slowdowns.append(unreached / plain - 1)
         for costs, handler, count in (entries, nothing, calls // 10), (returns, await_return, calls // 100):
             costs.append(1e6 * (seconds(machine, count, routine, handler) / count - plain / calls))
+    return slowdowns, entries, returns
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=31, help="the median of this many rounds counts")
+    options = parser.parse_args()
+    slowdowns, entries, returns = measure(max(options.repeats, 2))
 
     print("| measure | result | target |\n| --- | --- | --- |")
     print(f"| 1,000 hooks never reached | {summary(slowdowns, '+.1%')} | under {MOST_SLOWDOWN:.0%} |")

@@ -11,7 +11,7 @@ import attrs
 from zxplug import _discovery
 from zxplug._config import Config, Origin, Table
 from zxplug._errors import Error, suggest
-from zxplug._settings import Typed, build_settings
+from zxplug._settings import RESERVED_KEYS, Typed, build_settings
 
 
 @attrs.frozen
@@ -48,10 +48,12 @@ def plan(config: Config, extra: Iterable[object], settings: Mapping[str, Any]) -
     parts = []
     for name, table in config.plugins.items():
         if table.values["enabled"]:
-            plugin = _discovery.instantiate(given[name] if name in given else _import(name, table))
+            plugin = _instantiate(name, table, given)
             settings_class = getattr(plugin, "Settings", _NoSettings)
             if not attrs.has(settings_class):
                 raise table.error("", "the plugin's Settings must be an attrs class")
+            if reserved := [key for key in RESERVED_KEYS if key in attrs.fields_dict(settings_class)]:
+                raise table.error("", f"a setting cannot be named {reserved[0]!r}, which machine files use")
             checked = build_settings(settings_class, table)
             parts.append(Part(name, plugin, table, None if settings_class is _NoSettings else checked))
         elif table.origin_of("enabled") is table.origin and name not in _discovery.installed():
@@ -62,7 +64,7 @@ def plan(config: Config, extra: Iterable[object], settings: Mapping[str, Any]) -
 
 
 def _add_plugins(config: Config, extra: Iterable[object]) -> dict[str, object]:
-    origin = Origin(config.name, Path())
+    origin = Origin("", Path())
     given: dict[str, object] = {}
     for item in extra:
         if isinstance(item, os.PathLike) or (isinstance(item, str) and item.lower().endswith(".py")):
@@ -114,12 +116,14 @@ def _apply_settings(config: Config, settings: Mapping[str, Any]) -> None:
             raise Error(f"{origin.label}: {dotted}: no plugin is named {name!r}{suggest(name, known)}")
 
 
-def _import(name: str, table: Table) -> object:
+def _instantiate(name: str, table: Table, given: Mapping[str, object]) -> object:
     key = next((key for key in ("path", "use") if key in table.values), "")
     try:
+        if name in given:
+            return _discovery.instantiate(given[name])
         if file := _file_of(table):
-            return _discovery.import_file(file)
-        return _discovery.import_installed(table.values.get("use", name))
+            return _discovery.instantiate(_discovery.import_file(file))
+        return _discovery.instantiate(_discovery.import_installed(table.values.get("use", name)))
     except Error as problem:
         raise table.error(key, str(problem)) from problem.__cause__
 

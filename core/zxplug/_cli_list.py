@@ -52,7 +52,7 @@ def plugins(names: tuple[str, ...]) -> None:
             cause = str(problem) if isinstance(problem, Error) else f"{type(problem).__name__}: {problem}"
             click.echo(f"{name:11} BROKEN: {printable(cause)}")
             continue
-        summary = source.__doc__ or sys.modules[type(plugin).__module__].__doc__ or ""
+        summary = source.__doc__ or (inspect.isclass(source) and sys.modules[source.__module__].__doc__) or ""
         click.echo(f"{name:11} {inspect.cleandoc(summary).partition(chr(10))[0]}")
         for what in ("provides", "requires"):
             if devices := getattr(plugin, what, ()):

@@ -103,7 +103,10 @@ def run(
 
 
 def _show(machine: Machine, frontend: str, job: Job) -> bool:
-    return bool(machine._plugins.call(frontend, "zxplug_frontend", machine=machine, job=job))
+    present = frontend in machine._plugins.implementing("zxplug_frontend")
+    return (
+        present and machine._plugins.call(frontend, "zxplug_frontend", machine=machine, job=job) is not False
+    )
 
 
 def _machine_for(media: MediaFile) -> str | None:

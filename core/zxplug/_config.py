@@ -44,6 +44,9 @@ class Table:
         return self.origins.get(key.partition(".")[0].partition("[")[0], self.origin)
 
     def error(self, key: str, problem: str) -> Error:
+        if not self.origin_of(key).label:  # the caller added this plugin, so there is no file or key to name
+            setting = f"{key}: " if key and key not in _SOURCE_KEYS else ""
+            return Error(f"plugin {self.key.partition('.')[2]!r}: {setting}{problem}")
         return Error(f"{self.origin_of(key).label}: {self.key}{'.' * bool(key)}{key}: {problem}")
 
 

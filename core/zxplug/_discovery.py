@@ -9,6 +9,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from zxplug import hookspecs
 from zxplug._errors import Error, suggest
 from zxplug._files import read_file
 
@@ -42,7 +43,7 @@ def import_file(path: Path) -> object:
     module = types.ModuleType(f"zxplug_file_{path.stem}_{hash(os.path.abspath(path)) & 0xFFFFFFFF:08x}")
     module.__file__ = str(path)
     source = read_file(path)
-    sys.modules[module.__name__] = module  # attrs, dataclasses and pickle look classes up there
+    sys.modules[module.__name__] = module  # attrs and dataclasses look classes up there
     try:
         exec(compile(source, path, "exec", dont_inherit=True), module.__dict__)
     except Exception as problem:
@@ -61,8 +62,33 @@ def import_file(path: Path) -> object:
 def instantiate(source: object) -> object:
     """The object that holds a plugin's hooks: a module's `Plugin` class gives one to each machine."""
     if isinstance(source, types.ModuleType):
-        source = getattr(source, "Plugin", source)
-    return source() if isinstance(source, type) else source
+        source = _plugin_of(source)
+    if not isinstance(source, type):
+        return source
+    try:
+        return source()
+    except TypeError as problem:
+        if problem.__traceback__ is not None and problem.__traceback__.tb_next is None:
+            raise Error(f"{source.__name__}() must take no arguments; use zxplug_attach(machine)") from None
+        raise
+
+
+def _plugin_of(module: types.ModuleType) -> object:
+    """Refuses the arrangements in which hooks or settings would be silently ignored."""
+    members = vars(module)
+    hooks = [name for name in hookspecs.__all__ if name in members]
+    if "Plugin" in members:
+        plugin = members["Plugin"]
+        if "Settings" in members and getattr(plugin, "Settings", None) is None:
+            hooks.append("Settings")
+        if hooks:
+            raise Error(f"{hooks[0]} must be inside the class Plugin, since the module has one")
+        return plugin
+    for name, member in members.items():
+        own_class = isinstance(member, type) and member.__module__ == module.__name__
+        if own_class and not hooks and vars(member).keys() & set(hookspecs.__all__):
+            raise Error(f"the hooks of class {name} would never be called; name it Plugin")
+    return module
 
 
 def working_plugins() -> dict[str, object]:

@@ -91,9 +91,7 @@ class Machine:
             while self._unattached:
                 self._attach(self._unattached.pop(0))
             if "cpu" not in self._devices:
-                raise Error(
-                    f"{file}: no plugin provides a CPU{_assembly.missing_device_hint('cpu', ())}"
-                )
+                raise Error(f"{file}: no plugin provides a CPU{_assembly.missing_device_hint('cpu', ())}")
             for name in self._plugins.implementing("zxplug_ready"):
                 self._call_assembling(self._parts[name], "zxplug_ready")
             self.reset()
@@ -111,6 +109,11 @@ class Machine:
                 )
         self._call_assembling(part, "zxplug_attach")
         self._attached.append(part.name)
+        for device in part.declared("provides"):
+            if device not in self._devices:
+                raise part.table.error(
+                    "", f"lists {device!r} in `provides`, but did not call machine.provide"
+                )
 
     def _call_assembling(self, part: _assembly.Part, hook: str) -> None:
         outer, self.bus.owner = self.bus.owner, part.name
@@ -254,7 +257,7 @@ class Machine:
             if bus.failure is not None:
                 raise bus.failure
         except BaseException as problem:
-            self._plugins.blame(problem)
+            self._plugins.blame(problem, bus.failure_owner if problem is bus.failure else "")
             raise
         finally:
             self.stopped = bus.stopping

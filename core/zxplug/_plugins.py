@@ -11,27 +11,33 @@ from zxplug import hookspecs
 from zxplug._errors import Error, suggest
 
 hookimpl = pluggy.HookimplMarker("zxplug")
+_FUNCTION_TYPES = (types.FunctionType, types.MethodType, staticmethod, classmethod)
 _BLAME = "raised in plugin "
 
 
-class _Manager(pluggy.PluginManager):
-    def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
-        # Looking at every attribute of every plugin would be most of the cost of making a machine.
-        return None if name.startswith("__") else super().parse_hookimpl_opts(plugin, name)
+class _Hooks:
+    """Just the hooks of a plugin or of the specs. Inspecting all else would double a machine's making."""
+
+    def __init__(self, functions: Mapping[str, object]) -> None:
+        vars(self).update(functions)
+
+    def __dir__(self) -> list[str]:
+        return list(vars(self))
+
+
+_SPECS: Any = _Hooks({name: getattr(hookspecs, name) for name in hookspecs.__all__})
 
 
 class Plugins:
     def __init__(self, plugins: Mapping[str, object]) -> None:
         self.by_name = dict(plugins)
-        manager = _Manager("zxplug")
-        manager.add_hookspecs(hookspecs)
+        manager = pluggy.PluginManager("zxplug")
+        manager.add_hookspecs(_SPECS)
         for name, plugin in reversed(self.by_name.items()):  # pluggy calls the last registered first
             try:
-                manager.register(plugin, name)
-            except (pluggy.PluginValidationError, ValueError) as problem:
+                manager.register(_Hooks(_find_hooks(plugin)), name)
+            except (pluggy.PluginValidationError, Error) as problem:
                 raise Error(f"plugin {name!r}: {' '.join(str(problem).split())}") from None
-            for attribute in dir(plugin):
-                _check_hook_name(name, plugin, attribute)
         self.hook: Any = manager.hook
         self._implementations = {
             hook: {impl.plugin_name: impl for impl in reversed(getattr(self.hook, hook).get_hookimpls())}
@@ -51,17 +57,17 @@ class Plugins:
         try:
             return function(*[arguments[argument] for argument in impl.argnames])
         except Exception as problem:
-            _add_blame(problem, name)
+            if hook != "zxplug_frontend":  # which runs everything else
+                _add_blame(problem, name)
             raise
 
-    def blame(self, problem: BaseException) -> None:
-        """Note on `problem` the plugin whose code is innermost in its traceback."""
-        culprit = None
+    def blame(self, problem: BaseException, culprit: str = "") -> None:
+        """Note on `problem` the plugin whose code is innermost in its traceback, or else `culprit`."""
         entry = problem.__traceback__
         while entry is not None:
             culprit = self._owner(entry.tb_frame) or culprit
             entry = entry.tb_next
-        if culprit is not None and isinstance(problem, Exception):
+        if culprit and isinstance(problem, Exception):
             _add_blame(problem, culprit)
 
     def _owner(self, frame: types.FrameType) -> str | None:
@@ -85,12 +91,32 @@ def _add_blame(problem: Exception, name: str) -> None:
         problem.add_note(f"{_BLAME}{name!r}")
 
 
-def _check_hook_name(name: str, plugin: object, attribute: str) -> None:
-    if not attribute.startswith("zxplug_") or not callable(function := getattr(plugin, attribute)):
+def _find_hooks(plugin: object) -> dict[str, object]:
+    hooks = {}
+    for namespace in (plugin, *type(plugin).__mro__[:-1]):
+        for attribute, value in getattr(namespace, "__dict__", {}).items():
+            if isinstance(value, _FUNCTION_TYPES) and attribute not in hooks:
+                function = getattr(plugin, attribute)
+                if options := getattr(function, "zxplug_impl", None) or getattr(value, "zxplug_impl", None):
+                    _check_hook(options["specname"] or attribute, function, options["optionalhook"])
+                    hooks[attribute] = function
+                elif attribute in hookspecs.__all__:
+                    raise Error(f"{attribute} lacks the @zxplug.hookimpl decorator")
+    return hooks
+
+
+def _check_hook(hook: str, function: Callable[..., Any], optional: bool) -> None:
+    if hook not in hookspecs.__all__:
+        if not optional:
+            raise Error(f"there is no hook {hook}{suggest(hook, hookspecs.__all__)}")
         return
-    options = getattr(function, "zxplug_impl", None)
-    if options is None:
-        if attribute in hookspecs.__all__:
-            raise Error(f"plugin {name!r}: {attribute} lacks the @zxplug.hookimpl decorator")
-    elif (options["specname"] or attribute) not in hookspecs.__all__ and not options["optionalhook"]:
-        raise Error(f"plugin {name!r}: there is no hook {attribute}{suggest(attribute, hookspecs.__all__)}")
+    offered = _required_arguments(getattr(hookspecs, hook))
+    for argument in _required_arguments(function):
+        if argument not in offered and argument != "self":
+            raise Error(f"{hook} has no argument {argument!r}{suggest(argument, offered) or '; it has none'}")
+
+
+def _required_arguments(function: Any) -> tuple[str, ...]:
+    code = function.__code__
+    required = code.co_argcount - len(function.__defaults__ or ())
+    return tuple(code.co_varnames[isinstance(function, types.MethodType) : required])

@@ -3,7 +3,9 @@ cimport cython
 from zxplug.log cimport Log
 from zxplug.taps cimport Tap, Traps
 
-cdef int _CONTENDED, _LOGGED, _WATCHED
+cdef int _OPEN_PAGE, _DISCARD_PAGE, _CONTENDED, _LOGGED, _WATCHED
+
+cdef _require_pages(str what, value, lowest, highest)
 
 @cython.final
 cdef class Bus:
@@ -17,7 +19,7 @@ cdef class Bus:
     cdef public bint stopping, redirected, nmi_pending
     cdef readonly bint inside_cycle, memory_watched
     cdef public object failure
-    cdef public str owner
+    cdef public str owner, failure_owner
     cdef readonly long long interrupt_until, rewirings
     cdef public unsigned char interrupt_data
     cdef readonly dict banks
@@ -33,6 +35,7 @@ cdef class Bus:
     cdef dict _mappings, _logged, _logs
     cdef tuple _readers, _writers, _watchers
 
+    cdef _remap(self, address, size, bank, offset)
     @cython.locals(page=int, start=int, flags=int, logged_size=int, logged=bint, mapped=bint, writable=bint)
     cdef _map_pages(self, int address, int size, object bank, int offset)
     cpdef object bank_at(self, int address)
@@ -46,12 +49,14 @@ cdef class Bus:
     @cython.locals(offset=int)
     cpdef unsigned int floating(self) noexcept
     cpdef int frame_position(self) noexcept
+    @cython.locals(position=cython.longlong)
     cdef inline void _contend(self, int length) noexcept
 
     cpdef unsigned int fetch(self, unsigned int address) noexcept
     cpdef unsigned int read(self, unsigned int address) noexcept
     @cython.locals(page=cython.uint, flags=int, value=cython.uint)
     cdef inline unsigned int _timed_read(self, int address, int length) noexcept
+    cdef unsigned int _report_read(self, unsigned int address, unsigned int value, int length) noexcept
     @cython.locals(page=cython.uint, flags=int, offset=cython.uint, log=Log)
     cpdef void write(self, int address, unsigned char value) noexcept
     @cython.locals(flags=int, _=int)
@@ -67,18 +72,18 @@ cdef class Bus:
     cdef int _ask(self, Tap tap, unsigned int port) noexcept
     @cython.locals(tap=Tap, selected=bint)
     cdef void _report(self, str kind, unsigned int address, unsigned int value) noexcept
-    cdef object _call(self, object handler, tuple arguments)
+    cdef object _call(self, Tap tap, object handler, tuple arguments)
     @cython.locals(tap=Tap, page=int)
     cdef _rewire(self, tuple taps)
 
     @cython.locals(page=int)
     cpdef tuple traps_at(self, int address)
     cpdef bint served(self, int address) noexcept
-    @cython.locals(trap=Tap, started=cython.longlong)
+    @cython.locals(trap=Tap, started=cython.longlong, pc=int)
     cpdef bint serve_traps(self, int address, object cpu) except -1
     cdef void _keep_time_moving(self) noexcept
 
     cpdef void interrupt(self, long long until) noexcept
     cpdef void cut(self, long long tstates) noexcept
     cpdef void stop(self) noexcept
-    cpdef fail(self, object exception)
+    cpdef fail(self, object exception, str owner=*)

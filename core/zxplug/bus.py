@@ -22,12 +22,11 @@ from zxplug.taps import Tap, Traps
 __all__ = ["Bus"]
 
 _STORE_SIZE = 8 << 20  # address space only: the system commits what banks use
-_OPEN_PAGE = 0  # store offset of the 0xFF bytes that unmapped addresses read
-_DISCARD_PAGE = 0x100  # store offset where writes to ROM and unmapped addresses go
 _CYCLES = ("fetch", "read", "write", "idle", "in", "out")
 
-# Page flags. bus.pxd makes these C variables.
-_CONTENDED = 1
+_OPEN_PAGE = 0  # store offset of the 0xFF bytes that unmapped addresses read
+_DISCARD_PAGE = 0x100  # store offset where writes to ROM and unmapped addresses go
+_CONTENDED = 1  # page flags
 _LOGGED = 2
 _WATCHED = 4
 
@@ -40,6 +39,7 @@ class Bus:
         self.horizon = 0  # up to here it need not look at anything else; 0 makes it look
         self.stopping = False
         self.failure: BaseException | None = None
+        self.failure_owner = ""
         self.inside_cycle = False  # a port handler or watchpoint is running, halfway through an instruction
         self.owner = ""
         self._frame_start = 0
@@ -207,7 +207,10 @@ class Bus:
         return self.tstates - self._frame_start
 
     def _contend(self, length: int) -> None:
-        self.tstates += self._delays[self.frame_position()] + length
+        position = self.tstates - self._frame_start
+        if not 0 <= position < self.frame_tstates:
+            position = self.frame_position()
+        self.tstates += self._delays[position] + length
 
     # Cycles. Callers keep addresses within 16 bits and values within 8.
 
@@ -225,8 +228,10 @@ class Bus:
         else:
             self.tstates += length
         value = self.store[self.read_offset[page] + (address & 0xFFFF)]
-        if flags & _WATCHED:
-            self._report("fetch" if length == 4 else "read", address, value)
+        return self._report_read(address, value, length) if flags & _WATCHED else value
+
+    def _report_read(self, address: int, value: int, length: int) -> int:
+        self._report("fetch" if length == 4 else "read", address, value)
         return value
 
     def write(self, address: int, value: int) -> None:
@@ -285,7 +290,7 @@ class Bus:
                 if tap.handler is None:
                     tap.log.append(self.tstates, port << 8 | value)
                 elif tap.active:
-                    self._call(tap.handler, (port, value))
+                    self._call(tap, tap.handler, (port, value))
         self._await_port_data(port)
         self.tstates += 1
         if self._watchers:
@@ -358,12 +363,14 @@ class Bus:
         return tap
 
     def _ask(self, tap: Tap, port: int) -> int:
-        answer = self._call(tap.handler, (port,)) if tap.active else None
+        answer = self._call(tap, tap.handler, (port,)) if tap.active else None
         if answer is None:
             return -1
         if type(answer) is int and 0 <= answer <= 0xFF:
             return answer
-        checked = self._call(require_int, (f"the answer to a read of port 0x{port:04X}", answer, 0, 0xFF))
+        checked = self._call(
+            tap, require_int, (f"the answer to a read of port 0x{port:04X}", answer, 0, 0xFF)
+        )
         return -1 if checked is None else int(checked)
 
     # Watchpoints
@@ -396,14 +403,14 @@ class Bus:
         for tap in self._watchers:
             selected = tap.start <= address < tap.stop and address & tap.mask == tap.match
             if selected and tap.active and tap.cycle == kind:
-                self._call(tap.handler, (kind, address, value))
+                self._call(tap, tap.handler, (kind, address, value))
 
-    def _call(self, handler: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    def _call(self, tap: Tap, handler: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         self.inside_cycle = True
         try:
             return handler(*arguments)
         except BaseException as exception:
-            self.fail(exception)
+            self.fail(exception, tap.owner)
             return None
         finally:
             self.inside_cycle = False
@@ -470,6 +477,11 @@ class Bus:
         """Whether a run ended between the traps at `address` and its instruction, which must come next."""
         return self._served_at == self.tstates and self._served_address == address
 
+    def mark_served(self, address: int) -> None:
+        """Let the instruction at `address` run next with no trap or interrupt first: its traps have run."""
+        self._served_address = address
+        self._served_at = self.tstates
+
     def serve_traps(self, address: int, cpu: Processor) -> bool:
         """For the processor: run the traps at `address`, and say whether its instruction should follow."""
         if self.served(address):
@@ -481,15 +493,15 @@ class Bus:
                 try:
                     trap.handler()
                 except BaseException as exception:
-                    self.fail(exception)
-                if self.redirected or cpu.pc != address:
+                    self.fail(exception, trap.owner)
+                pc = cpu.pc
+                if self.redirected or pc != address:
                     self.redirected = False
                     if self.tstates == started and not self.stopping:
                         self._keep_time_moving()
                     return False
         if self.stopping:
-            self._served_address = address
-            self._served_at = self.tstates
+            self.mark_served(address)
         return not self.stopping
 
     def _keep_time_moving(self) -> None:
@@ -520,10 +532,11 @@ class Bus:
         self.stopping = True
         self.cut(0)
 
-    def fail(self, exception: BaseException) -> None:
-        """End the run at the next instruction boundary, raising `exception`."""
+    def fail(self, exception: BaseException, owner: str = "") -> None:
+        """End the run at the next instruction boundary, raising `exception` in the plugin `owner`'s name."""
         if self.failure is None:
             self.failure = exception
+            self.failure_owner = owner
         self.stop()
 
     # State
@@ -566,6 +579,8 @@ class Bus:
 
 
 def _require_pages(what: str, value: int, lowest: int, highest: int) -> int:
+    if type(value) is int and lowest <= value <= highest and not value & 0xFF:
+        return value  # paging can call this many times a frame
     if require_int(what, value, lowest, highest) & 0xFF:
         raise Error(f"{what} must be a multiple of 256, not {value}")
     return value

@@ -105,10 +105,10 @@ def zxplug_loading(machine: "Machine") -> bool:
 
 @_hookspec(firstresult=True)
 def zxplug_frontend(machine: "Machine", job: "Job") -> bool | None:
-    """Show the machine, call `job.run_frame()` until it returns False or the user leaves, and return True.
+    """Show the machine, call `job.run_frame()` until it returns False or the user leaves.
 
     Only the frontend named on the command line is called, or else the last one that the machine names.
-    One that cannot work here says why in a line on standard error and returns None; the job then runs
+    One that cannot work here says why in a line on standard error and returns False; the job then runs
     headless and prints the screen.
     """
 

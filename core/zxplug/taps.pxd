@@ -15,8 +15,9 @@ cdef class Tap:
 cdef class Traps:
     cdef readonly unsigned char[::1] address_flags, bank_flags
     cdef readonly long long changes
-    cdef dict _single, _found
-    cdef list _ranged
+    cdef dict _single
+    cdef list _ranged, _found
+    cdef long long[::1] _found_for
 
-    @cython.locals(trap=Tap)
+    @cython.locals(trap=Tap, question=cython.longlong, slot=int)
     cpdef tuple find(self, int address, object bank, long long offset)

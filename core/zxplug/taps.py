@@ -1,6 +1,7 @@
 """What listens on the bus: port decoders, watchpoints and execution traps."""
 
 import mmap
+from array import array
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -46,7 +47,9 @@ class Traps:
         self.changes = 0
         self._single: dict[tuple[Bank | None, int], list[Tap]] = {}
         self._ranged: list[Tap] = []
-        self._found: dict[int, tuple[Tap, ...]] = {}
+        # The last answer of `find` for each of 4,096 groups of addresses, and the question that it answers.
+        self._found: list[tuple[Tap, ...]] = [()] * 0x1000
+        self._found_for = array("q", [-1]) * 0x1000
 
     def add(self, trap: Tap) -> Handle:
         if trap.stop == trap.start + 1:
@@ -62,9 +65,9 @@ class Traps:
 
     def find(self, address: int, bank: Bank | None, offset: int) -> tuple[Tap, ...]:
         """The traps, in calling order, on `address` when it shows byte `offset` of the store."""
-        key = offset << 16 | address
-        found = self._found.get(key)
-        if found is None:
+        question = (self.changes & 0x7FFFFF) << 40 | offset << 16 | address
+        slot = address & 0xFFF
+        if self._found_for[slot] != question:
             traps = list(self._single.get((None, address), ()))
             if bank is not None:
                 traps += self._single.get((bank, offset), ())
@@ -72,8 +75,9 @@ class Traps:
                 distance = (address if trap.bank is None else offset) - _first_flag(trap)
                 if 0 <= distance < trap.stop - trap.start:
                     traps.append(trap)
-            found = self._found[key] = tuple(sorted(traps, key=_order))
-        return found
+            self._found[slot] = tuple(sorted(traps, key=_order))
+            self._found_for[slot] = question
+        return self._found[slot]
 
     def _remove(self, trap: Tap) -> None:
         trap.active = False
@@ -99,7 +103,8 @@ class Traps:
 
     def _changed(self) -> None:
         self.changes += 1
-        self._found.clear()
+        if not self.changes & 0x7FFFFF:  # the count in a question has wrapped round
+            self._found_for = array("q", [-1]) * 0x1000
 
 
 def _first_flag(trap: Tap) -> int:

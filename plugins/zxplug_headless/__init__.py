@@ -7,6 +7,5 @@ __all__ = ["Plugin"]
 
 class Plugin:
     @zxplug.hookimpl
-    def zxplug_frontend(self, job: zxplug.Job) -> bool:
+    def zxplug_frontend(self, job: zxplug.Job) -> None:
         job.run()
-        return True

@@ -31,7 +31,7 @@ class Plugin:
         self._settings = settings
 
     @zxplug.hookimpl
-    def zxplug_frontend(self, machine: zxplug.Machine, job: zxplug.Job) -> bool | None:
+    def zxplug_frontend(self, machine: zxplug.Machine, job: zxplug.Job) -> bool:
         if missing := [name for name in _NEEDED if name not in machine.devices]:
             return _decline(f"a window needs the device {missing[0]!r}, which {machine.name} lacks")
         os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")  # it would go to standard output
@@ -48,6 +48,6 @@ class Plugin:
         return True
 
 
-def _decline(reason: str) -> bool | None:
+def _decline(reason: str) -> bool:
     print(f"zxplug: {zxplug.printable(reason)}; running headless", file=sys.stderr)
-    return None
+    return False

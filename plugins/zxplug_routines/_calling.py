@@ -36,6 +36,7 @@ class Interrupted:
     moment: tuple[int, int, int]
     registers: tuple[int, ...]
     results: tuple[int, ...]
+    hooks_ran: bool  # a handler had stopped the run there, so they must not run again
 
 
 @attrs.define
@@ -79,12 +80,15 @@ class Caller:
                 break
             machine.step()  # a run can end between a prefix and its opcode
         earlier, self.interrupted = self.interrupted, None
-        own = earlier.registers if earlier and earlier.moment == self._moment() else self._pairs()
+        if earlier and earlier.moment == self._moment():
+            own, hooks_ran = earlier.registers, earlier.hooks_ran
+        else:
+            own, hooks_ran = self._pairs(), machine.bus.served(cpu.pc)
         started = machine.tstates
         with self._basic_paged_in(address, in_rom):
             outcome = self._run(name, address, registers, frames, tstates)
         if not self._returns.telling:  # a return handler, like any hook, answers for the registers itself
-            self.interrupted = Interrupted(self._moment(), own, self._pairs())
+            self.interrupted = Interrupted(self._moment(), own, self._pairs(), hooks_ran)
             self._resume_timer.start(machine.tstates)
         if outcome.report is not None:
             raise ReportError(name, outcome.report)
@@ -177,6 +181,8 @@ class Caller:
             for name, own, result in zip(_PAIRS, interrupted.registers, interrupted.results, strict=True):
                 if getattr(self._cpu, name) == result:  # else it has been set on purpose since
                     setattr(self._cpu, name, own)
+            if interrupted.hooks_ran:
+                self._machine.bus.mark_served(self._cpu.pc)
 
     def _moment(self) -> tuple[int, int, int]:
         return self._machine.tstates, self._cpu.pc, self._cpu.sp

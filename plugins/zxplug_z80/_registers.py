@@ -98,7 +98,6 @@ class Z80:
     q = _Register(0xFF)
     halted = _Register(True)
     after_ei = _latch("deferred_at")  # no maskable interrupt is taken before the next instruction
-    _after_prefix = _latch("prefix_at")
     _after_iff_read = _latch("iff_read_at")
 
     def __init__(self, bus: Bus) -> None:
@@ -137,26 +136,6 @@ class Z80:
         self.core.on_return = callback
         self.core.bus.horizon = 0
 
-    def _power_on(self) -> None:
-        self._restore((0,) * len(_STATE))
-        self.af = self.af_alt = self.sp = 0xFFFF
-
-    def _snapshot(self) -> tuple[int, ...]:
-        return tuple([register._read(self.core) for register in _STATE])
-
-    def _restore(self, state: tuple[int, ...]) -> None:
-        for register, value in zip(_STATE, state, strict=True):
-            register._write(self.core, bool(value) if register._highest is True else value)
-        self.core.forget_history()
-
     def __repr__(self) -> str:
         words = ("pc", "sp", "af", "bc", "de", "hl", "ix", "iy")
         return f"<Z80 {' '.join(f'{name}={getattr(self, name):04X}' for name in words)}>"
-
-
-# In the order of the class, which has `pc` before `halted`. Single bytes are within their pairs.
-_STATE: list[_Register[Any]] = [
-    register
-    for name, register in vars(Z80).items()
-    if isinstance(register, _Register) and name not in set("afbcdehl")
-]

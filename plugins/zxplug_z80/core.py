@@ -9,11 +9,12 @@ what it stores.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 from zxplug.bus import Bus
 from zxplug_z80._names import *
 
-__all__ = ["Core"]
+__all__ = ["Core"]  # the type is public; its fields are for compiled plugins, and may change
 
 
 class Core:
@@ -159,7 +160,24 @@ class Core:
         return self.prefix_at == self.fetches
 
     def forget_history(self) -> None:
+        """Let the stack watch fire again at the boundary where it last did."""
         self._reported_at = -1
+
+    def _snapshot(self) -> tuple[Any, ...]:
+        return (
+            list(self.slots),
+            (self.af_alt, self.bc_alt, self.de_alt, self.hl_alt, self.sp, self.pc, self.memptr, self.q),
+            (self.i, self.get_r(), self.im, self.iff1, self.iff2, self.halted),
+            [at == self.fetches for at in (self.deferred_at, self.prefix_at, self.iff_read_at)],
+        )
+
+    def _restore(self, state: tuple[Any, ...]) -> None:
+        self.slots = list(state[0])
+        self.af_alt, self.bc_alt, self.de_alt, self.hl_alt, self.sp, self.pc, self.memptr, self.q = state[1]
+        self.i, r, self.im, self.iff1, self.iff2, self.halted = state[2]
+        self.set_r(r)
+        self.deferred_at, self.prefix_at, self.iff_read_at = [self.fetches if on else -1 for on in state[3]]
+        self.forget_history()
 
     # Interrupts
 

@@ -219,6 +219,26 @@ def test_mistakes_in_hooks_are_not_ignored(name, function, message):
         Machine.from_config("bare", [module])
 
 
+HOOK = "    @zxplug.hookimpl\n    def zxplug_reset(self): pass\n"
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        (f"class Counter:\n{HOOK}", "the hooks of class Counter would never be called; name it Plugin"),
+        (f"class Settings: pass\nclass Plugin:\n{HOOK}", "Settings must be inside the class Plugin"),
+        ("class Plugin:\n    def __init__(self, machine): pass", "Plugin() must take no arguments"),
+        ("provides = ['thing']", "lists 'thing' in `provides`, but did not call machine.provide"),
+        ("@attrs.frozen\nclass Settings:\n    path: str = ''", "a setting cannot be named 'path'"),
+    ],
+)
+def test_a_plugin_that_could_not_work_as_written_is_refused(cli, source, message):
+    write("mine.py", f"import attrs, zxplug\n{source}")
+    status, _, err = cli("run", "--headless", "--frames", 0, "--plugin", "mine.py")
+    assert status == 2
+    assert err.startswith(f"zxplug: plugin 'mine': {message}")
+
+
 def test_a_broken_installed_plugin_breaks_only_machines_that_name_it(cli, tmp_path, monkeypatch):
     write("faulty.py", "raise RuntimeError('no luck')")
     write("faulty-1.dist-info/METADATA", "Name: faulty\nVersion: 1\n")

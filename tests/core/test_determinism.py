@@ -86,7 +86,7 @@ def digest():
         if seed >= 2:
             machine.memory[0x4000:] = random.Random(seed).randbytes(0xC000).replace(b"\x76", b"\xed")
         machine.run(tstates=2 * FRAME if seed < 2 else 15_000)
-        results.update(repr((machine.cpu._snapshot(), machine.tstates, bytes(machine.memory))).encode())
+        results.update(repr((machine.cpu.core._snapshot(), machine.tstates, bytes(machine.memory))).encode())
         results.update(machine.screen.pixels.tobytes())
     return results.hexdigest()
 

@@ -134,6 +134,12 @@ def test_a_plugins_exception_reaches_the_caller_with_its_name(wire):
         with_code("DB 00 D3 00", plugins=[Faulty(wire)]).run(frames=2)
 
 
+def test_a_handler_that_cannot_even_be_called_is_blamed_on_the_plugin_that_wired_it():
+    plugin = Faulty(lambda machine, fail: machine.bus.on_in(0, 0, lambda: 0))
+    with pytest.raises(TypeError, match="raised in plugin 'Faulty'"):
+        with_code("DB 00", plugins=[plugin]).step()
+
+
 def test_a_failed_load_leaves_the_machine_as_it_was(tmp_path):
     def load(machine, file):
         machine.reset()

@@ -147,3 +147,14 @@ def test_a_routine_that_drops_the_calls_return_address_has_not_returned():
     machine = with_code("76 E1 C9")
     with pytest.raises(zxplug.Error, match="did not return"):
         machine.routines.call(0x8001)
+
+
+def test_a_call_does_not_repeat_the_hook_that_stopped_the_run():
+    machine = with_code("00 00 76 C9")
+    seen = []
+    machine.routines.hook(0x8001, lambda call: (seen.append(call.tstates), machine.stop()))
+    machine.run(frames=1)
+    machine.routines.call(0x8003)
+    machine.routines.call(0x8003)
+    machine.run(frames=1)
+    assert (seen, machine.cpu.halted) == ([4], True)

@@ -23,10 +23,10 @@ class Plugin:
         self._settings = settings
 
     @zxplug.hookimpl
-    def zxplug_frontend(self, job: zxplug.Job) -> bool | None:
+    def zxplug_frontend(self, job: zxplug.Job) -> bool:
         if sys.platform == "win32" or not (sys.stdin.isatty() and sys.stdout.isatty()):
             print("zxplug: the terminal frontend needs a POSIX terminal; running headless", file=sys.stderr)
-            return None
+            return False
         # `zxplug --help` imports every installed plugin, so NumPy waits until it is needed.
         from zxplug_terminal._session import Session
         from zxplug_terminal._tty import full_screen
