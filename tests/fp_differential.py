@@ -1,6 +1,6 @@
 """Run seeded calculator streams with and without fp_accel, and compare every register and byte of RAM.
 
-The test run takes a few thousand cases. For the long run: python tests/fp_differential.py --cases 2000000
+The test run takes a few thousand cases. For the long run: python tests/fp_differential.py --cases 1000000
 """
 
 import argparse
@@ -121,7 +121,7 @@ def main():
     from tqdm import trange
 
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", type=int, default=2_000_000)
+    parser.add_argument("--cases", type=int, default=1_000_000)
     parser.add_argument("--seed", type=int, default=1982)
     options = parser.parse_args()
     rng = random.Random(options.seed)

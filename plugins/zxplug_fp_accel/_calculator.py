@@ -284,14 +284,11 @@ class Calculator:
             core.hl_alt = SERIES_TERM_STREAM
             return
         core.hl_alt = self._pop()
-        if self._returns_to_re_entry(following):
-            self._pop()
-            return
         core.slots[SLOT_A] = RE_ENTRY >> 8  # POP AF is how the ROM drops its return address
         core.slots[SLOT_F] = RE_ENTRY & 0xFF
         core.set_pair(SLOT_B, self._word(STKEND + 1))  # which takes in BREG
         core.de_alt = END_CALC_CODE
-        core.pc = core.memptr = following
+        core.pc = core.memptr = self._pop() if self._returns_to_re_entry(following) else following
 
     def _returns_to_re_entry(self, address: int) -> bool:
         if address >= ROM_SIZE or self.hooked[address] or self._core.sp > self._core.return_floor:

@@ -202,3 +202,22 @@ def test_it_follows_a_change_of_rom_from_the_128k_to_the_plus_2():
     machine = zxplug.Machine.from_config("zx128", plugins=["fp_accel"])
     machine.bus.bank("rom1").data[:] = rom_image("plus2-1")
     assert machine.fp_accel.available
+
+
+@pytest.mark.parametrize(
+    "name", ["sin", "series-06", "multiply", "SHIFT-FP", "CA=10*A+C", "FP-TO-BC", "PRINT-FP"]
+)
+def test_entry_and_return_hooks_see_the_same(name):
+    logs = []
+    for plugins in ([], ["fp_accel"]):
+        machine, log = running("10 PLOT 9*SIN 1,2.5: PRINT SIN 2", plugins), []
+
+        def note(call, log=log):
+            cpu = call.cpu
+            log.append((cpu.pc, cpu.sp, cpu.af, cpu.bc, cpu.de, cpu.hl, cpu.bc_alt, cpu.de_alt, cpu.hl_alt))
+
+        machine.routines.hook(name, note)
+        machine.routines.hook(name, lambda call, note=note: call.on_return(note))
+        outcome(machine)
+        logs.append(log)
+    assert logs[0] == logs[1] != []
