@@ -4,10 +4,8 @@ import hashlib
 from collections.abc import Callable
 
 import zxplug
-from zxplug_fp_accel._calculator import Calculator
 from zxplug_fp_accel._footprints import FOOTPRINTS
 from zxplug_fp_accel._names import CA_10A_C_CODE, CALCULATE, RE_ENTRY, ROM_SIZE
-from zxplug_fp_accel._verify import Verifier
 from zxplug_ui import UI
 from zxplug_z80 import Z80
 
@@ -25,6 +23,10 @@ class Accelerator:
     """The switch and the counter of the native calculator."""
 
     def __init__(self, machine: zxplug.Machine, verify: bool = False) -> None:
+        # Imported late: `zxplug --help` imports every plugin.
+        from zxplug_fp_accel._calculator import Calculator
+        from zxplug_fp_accel._verify import Verifier
+
         self._bus = machine.bus
         self._calculator = calculator = Calculator(machine.device(Z80).core, self._review)
         self._handlers: dict[int, Callable[[], object]] = {

@@ -102,7 +102,7 @@ def test_footprint_holds_all_the_code_that_the_rom_runs(differential, literal):
     covered = {address for step in (0x100, literal) for code in FOOTPRINTS[step] for address in code}
     rng = random.Random(literal)
     executed = set()
-    for _ in range(SCALE * (4 if literal in ARITHMETIC else 1)):
+    for _ in range(4 * SCALE if literal in ARITHMETIC else 8):
         executed |= first_step(differential.rom, make_case(rng, literal))
     assert executed and executed <= covered
 

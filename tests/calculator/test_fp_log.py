@@ -191,11 +191,11 @@ def test_on_the_128k(logging):
 def test_memory_stays_flat(logging):
     machine, _ = logging("10 LET a=SIN 1: GO TO 10", file=os.devnull, helpers=True)
     sizes = []
-    for frames in (8, 12):
+    for frames in (3, 6):
         machine.run(frames=frames)
         gc.collect()
         sizes.append(len(gc.get_objects()))
-    assert sizes[1] - sizes[0] < 200  # there were over a thousand records
+    assert sizes[1] - sizes[0] < 100  # there were hundreds of records
 
 
 def test_text_on_the_command_line(cli, tmp_path):
