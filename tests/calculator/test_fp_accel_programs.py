@@ -16,8 +16,8 @@ SINES = "10 FOR i=1 TO 9999: LET s=SIN i*LN i: NEXT i"
 REPORTS = {"report_4": 0x4, "report_6": 0x6, "report_a": 0xA, "report_b": 0xB, "sorting": 0x9}
 
 
-def running(listing, plugins=("fp_accel",), **options):
-    machine = support.booted(plugins=plugins, **options)
+def running(listing, plugins=("fp_accel",), name="zx48", **options):
+    machine = zxplug.Machine.from_config(name, plugins=plugins, **options)
     machine.basic.load(listing)
     return machine
 
@@ -33,6 +33,7 @@ def outcome(machine):
     return memory[ERR_NR] + 1 & 0xFF, memory[0x4000:0x5B00], variables(machine)
 
 
+@support.needs_compiled
 @pytest.mark.parametrize("program", sorted(PROGRAMS.glob("*.bas")), ids=lambda path: path.stem)
 def test_program_ends_the_same(program):
     plain, fast = running(program.read_text(), ()), running(program.read_text())
@@ -70,14 +71,18 @@ def test_the_bugs_are_kept():
     assert machine.screen.text().split()[:4] == ["-1E-38", "-1", "0.5", "2.3283064E-10"]
 
 
+def interrupts_served(machine, frames):
+    before = machine.memory.word(FRAMES)
+    machine.run(frames=frames)
+    machine.run(tstates=5000)  # for the last one's routine
+    return machine.memory.word(FRAMES) - before
+
+
 def test_no_interrupt_is_lost():
     machine = running(SINES)
     machine.run(frames=5)
     machine.run(tstates=5000)
-    before = machine.memory.word(FRAMES)
-    machine.run(frames=40)
-    machine.run(tstates=5000)
-    assert machine.memory.word(FRAMES) - before == 40
+    assert interrupts_served(machine, frames=40) == 40
     assert machine.fp_accel.steps > 10_000
 
 
@@ -86,10 +91,7 @@ def test_an_endless_stream_of_literals_neither_hangs_nor_blocks_interrupts():
     machine.memory[0x8000:] = bytes.fromhex("FB EF 33 FF")  # EI; RST 28; jump to itself
     machine.run(until=0x10A8, frames=2)  # KEY-INPUT: outside the interrupt routine
     machine.cpu.pc = 0x8000
-    before = machine.memory.word(FRAMES)
-    machine.run(frames=4)
-    machine.run(tstates=5000)
-    assert machine.memory.word(FRAMES) - before == 4
+    assert interrupts_served(machine, frames=4) == 4
     assert machine.fp_accel.steps > 15_000
 
 
@@ -204,6 +206,7 @@ def test_it_follows_a_change_of_rom_from_the_128k_to_the_plus_2():
     assert machine.fp_accel.available
 
 
+@support.needs_compiled
 @pytest.mark.parametrize(
     "name", ["sin", "series-06", "multiply", "SHIFT-FP", "CA=10*A+C", "FP-TO-BC", "PRINT-FP"]
 )

@@ -21,7 +21,7 @@ def logging(tmp_path):
     def start(listing, plugins=(), name="zx48", **settings):
         path = tmp_path / f"{len(machines)}.jsonl"
         settings = {f"fp_log.{key}": value for key, value in {"file": path, **settings}.items()}
-        machine = support.booted(name, plugins=["fp_log", *plugins], settings=settings)
+        machine = zxplug.Machine.from_config(name, plugins=["fp_log", *plugins], settings=settings)
         machines.append(machine)
         machine.basic.load(listing)
         return machine, lambda: [json.loads(line) for line in path.read_text().splitlines()]
@@ -58,6 +58,7 @@ def test_a_record(log_of):
     }
 
 
+@support.needs_compiled
 @pytest.mark.parametrize(
     ("expression", "name", "operands", "results"),
     [
@@ -152,7 +153,7 @@ def test_it_sees_the_same_with_fp_accel(log_of):
 def test_it_counts_as_hooks_do_and_changes_nothing(logging):
     listing, names = "10 PRINT SIN 1<2", ["addition", "subtract", "multiply", "sin"]
     logged, read = logging(listing, only=names)
-    plain, counts = support.booted(), Counter()
+    plain, counts = zxplug.Machine.from_config("zx48"), Counter()
     plain.basic.load(listing)
     for name in names:
         plain.routines.hook(name, lambda call: counts.update([call.name]))
