@@ -10,7 +10,7 @@ from zxplug_pygame._rom_reader import RomReader
 from zxplug_pygame._settings import Settings
 from zxplug_pygame._typist import Typist
 
-_JOYSTICKS = ("kempston", "sinclair", "cursor")
+_JOYSTICKS = ("kempston", "cursor", "sinclair")  # the last is always there, so another was added on purpose
 _STICK_KEYS = {"up": "up", "down": "down", "left": "left", "right": "right", "tab": "fire"}
 
 

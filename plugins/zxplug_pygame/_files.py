@@ -27,7 +27,8 @@ class Files:
     def _quick_path(self) -> Path:
         """One for each program on each machine."""
         stem = "untitled" if self.current is None else self.current.stem
-        return platformdirs.user_data_path("zxplug") / "saves" / Path(self._machine.name).stem / f"{stem}.szx"
+        data = platformdirs.user_data_path("zxplug", appauthor=False)
+        return data / "saves" / Path(self._machine.name).stem / f"{stem}.szx"
 
     def quick_save(self) -> None:
         path = self._quick_path()

@@ -1,0 +1,59 @@
+import pytest
+
+import zxplug
+
+
+@pytest.fixture
+def ui():
+    return zxplug.Machine.from_config("zx48").ui
+
+
+def test_a_hotkey_is_pressed_released_and_removed(ui):
+    calls = []
+    hotkey = ui.add_hotkey("shift + ctrl+f9", "Test", lambda: calls.append(1), release=lambda: calls.append(2))
+    assert hotkey.key == "Ctrl+Shift+F9"
+    ui.press("Ctrl+Shift+F9")
+    assert calls == [1, 2]
+    hotkey.remove()
+    with pytest.raises(zxplug.Error, match="no hotkey is bound"):
+        ui.press(hotkey.key)
+    successor = ui.add_hotkey(hotkey.key, "Next", print)
+    hotkey.remove()
+    assert ui.hotkeys[hotkey.key] is successor
+
+
+def test_a_taken_key_moves_to_a_spare_one(ui):
+    assert [ui.add_hotkey("F9", "Test", print).key for _ in range(3)] == ["F9", "Ctrl+F12", "Ctrl+F11"]
+
+
+@pytest.mark.parametrize(
+    ("key", "problem"),
+    [("A", "Alt\\+A"), ("Shift+1", "emulated keyboard"), ("PagUp", "PageUp"), ("Ctrl", "one key"), (9, "string")],
+)
+def test_keys_that_cannot_be_hotkeys(ui, key, problem):
+    with pytest.raises(zxplug.Error, match=problem):
+        ui.add_hotkey(key, "Test", print)
+
+
+def test_remapping():
+    machine = zxplug.Machine.from_config("zx48", settings={"ui.remap": {"f11": "alt+enter"}})
+    assert machine.ui.add_hotkey("F11", "Test", print).key == "Alt+Enter"
+    with pytest.raises(zxplug.Error, match=r"remap.*F13"):
+        zxplug.Machine.from_config("zx48", settings={"ui.remap": {"F1": "F13"}})
+
+
+def test_messages_are_bounded_printable_and_taken_once(ui):
+    for number in range(1000):
+        ui.show(f"{number}\x1b")
+    messages = ui.take_messages()
+    assert len(messages) < 100
+    assert messages[-1] == "999\\x1b"
+    assert ui.take_messages() == []
+
+
+def test_indicators(ui):
+    ui.indicate("a", "ONE")
+    ui.indicate("b", "TWO")
+    ui.indicate("a", None)
+    ui.indicate("never set", None)
+    assert ui.indicators == ("TWO",)

@@ -1,0 +1,337 @@
+"""The window's picture, hotkeys, dialogs and files, with no display."""
+
+import os
+import sys
+import time
+
+import numpy as np
+import pygame
+import pytest
+from PIL import Image
+
+import zxplug
+import zxplug_tape
+from support import ROOT, booted, needs_compiled, with_code, zxplug_process
+from window_driver import open_window
+from zxplug_keyboard import LEGENDS
+from zxplug_pygame._canvas import Layer
+from zxplug_pygame._display import BORDERS
+from zxplug_pygame._help import keyboard_rows
+
+# Counts frames into the top left of the screen, and into the border.
+COUNTER = "21 0040  FB 76  34  7E D3FE  18F8"
+
+
+@pytest.fixture
+def machine(tmp_path, monkeypatch):
+    monkeypatch.setattr("platformdirs.user_data_path", lambda name, **_: tmp_path / "data" / name)
+    machine = with_code(COUNTER, "zx48", settings={"ui.folder": tmp_path / "captures"})
+    machine.cpu.iy, machine.cpu.im = 0x5C3A, 1
+    machine.memory[0x5800:0x5B00] = bytes(range(128)) * 6
+    return machine
+
+
+@pytest.fixture
+def driver(machine):
+    with open_window(machine) as driver:
+        machine.ui.take_messages()
+        yield driver
+
+
+def expected_picture(machine, border, scale):
+    crop = BORDERS[border]
+    pixels = machine.screen.pixels[crop.top : crop.bottom, crop.left : crop.right]
+    return np.array(machine.screen.palette, np.uint8)[pixels].repeat(scale, 0).repeat(scale, 1)
+
+
+def write_tape(path):
+    path.write_bytes(zxplug_tape.encode_tap(zxplug_tape.file_blocks(3, "code", bytes(300))))
+    return path
+
+
+def title():
+    return pygame.display.get_caption()[0]
+
+
+@pytest.mark.parametrize(("border", "scale"), [("none", 3), ("small", 1), ("normal", 2), ("full", 2)])
+def test_the_picture_is_exact_at_each_frame(machine, border, scale):
+    with open_window(machine, border=border, scale=scale) as driver:
+        machine.ui.take_messages()
+        for _ in range(4):
+            driver.run()
+            assert np.array_equal(driver.picture(), expected_picture(machine, border, scale))
+
+
+def test_an_odd_size_is_centred_at_a_whole_scale(driver):
+    driver.run()
+    pygame.display.set_mode((700, 601))
+    driver.run()
+    picture = driver.picture()
+    assert np.array_equal(picture[60:540, 30:670], expected_picture(driver.machine, "normal", 2))
+    picture[60:540, 30:670] = 0
+    assert not picture.any()
+
+
+def test_a_window_smaller_than_the_picture_still_works(driver):
+    pygame.display.set_mode((9, 5))
+    for key in ("f1", "f3", "f8", "f5", "f10"):
+        driver.tap(key)
+        driver.run()
+    assert driver.picture().shape == (5, 9, 3)
+
+
+def test_border_and_full_screen(driver):
+    driver.tap("left shift", "f11")
+    driver.run()
+    assert pygame.display.get_window_size() == (352, 296)
+    driver.tap("f11")
+    driver.run()
+    assert pygame.display.get_window_size() == pygame.display.get_desktop_sizes()[0]
+    driver.tap("f11")
+    driver.run()
+    assert pygame.display.get_window_size() == (352, 296)
+
+
+@pytest.mark.parametrize("key", ["f1", "f3", "f8"])
+def test_a_dialog_leaves_no_trace(driver, key):
+    driver.tap(key)
+    driver.run()
+    assert not np.array_equal(driver.picture(), expected_picture(driver.machine, "normal", 1))
+    driver.tap("escape")
+    driver.run()
+    assert np.array_equal(driver.picture(), expected_picture(driver.machine, "normal", 1))
+    assert not driver.machine.keyboard.held
+
+
+def test_help_shows_every_legend_and_hotkey(driver, monkeypatch):
+    drawn, draw_text = [], Layer.text
+    monkeypatch.setattr(Layer, "text", lambda *args, **more: drawn.append(args[3]) or draw_text(*args, **more))
+    driver.machine.ui.add_hotkey("Alt+L", "Lives", print)
+    driver.tap("f1")
+    driver.run()
+    legends = {getattr(key, mode) for key in LEGENDS.values() for mode in key.__match_args__}
+    arrows = {"LEFT", "RIGHT", "UP", "DOWN", "↑"}  # drawn as shapes
+    assert legends - arrows - {""} <= set(drawn)
+    assert {"Lives", *driver.machine.ui.hotkeys} <= set(drawn)
+    assert keyboard_rows()[1] == tuple("QWERTYUIOP")
+    assert driver.machine.frames == 0
+
+
+@needs_compiled
+def test_clicking_a_keyword_types_it():
+    with open_window(booted(), scale=2) as driver:
+        driver.tap("f1")
+        driver.run()
+        driver.post(pygame.MOUSEBUTTONDOWN, button=pygame.BUTTON_LEFT, pos=(100, 271))
+        driver.run(20)
+        assert driver.machine.screen.lines()[23].startswith("BEEP ")
+
+
+def test_pause_and_reset(driver):
+    driver.run(3)
+    driver.tap("f5")
+    driver.run(3)
+    assert driver.machine.frames == 3
+    assert title() == "ZX Spectrum 48K - zxplug (paused)"
+    driver.tap("left shift", "f5")
+    driver.run()
+    assert driver.machine.frames == 1
+    assert driver.machine.cpu.pc < 0x4000
+
+
+def test_fast_forward_lasts_while_held(driver, monkeypatch):
+    monkeypatch.setattr(time, "perf_counter", lambda: 0.0)  # a host that is never short of time
+    driver.down("f7")
+    driver.run(2)
+    driver.up("f7")
+    driver.run()
+    assert driver.machine.frames == 21
+
+
+@needs_compiled
+def test_rewind_goes_back_thirty_seconds_to_the_same_state(driver):
+    machine, transport = driver.machine, driver.window.transport
+    states = {}
+    for _ in range(1600):
+        if machine.frames < 100:
+            states[machine.frames] = machine.snapshot()
+        transport.tick(held=False)
+    driver.down("f6")
+    driver.run()
+    while machine.frames > 1600 - 1503:
+        transport.tick(held=False)
+        assert transport.history.seconds > 0
+    assert machine.snapshot() == states[machine.frames]
+
+
+def test_quick_save_and_load(driver, tmp_path):
+    driver.tap("f4")
+    driver.run(5)
+    assert driver.messages() == ["There is no quick save for untitled yet"]
+    driver.tap("f5")
+    driver.tap("f2")
+    driver.run()
+    saved = driver.machine.memory[0x4000:]
+    driver.machine.run(frames=3)
+    driver.tap("f4")
+    driver.run()
+    assert driver.machine.memory[0x4000:] == saved
+    assert (tmp_path / "data/zxplug/saves/zx48/untitled.szx").exists()
+
+
+def test_screenshots_never_overwrite_and_gifs_record(driver, tmp_path):
+    driver.tap("f12")
+    driver.tap("f12")
+    driver.tap("left shift", "f12")
+    driver.run(4)
+    driver.tap("left shift", "f12")
+    driver.run()
+    assert len(list(tmp_path.glob("captures/*.png"))) == 2
+    with Image.open(next(tmp_path.glob("captures/*.gif"))) as gif:
+        assert gif.n_frames == 4
+
+
+def test_dropping_a_file(driver, tmp_path):
+    with_code("3E 2A 18FE", "zx48").save(tmp_path / "other.z80")
+    driver.post(pygame.DROPFILE, file=str(tmp_path / "other.z80"))
+    driver.run()
+    assert driver.machine.cpu.a == 42
+    assert title().startswith("other.z80 - zxplug")
+
+
+@pytest.mark.parametrize("content", [b"", b"\x01" * 40, None])
+def test_a_bad_file_shows_a_message_and_the_program_carries_on(driver, tmp_path, content):
+    if content is not None:
+        (tmp_path / "bad.z80").write_bytes(content)
+    driver.run(2)
+    count = driver.machine.memory[0x4000]
+    driver.post(pygame.DROPFILE, file=str(tmp_path / "bad.z80"))
+    driver.run(2)
+    assert ["bad.z80: " in message for message in driver.messages()] == [True]
+    assert driver.machine.memory[0x4000] == count + 2
+    assert "bad" not in title()
+
+
+def test_the_picker(driver, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "games").mkdir()
+    for name in ("games/Alpha.z80", "games/Beta.Z80"):
+        driver.machine.save(tmp_path / name)
+    for name in ("games/notes.doc", "games/.hidden.z80"):
+        (tmp_path / name).touch()
+    driver.tap("f3")
+    driver.type("gam\n")
+    driver.run()
+    assert [entry.name for entry in driver.window.overlays.dialog.shown] == ["..", "Alpha.z80", "Beta.Z80"]
+    driver.tap("backspace")
+    driver.tap("return")  # the folder that it came from is selected
+    driver.tap("down")
+    driver.tap("return")
+    driver.run()
+    assert title().startswith("Beta.Z80")
+    assert not driver.machine.keyboard.held
+
+
+def test_the_deck(driver, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_tape(tmp_path / "side_b.tap")
+    deck = driver.machine.tape
+    for key in ("f8", "i", "return", "down", "return"):
+        driver.tap(key)
+        driver.run()
+    assert (deck.name, deck.block, driver.machine.cpu.pc >> 8) == ("side_b.tap", 1, 0x80)
+    driver.tap("r")
+    driver.tap("space")
+    driver.tap("escape")
+    driver.run()
+    assert (deck.block, deck.playing) == (0, True)
+    differs = (driver.picture() != expected_picture(driver.machine, "normal", 1)).any(axis=(1, 2))
+    assert differs[-20:].any()  # the progress bar
+    driver.tap("left shift", "f8")
+    driver.run()
+    assert not deck.playing
+
+
+def test_a_plugins_hotkey_and_its_failure(driver, capsys):
+    ui = driver.machine.ui
+    ui.add_hotkey("Alt+L", "Lives", lambda: ui.show("255 lives"))
+    ui.add_hotkey("Shift+F9", "Broken", lambda: 1 / 0)
+    driver.tap("left alt", "l", text="l")
+    driver.run()
+    assert not driver.machine.keyboard.held
+    driver.tap("left shift", "f9")
+    driver.run()
+    assert driver.messages() == ["255 lives", "ZeroDivisionError: division by zero"]
+    assert "Traceback" in capsys.readouterr().err
+
+
+@needs_compiled
+def test_f9_switches_fp_accel_while_a_program_draws():
+    machine = zxplug.Machine.from_config("zx48", plugins=["fp_accel"])
+    machine.load(ROOT / "examples/programs/cardioid.bas")
+    machine.run(until="DRAW", frames=3000)
+    native_steps = []
+    with open_window(machine) as driver:
+        for _ in range(3):
+            before = machine.fp_accel.steps
+            driver.run(10)
+            native_steps.append(machine.fp_accel.steps > before)
+            driver.tap("f9")
+        assert len(driver.messages()) > 1
+    assert native_steps == [True, False, True]
+
+
+def test_sound_volume_and_mute(machine):
+    with open_window(machine, sound=True) as driver:
+        speaker, played = driver.window.transport.speaker, []
+        push = speaker._queue.push
+        speaker._queue.push = lambda samples: played.append(samples) or push(samples)
+        machine.memory[0x8000:] = bytes.fromhex("EE10 D3FE 10FE 18F8")  # a tone
+        driver.run(5)
+        driver.tap("page down")
+        driver.run(2)
+        assert played[6].std() / played[4].std() == pytest.approx((60 / 70) ** 2, rel=0.05)
+        assert sum(map(len, played)) == pytest.approx(7 * 48000 / 50.08, abs=40)
+        driver.tap("f10")
+        driver.run(2)
+        assert len(played) == 7
+
+
+def test_no_audio_device_means_silence(machine, monkeypatch):
+    def refuse(*arguments, **options):
+        raise pygame.error("no such device")
+
+    monkeypatch.setattr(pygame.mixer, "init", refuse)
+    with open_window(machine, sound=True) as driver:
+        driver.tap("page up")
+        driver.run(2)
+        assert machine.frames == 2
+        assert any("no audio device" in message for message in driver.messages())
+
+
+@needs_compiled
+@pytest.mark.parametrize("name", ["zx48", "zx128"])
+def test_the_program_cannot_tell_the_window_from_headless(name):
+    shown, headless = booted(name), booted(name)
+    options = {"text": "\nBEEP .1,9\n" if name == "zx48" else "\n", "frames": 20}
+    zxplug.Job(headless, **options).run()
+    with open_window(shown, zxplug.Job(shown, **options), sound=True) as driver:
+        while driver.window.tick():
+            pass
+    assert shown.snapshot() == headless.snapshot()
+    assert shown.ui.hotkeys.keys() == headless.ui.hotkeys.keys()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere there is always a display")
+def test_with_no_display_the_run_goes_on_headless():
+    unset = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER", "XDG_RUNTIME_DIR")
+    environment = {name: value for name, value in os.environ.items() if name not in unset}
+    result = zxplug_process("run", "--frames", 90, env=environment)
+    assert result.stderr == "zxplug: there is no display to open a window on; running headless\n"
+    assert "1982 Sinclair Research" in result.stdout
+    assert result.returncode == 0
+
+
+def test_bad_settings_are_refused():
+    with pytest.raises(zxplug.Error, match=r"volume.* from 0 to 100"):
+        zxplug.Machine.from_config("zx48", settings={"pygame.volume": 101})
