@@ -43,7 +43,10 @@ def play(file: Path | None, scale: int, seconds: float) -> tuple[float, float]:
     if not machine.plugins["pygame"].zxplug_frontend(machine, job):
         sys.exit(1)
     (start, cpu_start), (end, cpu_end) = readings[SETTLING_FRAMES], readings[-1]
-    return (cpu_end - cpu_start) / (end - start), (len(readings) - 1 - SETTLING_FRAMES) / (end - start)
+    frames = len(readings) - 1 - SETTLING_FRAMES
+    # Against emulated time, so that a busy host, which runs fewer frames, does not flatter the share.
+    emulated_seconds = frames * machine.frame_tstates / machine.clock_hz
+    return (cpu_end - cpu_start) / emulated_seconds, frames / (end - start)
 
 
 def machine_for(file: Path | None) -> str:

@@ -38,6 +38,7 @@ class Display:
         self._layers: Sequence[Layer] = ()
         self._shown: NDArray[np.uint8] | None = None
         self._shown_size = (0, 0)
+        self._enlarged = pygame.Surface((0, 0), depth=32)
         self._open()
 
     @property
@@ -60,6 +61,8 @@ class Display:
             self._windowed_size = self.size
         self.full_screen = not self.full_screen
         self._open()
+        if not self.full_screen:
+            self._open()  # pygame sets the size before it leaves full screen, when it has no effect
 
     def next_border(self) -> None:
         """Change the border, and the window with it, so that the paper keeps its size."""
@@ -91,13 +94,15 @@ class Display:
         place.center = window.get_rect().center
 
         if self._shown is None or self._shown_size != window.get_size():
+            self._enlarged = pygame.Surface(place.size, depth=32)
+            self._enlarge(picture, 0, scale)
             stale = [window.get_rect()]
         else:
             stale = [layer.rect for layer in set(layers).symmetric_difference(self._layers)]
-            changed = picture != self._shown
-            rows = np.flatnonzero(changed.any(axis=1))
+            rows = np.flatnonzero((picture != self._shown).any(axis=1))
             if rows.size:
                 top, height = int(rows[0]), int(rows[-1] - rows[0]) + 1
+                self._enlarge(picture[top : top + height], top, scale)
                 stale.append(pygame.Rect(place.left, place.top + top * scale, place.width, height * scale))
         if not stale:
             return
@@ -107,29 +112,16 @@ class Display:
             window.set_clip(area)
             if not place.contains(area):
                 window.fill(_SURROUND)
-            self._draw_rows(window, picture, place, scale)
+            window.blit(self._enlarged, place)
             for layer in layers:
                 window.blit(layer.surface, layer.rect)
         window.set_clip(None)
         pygame.display.update(stale)
 
-    def _draw_rows(
-        self, window: pygame.Surface, picture: NDArray[np.uint8], place: pygame.Rect, scale: int
-    ) -> None:
-        """Draw the rows of `picture` that fall in the window's clipping area."""
-        area = window.get_clip().clip(place)
-        if not area:
-            return
-        first, last = (area.top - place.top) // scale, (area.bottom - 1 - place.top) // scale
-        rows = picture[first : last + 1]
-        height, width = rows.shape
-        indexed = pygame.image.frombuffer(rows.tobytes(), (width, height), "P")
-        indexed.set_palette(self._palette)
-        # Widening each row once and copying it is several times faster than scaling both ways.
-        wide = pygame.transform.scale(indexed.convert(window), (width * scale, height))
-        top = place.top + first * scale
+    def _enlarge(self, rows: NDArray[np.uint8], top: int, scale: int) -> None:
+        """Widen each row once and copy it: three times as fast as pygame's own scaling."""
+        colours = np.array([[self._enlarged.map_rgb(colour)] * scale for colour in self._palette], np.uint32)
+        wide = colours.take(rows, axis=0).reshape(len(rows), -1)
+        lines = pygame.surfarray.pixels2d(self._enlarged).T[top * scale : (top + len(rows)) * scale]
         for copy in range(scale):
-            window.blits(
-                [(wide, (place.left, top + y * scale + copy), (0, y, place.width, 1)) for y in range(height)],
-                False,
-            )
+            lines[copy::scale] = wide
