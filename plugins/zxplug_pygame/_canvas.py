@@ -7,6 +7,8 @@ from typing import Literal
 
 import pygame
 
+import zxplug
+
 PAGE_WIDTH, PAGE_HEIGHT = 640, 480
 
 Colour = tuple[int, int, int] | tuple[int, int, int, int]
@@ -57,6 +59,7 @@ def _font_for(size: float, unit: float) -> pygame.font.Font:
 
 def shorten(window: Size, text: str, size: float, width: float, keep_end: bool = False) -> str:
     """`text`, cut with an ellipsis if it is wider than `width`."""
+    text = zxplug.printable(text)  # a file's name may hold bytes that the font refuses
     text = text[-int(width) :] if keep_end else text[: int(width)]  # no letter is narrower than a unit
     shown = text
     while text and text_width(window, shown, size) > width:

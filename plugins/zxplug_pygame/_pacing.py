@@ -72,4 +72,6 @@ class Speedometer:
         if end - start < _SPEED_WINDOW_SECONDS / 2:
             return 100
         speed = (after - before) / (end - start)
-        return 100 if abs(speed - 1) < _FULL_SPEED_TOLERANCE else round(100 * speed)
+        if abs(speed - 1) < _FULL_SPEED_TOLERANCE:
+            return 100
+        return round(100 * float(f"{speed:.2g}"))  # a third digit would only flicker

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import attrs
 
-import zxplug
 from zxplug_pygame import _canvas as canvas
 from zxplug_pygame._canvas import Layer, Size
 from zxplug_pygame._dialog import Dialog
@@ -107,16 +106,16 @@ class Picker(Dialog):
         box = ((canvas.PAGE_WIDTH - _WIDTH) / 2, (canvas.PAGE_HEIGHT - _HEIGHT) / 2, _WIDTH, _HEIGHT)
         layer = canvas.panel(window, box, self._title, "Esc closes")
         layer.fill((12, 35, _WIDTH - 24, 21), canvas.RAISED, radius=4)
-        folder = zxplug.printable(os.path.join(self.folder, ""))
+        folder = os.path.join(self.folder, "")
         used = layer.text(20, 45.5, canvas.shorten(window, folder, 10, 340, keep_end=True), 10, canvas.DIM)
-        used += layer.text(21 + used, 45.5, zxplug.printable(self._typed), 10, width=_WIDTH - 44 - used)
+        used += layer.text(21 + used, 45.5, self._typed, 10, width=_WIDTH - 44 - used)
         layer.fill((22 + used, 39.5, 1, 12), canvas.ACCENT)
 
         for index, y in self._view.rows(layer, 12, _LIST_TOP, _WIDTH - 24):
             entry = self.shown[index]
             colour, icon = (canvas.YELLOW, _FOLDER_ICON) if entry.is_folder else (canvas.ACCENT, _FILE_ICON)
             layer.shape((20, y - 5, 12, 10), colour, icon)
-            layer.text(40, y, zxplug.printable(entry.name), 11, width=_WIDTH - 60)
+            layer.text(40, y, entry.name, 11, width=_WIDTH - 60)
         if all(entry.name == _PARENT for entry in self.shown):
             note = self._problem or ("Nothing matches" if self._typed else "Nothing here to open")
             layer.text(_WIDTH / 2, _HEIGHT / 2, note, 11, canvas.DIM, "centre")
