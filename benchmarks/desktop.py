@@ -76,8 +76,11 @@ def main() -> int:
     for error in (-0.001, 0.0, 0.001):
         run = simulate(600, error)
         latency = f"{1000 * run.worst_latency_seconds:.0f} ms"
-        print(f"| {error:+.1%} | {run.underruns} | {run.dropped_samples} | {latency} | {run.frames_per_second:.2f} |")
-        missed |= bool(run.underruns or run.dropped_samples) or run.worst_latency_seconds >= MOST_LATENCY_SECONDS
+        cells = (f"{error:+.1%}", run.underruns, run.dropped_samples, latency, f"{run.frames_per_second:.2f}")
+        print(f"| {' | '.join(map(str, cells))} |")
+        missed |= (
+            bool(run.underruns or run.dropped_samples) or run.worst_latency_seconds >= MOST_LATENCY_SECONDS
+        )
     return int(missed)
 
 

@@ -18,7 +18,9 @@ STRIPES = "3C D3FE 18FB"
 def played(file):
     """The picture in each fiftieth of a second."""
     with Image.open(file) as gif:
-        shown = [(np.array(image.convert("RGB")), image.info["duration"]) for image in ImageSequence.Iterator(gif)]
+        shown = [
+            (np.array(image.convert("RGB")), image.info["duration"]) for image in ImageSequence.Iterator(gif)
+        ]
     return [picture for picture, milliseconds in shown for _ in range(milliseconds // 20)]
 
 

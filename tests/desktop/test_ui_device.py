@@ -10,7 +10,9 @@ def ui():
 
 def test_a_hotkey_is_pressed_released_and_removed(ui):
     calls = []
-    hotkey = ui.add_hotkey("shift + ctrl+f9", "Test", lambda: calls.append(1), release=lambda: calls.append(2))
+    hotkey = ui.add_hotkey(
+        "shift + ctrl+f9", "Test", lambda: calls.append(1), release=lambda: calls.append(2)
+    )
     assert hotkey.key == "Ctrl+Shift+F9"
     ui.press("Ctrl+Shift+F9")
     assert calls == [1, 2]
@@ -28,7 +30,13 @@ def test_a_taken_key_moves_to_a_spare_one(ui):
 
 @pytest.mark.parametrize(
     ("key", "problem"),
-    [("A", "Alt\\+A"), ("Shift+1", "emulated keyboard"), ("PagUp", "PageUp"), ("Ctrl", "one key"), (9, "string")],
+    [
+        ("A", "Alt\\+A"),
+        ("Shift+1", "emulated keyboard"),
+        ("PagUp", "PageUp"),
+        ("Ctrl", "one key"),
+        (9, "string"),
+    ],
 )
 def test_keys_that_cannot_be_hotkeys(ui, key, problem):
     with pytest.raises(zxplug.Error, match=problem):

@@ -105,7 +105,9 @@ def test_a_dialog_leaves_no_trace(driver, key):
 
 def test_help_shows_every_legend_and_hotkey(driver, monkeypatch):
     drawn, draw_text = [], Layer.text
-    monkeypatch.setattr(Layer, "text", lambda *args, **more: drawn.append(args[3]) or draw_text(*args, **more))
+    monkeypatch.setattr(
+        Layer, "text", lambda *args, **more: drawn.append(args[3]) or draw_text(*args, **more)
+    )
     driver.machine.ui.add_hotkey("Alt+L", "Lives", print)
     driver.tap("f1")
     driver.run()
