@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from zxplug.bus import Bus
-from zxplug_tape._loader_code import LoopSkipper, tests_ear
+from zxplug_tape._loader_code import tests_ear
 from zxplug_tape._player import Player
+from zxplug_tape._skipper import LoopSkipper
 from zxplug_z80.core import Core
 
 # _ear.pxd makes these C variables.
@@ -37,11 +38,11 @@ class Ear:
             self._note_read()
             return None
         level = player.level_at(now - self.origin)
-        if self.heard:
-            self._skipper.skip(port, level, self._last_read, player.edge + self.origin)
-        else:  # one read is enough: a loader that is passing over a block makes only a few each second
+        if not self.heard:  # one read is enough: a loader that is passing over a block makes only a few each second
             self.heard = self._is_loader(now)
             self.wants_keys = not self.heard
+        if self.heard and self._skipper.skip(port, _HIGH if level else _LOW, player.edge + self.origin):
+            level = player.level_at(self._bus.tstates - self.origin)
         self._note_read()
         return _HIGH if level else _LOW
 
@@ -58,4 +59,3 @@ class Ear:
 
     def restore(self, state: tuple[int, bool, bool, int, int, int]) -> None:
         self.origin, self.heard, self.wants_keys, self._last_read, self._last_b, self._streak = state
-        self._skipper.forget()

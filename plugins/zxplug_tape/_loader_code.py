@@ -1,15 +1,11 @@
-"""Reading the Z80 code round an IN instruction: does it want the tape, and is it a plain timing loop?"""
+"""Reading the Z80 code after an IN instruction: does it want the tape, or the keys?"""
 
 from zxplug.bus import Bus
 from zxplug_z80.core import Core
 
 # _loader_code.pxd makes these C variables.
-_B, _AT_HL, _F = 0, 6, 6  # registers, numbered as in opcodes; the core keeps F in the spare slot
 _EAR, _SIGN, _CARRY = 0x40, 0x80, 0x100  # places for the EAR bit as it is shifted through A and the carry
-_ZERO_AND_CARRY_FLAGS = 0x41
-_REACH = 12  # instructions; no loader's loop is longer
-_LOOP_BYTES = 24
-_MOST_CONTENTION = 16  # T-states that one IN can be held up
+_REACH = 12  # instructions
 
 
 def tests_ear(bus: Bus, cpu: Core, counting: bool) -> bool:
@@ -62,131 +58,3 @@ def _length(opcode: int) -> int:
     if opcode == 0 or opcode & 0xC7 == 0xC0 or opcode & 0xC7 == 0x07:  # NOP; RET cc; rotations, CPL, SCF
         return 1
     return int(opcode & 0xC6 == 0x04 or 0x40 <= opcode < 0x76 or 0x80 <= opcode < 0xC0)  # INC, DEC; LD; sums
-
-
-def _count_observers(bus: Bus, port: int) -> int:
-    """The handlers and watchpoints that are called when `port` is read."""
-    taps = [tap for tap in bus.taps() if tap.handler is not None and port & tap.mask == tap.match]
-    return len([tap for tap in taps if "in" in (tap.kind, tap.cycle)])
-
-
-class LoopSkipper:
-    """Skips the turns of a loader's sampling loop in which nothing happens, leaving no trace of doing so.
-
-    The loop must change only A, the flags and one counter, and have just made a whole turn that ended as it
-    began. The turn after the skipped ones is always run, which renews the flags that depend on the counter.
-    """
-
-    def __init__(self, bus: Bus, cpu: Core) -> None:
-        self._bus = bus
-        self._cpu = cpu
-        self._rewirings = -1
-        self._observers: dict[int, int] = {}
-        self._last_port = -1
-        self._observed = False
-        self._period = self._fetches = self._counter = self._step = 0
-        self._last_inputs = self._last_fetches = self._last_horizon = 0
-
-    def forget(self) -> None:
-        self._last_horizon = 0
-
-    def skip(self, port: int, level: int, last_read: int, edge: int) -> None:
-        """In an IN's handler: move on to the last read before T-state `edge`."""
-        bus, cpu = self._bus, self._cpu
-        inputs = (port << 16 | cpu.pc) << 8 | cpu.slot(_F) & _ZERO_AND_CARRY_FLAGS | level << 1
-        fetches = cpu.fetches - self._last_fetches
-        now = bus.tstates
-        # Past the horizon of the last read, a timer or the user may have changed the keys.
-        turned = inputs == self._last_inputs and now < self._last_horizon
-        self._last_inputs, self._last_fetches, self._last_horizon = inputs, cpu.fetches, bus.horizon
-        if not turned or not self._decode() or fetches != self._fetches or self._is_observed(port):
-            return
-        if self._read_after(last_read, port) == now:
-            turns = 0
-            count = cpu.slot(self._counter)
-            most = (0xFF - count if self._step > 0 else count - 1) - 1 if count else 0
-            limit = min(edge, bus.horizon - self._period - _MOST_CONTENTION)
-            while turns < most and self._read_after(now, port) < limit:
-                now = bus.tstates
-                turns += 1
-            cpu.set_slot(self._counter, count + turns * self._step)
-            cpu.fetches += turns * fetches
-            self._last_fetches = cpu.fetches
-        bus.tstates = now
-
-    def _read_after(self, read: int, port: int) -> int:
-        """When the read a turn after this one happens. It leaves the clock there."""
-        self._bus.tstates = read + self._period - 3
-        self._bus.time_port(port)
-        return self._bus.tstates
-
-    def _is_observed(self, port: int) -> bool:
-        """Whether anything but the deck would notice reads going missing."""
-        if self._rewirings != self._bus.rewirings:
-            self._rewirings = self._bus.rewirings
-            self._observers = {}
-            self._last_port = -1
-        if port != self._last_port:
-            if port not in self._observers:
-                self._observers[port] = _count_observers(self._bus, port)
-            self._last_port, self._observed = port, self._observers[port] > 1
-        return self._observed
-
-    def _is_plain(self, address: int) -> bool:
-        """Whether an instruction there runs with no contention, watchpoint or trap."""
-        bus = self._bus
-        if not 0 <= address < 0xFFFC or bus.page_flags[address >> 8] | bus.page_flags[(address + 2) >> 8]:
-            return False
-        offset = bus.read_offset[address >> 8] + address
-        return not bus.traps.address_flags[address] | bus.traps.bank_flags[offset]
-
-    def _decode(self) -> bool:
-        """Follow the loop round from the IN, taking the branches that lead back to it, and total it up."""
-        bus, cpu = self._bus, self._cpu
-        start = cpu.instruction_pc
-        opcode = bus.peek(start)
-        if opcode != 0xDB and (opcode != 0xED or bus.peek(start + 1) != 0x78):  # IN A,(n) or IN A,(C)
-            return False
-        period, fetches = (11, 1) if opcode == 0xDB else (12, 2)
-        counter = -1
-        operands = 0  # a bit for each register that is read
-        address = start + 2
-        for _ in range(_REACH):
-            if not self._is_plain(address):
-                return False
-            if address == start:
-                self._period, self._fetches, self._counter = period, fetches, counter
-                # Some of these instructions leave I on the address bus, where it can be contended.
-                return counter >= 0 and not operands >> counter & 1 and not bus.page_flags[cpu.i]
-            opcode = bus.peek(address)
-            fetches += 1
-            if opcode == 0x10 or (opcode & 0xC6 == 0x04 and opcode < 0x30):  # DJNZ, INC r, DEC r
-                if counter >= 0:
-                    return False
-                counter = _B if opcode == 0x10 else opcode >> 3
-                self._step = -1 if opcode == 0x10 or opcode & 1 else 1
-            if opcode == 0x10 or opcode == 0x18 or opcode & 0xE7 == 0x20:  # DJNZ, JR, JR cc
-                target = address + 2 + (bus.peek(address + 1) ^ 0x80) - 0x80
-                taken = opcode == 0x18 or start - _LOOP_BYTES < target <= start
-                period += (12 if taken else 7) + (opcode == 0x10)
-                address = target if taken else address + 2
-            elif opcode == 0xC3 or opcode & 0xE7 == 0xC2:  # JP, and JP on zero or carry
-                target = bus.peek(address + 1) | bus.peek(address + 2) << 8
-                period += 10
-                address = target if opcode == 0xC3 or start - _LOOP_BYTES < target <= start else address + 3
-            elif opcode & 0xE7 == 0xC0:  # RET on zero or carry
-                period += 5
-                address += 1
-            elif opcode == 0x3E or opcode & 0xC7 == 0xC6:  # LD A,n and arithmetic with a number
-                period += 7
-                address += 2
-            elif 0x78 <= opcode < 0xC0 and opcode & 7 != _AT_HL:  # LD A,r and arithmetic with a register
-                operands |= 1 << (opcode & 7)
-                period += 4
-                address += 1
-            elif opcode == 0 or opcode & 0xE7 == 0x07 or (opcode & 0xC6 == 0x04 and opcode < 0x30):
-                period += 4  # NOP, a rotation of A, or the count
-                address += 1
-            else:
-                return False
-        return False

@@ -81,8 +81,10 @@ class Transport:
         return (self._idle < _IDLE_TICKS or not self._ear.wants_keys) and self._has_more()
 
     def _has_more(self) -> bool:
-        player = self.player
-        return player is not None and self.position < player.route.sound_ends
+        if self._player is None:
+            return False
+        position = self._machine.bus.tstates - self._ear.origin if self.playing else self._parked
+        return position < self._player.route.sound_ends or self.position < self._player.route.sound_ends
 
     # The buttons
 
