@@ -11,11 +11,11 @@ from typing import Any
 
 import zxplug
 from zxplug_tape import _formats, _settings
-from zxplug_tape._blocks import Block
 from zxplug_tape._deck import Deck
 from zxplug_tape._saving import encode_tap, encode_tzx, file_blocks
+from zxplug_tape._transport import TapeBlock
 
-__all__ = ["Block", "Deck", "Plugin", "encode_tap", "encode_tzx", "file_blocks"]
+__all__ = ["Deck", "Plugin", "TapeBlock", "encode_tap", "encode_tzx", "file_blocks"]
 
 
 class Plugin:

@@ -15,7 +15,7 @@ from zxplug_tape._route import plan
 from zxplug_tape._saving import CODE, PROGRAM, TZX_SIGNATURE
 from zxplug_tape._settings import Settings
 from zxplug_tape._signal import TSTATES_PER_SECOND
-from zxplug_tape._transport import Cassette, Transport
+from zxplug_tape._transport import Cassette, TapeBlock, Transport
 
 _MAX_RECORDED_BLOCKS = MAX_BLOCK_FILE_BYTES >> 16  # 512, which a file can hold however long they are
 _ROM_LOADER = range(0x0556, 0x0605)
@@ -70,9 +70,9 @@ class Deck:
         return cassette.name if cassette else ""
 
     @property
-    def blocks(self) -> tuple[Block, ...]:
+    def blocks(self) -> tuple[TapeBlock, ...]:
         cassette = self._transport.cassette
-        return cassette.tape.blocks if cassette else ()
+        return cassette.contents if cassette else ()
 
     @property
     def block(self) -> int:
@@ -122,7 +122,8 @@ class Deck:
         if command:
             machine.reset()
             machine.keyboard.queue(command)
-        self._transport.insert(Cassette(zxplug.printable(PurePath(file.name).name), tape, route))
+        contents = tuple(TapeBlock(b.description, b.data, b.tstates / TSTATES_PER_SECOND) for b in tape.blocks)
+        self._transport.insert(Cassette(zxplug.printable(PurePath(file.name).name), contents, tape, route))
         if command:
             self._transport.expect_loader()
         for warning in tape.warnings + route.warnings:

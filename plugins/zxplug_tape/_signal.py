@@ -4,12 +4,12 @@ A pulse is one 64-bit word: its length in T-states, shifted left over two bits t
 level it had, the level due after it is the opposite. A pulse of no length therefore only sets what is due.
 """
 
+import functools
 import itertools
 import re
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from typing import Protocol
 
 import attrs
@@ -138,7 +138,7 @@ class Symbols:
             return bits.encode().translate(_BIT_VALUES)
         return [int(bits[at : at + self.width], 2) for at in range(0, len(bits), self.width)]
 
-    @cached_property
+    @functools.cached_property
     def census(self) -> dict[int, int]:
         """How often each value occurs."""
         if not self.width:
@@ -157,7 +157,7 @@ class Symbols:
         sizes = [max(1, len(symbol) // PULSE_BYTES) for symbol in self.alphabet]
         return sum(sizes[value] * times for value, times in self.census.items())
 
-    @cached_property
+    @functools.cached_property
     def bit_lengths(self) -> tuple[int, int] | None:
         """The pulse lengths for 0 and 1 if each bit is two equal pulses, as the ROM saves it."""
         if self.width != 1 or not all(self.alphabet):
@@ -166,13 +166,21 @@ class Symbols:
         return (zero, one) if self.alphabet == (spell([zero, zero]), spell([one, one])) else None
 
     def chunk(self, number: int) -> bytes | None:
-        if number * CHUNK >= self.count:
+        left = self.count - number * CHUNK
+        if left <= 0:
             return None
-        alphabet = self.alphabet
-        return b"".join([alphabet[value] for value in self.values(number)])
+        if self.width == 1 and left >= CHUNK:  # most of any tape, so it goes a byte at a time
+            data = self.data[number * CHUNK // 8 : (number + 1) * CHUNK // 8]
+            return b"".join(map(_pulses_for_bytes(*self.alphabet).__getitem__, data))
+        return b"".join(map(self.alphabet.__getitem__, self.values(number)))
 
     def stretched(self, factor: float) -> "Symbols":
         return attrs.evolve(self, alphabet=tuple(_stretched(symbol, factor) for symbol in self.alphabet))
+
+
+@functools.lru_cache(maxsize=2)
+def _pulses_for_bytes(zero: bytes, one: bytes) -> tuple[bytes, ...]:
+    return tuple(map(b"".join, itertools.product((zero, one), repeat=8)))
 
 
 def bits(zero: int, one: int, data: bytes, count: int) -> Symbols:

@@ -26,8 +26,18 @@ _EAR_AT_REST = (0, False, False, 0, 0, 0)
 
 
 @attrs.frozen
+class TapeBlock:
+    """One block of the tape in the deck."""
+
+    description: str  # one line, safe to print
+    data: bytes = attrs.field(repr=False)  # with any flag and checksum; empty for tones, recordings and text
+    seconds: float
+
+
+@attrs.frozen
 class Cassette:
     name: str
+    contents: tuple[TapeBlock, ...]
     tape: Tape
     route: Route  # from the first block
 
@@ -46,7 +56,7 @@ class Transport:
         self.playing = False
         self._parked = 0  # the position while stopped; while playing, at the last tick
         self._mark: tuple[int, Place] | None = None  # where a loader last listened, or silence followed it
-        self._idle = _PATIENCE_TICKS  # ticks since a loader listened
+        self._idle = _PATIENCE_TICKS  # ticks since a loader listened; negative while auto-load is typing
         self._held = False  # stopped by hand under a loader, which must not start it again
         self._expected = False  # auto-load has asked for this tape
 
@@ -77,7 +87,7 @@ class Transport:
     def busy(self) -> bool:
         """Whether the machine is loading, and not showing the user something while the tape runs on."""
         if not self.playing:
-            return self._expected and self._idle < 0
+            return self._idle < 0
         return (self._idle < _IDLE_TICKS or not self._ear.wants_keys) and self._has_more()
 
     def _has_more(self) -> bool:
@@ -92,6 +102,7 @@ class Transport:
         self._park()
         self._take(cassette)
         self._expected = False
+        self._idle = _PATIENCE_TICKS
         self.seek(0)
 
     def expect_loader(self) -> None:
@@ -107,6 +118,7 @@ class Transport:
     def stop(self) -> None:
         self._held = self._held or (self.playing and (self._ear.heard or self._idle < _IDLE_TICKS))
         self._expected = False
+        self._idle = max(self._idle, 0)
         self._park()
 
     def seek(self, block: int) -> None:
@@ -132,7 +144,7 @@ class Transport:
     def request(self) -> None:
         """A loader is listening."""
         self._ear.heard = True
-        if (self._automatic or self._expected) and not self._held:
+        if (self._automatic or self._idle < 0) and not self._held:
             self._start()
         self._keep_ticking()
 
