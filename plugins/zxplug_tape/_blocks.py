@@ -100,7 +100,9 @@ def describe_data(data: bytes, checked: bool = True) -> str:
 
 def is_rom_leader(segment: Segment) -> bool:
     return (
-        isinstance(segment, Tone) and segment.length in _READABLE_PILOTS and segment.pulse_count >= _LEAST_PILOT
+        isinstance(segment, Tone)
+        and segment.length in _READABLE_PILOTS
+        and segment.pulse_count >= _LEAST_PILOT
     )
 
 
@@ -113,5 +115,5 @@ def rom_bit_lengths(segment: Segment) -> tuple[int, int] | None:
 def standard_block(data: bytes, pause_ms: int) -> Block:
     """A block with the ROM's timings."""
     pilot = Tone(PILOT, HEADER_PILOT_PULSES if data and data[0] < 0x80 else DATA_PILOT_PULSES)
-    segments = (pilot, Pulses(spell(SYNC)), bits(ZERO, ONE, data, 8 * len(data)), *pause(pause_ms))
-    return Block(describe_data(data), segments, data)
+    body = bits(ZERO, ONE, data, 8 * len(data))
+    return Block(describe_data(data), (pilot, Pulses(spell(SYNC)), body, *pause(pause_ms)), data)

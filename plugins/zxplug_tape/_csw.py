@@ -32,8 +32,8 @@ def parse_csw(data: bytes) -> Tape:
     runs, whole = unpack_runs(compression, cursor.rest(), MAX_BLOCK_FILE_BYTES)
     block = recorded_block(recording(rate, runs), bool(flags & _STARTS_HIGH))
     warnings = () if whole and len(runs) >= promised else ("is cut short; playing what there is of it",)
-    if warnings and not block.tstates:
-        raise CutShort
+    if not block.tstates:
+        raise CutShort if warnings else Error("has nothing on it to play")
     return Tape(f"CSW {major}.{minor:02}", (block,), warnings=warnings)
 
 

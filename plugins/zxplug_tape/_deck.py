@@ -117,37 +117,32 @@ class Deck:
             tape = stretched(tape, 100 / self._settings.motor_speed)
         route = plan(tape.blocks)
         autoload = self._settings.autoload if autoload is None else autoload
-        machine = self._machine
-        command = self._command_for(tape.blocks) if autoload else ""
-        if command:
-            machine.reset()
-            machine.keyboard.queue(command)
-        contents = tuple(TapeBlock(b.description, b.data, b.tstates / TSTATES_PER_SECOND) for b in tape.blocks)
+        kinds = {header.kind for block in tape.blocks if (header := header_of(block.data))}
+        autoload = autoload and not self._carries_on(tape.blocks, kinds)
+        if autoload:
+            self.eject()
+            _ask_for_tape(self._machine, code=CODE in kinds and PROGRAM not in kinds)
+        contents = tuple(
+            TapeBlock(b.description, b.data, b.tstates / TSTATES_PER_SECOND) for b in tape.blocks
+        )
         self._transport.insert(Cassette(zxplug.printable(PurePath(file.name).name), contents, tape, route))
-        if command:
+        if autoload:
             self._transport.expect_loader()
         for warning in tape.warnings + route.warnings:
             file.warn(warning)
 
-    def _command_for(self, blocks: tuple[Block, ...]) -> str:
-        """What to type at a machine just switched on; nothing if this tape carries on from another."""
-        headers = (header_of(block.data) for block in blocks)
-        kinds = {header.kind for header in headers if header}
-        could_follow = self.blocks and PROGRAM not in kinds and any(block.data for block in blocks)
-        if could_follow and (not kinds or self._machine.cpu.pc in _ROM_LOADER):
-            return ""
-        if PROGRAM not in kinds and CODE in kinds:
-            return 'LOAD ""CODE\n'
-        return (
-            "\n" if "paging" in self._machine.devices else 'LOAD ""\n'
-        )  # the 128K's menu opens on its loader
+    def _carries_on(self, blocks: tuple[Block, ...], kinds: set[int]) -> bool:
+        """Whether a tape with files of these kinds is the next side of the one in the deck."""
+        if not self.blocks or PROGRAM in kinds or not any(block.data for block in blocks):
+            return False
+        return not kinds or self._machine.cpu.pc in _ROM_LOADER
 
     def _record(self, block: bytes) -> None:
-        if self._settings.record is not None:
-            _append(self._settings.record, block)
         if len(self._recorded) == _MAX_RECORDED_BLOCKS:
             warnings.warn(f"the deck keeps only the last {_MAX_RECORDED_BLOCKS} saved blocks", stacklevel=1)
         self._recorded = (*self._recorded, block)[-_MAX_RECORDED_BLOCKS:]
+        if self._settings.record is not None:
+            _append(self._settings.record, block)
 
     def _blocks_to_save(self, name: str) -> Sequence[bytes]:
         blocks = self._recorded or (self.fallback(name) if self.fallback else ())
@@ -161,6 +156,19 @@ class Deck:
     def _restore(self, state: Any) -> None:
         transport, self._recorded = state
         self._transport.restore(transport)
+
+
+def _ask_for_tape(machine: zxplug.Machine, code: bool) -> None:
+    machine.reset()
+    keyboard = machine.keyboard
+    if "paging" not in machine.devices:
+        keyboard.queue('LOAD ""CODE\n' if code else 'LOAD ""\n')
+    elif code:  # the 128K's tape loader takes only programs
+        keyboard.type(" ")  # waits for the menu, and means nothing to it
+        keyboard.tap("CAPS SHIFT", "6")  # down to 128 BASIC
+        keyboard.queue('\nLOAD ""CODE\n')
+    else:
+        keyboard.queue("\n")  # the menu opens on the tape loader
 
 
 def _append(path: Path, block: bytes) -> None:

@@ -38,7 +38,9 @@ class Ear:
             self._note_read()
             return None
         level = player.level_at(now - self.origin)
-        if not self.heard:  # one read is enough: a loader that is passing over a block makes only a few each second
+        if (
+            not self.heard
+        ):  # one read is enough: a loader that is passing over a block makes only a few each second
             self.heard = self._is_loader(now)
             self.wants_keys = not self.heard
         if self.heard and self._skipper.skip(port, _HIGH if level else _LOW, player.edge + self.origin):

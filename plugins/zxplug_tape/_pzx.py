@@ -12,6 +12,7 @@ from zxplug_tape._signal import CHUNK, HIGH, LOW, Pulses, Segment, Silence, Symb
 _TOP_OF_16, _TOP_OF_32 = 1 << 15, 1 << 31
 _SHORTEST_TONE = 8  # fewer repeats are cheaper spelled out
 _ONLY_48K = 1
+_MAX_PULSE_BYTES = 8 << 20  # these pulses are all spelled out at once
 
 
 def parse_pzx(data: bytes) -> Tape:
@@ -24,6 +25,7 @@ def parse_pzx(data: bytes) -> Tape:
 
 
 def _blocks(cursor: Cursor, archive: list[tuple[str, str]]) -> Iterator[Block]:
+    pulse_bytes = 0
     while cursor.left:
         tag, size = cursor.unpack("4sI")
         if not any(tag):  # padding
@@ -36,6 +38,9 @@ def _blocks(cursor: Cursor, archive: list[tuple[str, str]]) -> Iterator[Block]:
                 archive += _header(body)
                 yield Block("Start of a PZX file")
             case b"PULS":
+                pulse_bytes += size
+                if pulse_bytes > _MAX_PULSE_BYTES:
+                    raise Error(f"passes the limit of {_MAX_PULSE_BYTES >> 20} MB of separate pulses")
                 yield _pulses(body)
             case b"DATA":
                 yield _data(body)

@@ -15,7 +15,7 @@ from zxplug_tape._signal import CHUNK, Silence, Symbols, Tone
 from zxplug_tape._transport import Transport
 
 _SA_FLAG, _SA_LOOP = 0x04D0, 0x04FE
-_LD_START, _LD_SYNC, _LD_LOOP = 0x056C, 0x058F, 0x05A9
+_LD_START, _LD_FIRST_EDGE, _LD_SYNC, _LD_LOOP, _LD_ANY_MORE = 0x056C, 0x0571, 0x058F, 0x05A9, 0x05DB
 # The code that each hook stands in for, and its CRC-32. A ROM with other code there gets real edges.
 _SAVER = slice(0x04D0, 0x053F), 0xD748E099
 _LOADER = slice(0x056B, 0x0605), 0xD634BA42
@@ -40,6 +40,7 @@ class FastLoader:
         self._transport = transport
         for bank in _banks_with(machine, _LOADER):
             machine.bus.on_execute(_LD_START, self._skip_to_sync, bank=bank)
+            machine.bus.on_execute(_LD_FIRST_EDGE, self._skip_to_sync, bank=bank)
             machine.bus.on_execute(_LD_LOOP, self._skip_to_last_byte, bank=bank)
 
     def _moving_player(self) -> Player | None:
@@ -57,8 +58,8 @@ class FastLoader:
             if (player := self._moving_player()) is None:
                 return
             segment = player.segment
-            end = player.segment_start + segment.tstates
             if isinstance(segment, Tone) and is_rom_leader(segment):
+                end = player.segment_start + segment.tstates
                 transport.wind_to(max(transport.position, end - 2 * segment.length))
                 if player.level_at(transport.position) != bool(self._cpu.c & _LAST_EAR):
                     self._cpu.c ^= 0xFF
@@ -67,7 +68,7 @@ class FastLoader:
                 return
             if not isinstance(segment, Silence) and not rom_bit_lengths(segment):
                 return
-            transport.wind_to(end)
+            transport.wind_to(player.segment_start + segment.tstates)
 
     def _skip_to_last_byte(self) -> None:
         """The ROM has a byte in L, and the parity so far in H, and wants DE more."""
@@ -94,6 +95,7 @@ class FastLoader:
             cpu.de -= count
             cpu.h ^= parity(ahead[:count])
             cpu.l = stream[count]
+            cpu.pc = _LD_ANY_MORE
             ones = int.from_bytes(ahead[:count]).bit_count()
             tstates = 2 * (lengths[0] * (8 * count - ones) + lengths[1] * ones)
             self._transport.wind_to(self._transport.position + tstates)

@@ -7,10 +7,10 @@ import attrs
 
 from zxplug import Error
 from zxplug_tape._blocks import Block, Control
-from zxplug_tape._signal import Silence
+from zxplug_tape._signal import TSTATES_PER_SECOND, Silence
 
 MAX_STEPS = 200_000
-MAX_TSTATES = 1 << 48  # two and a half years: it only has to keep the player's arithmetic in range
+MAX_HOURS = 24
 
 # Playing costs time for each pulse, and a loop of pulses with no length would never let the machine run.
 _SHORTEST_REAL_PULSE = 8
@@ -35,8 +35,8 @@ def plan(blocks: tuple[Block, ...], first: int = 0) -> Route:
     if sum(instant[number] for number in steps) > _MAX_INSTANT_PULSES:
         raise Error(f"has more than the limit of {_MAX_INSTANT_PULSES:,} pulses that take no time")
     starts = tuple(itertools.accumulate((blocks[number].tstates for number in steps), initial=0))
-    if starts[-1] > MAX_TSTATES:
-        raise Error("would play for years")
+    if starts[-1] > MAX_HOURS * 3600 * TSTATES_PER_SECOND:
+        raise Error(f"would play for more than the limit of {MAX_HOURS} hours")
     return Route(tuple(steps), starts, starts[-1] - _closing_silence(blocks, steps), warnings)
 
 

@@ -40,6 +40,11 @@ def lengths_of(pulses: bytes) -> list[int]:
     return [word >> LEVEL_BITS for word in array("q", pulses)]
 
 
+@functools.lru_cache(maxsize=512)  # a block may use one symbol thousands of times
+def _duration(symbol: bytes) -> int:
+    return sum(lengths_of(symbol))
+
+
 def _stretched(pulses: bytes, factor: float) -> bytes:
     words = (divmod(word, 1 << LEVEL_BITS) for word in array("q", pulses))
     return array("q", [round(length * factor) << LEVEL_BITS | level for length, level in words]).tobytes()
@@ -82,7 +87,7 @@ class Pulses:
 
     pulses: bytes
 
-    @property
+    @functools.cached_property
     def tstates(self) -> int:
         return sum(lengths_of(self.pulses))
 
@@ -150,7 +155,7 @@ class Symbols:
 
     @property
     def tstates(self) -> int:
-        return sum(sum(lengths_of(self.alphabet[value])) * times for value, times in self.census.items())
+        return sum(_duration(self.alphabet[value]) * times for value, times in self.census.items())
 
     @property
     def pulse_count(self) -> int:
@@ -203,7 +208,7 @@ class Recording:
             at = found.end()
         return cls(rate, tuple(chunks))
 
-    @property
+    @functools.cached_property
     def tstates(self) -> int:
         return sum(sum(_samples(chunk)) * TSTATES_PER_SECOND // self.rate for chunk in self.chunks)
 

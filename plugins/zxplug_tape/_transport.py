@@ -196,12 +196,14 @@ class Transport:
                 self._park()  # the last edge has had time to be seen
         elif heard or (self._mark is not None and isinstance(player.segment, Silence)):
             self._mark = self._parked, player.place()
-        elif self._automatic and self._mark is not None and self._idle >= _IDLE_TICKS:
-            # Some loaders decrypt themselves while a decoy goes by, so mere silence from one is not enough.
-            if self._ear.wants_keys or is_rom_leader(player.segment):
-                self._park()
-                self._parked, place = self._mark  # give back what went by unheard
-                player.go_to(place)
+        elif self._automatic and self._mark is not None and self._is_abandoned(player):
+            self._park()
+            self._parked, place = self._mark  # give back what went by unheard
+            player.go_to(place)
+
+    def _is_abandoned(self, player: Player) -> bool:
+        # Some loaders decrypt themselves while a decoy goes by, so not listening is not enough.
+        return self._idle >= _IDLE_TICKS and (self._ear.wants_keys or is_rom_leader(player.segment))
 
     def _follower(self) -> tuple[Player, int] | None:
         """A second head at the same place on a playing tape, and the T-state of the tape's start."""
@@ -214,7 +216,7 @@ class Transport:
 
     def _take(self, cassette: Cassette | None) -> None:
         self.cassette = cassette
-        self._player = cassette and Player(cassette.tape.blocks, cassette.route, 0, self._is_48k)
+        self._player = Player(cassette.tape.blocks, cassette.route, 0, self._is_48k) if cassette else None
         if cassette is not None and self._reader is None:
             self._reader = self._machine.bus.on_in(**_ULA_PORT, handler=self._ear.read)
         elif cassette is None and self._reader is not None:
@@ -244,7 +246,7 @@ class Transport:
         return self.cassette, player.place(), flags, self._ear.snapshot()
 
     def restore(self, state: tuple[Any, ...] | None) -> None:
-        cassette = state and state[0]
+        cassette = state[0] if state else None
         if cassette is not self.cassette:
             self._take(cassette)
             self.playing, self._parked = False, 0

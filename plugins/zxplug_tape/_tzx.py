@@ -61,11 +61,11 @@ def _alphabet(cursor: Cursor, size: int, most_pulses: int) -> tuple[bytes, ...]:
     return tuple(symbols)
 
 
-def _repeated(symbol: bytes, times: int) -> Segment:
+def _repeater(symbol: bytes) -> Callable[[int], Segment]:
     lengths = lengths_of(symbol)
     if len(set(lengths)) == 1 and symbol == spell(lengths, EDGE):
-        return Tone(lengths[0], len(lengths) * times)
-    return Symbols((symbol,), b"", times, width=0)
+        return lambda times: Tone(lengths[0], len(lengths) * times)
+    return lambda times: Symbols((symbol,), b"", times, width=0)
 
 
 class _Parser:
@@ -105,7 +105,7 @@ class _Parser:
         leader = (Tone(pilot, pilot_pulses), Pulses(spell([sync1, sync2])))
 
         def make(data: bytes, count: int) -> Block:
-            segments = (*leader, bits(zero, one, data, count), *pause(pause_ms))
+            segments: tuple[Segment, ...] = (*leader, bits(zero, one, data, count), *pause(pause_ms))
             return Block(f"{describe_data(data, checked=False)} (turbo)", segments, data)
 
         return self._with_data(3, last_byte_bits, make)
@@ -122,7 +122,7 @@ class _Parser:
         zero, one, last_byte_bits, pause_ms = self.cursor.unpack("HHBH")
 
         def make(data: bytes, count: int) -> Block:
-            segments = (bits(zero, one, data, count), *pause(pause_ms))
+            segments: tuple[Segment, ...] = (bits(zero, one, data, count), *pause(pause_ms))
             return Block(f"Pure data: {len(data)} bytes", segments, data)
 
         return self._with_data(3, last_byte_bits, make)
@@ -132,7 +132,7 @@ class _Parser:
         alphabet = (spell([sample], LOW), spell([sample], HIGH))
 
         def make(data: bytes, count: int) -> Block:
-            segments = (Symbols(alphabet, data, count), SAME_LEVEL_DUE, *pause(pause_ms))
+            segments: tuple[Segment, ...] = (Symbols(alphabet, data, count), SAME_LEVEL_DUE, *pause(pause_ms))
             return Block(f"Direct recording: {count} samples of {sample} T-states", segments)
 
         return self._with_data(3, last_byte_bits, make)
@@ -144,7 +144,7 @@ class _Parser:
         if not whole:
             raise CutShort
         self._room_to_inflate -= len(runs)
-        segments = (recording(rate, runs), SAME_LEVEL_DUE, *pause(pause_ms))
+        segments: tuple[Segment, ...] = (recording(rate, runs), SAME_LEVEL_DUE, *pause(pause_ms))
         return Block(f"CSW recording at {rate} Hz", segments)
 
     def generalized(self) -> Block:
@@ -155,12 +155,12 @@ class _Parser:
         if runs > MAX_SEGMENTS:
             raise Error(f"has more than the limit of {MAX_SEGMENTS:,} separate tones")
         if runs:
-            alphabet = _alphabet(body, pilot_symbols, pilot_pulses)
+            repeaters = [_repeater(symbol) for symbol in _alphabet(body, pilot_symbols, pilot_pulses)]
             for _ in range(runs):
                 value, times = body.unpack("BH")
-                if value >= len(alphabet):
+                if value >= len(repeaters):
                     raise Error("uses a pilot symbol that it does not define")
-                segments.append(_repeated(alphabet[value], times))
+                segments.append(repeaters[value](times))
         if count:
             alphabet = _alphabet(body, data_symbols, data_pulses)
             width = (len(alphabet) - 1).bit_length()

@@ -2,14 +2,14 @@
 
 import io
 import itertools
-import shutil
 import struct
 import subprocess
 import wave
 import zlib
 
-import pytest
-
+import support
+import zxplug
+from zxplug_tape import file_blocks
 from zxplug_tape._player import Player
 from zxplug_tape._route import plan
 
@@ -134,6 +134,22 @@ def lengths(tape):
 
 
 def tool(name, *arguments):
-    if not shutil.which(name):
-        pytest.skip(f"{name} is not installed")
-    return subprocess.run([name, *map(str, arguments)], check=True, capture_output=True).stdout
+    return subprocess.run(
+        [support.require_tool(name), *map(str, arguments)], check=True, capture_output=True
+    ).stdout
+
+
+def as_file(data, name="test.tzx"):
+    return zxplug.MediaFile(name, data)
+
+
+def program(*statements):
+    """The blocks of a program of one line, which starts by itself; each statement is in tokens."""
+    line = b":".join(statements) + b"\r"
+    text = struct.pack(">H", 10) + struct.pack("<H", len(line)) + line
+    return file_blocks(0, "loader", text, 10, len(text))
+
+
+def finish_loading(machine, frames=3000):
+    machine.run(until=lambda: not machine.loading, frames=frames)
+    machine.run(frames=5)

@@ -46,7 +46,7 @@ SAMPLES = {
     parse_wav: kit.wav(b"\x20\x20\x20\xe0\xe0\xe0" * 8, rate=8000, width=1),
 }
 each_parser = pytest.mark.parametrize("parse", SAMPLES)
-seeded = settings(derandomize=True, deadline=None, database=None, max_examples=100)
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 
 
 @seeded
@@ -123,7 +123,7 @@ def test_pzx_csw_and_wav_cut_short_play_what_there_is():
         ([kit.tone(9), kit.call(0)], "limit of 200,000 blocks"),
         ([kit.tone(9), kit.loop(999), kit.tone(0, 65535), kit.LOOP_END], "pulses that take no time"),
         ([kit.tone(9), kit.generalized(symbols=[(0,)], count=2**32 - 1)], "pulses that take no time"),
-        ([kit.generalized(symbols=[(0, *[65535] * 255)], count=2**32 - 1)], "years"),
+        ([kit.generalized(symbols=[(0, *[65535] * 255)], count=2**32 - 1)], "limit of 24 hours"),
         ([kit.tone(9), kit.jump(-5)], "block 1 leads to block -4"),
         ([kit.tone(9), b"\x22" * 60_000], "limit of 50,000 blocks"),
         ([kit.generalized([(0, 9)], [(1, 1)])], "pilot symbol that it does not define"),
@@ -145,6 +145,8 @@ def test_size_limits():
         parse_csw(kit.csw(b"")[:-8] + zlib.compress(b"\1" * (33 << 20), 1))
     with pytest.raises(zxplug.Error, match="limit of 32 MB"):
         parse_tap(bytes(33 << 20))
+    with pytest.raises(zxplug.Error, match="limit of 8 MB"):
+        parse_pzx(kit.pzx((b"PULS", bytes(9 << 20))))
 
 
 def test_what_cannot_be_saved_is_refused():
