@@ -86,9 +86,8 @@ def main() -> int:
     for fast in True, False:
         short_time, long_time = (min(load(file, fast=fast) for _ in range(2)) for file in (usual, long))
         growth = long_time / short_time
-        print(
-            f"{'instant' if fast else 'real edges'}: {short_time:.3f} s; ten times the tape, {growth:.1f} times"
-        )
+        way = "instant" if fast else "real edges"
+        print(f"{way}: {short_time:.3f} s; ten times the tape, {growth:.1f} times")
         met.append(growth < MOST_TIME_GROWTH)
 
     peak_bytes(1)  # imports and caches

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import support
 import zxplug
 from tape import kit
 from tape.kit import tzx
 from zxplug_tape import encode_tap, encode_tzx, file_blocks
 from zxplug_tape._csw import parse_csw
-from zxplug_tape._player import Player
 from zxplug_tape._pzx import parse_pzx
 from zxplug_tape._route import plan
 from zxplug_tape._tap import parse_tap
@@ -57,19 +57,33 @@ def test_written_blocks_read_back(blocks):
             assert ([block.data for block in tape.blocks], tape.warnings) == (blocks, ())
 
 
+@pytest.fixture(scope="module")
+def listening():
+    """A machine in the ROM's loader, and a snapshot to put it back there."""
+    machine = support.with_code("37 3eff dd210090 110001 cd5605 18f1", "zx48")
+    return machine, machine.snapshot()
+
+
+@pytest.mark.filterwarnings("ignore::zxplug.FileWarning")
 @each_parser
 @seeded
 @given(edits=st.lists(st.tuples(st.integers(0, 255), st.integers(0, 2), st.binary(max_size=4)), max_size=4))
-def test_a_mutated_file_plays_or_is_refused(parse, edits):
+def test_a_mutated_file_plays_or_is_refused(listening, parse, edits):
+    machine, start = listening
+    machine.restore(start)
     data = bytearray(SAMPLES[parse])
     for place, removed, added in edits:
         place %= len(data)
         data[place : place + removed] = added
-    with contextlib.suppress(zxplug.Error):
-        tape = parse(bytes(data))
-        player = Player(tape.blocks, plan(tape.blocks), 0, True)
-        assert player.level_at(35_000_000) in (0, 1)
-        assert all(block.description.isprintable() for block in tape.blocks)
+    try:
+        machine.tape.insert(kit.as_file(bytes(data), f"mutant.{parse.__name__[-3:]}"))
+    except zxplug.Error as problem:
+        assert str(problem).startswith("mutant.") and str(problem).isprintable()
+        assert machine.snapshot() == start
+    else:
+        machine.run(frames=3)
+        assert machine.tape.progress > 0
+        assert all(block.description.isprintable() for block in machine.tape.blocks)
 
 
 @each_parser

@@ -18,7 +18,7 @@ START_NEW = 0x11CB  # where a protected loader goes when it fails
         ("720degrees", "zx48", 5, 100),
         ("basil", "zx48", 14, 100),
         ("book", "zx48", 6, 100),
-        ("dd2", "zx48", 16, 100),
+        ("dd2", "zx48", 17, 100),
         ("pang", "zx128", 40, 100),
         ("poker", "zx48", 9, 100),
         ("quest", "zx48", 3, 100),
