@@ -12,6 +12,7 @@ A page runs from top to bottom, with no display, in an empty folder that holds a
 A block that starts with a comment naming a file, or follows `<!-- file: NAME -->`, is written to the folder
 instead. If the name starts with examples/, the block must be that file, or with "(part)" an excerpt of it.
 `<!-- not run: WHY -->` checks only syntax. `<!-- needs: TOOL -->` skips the rest of the page without TOOL.
+A page that runs pip or pytest is a slow test: `pytest -m "" tests/docs` runs them all.
 """
 
 import doctest
@@ -180,8 +181,15 @@ def reader_of(tmp_path, monkeypatch, capfd):
             del sys.modules[name]
 
 
+def slow_if_it_runs_pip_or_pytest(page):
+    slow = re.search(r"^\$ (python -m )?(pip|pytest) ", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return pytest.param(page, marks=[pytest.mark.slow] if slow else [])
+
+
 @pytest.mark.skipif(os.name != "posix", reason="the manual's commands are for a POSIX shell")
-@pytest.mark.parametrize("page", doc_pages.PAGES, ids=doc_pages.page_name)
+@pytest.mark.parametrize(
+    "page", [*map(slow_if_it_runs_pip_or_pytest, doc_pages.PAGES)], ids=doc_pages.page_name
+)
 def test_examples_do_what_the_page_says(page, reader_of):
     reader_of(doc_pages.page_name(page)).follow(page.read_text(encoding="utf-8"))
 

@@ -132,7 +132,9 @@ def test_hotkeys_show_messages_and_a_crash_restores_the_terminal(terminal, tmp_p
     assert b"ZeroDivisionError" in pty.output.rpartition(b"\x1b[?1049l")[2]
 
 
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize(
+    "name", ["SIGTERM", *(pytest.param(n, marks=pytest.mark.slow) for n in ("SIGINT", "SIGHUP", "SIGQUIT"))]
+)
 def test_a_signal_restores_the_terminal(terminal, name):
     pty = terminal()
     pty.expect("Ctrl+C quits")
@@ -192,6 +194,13 @@ def test_input_means_the_same_however_it_is_split(installed):
             keys.Hotkey("Ctrl+Shift+F12"),
             keys.Stroke((("CAPS SHIFT", "SPACE"),)),
         ]
+
+
+def test_ctrl_c_gets_through_a_paste_that_never_ends(installed):
+    keys = installed("_input")
+    decoder = keys.Decoder()
+    assert decoder.feed("\x1b[200~10 PRINT") == []
+    assert decoder.feed("\x03") == [keys.Hotkey("Ctrl+C")]
 
 
 def test_an_auto_repeating_key_stays_down_and_comes_up_soon_after(installed):

@@ -26,7 +26,7 @@ class Paste:
 
 Event = Stroke | Hotkey | Paste
 
-_ESCAPE = "\x1b"
+_ESCAPE, _CTRL_C = "\x1b", "\x03"
 _PASTE_START, _PASTE_END = "\x1b[200~", "\x1b[201~"
 _SEQUENCE = re.compile(r"\x1b[\[O]([0-?]*)([@-~])")
 _UNFINISHED = re.compile(r"\x1b([\[O][0-?]*)?")
@@ -47,7 +47,9 @@ class Decoder:
         events = []
         while text:
             event: Event | None
-            if text.startswith(_PASTE_START):
+            if text.startswith(_PASTE_START) and _CTRL_C in text and _PASTE_END not in text:
+                event, text = None, text[text.index(_CTRL_C) :]  # its end was lost; the user can still leave
+            elif text.startswith(_PASTE_START):
                 pasted, ended, rest = text.removeprefix(_PASTE_START).partition(_PASTE_END)
                 if not ended:
                     break

@@ -11,6 +11,7 @@ from zxplug_terminal._tty import Terminal
 from zxplug_ula import Screen
 
 _QUIT = Hotkey("Ctrl+C")
+_BREAK = Stroke((("CAPS SHIFT", "SPACE"),))
 _DRAW_SECONDS = 0.035  # every second frame
 _REPAINT_SECONDS = 1.0  # mends whatever a plugin has printed over the picture
 _MESSAGE_SECONDS = 3.0
@@ -61,6 +62,8 @@ class Session:
             try:
                 if isinstance(event, Paste):
                     self._keyboard.queue(event.text)
+                elif event == _BREAK:
+                    self._keyboard.cancel_typing()
                 elif isinstance(event, Hotkey) and self._ui is not None and event.name in self._ui.hotkeys:
                     self._ui.press(event.name)
             except zxplug.Error as problem:
