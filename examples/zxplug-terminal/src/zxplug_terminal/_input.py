@@ -30,8 +30,8 @@ _ESCAPE, _CTRL_C = "\x1b", "\x03"
 _PASTE_START, _PASTE_END = "\x1b[200~", "\x1b[201~"
 _SEQUENCE = re.compile(r"\x1b[\[O]([0-?]*)([@-~])")
 _UNFINISHED = re.compile(r"\x1b([\[O][0-?]*)?")
-_WITH_CAPS = {"\x7f": "0", "\b": "0", "\t": "SYMBOL SHIFT", "\x05": "1", _ESCAPE: "SPACE"}
-_ARROWS = {"D": "5", "B": "6", "A": "7", "C": "8"}
+_WITH_CAPS = {"\x7f": "0", "\b": "0", "\t": "SYMBOL SHIFT", _ESCAPE: "SPACE"}
+_EDITING_KEYS = {"D": "5", "B": "6", "A": "7", "C": "8", "H": "1", "1": "1"}  # arrows, and Home twice
 _FUNCTION_CODES = ("P", "Q", "R", "S", "15", "17", "18", "19", "20", "21", "23", "24")
 _FUNCTION_KEYS = {code: f"F{number}" for number, code in enumerate(_FUNCTION_CODES, 1)}
 _MODIFIER_BITS = {"Ctrl+": 4, "Alt+": 2, "Shift+": 1}
@@ -77,10 +77,11 @@ def _plain_key(character: str) -> Event | None:
 
 
 def _special_key(parameters: str, final: str) -> Event | None:
-    if final in _ARROWS:
-        return Stroke((("CAPS SHIFT", _ARROWS[final]),))
     number, _, modifiers = parameters.partition(";")
-    name = _FUNCTION_KEYS.get(number if final == "~" else final)
+    code = number if final == "~" else final
+    if code in _EDITING_KEYS:
+        return Stroke((("CAPS SHIFT", _EDITING_KEYS[code]),))
+    name = _FUNCTION_KEYS.get(code)
     if name is None:
         return None
     bits = int(modifiers) - 1 if modifiers.isdecimal() else 0
