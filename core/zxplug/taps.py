@@ -35,10 +35,9 @@ class Tap:
 
 
 class Traps:
-    """Execution traps, and the flags that let the processor pass untrapped addresses at no cost.
+    """Execution traps, and a flag for each trapped address or byte of the store.
 
-    The instruction at `address` is trapped if `address_flags[address]` or
-    `bank_flags[bus.read_offset[address >> 8] + address]` is set. `changes` counts additions and removals.
+    `changes` counts additions and removals.
     """
 
     def __init__(self, store_size: int) -> None:

@@ -14,3 +14,7 @@ SIGN = 0x80
 SZP = SIGN | ZERO | PARITY
 
 NO_FLOOR = 0x10000
+
+
+def rarely() -> None:
+    """Compiled, this moves the branch that it is in out of the way of the common path."""

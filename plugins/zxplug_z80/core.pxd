@@ -9,7 +9,13 @@ cdef extern from *:
     #undef CYTHON_INLINE
     #define CYTHON_INLINE __inline__ __attribute__((always_inline))
     #endif
+    #if defined(__GNUC__) && !defined(__clang__)
+    #define zxplug_rarely() { __label__ here; here: __attribute__((cold, unused)); }
+    #else
+    #define zxplug_rarely()
+    #endif
     """
+    void rarely "zxplug_rarely" () noexcept
 
 ctypedef unsigned int word
 
@@ -37,7 +43,7 @@ cdef class Core:
     cdef public object on_return
     cdef word _r_offset, _r_top, _reported_pc
     cdef long long _reported_at
-    cdef unsigned char[::1] _store, _address_traps, _bank_traps
+    cdef unsigned char[::1] _store
     cdef unsigned char _szxy[256]
     cdef unsigned char _szxyp[256]
 
@@ -50,8 +56,10 @@ cdef class Core:
 
     @cython.locals(bus=Bus, watchful=bint)
     cpdef run(self)
-    @cython.locals(pc=word, offset=word, opcode=word, last_q=word)
-    cdef _run_to_horizon(self, Bus bus)
+    @cython.locals(pc=word, opcode=word, last_q=word, needs_care=cython.uchar[::1], store=cython.uchar[::1])
+    cdef int _run_to_horizon(self, Bus bus) except -1
+    @cython.locals(go_on=bint)
+    cdef inline bint _meet_traps(self, word pc) except -1
     cdef void _execute(self, word opcode, word hl, word last_q) noexcept
     @cython.locals(bus=Bus, count=cython.longlong)
     cdef void _wait_in_halt(self) noexcept

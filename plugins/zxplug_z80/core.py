@@ -18,6 +18,14 @@ __all__ = ["Core"]  # the type is public; its fields are for compiled plugins, a
 
 
 class Core:
+    # Slots make an uncompiled run a third faster.
+    __slots__ = (
+        "_r_offset", "_r_top", "_reported_at", "_reported_pc", "_store", "_szxy", "_szxyp", "af_alt",
+        "bc_alt", "bus", "de_alt", "deferred_at", "fetches", "halted", "hl_alt", "i", "iff1", "iff2",
+        "iff_read_at", "im", "instruction_pc", "interrupts", "memptr", "on_return", "pc", "prefix_at", "q",
+        "return_floor", "slots", "sp",
+    )  # fmt: skip
+
     def __init__(self, bus: Bus) -> None:
         self.bus = bus
         self.slots = [0] * 12
@@ -40,10 +48,7 @@ class Core:
         self._reported_at = -1
         self._reported_pc = 0
 
-        # Copies of the bus's references, each of which saves a load in every instruction.
         self._store = bus.store
-        self._address_traps = bus.traps.address_flags
-        self._bank_traps = bus.traps.bank_flags
         self._szxy = [value & (SIGN | XY) | (0 if value else ZERO) for value in range(256)]
         self._szxyp = [
             self._szxy[value] | (0 if bin(value).count("1") & 1 else PARITY) for value in range(256)
@@ -85,22 +90,23 @@ class Core:
             if self._risen():
                 self._report_return()
 
-    def _run_to_horizon(self, bus: Bus) -> None:
+    def _run_to_horizon(self, bus: Bus) -> int:
+        """Returns PC: needing it on every path lets the compiler keep it in a register."""
+        needs_care = bus.needs_care
+        store = self._store
+        pc = self.pc
         while True:
-            pc = self.pc
             self.instruction_pc = pc
-            offset = bus.read_offset[pc >> 8] + pc
-            if self._address_traps[pc] | self._bank_traps[offset]:
-                if not bus.serve_traps(pc, self):
-                    return
-                bus.horizon = 0
-                offset = bus.read_offset[pc >> 8] + pc
-            self.fetches += 1
-            if bus.page_flags[pc >> 8]:
+            if needs_care[pc]:
+                rarely()
+                if not self._meet_traps(pc):
+                    return self.pc
+                self.fetches += 1
                 opcode = bus.fetch(pc)
             else:
+                self.fetches += 1
                 bus.tstates += 4
-                opcode = self._store[offset]
+                opcode = store[bus.read_offset[pc >> 8] + pc]
             self.pc = (pc + 1) & 0xFFFF
             last_q = self.q
             self.q = 0
@@ -113,8 +119,20 @@ class Core:
                 self._load_register(opcode, H)
             else:
                 self._alu(opcode, self._operand(opcode & 7, H))
+            pc = self.pc
             if bus.tstates >= bus.horizon:
-                return
+                return pc
+
+    def _meet_traps(self, pc: int) -> bool:
+        """Whether the instruction at `pc` is still the one to run."""
+        if self.bus.trapped(pc):
+            go_on = self.bus.serve_traps(pc, self)
+            self.bus.horizon = 0
+            self.instruction_pc = pc  # a handler may have run the machine
+            return go_on
+        if not self.bus.page_flags[pc >> 8]:
+            self.bus.needs_care[pc] = 0
+        return True
 
     def _execute(self, opcode: int, hl: int, last_q: int) -> None:
         if opcode < 0x40:
@@ -145,6 +163,7 @@ class Core:
     def _raise_sp(self, value: int) -> None:
         self.sp = value & 0xFFFF
         if (value - 1) & 0xFFFF >= self.return_floor:
+            rarely()
             self.bus.horizon = 0
 
     def _report_return(self) -> None:
@@ -219,6 +238,7 @@ class Core:
         pc = self.pc
         self.fetches += 1
         if self.bus.page_flags[pc >> 8]:
+            rarely()
             opcode = self.bus.fetch(pc)
         else:
             self.bus.tstates = self.bus.tstates + 4
@@ -228,12 +248,14 @@ class Core:
 
     def _read(self, address: int) -> int:
         if self.bus.page_flags[address >> 8]:
+            rarely()
             return self.bus.read(address)
         self.bus.tstates = self.bus.tstates + 3
         return self._store[self.bus.read_offset[address >> 8] + address]
 
     def _write(self, address: int, value: int) -> None:
         if self.bus.page_flags[address >> 8]:
+            rarely()
             self.bus.write(address, value)
         else:
             self.bus.tstates = self.bus.tstates + 3
@@ -241,6 +263,7 @@ class Core:
 
     def _idle(self, address: int, length: int) -> None:
         if self.bus.page_flags[address >> 8]:
+            rarely()
             self.bus.idle(address, length)
         else:
             self.bus.tstates = self.bus.tstates + length
@@ -248,6 +271,7 @@ class Core:
     def _idle_after_fetch(self, length: int) -> None:
         # The refresh address, I and R, is still on the bus.
         if self.bus.page_flags[self.i]:
+            rarely()
             self.bus.idle(self.i << 8 | self.get_r(), length)
         else:
             self.bus.tstates = self.bus.tstates + length
@@ -325,7 +349,8 @@ class Core:
         high = (opcode >> 3) & 6
         if high == 6:
             return self.sp
-        return self.pair(hl if high == H else high)
+        high = hl if high == H else high
+        return self.slots[high] << 8 | self.slots[high + 1]
 
     def _set_pair_or_sp(self, opcode: int, hl: int, value: int) -> None:
         high = (opcode >> 3) & 6
@@ -465,9 +490,9 @@ class Core:
     def _execute_00(self, opcode: int, hl: int, last_q: int) -> None:
         if opcode in {0x20, 0x28, 0x30, 0x38}:  # JR cc,d
             self._jump_relative(self._condition(opcode & 0x18))
-        elif opcode in {0x03, 0x13, 0x23, 0x33, 0x0B, 0x1B, 0x2B, 0x3B}:  # INC rr, DEC rr
+        elif opcode in {0x23, 0x2B}:  # INC HL, DEC HL
             self._idle_after_fetch(2)
-            self._set_pair_or_sp(opcode, hl, self._pair_or_sp(opcode, hl) + (0xFFFF if opcode & 8 else 1))
+            self.set_pair(hl, self.pair(hl) + (0xFFFF if opcode & 8 else 1))
         elif opcode in {0x07, 0x0F, 0x17, 0x1F}:  # RLCA RRCA RLA RRA
             self._rotate_a(opcode)
         elif opcode in {0x09, 0x19, 0x29, 0x39}:  # ADD HL,rr
@@ -483,6 +508,9 @@ class Core:
             self.slots[opcode >> 3 if hl == H else self._indexed(opcode >> 3, hl)] = self._next_byte()
         elif opcode in {0x01, 0x11, 0x21, 0x31}:  # LD rr,nn
             self._set_pair_or_sp(opcode, hl, self._next_word())
+        elif opcode in {0x03, 0x13, 0x33, 0x0B, 0x1B, 0x3B}:  # INC rr, DEC rr
+            self._idle_after_fetch(2)
+            self._set_pair_or_sp(opcode, hl, self._pair_or_sp(opcode, hl) + (0xFFFF if opcode & 8 else 1))
         elif opcode == 0x2A:  # LD HL,(nn)
             self.set_pair(hl, self._load_word())
         elif opcode == 0x22:  # LD (nn),HL
