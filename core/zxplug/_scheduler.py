@@ -7,6 +7,7 @@ from zxplug._wiring import Processor
 from zxplug.bus import Bus
 
 NEVER = 1 << 62
+_NEVER = NEVER  # the same as a C variable
 
 
 class Timer:
@@ -15,22 +16,22 @@ class Timer:
     def __init__(self, bus: Bus, callback: Callable[[], object]) -> None:
         self._bus = bus
         self._callback = callback
-        self._due = NEVER
+        self._due = _NEVER
         self._period = 0
 
     @property
     def due(self) -> int | None:
         """The T-state of the next call, or None when stopped."""
-        return None if self._due == NEVER else self._due
+        return None if self._due == _NEVER else self._due
 
     def start(self, at: int, period: int = 0) -> None:
         """Call back at T-state `at`, and every `period` T-states from there if that is given."""
-        self._due = require_int("a timer's T-state", at, 0, NEVER - 1)
-        self._period = require_int("a timer's period", period, 0, NEVER - 1)
+        self._due = require_int("a timer's T-state", at, 0, _NEVER - 1)
+        self._period = require_int("a timer's period", period, 0, _NEVER - 1)
         self._bus.cut(at)
 
     def cancel(self) -> None:
-        self._due = NEVER
+        self._due = _NEVER
         self._period = 0
 
 
@@ -52,16 +53,15 @@ class Scheduler:
     def _run(self, cpu: Processor, end: int) -> None:
         """Run until T-state `end`, or until the bus is told to stop."""
         bus = self._bus
-        timers = self._timers.values()
         while bus.failure is None:
-            due = NEVER
-            for timer in timers:
+            due = _NEVER
+            for timer in self._timers.values():
                 if timer._due < due:
                     earliest = timer
                     due = timer._due
             now = bus.tstates
             if due <= now:
-                earliest._due = due + earliest._period if earliest._period else NEVER
+                earliest._due = due + earliest._period if earliest._period else _NEVER
                 earliest._callback()
                 continue
             if now >= end or bus.stopping:
@@ -70,8 +70,12 @@ class Scheduler:
             cpu.run()
 
     def _snapshot(self) -> dict[str, tuple[int, int]]:
-        return {name: (t._due, t._period) for name, t in self._timers.items() if t._due != NEVER}
+        state = {}
+        for name, timer in self._timers.items():
+            if timer._due != _NEVER:
+                state[name] = (timer._due, timer._period)
+        return state
 
     def _restore(self, state: dict[str, tuple[int, int]]) -> None:
         for name, timer in self._timers.items():
-            timer._due, timer._period = state.get(name, (NEVER, 0))
+            timer._due, timer._period = state.get(name, (_NEVER, 0))

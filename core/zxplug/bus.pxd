@@ -10,7 +10,8 @@ cdef _require_pages(str what, value, lowest, highest)
 @cython.final
 cdef class Bus:
     cdef public long long tstates, deadline, horizon
-    cdef readonly unsigned char[::1] store, needs_care
+    cdef readonly unsigned char[::1] store
+    cdef readonly short[::1] plain_code
     cdef int read_offset[256]
     cdef int write_offset[256]
     cdef unsigned char page_flags[256]
@@ -30,12 +31,12 @@ cdef class Bus:
     cdef const unsigned char[::1] _delays
     cdef const short[::1] _floating_offsets
     cdef unsigned char _watched_pages[256]
-    cdef object _view, _care_view
+    cdef object _view, _plain_view
     cdef list _page_banks, _page_logs
     cdef dict _mappings, _logged, _logs
     cdef tuple _readers, _writers, _watchers
 
-    cdef _take_care(self, start, stop)
+    cdef _wipe_notes(self, start, stop)
     cdef _remap(self, address, size, bank, offset)
     @cython.locals(page=int, start=int, flags=int, logged_size=int, logged=bint, mapped=bint, writable=bint)
     cdef _map_pages(self, int address, int size, object bank, int offset)

@@ -21,8 +21,8 @@ from zxplug.taps import Tap, Traps
 
 __all__ = ["Bus"]
 
-_STORE_SIZE = 8 << 20  # address space only: the system commits what banks use
-_ALL_SET = memoryview(b"\1" * 0x10000)
+_STORE_SIZE = 4 << 20  # address space only: the system commits what banks use
+_NO_NOTES = memoryview(array("h", [-0x8000]) * 0x10000)
 _CYCLES = ("fetch", "read", "write", "idle", "in", "out")
 
 _OPEN_PAGE = 0  # store offset of the 0xFF bytes that unmapped addresses read
@@ -35,12 +35,12 @@ _WATCHED = 4
 class Bus:
     # Slots make an uncompiled run a third faster.
     __slots__ = (
-        "_care_view", "_contended_mask", "_contended_match", "_delays", "_floating_base",
+        "_plain_view", "_contended_mask", "_contended_match", "_delays", "_floating_base",
         "_floating_offsets", "_frame_start", "_logged", "_logs", "_mappings", "_page_banks", "_page_logs",
         "_readers", "_redirected_at", "_redirects", "_served_address", "_served_at", "_store_used", "_view",
         "_watched_pages", "_watchers", "_writers", "banks", "deadline", "failure", "failure_owner",
         "frame_tstates", "horizon", "inside_cycle", "interrupt_data", "interrupt_until", "memory_watched",
-        "needs_care", "nmi_pending", "owner", "page_flags", "read_offset", "redirected", "rewirings",
+        "plain_code", "nmi_pending", "owner", "page_flags", "read_offset", "redirected", "rewirings",
         "stopping", "store", "traps", "tstates", "write_offset",
     )  # fmt: skip
 
@@ -68,10 +68,10 @@ class Bus:
         self.read_offset = [0] * 256  # store[read_offset[address >> 8] + address] is the byte there
         self.write_offset = [0] * 256
         self.page_flags = [0] * 256
-        # 0 where an instruction is known to meet no trap and no page flag, so that one test serves for both.
-        # Any change sets the addresses that it may affect, and the processor clears them as it finds out.
-        self.needs_care = bytearray(0x10000)
-        self._care_view = memoryview(self.needs_care)
+        # Where the processor has found no trap and no page flag, it notes `read_offset >> 8` for the address,
+        # so that one test serves each later instruction there. Any change wipes the notes that it may affect.
+        self.plain_code = array("h", [-0x8000]) * 0x10000
+        self._plain_view = memoryview(self.plain_code)
         self._watched_pages = [0] * 256
         self._page_banks: list[Bank | None] = [None] * 256
         self._mappings: dict[tuple[int, int], tuple[str | None, int]] = {}
@@ -139,10 +139,10 @@ class Bus:
         self._mappings.pop((address, size), None)  # the newest goes last, so that replaying them works
         self._mappings[address, size] = (None if bank is None else bank.name, offset)
         self._map_pages(address, size, bank, offset)
-        self._take_care(address, address + size)
+        self._wipe_notes(address, address + size)
 
-    def _take_care(self, start: int, stop: int) -> None:
-        self._care_view[start:stop] = _ALL_SET[start:stop]
+    def _wipe_notes(self, start: int, stop: int) -> None:
+        self._plain_view[start:stop] = _NO_NOTES[start:stop]
 
     def _map_pages(self, address: int, size: int, bank: Bank | None, offset: int) -> None:
         logged_size, log = (0, None) if bank is None else self._logged.get(bank, (0, None))
@@ -457,7 +457,7 @@ class Bus:
                 self.memory_watched = True
                 for page in range(tap.start >> 8, (tap.stop + 0xFF) >> 8):
                     self._watched_pages[page] = _WATCHED
-                self._take_care(tap.start, tap.stop)
+                self._wipe_notes(tap.start, tap.stop)
         for page in range(256):
             self.page_flags[page] = self.page_flags[page] & ~_WATCHED | self._watched_pages[page]
 
@@ -487,11 +487,11 @@ class Bus:
         trap.bank = bank
         trap.order = (-priority, self.traps.changes)
         if bank is None:
-            self._take_care(trap.start, trap.stop)
+            self._wipe_notes(trap.start, trap.stop)
         for (address, _), (name, offset) in self._mappings.items():
             if bank is not None and name == bank.name:
                 start = address - offset + trap.start % len(bank.data)
-                self._take_care(max(start, 0), max(start + trap.stop - trap.start, 0))
+                self._wipe_notes(max(start, 0), max(start + trap.stop - trap.start, 0))
         return self.traps.add(trap)
 
     def traps_at(self, address: int) -> tuple[Tap, ...]:

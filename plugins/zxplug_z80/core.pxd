@@ -56,7 +56,8 @@ cdef class Core:
 
     @cython.locals(bus=Bus, watchful=bint)
     cpdef run(self)
-    @cython.locals(pc=word, opcode=word, last_q=word, needs_care=cython.uchar[::1], store=cython.uchar[::1])
+    @cython.locals(pc=word, opcode=word, last_q=word, offset=int, note=int, plain_code=cython.short[::1],
+                   store=cython.uchar[::1])
     cdef int _run_to_horizon(self, Bus bus) except -1
     @cython.locals(go_on=bint)
     cdef inline bint _meet_traps(self, word pc) except -1

@@ -92,21 +92,25 @@ class Core:
 
     def _run_to_horizon(self, bus: Bus) -> int:
         """Returns PC: needing it on every path lets the compiler keep it in a register."""
-        needs_care = bus.needs_care
+        plain_code = bus.plain_code
         store = self._store
         pc = self.pc
+        offset = bus.read_offset[pc >> 8]  # changes only as execution moves between banks
+        note = offset >> 8
         while True:
             self.instruction_pc = pc
-            if needs_care[pc]:
+            if plain_code[pc] != note:
                 rarely()
                 if not self._meet_traps(pc):
                     return self.pc
+                offset = bus.read_offset[pc >> 8]
+                note = offset >> 8
                 self.fetches += 1
                 opcode = bus.fetch(pc)
             else:
                 self.fetches += 1
                 bus.tstates += 4
-                opcode = store[bus.read_offset[pc >> 8] + pc]
+                opcode = store[offset + pc]
             self.pc = (pc + 1) & 0xFFFF
             last_q = self.q
             self.q = 0
@@ -131,7 +135,7 @@ class Core:
             self.instruction_pc = pc  # a handler may have run the machine
             return go_on
         if not self.bus.page_flags[pc >> 8]:
-            self.bus.needs_care[pc] = 0
+            self.bus.plain_code[pc] = self.bus.read_offset[pc >> 8] >> 8
         return True
 
     def _execute(self, opcode: int, hl: int, last_q: int) -> None:

@@ -1,0 +1,23 @@
+cimport cython
+
+from zxplug.bus cimport Bus
+
+cdef long long _NEVER
+
+@cython.final
+cdef class Timer:
+    cdef Bus _bus
+    cdef object _callback
+    cdef long long _due, _period
+
+@cython.final
+cdef class Scheduler:
+    cdef Bus _bus
+    cdef dict _timers
+
+    @cython.locals(bus=Bus, timer=Timer, earliest=Timer, due=cython.longlong, now=cython.longlong)
+    cpdef _run(self, object cpu, long long end)
+    @cython.locals(timer=Timer)
+    cpdef dict _snapshot(self)
+    @cython.locals(timer=Timer)
+    cpdef _restore(self, dict state)
