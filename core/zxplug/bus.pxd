@@ -25,10 +25,10 @@ cdef class Bus:
     cdef public unsigned char interrupt_data
     cdef readonly dict banks
 
-    cdef long long _frame_start, _served_at, _redirected_at
+    cdef long long frame_start, _served_at, _redirected_at
     cdef int _store_used, _floating_base, _served_address, _redirects
     cdef unsigned int _contended_mask, _contended_match
-    cdef const unsigned char[::1] _delays
+    cdef const unsigned char[::1] delays
     cdef const short[::1] _floating_offsets
     cdef unsigned char _watched_pages[256]
     cdef object _view, _plain_view

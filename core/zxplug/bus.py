@@ -2,7 +2,7 @@
 
 A processor runs an instruction as a sequence of `fetch`, `read`, `write`, `idle`, `port_in` and `port_out`
 cycles, each of which moves the clock. On a page whose `page_flags` are 0 those cycles only add their length
-and touch `store`, so a compiled processor may do that inline.
+and touch `store`, so a compiled processor may do that inline; if they are 1, it first waits as `delays` says.
 
 An exception in a handler is kept until the instruction ends, so that the machine is never left halfway
 through one; `Machine.run` then raises it.
@@ -35,8 +35,8 @@ _WATCHED = 4
 class Bus:
     # Slots make an uncompiled run a third faster.
     __slots__ = (
-        "_plain_view", "_contended_mask", "_contended_match", "_delays", "_floating_base",
-        "_floating_offsets", "_frame_start", "_logged", "_logs", "_mappings", "_page_banks", "_page_logs",
+        "_plain_view", "_contended_mask", "_contended_match", "delays", "_floating_base",
+        "_floating_offsets", "frame_start", "_logged", "_logs", "_mappings", "_page_banks", "_page_logs",
         "_readers", "_redirected_at", "_redirects", "_served_address", "_served_at", "_store_used", "_view",
         "_watched_pages", "_watchers", "_writers", "banks", "deadline", "failure", "failure_owner",
         "frame_tstates", "horizon", "inside_cycle", "interrupt_data", "interrupt_until", "memory_watched",
@@ -54,7 +54,7 @@ class Bus:
         self.failure_owner = ""
         self.inside_cycle = False  # a port handler or watchpoint is running, halfway through an instruction
         self.owner = ""
-        self._frame_start = 0
+        self.frame_start = 0
 
         self.interrupt_until = 0
         self.interrupt_data = 0xFF
@@ -80,7 +80,7 @@ class Bus:
         self._logs: dict[str | tuple[int, int], Log] = {}
         self.unmap(0, 0x10000)
 
-        self._delays: bytes = bytes(frame_tstates)
+        self.delays: bytes = bytes(frame_tstates)
         self._contended_mask = 0
         self._contended_match = 1  # matches no port
         self._floating_offsets = array("h", [-1])
@@ -203,7 +203,7 @@ class Bus:
         The ports that `port_mask` and `port_match` select belong to the contending device, and wait too.
         """
         require_int("the contention table's length", len(delays), self.frame_tstates, self.frame_tstates)
-        self._delays = bytes(delays)
+        self.delays = bytes(delays)
         self._contended_mask = port_mask
         self._contended_match = port_match
 
@@ -222,15 +222,15 @@ class Bus:
 
     def frame_position(self) -> int:
         """T-states since the frame began."""
-        if not 0 <= self.tstates - self._frame_start < self.frame_tstates:
-            self._frame_start = self.tstates - self.tstates % self.frame_tstates
-        return self.tstates - self._frame_start
+        if not 0 <= self.tstates - self.frame_start < self.frame_tstates:
+            self.frame_start = self.tstates - self.tstates % self.frame_tstates
+        return self.tstates - self.frame_start
 
     def _contend(self, length: int) -> None:
-        position = self.tstates - self._frame_start
+        position = self.tstates - self.frame_start
         if not 0 <= position < self.frame_tstates:
             position = self.frame_position()
-        self.tstates += self._delays[position] + length
+        self.tstates += self.delays[position] + length
 
     # Cycles. Callers keep addresses within 16 bits and values within 8.
 

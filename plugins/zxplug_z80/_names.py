@@ -13,6 +13,7 @@ ZERO = 0x40
 SIGN = 0x80
 SZP = SIGN | ZERO | PARITY
 
+CONTENDED = 1  # the bus's page flag
 NO_FLOOR = 0x10000
 
 

@@ -30,6 +30,7 @@ cdef enum:  # as in _names.py
     ZERO = 0x40
     SIGN = 0x80
     SZP = 0xC4
+    CONTENDED = 1
     NO_FLOOR = 0x10000
 
 @cython.final
@@ -74,6 +75,8 @@ cdef class Core:
     cdef inline word _fetch(self) noexcept
     cdef inline word _read(self, word address) noexcept
     cdef inline void _write(self, word address, word value) noexcept
+    @cython.locals(position=cython.longlong)
+    cdef inline bint _wait_for(self, word address) noexcept
     cdef inline void _idle(self, word address, int length) noexcept
     cdef inline void _idle_after_fetch(self, int length) noexcept
     @cython.locals(pc=word)

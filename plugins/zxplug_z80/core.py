@@ -253,17 +253,27 @@ class Core:
     def _read(self, address: int) -> int:
         if self.bus.page_flags[address >> 8]:
             rarely()
-            return self.bus.read(address)
+            if not self._wait_for(address):
+                return self.bus.read(address)
         self.bus.tstates = self.bus.tstates + 3
         return self._store[self.bus.read_offset[address >> 8] + address]
 
     def _write(self, address: int, value: int) -> None:
         if self.bus.page_flags[address >> 8]:
             rarely()
-            self.bus.write(address, value)
-        else:
-            self.bus.tstates = self.bus.tstates + 3
-            self._store[self.bus.write_offset[address >> 8] + address] = value
+            if not self._wait_for(address):
+                self.bus.write(address, value)
+                return
+        self.bus.tstates = self.bus.tstates + 3
+        self._store[self.bus.write_offset[address >> 8] + address] = value
+
+    def _wait_for(self, address: int) -> bool:
+        """Wait out contention, if that is all there is to this page."""
+        position = self.bus.tstates - self.bus.frame_start
+        if self.bus.page_flags[address >> 8] != CONTENDED or not 0 <= position < self.bus.frame_tstates:
+            return False
+        self.bus.tstates = self.bus.tstates + self.bus.delays[position]
+        return True
 
     def _idle(self, address: int, length: int) -> None:
         if self.bus.page_flags[address >> 8]:
