@@ -13,31 +13,27 @@ class Profiler:
 
     def __init__(self, machine: zxplug.Machine) -> None:
         self._machine = machine
-        self._handles: list[zxplug.Handle] = []
+        self._jumps: zxplug.Handle | None = None
+        self._trap: zxplug.Handle | None = None
         self._recorder: Recorder | None = None
 
     def start(self) -> None:
-        if self._handles:
-            return
-        recorder = self._recorder = self._recorder or self._new_recorder()
-        recorder.restart()
-        self._handles = [
-            self._machine.bus.on_execute(range(0x10000), recorder.step, priority=_PRIORITY),
-            self._machine.on_jump(recorder.charge, recorder.restart),
-        ]
+        if self._jumps is None:
+            # Loading a listing boots the machine first, which is no part of the program's time.
+            self._jumps = self._machine.on_jump(self._pause, self._resume)
+            self._resume()
 
     def stop(self) -> None:
-        self._catch_up()
-        while self._handles:
-            self._handles.pop().remove()
+        self._pause()
+        if self._jumps is not None:
+            self._jumps.remove()
+            self._jumps = None
 
     def clear(self) -> None:
         """Forget what has been measured so far."""
-        running = bool(self._handles)
-        self.stop()
+        self._pause()
         self._recorder = None
-        if running:
-            self.start()
+        self._resume()
 
     @property
     def profile(self) -> Profile:
@@ -62,8 +58,20 @@ class Profiler:
     def __exit__(self, *exception: object) -> None:
         self.stop()
 
+    def _resume(self) -> None:
+        if self._jumps is not None and self._trap is None:
+            recorder = self._recorder = self._recorder or self._new_recorder()
+            recorder.restart()
+            self._trap = self._machine.bus.on_execute(range(0x10000), recorder.step, priority=_PRIORITY)
+
+    def _pause(self) -> None:
+        self._catch_up()
+        if self._trap is not None:
+            self._trap.remove()
+            self._trap = None
+
     def _catch_up(self) -> None:
-        if self._handles and self._recorder is not None:
+        if self._trap is not None and self._recorder is not None:
             self._recorder.charge()
 
     def _new_recorder(self) -> Recorder:

@@ -67,6 +67,7 @@ class Trace:
             else:
                 self._ranges += [(addresses, location.bank) for location in machine.locate(place)]
         self._handles: list[zxplug.Handle] = []
+        self._jumps: zxplug.Handle | None = None
         self._following: zxplug.Handle | None = None
         self._recorded: tuple[int, int] | None = None
         self._decoded: dict[tuple[int, zxplug.Bank | None], Instruction] = {}
@@ -76,22 +77,16 @@ class Trace:
         return list(self._steps)
 
     def start(self) -> None:
-        if self._handles:
-            return
-        machine = self._machine
-        self._decoded.clear()  # there may be new symbols
-        self._handles = [machine.on_jump(self._jumping, lambda: None)]
-        for addresses, bank in self._ranges:
-            self._handles.append(
-                machine.bus.on_execute(addresses, self._record, bank=bank, priority=_PRIORITY)
-            )
-        for name in self._routines:
-            self._handles.append(machine.routines.hook(name, self._enter, priority=_PRIORITY))
+        if self._jumps is None:
+            # Loading a listing boots the machine first, which would bury the program's own lines.
+            self._jumps = self._machine.on_jump(self._pause, self._resume)
+            self._resume()
 
     def stop(self) -> None:
-        self._leave()
-        while self._handles:
-            self._handles.pop().remove()
+        self._pause()
+        if self._jumps is not None:
+            self._jumps.remove()
+            self._jumps = None
 
     def __enter__(self) -> "Trace":
         self.start()
@@ -115,9 +110,21 @@ class Trace:
             self._following.remove()
             self._following = None
 
-    def _jumping(self) -> None:
-        self._leave()
+    def _resume(self) -> None:
+        if self._jumps is None or self._handles:
+            return
+        bus = self._machine.bus
         self._recorded = None
+        self._decoded.clear()  # there may be new symbols
+        for addresses, bank in self._ranges:
+            self._handles.append(bus.on_execute(addresses, self._record, bank=bank, priority=_PRIORITY))
+        for name in self._routines:
+            self._handles.append(self._machine.routines.hook(name, self._enter, priority=_PRIORITY))
+
+    def _pause(self) -> None:
+        self._leave()
+        while self._handles:
+            self._handles.pop().remove()
 
     def _record(self) -> None:
         bus, cpu = self._machine.bus, self._machine.cpu

@@ -137,6 +137,15 @@ def test_periods_add_up_across_stops_and_restores(assemble):
     assert profiler.profile.table().endswith("0 T-states in 0 routines")
 
 
+def test_the_boot_that_loading_needs_is_not_counted():
+    machine = zxplug.Machine.from_config()
+    with Profiler(machine) as profiler:
+        machine.load(zxplug.MediaFile("a.bin", b"\x18\xfe"), start=0x8000)
+        machine.cpu.iff1 = False
+        machine.run(tstates=120)
+    assert stacks(profiler.profile) == {"0x8000": 120}
+
+
 def test_a_wait_in_halt_that_began_earlier_is_counted():
     machine = with_code("76")
     machine.step()

@@ -60,10 +60,10 @@ def test_a_plugin_that_adds_memory_keeps_it(zx_factory):
 
 @pytest.mark.zx("zx16", plugins=["profiler"], settings={"profiler.rows": 0, "keyboard.issue": 3})
 class TestMarkers:
-    @pytest.mark.zx(plugins="sinclair", settings={"keyboard.issue": 2})
+    @pytest.mark.zx(plugins="ay", settings={"keyboard.issue": 2})
     def test_they_add_up(self, zx):
         assert (zx.name, zx.keyboard.issue) == ("zx16", 2)
-        assert {"profiler", "sinclair"} <= set(zx.plugins)
+        assert {"profiler", "ay"} <= set(zx.plugins)
 
     @pytest.mark.zx("zx128")
     def test_the_nearest_machine_wins(self, zx):

@@ -77,6 +77,15 @@ def test_restoring_leaves_the_routine_being_followed(machine):
     assert addresses(trace) == OUTER[:2] + OUTER
 
 
+def test_the_boot_that_loading_needs_is_not_traced():
+    machine = zxplug.Machine.from_config()
+    with Trace(machine) as trace:
+        machine.load(zxplug.MediaFile("a.bin", b"\x18\xfe"), start=0x8000)
+        machine.cpu.iff1 = False
+        machine.run(tstates=24)
+    assert addresses(trace) == [0x8000, 0x8000]
+
+
 def test_tracing_changes_nothing():
     plain, traced = booted(), booted()
     with Trace(traced, "MASK-INT") as trace:
