@@ -57,32 +57,12 @@ class Player:
 
     def place(self) -> Place:
         """Everything that `go_to` needs; the chunk is shared, not copied."""
-        return (
-            self.route,
-            self.step,
-            self.halted,
-            self.edge,
-            self.segment_start,
-            self.chunk_number,
-            self.index,
-            self._level,
-            self._segment_number,
-            self._chunk,
-        )
+        segment = self.route, self.step, self._segment_number, self.segment_start, self.halted
+        return segment, self.chunk_number, self._chunk, self.index, self.edge, self._level
 
     def go_to(self, place: Place) -> None:
-        (
-            self.route,
-            self.step,
-            self.halted,
-            self.edge,
-            self.segment_start,
-            self.chunk_number,
-            self.index,
-            self._level,
-            self._segment_number,
-            chunk,
-        ) = place
+        segment, self.chunk_number, chunk, self.index, self.edge, self._level = place
+        self.route, self.step, self._segment_number, self.segment_start, self.halted = segment
         if chunk is not self._chunk:
             self._load(chunk)
 
