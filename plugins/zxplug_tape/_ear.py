@@ -1,4 +1,8 @@
-"""The EAR socket: bit 6 of the ULA's port while a tape plays, and noticing when a loader wants it to."""
+# cython: binding=False, always_allow_keywords=False
+"""The EAR socket: bit 6 of the ULA's port while a tape plays, and noticing when a loader wants it to.
+
+The directives above make `read`, which the bus calls for every edge, a plain C method.
+"""
 
 from collections.abc import Callable
 

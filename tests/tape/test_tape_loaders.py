@@ -135,3 +135,14 @@ def test_every_sampling_loop_that_skoolkit_knows_starts_the_tape():
         if not machine.tape.playing:
             missed.append(name)
     assert (missed, len(known) > 40) == ([], True)
+
+
+@pytest.mark.parametrize("at", [0x8000, 0x80FC, 0x6000])
+def test_the_delay_between_samples_is_the_same_when_stepped(at):
+    code = "78 3d 20fd 04 18f9"  # DEC A; JR NZ from every count in turn
+    running, stepped = (support.with_code(code, "zx48", at=at, tstates=14000) for _ in range(2))
+    for tstates in 5000, 333, 7, 9001, 16, 12345:
+        running.run(tstates=tstates)
+        while stepped.tstates < running.tstates:
+            stepped.step()
+        assert running.snapshot() == stepped.snapshot()
