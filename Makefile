@@ -41,6 +41,7 @@ setup: .venv/built
 .venv/built: .venv/installed setup.py $(DECLARATIONS) $(DECLARATIONS:.pxd=.py)
 	@echo "Compiling the hot modules, which takes about a minute the first time."
 	$(BIN)/python setup.py --quiet build_ext --inplace
+	$(BIN)/python -m compileall -q core plugins
 	@touch $@
 
 clean:

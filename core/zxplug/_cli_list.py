@@ -13,7 +13,7 @@ import click
 
 from zxplug import _discovery
 from zxplug._cli_run import assemble
-from zxplug._config import builtin_machines, read_config
+from zxplug._config import BUILTIN_FOLDER, builtin_machines, read_config
 from zxplug._errors import Error
 from zxplug._files import printable
 from zxplug._formats import Formats, MediaFile, naming
@@ -80,6 +80,8 @@ def _as_toml(value: Any) -> str:
         return "{" + ", ".join(f"{key} = {_as_toml(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple | set | frozenset):
         return f"[{', '.join(map(_as_toml, value))}]"
+    if isinstance(value, Path) and value.parent == BUILTIN_FOLDER:
+        value = value.name  # a built-in machine has no files beside it, so this is a name
     return json.dumps(value, default=str, ensure_ascii=False)
 
 
@@ -101,7 +103,7 @@ def machines(name: str | None, added: tuple[str, ...], settings: tuple[str, ...]
             "Plugins, in order": _plugin_lines(machine),
             "Memory": _memory_lines(machine),
             "Ports": (_port_line(tap) for tap in taps if tap.kind != "execute"),
-            "Address hooks": (_trap_line(tap) for tap in taps if tap.kind == "execute"),
+            "Address hooks": (_trap_line(machine, tap) for tap in taps if tap.kind == "execute"),
             "Plugin hooks": _hook_lines(machine),
         }
         for title, lines in sections.items():
@@ -133,9 +135,13 @@ def _port_line(tap: Tap) -> str:
     return f"{tap.cycle or tap.kind:5} mask {tap.mask:04X} match {tap.match:04X}  {how:8}{tap.owner}"
 
 
-def _trap_line(tap: Tap) -> str:
+def _trap_line(machine: Machine, tap: Tap) -> str:
     span = f"{tap.start:04X}" + (f"-{tap.stop - 1:04X}" if tap.stop > tap.start + 1 else "")
-    return f"{span:10} {tap.bank.name if tap.bank else 'any':6} {tap.owner}"
+    visible = "routines" in machine.devices and tap.bank in (None, machine.bus.bank_at(tap.start))
+    symbol = machine.routines.symbol_at(tap.start) if visible else None
+    return (
+        f"{span:10} {tap.bank.name if tap.bank else 'any':6} {tap.owner:11} {symbol.name if symbol else ''}"
+    )
 
 
 def _hook_lines(machine: Machine) -> Iterator[str]:

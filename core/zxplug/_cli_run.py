@@ -87,6 +87,8 @@ def run(
                 text = text or (frontend != _HEADLESS and "screen" in machine.devices)
                 if frames is None and until is None and (text or screenshot or wav or save):
                     job.frames = _UNATTENDED_FRAMES
+                elif frames is None and until is None and "screen" in machine.devices:
+                    click.echo("zxplug: no --frames or --until, so running until Ctrl-C", err=True)
                 if not _show(machine, _HEADLESS, job):
                     job.run()
         except Error as problem:  # the outputs show how far it got

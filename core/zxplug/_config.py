@@ -13,7 +13,7 @@ import attrs
 from zxplug._errors import Error, suggest
 from zxplug._files import decode_text, read_file
 
-_FOLDER = Path(importlib.import_module("zxplug_machines").__path__[0])
+BUILTIN_FOLDER = Path(importlib.import_module("zxplug_machines").__path__[0])
 _MAX_BYTES = 1 << 20
 _TOP_KEYS = ("extends", "description", "clock", "plugins")
 _SOURCE_KEYS = ("path", "use")
@@ -72,8 +72,9 @@ class Config:
                 raise table.error(key, f"must be {expected}, not {table.values[key]!r}")
 
 
-def builtin_machines() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(_FOLDER.glob("*.toml"))}
+@functools.cache
+def builtin_machines() -> Mapping[str, Path]:
+    return {path.stem: path for path in sorted(BUILTIN_FOLDER.glob("*.toml"))}
 
 
 def read_config(source: str | os.PathLike[str]) -> Config:
@@ -97,7 +98,7 @@ def _locate(source: str, folder: Path, context: str) -> Path:
 
 
 def _label(path: Path) -> str:
-    return path.name if path.parent == _FOLDER else str(path)
+    return path.name if path.parent == BUILTIN_FOLDER else str(path)
 
 
 @functools.lru_cache(maxsize=32)

@@ -40,6 +40,9 @@ class Job:
 
     def run(self) -> None:
         """Run to the end, as fast as possible."""
+        if self._loading and self.until is None and not self.done:
+            self.machine.run(until=lambda: not self.machine.loading)
+            self.done = self.machine.stopped
         while self._advance(None):
             pass
 

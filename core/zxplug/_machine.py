@@ -374,7 +374,11 @@ class Machine:
     @property
     def loading(self) -> bool:
         """Whether a file given to `load`, such as a tape, is still on its way in."""
-        return any(self._plugins.hook.zxplug_loading(machine=self))
+        # Asked every frame, so neither through pluggy nor a generator.
+        for name in self._plugins.implementing("zxplug_loading"):  # noqa: SIM110
+            if self._plugins.call(name, "zxplug_loading", machine=self):
+                return True
+        return False
 
     def load(self, source: "str | os.PathLike[str] | _formats.MediaFile", **options: Any) -> None:
         """Load a file of any registered format. If that fails, the machine is left as it was."""

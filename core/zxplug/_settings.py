@@ -84,7 +84,8 @@ def _structure_class(values: Any, cls: type[_T], table: Table | None = None) -> 
         return cls(**arguments)
     except (ValueError, TypeError) as problem:  # attrs validators
         message = str(problem.args[0]) if problem.args else "not allowed"
-        raise SettingError(next((key for key in arguments if f"'{key}'" in message), ""), message) from None
+        key = next((key for key in arguments if f"'{key}'" in message), "")
+        raise SettingError(key, message.removeprefix(f"'{key}' ")) from None
 
 
 def _structure_at(key: str, value: Any, kind: Any) -> Any:

@@ -383,7 +383,14 @@ class Bus:
         return tap
 
     def _ask(self, tap: Tap, port: int) -> int:
-        answer = self._call(tap, tap.handler, (port,)) if tap.active else None
+        # As _call, but with no tuple: a tape loader asks a million times.
+        self.inside_cycle = True
+        try:
+            answer = tap.handler(port) if tap.active else None
+        except BaseException as exception:
+            self.fail(exception, tap.owner)
+            answer = None
+        self.inside_cycle = False
         if answer is None:
             return -1
         if type(answer) is int and 0 <= answer <= 0xFF:

@@ -94,6 +94,8 @@ cdef class Core:
     cdef inline void _call(self, word address) noexcept
     @cython.locals(pc=word, displacement=word)
     cdef inline void _jump_relative(self, bint taken) noexcept
+    @cython.locals(offset=word, turns=int)
+    cdef void _skip_delay_loop(self, word start) noexcept
     cdef inline word _displace(self, word hl) noexcept
     @cython.locals(address=word)
     cdef inline word _memory_operand(self, word hl) noexcept

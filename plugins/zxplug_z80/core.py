@@ -336,8 +336,24 @@ class Core:
         if taken:
             self._idle(pc, 5)
             self.pc = self.memptr = (pc + 1 + (displacement ^ 0x80) - 0x80) & 0xFFFF
+            if displacement == 0xFD:
+                rarely()
+                self._skip_delay_loop(self.pc)
         else:
             self.pc = (pc + 1) & 0xFFFF
+
+    def _skip_delay_loop(self, start: int) -> None:
+        """Tape loaders spend half their time in DEC A; JR NZ. The last turn is run, and sets the flags."""
+        if self.instruction_pc != start + 1 or start & 0xFF > 0xFD or self.bus.page_flags[start >> 8]:
+            return
+        offset = self.bus.read_offset[start >> 8] + start
+        if self._store[offset] != 0x3D or self._store[offset + 1] != 0x20 or self.bus.trapped(start):
+            return
+        turns = (self.slots[A] - 1) & 0xFF
+        if self.bus.tstates + 16 * turns < self.bus.horizon:  # which is 0 if the jump itself is trapped
+            self.slots[A] = 1
+            self.fetches += 2 * turns
+            self.bus.tstates = self.bus.tstates + 16 * turns
 
     def _displace(self, hl: int) -> int:
         self.memptr = (self.pair(hl) + (self._next_byte() ^ 0x80) - 0x80) & 0xFFFF

@@ -116,7 +116,7 @@ ZX48 = 'extends = "zx48"\n'
             ZX48 + 'plugins.ula.palette = "gray"',
             "plugins.ula.palette: no palette is named 'gray'; did you mean 'grey'",
         ),
-        (ZX48 + "clock.hz = 0", "clock.hz: 'hz' must be >= 1"),
+        (ZX48 + "clock.hz = 0", "clock.hz: must be >= 1"),
         (ZX48 + 'plugins.second.use = "z80"', "plugins.second: provides 'cpu', as plugin 'z80' does"),
         (ZX48 + 'plugins.x.path = "gone.py"', "plugins.x.path: gone.py: cannot read"),
         (
@@ -124,8 +124,8 @@ ZX48 = 'extends = "zx48"\n'
             "plugins.x.path: broken.py, line 2, failed to import: NameError",
         ),
         (
-            'extends = "bare"\n[plugins.beeper]',
-            "plugins.beeper: needs the device 'audio', which no plugin here provides; add [plugins.audio]",
+            'extends = "bare"\n[plugins.gif]',
+            "plugins.gif: needs the device 'screen', which no plugin here provides; add [plugins.ula]",
         ),
         (ZX48 + 'plugins.memory.rom = "gone.rom"', "plugins.memory.rom: gone.rom: no such ROM file"),
         (
@@ -189,7 +189,7 @@ def test_command_line_values_take_the_settings_type(key, typed, value):
 
 
 def test_validators_name_their_key():
-    with pytest.raises(zxplug.Error, match=r"^settings: plugins\.Tunable\.count: 'count' must be > 0"):
+    with pytest.raises(zxplug.Error, match=r"^settings: plugins\.Tunable\.count: must be > 0"):
         Machine.from_config("bare", [Tunable()], {"Tunable.count": 0})
 
 

@@ -201,6 +201,7 @@ def test_ctrl_c_ends_an_endless_run(name, tmp_path):
         try:
             process.stdout.readline()
             process.send_signal(signal.SIGINT)
-            assert (process.wait(30), process.stderr.read().strip()) == (130, b"")
+            assert process.wait(30) == 130
+            assert b"Traceback" not in process.stderr.read()
         finally:
             process.kill()

@@ -114,3 +114,24 @@ def test_the_stack_watch_fires_once_when_sp_passes_its_floor():
     machine.cpu.watch_stack(0xFF00, lambda: seen.append(machine.cpu.pc))
     machine.run(tstates=60)
     assert seen == [0x8003]
+
+
+@pytest.mark.parametrize("start", [0x8000, 0x80FE, 0x6000])
+@pytest.mark.parametrize("a", [0, 1, 2, 200])
+def test_a_delay_loop_is_the_same_run_whole_or_stepped(start, a):
+    for tstates in (20, 36, 1000, 3190, 5000):
+        whole, stepped = (with_code("3D 20 FD 76", "zx48", start, 14_000) for _ in range(2))
+        whole.cpu.a = stepped.cpu.a = a
+        whole.run(tstates=tstates)
+        while stepped.tstates < 14_000 + tstates:
+            stepped.step()
+        assert whole.snapshot() == stepped.snapshot()
+
+
+@pytest.mark.parametrize("address", [0x8000, 0x8001])
+def test_a_trap_in_a_delay_loop_sees_every_turn(address):
+    machine = with_code("3D 20 FD 76")
+    seen = []
+    machine.bus.on_execute(address, lambda: seen.append(machine.cpu.a))
+    machine.run(frames=1)
+    assert len(seen) == 255
