@@ -1,6 +1,8 @@
 """The `zxplug` command: built-in commands, those that plugins add, and turning errors into exit codes."""
 
+import atexit
 import functools
+import gc
 import os
 import sys
 import warnings
@@ -53,6 +55,8 @@ for _command in (_cli_run.run, _cli_list.info, _cli_list.plugins, _cli_list.mach
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
+    if arguments is None:
+        atexit.register(gc.freeze)  # collecting garbage on the way out would be a tenth of a short run
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a console may lack the machine's signs
     with warnings.catch_warnings():

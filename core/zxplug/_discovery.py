@@ -33,9 +33,14 @@ def import_installed(name: str) -> object:
         hint = f"; did you mean the file {name}.py?" if os.path.isfile(f"{name}.py") else ""
         raise Error(f"no plugin named {name!r} is installed{hint or suggest(name, installed())}")
     try:
-        return installed()[name].load()
+        return _load(installed()[name].value)
     except (Exception, SystemExit) as problem:
         raise Error(f"plugin {name!r} failed to import: {type(problem).__name__}: {problem}") from problem
+
+
+@functools.cache
+def _load(target: str) -> object:
+    return metadata.EntryPoint("", target, ENTRY_POINT_GROUP).load()
 
 
 def import_file(path: Path) -> object:

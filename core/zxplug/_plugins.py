@@ -12,6 +12,8 @@ from zxplug._errors import Error, suggest
 
 hookimpl = pluggy.HookimplMarker("zxplug")
 _FUNCTION_TYPES = (types.FunctionType, types.MethodType, staticmethod, classmethod)
+# The other hooks are called for one plugin at a time, which leaves nothing to wrap.
+_WRAPPABLE = ("zxplug_reset", "zxplug_frame_end", "zxplug_resolve")
 _BLAME = "raised in plugin "
 
 
@@ -98,18 +100,20 @@ def _find_hooks(plugin: object) -> dict[str, object]:
             if isinstance(value, _FUNCTION_TYPES) and attribute not in hooks:
                 function = getattr(plugin, attribute)
                 if options := getattr(function, "zxplug_impl", None) or getattr(value, "zxplug_impl", None):
-                    _check_hook(options["specname"] or attribute, function, options["optionalhook"])
+                    _check_hook(options["specname"] or attribute, function, options)
                     hooks[attribute] = function
                 elif attribute in hookspecs.__all__:
                     raise Error(f"{attribute} lacks the @zxplug.hookimpl decorator")
     return hooks
 
 
-def _check_hook(hook: str, function: Callable[..., Any], optional: bool) -> None:
+def _check_hook(hook: str, function: Callable[..., Any], options: Mapping[str, Any]) -> None:
     if hook not in hookspecs.__all__:
-        if not optional:
+        if not options["optionalhook"]:
             raise Error(f"there is no hook {hook}{suggest(hook, hookspecs.__all__)}")
         return
+    if (options["wrapper"] or options["hookwrapper"]) and hook not in _WRAPPABLE:
+        raise Error(f"{hook} cannot be a wrapper; only {', '.join(_WRAPPABLE)} can")
     offered = _required_arguments(getattr(hookspecs, hook))
     for argument in _required_arguments(function):
         if argument not in offered and argument != "self":

@@ -208,6 +208,7 @@ def test_plugins_that_wait_for_each_other():
             zxplug.hookimpl(lambda: None),
             "there is no hook zxplug_atach; did you mean 'zxplug_attach'",
         ),
+        ("zxplug_attach", zxplug.hookimpl(wrapper=True)(lambda: (yield)), "cannot be a wrapper"),
         ("zxplug_attach", lambda: None, "lacks the @zxplug.hookimpl decorator"),
         ("zxplug_attach", zxplug.hookimpl(lambda mashine: None), "mashine"),
     ],

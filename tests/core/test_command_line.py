@@ -5,7 +5,7 @@ import sys
 import pytest
 from PIL import Image
 
-from support import COMPILED, needs_compiled, zxplug_process
+from support import COMPILED, ROOT, needs_compiled, zxplug_process
 
 
 def test_version_says_whether_it_is_compiled():
@@ -95,11 +95,13 @@ def test_listings(cli):
     ]
     assert "issue = 3  # 2 or 3" in cli("plugins", "keyboard")[1]
     assert "BROKEN" not in cli("plugins")[1]
-    shown = cli("machines", "zx48", "--set", "keyboard.issue=2")[1]
+    shown = cli(
+        "machines", "zx48", "--set", "keyboard.issue=2", "--plugin", ROOT / "examples/log_multiply.py"
+    )[1]
     for line in (
         "issue = 2",
         "4000-7FFF  ram5   RAM, contended",
         "mask 0001 match 0000  table   keyboard",
-        "0556",
+        "30CA       rom",
     ):
         assert line in shown
