@@ -59,7 +59,7 @@ def has_fuse():
 def fuse(path, end, tstates):
     """Fuse, drawing one frame in 50, less the time that it takes to start. It reaches a T-state in a frame."""
     frames, position = divmod(tstates, FRAME)
-    goal = f"break {end}" if end else f"break time {position} if spectrum:frames == {frames + 1}"
+    goal = f"break {end}" if end else f"break time {position} if spectrum:frames == {frames}"
     idle, _ = _fuse_to(path, "break time 100")
     seconds, reached = _fuse_to(path, goal)
     return seconds - idle, reached
