@@ -99,6 +99,7 @@ def same_as_fuse(path, name="zx48", spaces=0, frames=50):
         machine.run(until=lambda: not machine.loading, frames=30_000)
     machine.run(frames=1200)
     machine.run(frames=(1 - machine.frames) % 32)  # to the FLASH phase in which Fuse starts
+    machine.run(tstates=50)  # Fuse does not take an interrupt that is pending in a snapshot
     with tempfile.TemporaryDirectory() as folder:
         theirs = fuse_frames(machine, Path(folder), frames)
     wrong, raster, compared = 0, 0, 0
