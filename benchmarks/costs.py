@@ -80,19 +80,19 @@ def memory(path):
     return first, further, peak_megabytes() - settled
 
 
-def speed(path, frames):
-    """In multiples of real time, by the wall clock."""
+def speed(path, frames, clock):
+    """In multiples of real time."""
     machine = loaded(path)
-    start = time.perf_counter()
+    start = clock()
     machine.run(frames=frames)
-    return frames * FRAME / HZ / (time.perf_counter() - start)
+    return frames * FRAME / HZ / (clock() - start)
 
 
 def uncompiled_speed(path):
-    return result(in_new_process(f"speed({str(path)!r}, 100)", ZXPLUG_UNCOMPILED="1"))
+    return result(in_new_process(f"speed({str(path)!r}, 100, time.process_time)", ZXPLUG_UNCOMPILED="1"))
 
 
 def two_process_gain(path):
-    call = f"speed({str(path)!r}, 20_000)"
+    call = f"speed({str(path)!r}, 20_000, time.perf_counter)"
     alone = result(in_new_process(call))
     return sum(map(result, [in_new_process(call), in_new_process(call)])) / alone

@@ -98,7 +98,7 @@ def same_as_fuse(path, name="zx48", spaces=0, frames=50):
         machine.keyboard.tap("SPACE", frames=3)
         machine.run(until=lambda: not machine.loading, frames=30_000)
     machine.run(frames=1200)
-    machine.run(frames=(1 - machine.frames) % 32)  # to the FLASH phase in which Fuse starts
+    machine.run(frames=-machine.frames % 32)  # to the FLASH phase in which Fuse starts
     machine.run(tstates=50)  # Fuse does not take an interrupt that is pending in a snapshot
     with tempfile.TemporaryDirectory() as folder:
         theirs = fuse_frames(machine, Path(folder), frames)
@@ -106,7 +106,7 @@ def same_as_fuse(path, name="zx48", spaces=0, frames=50):
     for expected in theirs:
         machine.run(frames=1)
         if machine.frames % 16 == 0:
-            continue  # in the frame before FLASH swaps, Fuse can swap part of a cell early
+            continue  # in the last frame before FLASH swaps, Fuse has already swapped some cells
         compared += 1
         ours = machine.screen.pixels
         raster = max(raster, int((ours != machine.screen.still).sum()))
@@ -122,15 +122,15 @@ def fuse_frames(machine, folder, frames):
         (folder / rom).write_bytes(rom_image(rom))
     options = "--rom-48 zx48 --rom-128-0 zx128-0 --rom-128-1 zx128-1 --no-sound --speed 1000000 --rate 1"
     options += f" --machine {machine.name[2:]} --no-autosave-settings --movie-start movie.fmf"
-    ending = f"break time 100 if spectrum:frames > {frames + 1}\ncommands 1\nexit 0\nend"
+    ending = f"break time 100 if spectrum:frames > {frames}\ncommands 1\nexit 0\nend"
     unseen = os.environ | {"SDL_VIDEODRIVER": "dummy", "SDL_AUDIODRIVER": "dummy"}
     for command in (
         ["fuse-sdl", *options.split(), "--debugger-command", ending, "start.szx"],
         ["fmfconv", "movie.fmf", "frame.ppm"],
     ):
         subprocess.run(command, cwd=folder, env=unseen, check=True, capture_output=True, timeout=120)
-    # The recording opens with two pictures from before the first emulated frame.
-    return [colour_numbers(path) for path in sorted(folder.glob("*.ppm"))[2:]]
+    # The recording opens with a picture from before the first emulated frame.
+    return [colour_numbers(path) for path in sorted(folder.glob("*.ppm"))[1:]]
 
 
 def colour_numbers(path):
