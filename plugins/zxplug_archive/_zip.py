@@ -12,7 +12,7 @@ from zxplug import Error, Formats, MediaFile, suggest
 
 MAX_MEMBER_BYTES = 128 << 20  # a 12-minute stereo recording of a tape
 MAX_MEMBERS = 10_000
-_MAX_SNIFFED_BYTES = 16 << 20  # in all, when no member's name says what it is
+_MAX_SNIFFED_BYTES = 16 << 20  # in all, where the members' names leave doubt
 
 _DIRECTORY_ENTRY = b"PK\x01\x02"
 _ENCRYPTED = 0x01
@@ -34,9 +34,14 @@ def unpack(file: MediaFile, formats: Formats, member: str | None) -> MediaFile:
 
         if member is not None:
             return read(_named(entries, member))
-        candidates = _by_extension(entries, formats) or [
-            entry for entry in _worth_sniffing(entries) if formats.identify(read(entry))
-        ]
+
+        def recognised(among: list[zipfile.ZipInfo]) -> list[zipfile.ZipInfo]:
+            return [entry for entry in _worth_sniffing(among) if _is_recognised(archive, entry, formats)]
+
+        candidates = _by_extension(entries, formats) or recognised(entries)
+        # A name can mislead: assembler source is often .z80. Some of the extras have no content to go by.
+        if candidates[1:] and _extension(candidates[0]) not in _EXTRAS and not recognised(candidates[:1]):
+            candidates = list(dict.fromkeys(recognised(candidates) + candidates))
         if not candidates:
             raise Error(
                 f"the archive holds nothing that this machine loads ({_names(entries) or 'no files'})"
@@ -84,10 +89,14 @@ def _named(entries: list[zipfile.ZipInfo], member: str) -> zipfile.ZipInfo:
     return (exact + close)[0]
 
 
+def _extension(entry: zipfile.ZipInfo) -> str:
+    return PurePosixPath(entry.filename).suffix.lower()
+
+
 def _by_extension(entries: list[zipfile.ZipInfo], formats: Formats) -> list[zipfile.ZipInfo]:
     """The members of the likeliest kind that there is."""
     ranks = {ext: _EXTRAS.index(ext) if ext in _EXTRAS else -1 for ext in formats.extensions}
-    ranked = [(ranks[ext], e) for e in entries if (ext := PurePosixPath(e.filename).suffix.lower()) in ranks]
+    ranked = [(ranks[ext], e) for e in entries if (ext := _extension(e)) in ranks]
     best = min((rank for rank, _ in ranked), default=None)
     return [entry for rank, entry in ranked if rank == best]
 
@@ -98,6 +107,15 @@ def _worth_sniffing(entries: list[zipfile.ZipInfo]) -> Iterator[zipfile.ZipInfo]
         if 0 < entry.file_size <= allowance:
             allowance -= entry.file_size
             yield entry
+
+
+def _is_recognised(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, formats: Formats) -> bool:
+    """By content alone. An archive under another extension is some program's document."""
+    try:
+        found = formats.identify(MediaFile("", _read(archive, entry)))
+    except Error:  # a member that cannot be read need not stand in the way of the others
+        return False
+    return found is not None and found.unpack is None
 
 
 def _read(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:

@@ -64,6 +64,15 @@ def test_the_command_line_can_name_a_member(cli, tmp_path):
     assert (tmp_path / "out.scr").read_bytes() == SCREEN
 
 
+def test_a_member_that_belies_its_name_comes_last(snapshot_128k):
+    formats = zxplug.Machine.from_config().formats
+    data = zipped({"a.z80": b" org 32768\n" * 20, "b.z80": snapshot_128k})
+    with pytest.warns(zxplug.FileWarning, match=r"using b\.z80; set archive\.member for a\.z80"):
+        assert formats.machine_for(zxplug.MediaFile("a.zip", data)) == "zx128"
+    data = zipped({"a.odt": zipped({"text.xml": b"<p/>"}), "game": snapshot_128k})
+    assert formats.machine_for(zxplug.MediaFile("a.zip", data)) == "zx128"
+
+
 def test_an_archive_in_an_archive():
     assert loaded("a", zipped({"b.zip": zipped({"c.bin": b"\x07"})})).memory[0] == 7
 
