@@ -5,10 +5,11 @@ import struct
 from zxplug import Error, LimitReached, Machine, MediaFile, decode_text
 from zxplug_basic._charset import ENTER
 from zxplug_basic._listing import split_lines
-from zxplug_basic._tokenise import LAST_LINE, Program, tokenise
+from zxplug_basic._tokenise import LAST_LINE, Program, store_line, tokenise
 from zxplug_basic._workspace import insert_program
 
 MAX_LISTING_BYTES = 1 << 20
+_LARGEST_PROGRAM = 0xC000  # tokenised
 
 # The +3, esxDOS and the Next give the same extension to a tokenised program behind this header.
 _PLUS3DOS = b"PLUS3DOS\x1a"
@@ -23,6 +24,8 @@ def read(file: MediaFile) -> Program:
         raise Error(f"larger than the limit of {MAX_LISTING_BYTES:,} bytes for a listing")
     if file.data.startswith(_PLUS3DOS):
         return _read_plus3dos(file.data)
+    if _is_tokenised(file.data):
+        return Program(file.data)
     program = tokenise(decode_text(file.data), file.name)
     for warning in program.warnings:
         file.warn(warning)
@@ -65,6 +68,12 @@ def _type(machine: Machine, text: str) -> None:
             )
     except LimitReached:
         raise Error(f"the ROM of {machine.name} did not start a BASIC editor") from None
+
+
+def _is_tokenised(data: bytes) -> bool:
+    """Bare lines as they lie in memory, which is what `zmakebas -r` writes."""
+    lines = list(split_lines(data[:_LARGEST_PROGRAM]))
+    return bool(lines) and b"".join(store_line(*line) for line in lines) == data
 
 
 def _read_plus3dos(data: bytes) -> Program:

@@ -6,13 +6,13 @@ where a value must stand. What is left is settled by the names that the listing 
 
 import functools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import attrs
 
 from zxplug_basic._charset import KEYWORDS, NUMBER_MARK, NUMBER_SIZE, PARAMETER_COUNTS, TOKENS
 from zxplug_basic._numbers import BINARY, DECIMAL, encode_binary, encode_decimal
-from zxplug_basic._source import RAW, ListingError, SourceLine, encode
+from zxplug_basic._source import BEFORE_COMMAND, RAW, STRING_OR_REMARK, ListingError, SourceLine, encode
 
 _OTHER_SPELLINGS = {"RANDOMIZE": "RANDOMISE"}
 _ALL_KEYWORDS = tuple(TOKENS)
@@ -26,9 +26,10 @@ _STRING = re.compile(r'"[^"]*(?:""[^"]*)*"(?!")')
 _STARTS_VALUE = re.compile(r' *[A-Za-z0-9".(]')
 _RAW_NUMBER_MARK = chr(RAW + NUMBER_MARK)
 
-_NOT_CODE = re.compile(r'"[^"]*"|(?<![a-z])REM\b.*', re.IGNORECASE)
-_LET = re.compile(r"LET *([a-z][a-z0-9]{0,99}) *=", re.IGNORECASE)
-_READ = re.compile(r"(?:READ|INPUT)([^:]*)", re.IGNORECASE)
+_NOT_CODE = re.compile(STRING_OR_REMARK, re.IGNORECASE)
+_LET = re.compile(BEFORE_COMMAND + r"LET *([a-z][a-z0-9]{0,99}) *=", re.IGNORECASE)
+_READ = re.compile(BEFORE_COMMAND + r"(?:READ|INPUT)([^:]*)", re.IGNORECASE)
+_AT = re.compile(r" *AT +[^ ]", re.IGNORECASE)
 
 
 @attrs.frozen
@@ -45,8 +46,19 @@ class Names:
             code = _NOT_CODE.sub('""', line.text)
             found.update(_LET.findall(code))
             for items in _READ.findall(code):
-                found.update(filter(_WORD.fullmatch, map(str.strip, re.split("[,;']", items))))
+                found.update(_variables_among(items))
         return cls(frozenset(found), frozenset(name.lower() for name in found))
+
+
+def _variables_among(items: str) -> Iterator[str]:
+    """Of READ or INPUT. What stands in brackets, or is AT's column, is a value: it may well be PI."""
+    depth, is_column = 0, False
+    for item in re.split("[,;']", items):
+        if not depth:
+            if not is_column and _WORD.fullmatch(item.strip()):
+                yield item.strip()
+            is_column = _AT.match(item) is not None
+        depth += item.count("(") - item.count(")")
 
 
 @functools.cache

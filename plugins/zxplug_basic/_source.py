@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import attrs
 
@@ -40,7 +40,7 @@ _CHARACTERS = (
     | _LOOK_ALIKES
 )
 _ESCAPES = (
-    {"\\": "\\", "@": "@", "*": chr(COPYRIGHT)}
+    {"\\": "\\", "@": chr(RAW + ord("@")), "*": chr(COPYRIGHT)}
     | {drawing: chr(RAW + FIRST_BLOCK + bits) for bits, drawing in enumerate(BLOCK_DRAWINGS)}
     | {letter: chr(RAW + FIRST_UDG + index) for index, letter in enumerate(UDG_LETTERS)}
 )
@@ -50,6 +50,10 @@ _PIECE = re.compile(
 _REMARK = re.compile(r"(?<![a-z])REM\b", re.IGNORECASE)
 _NUMBERED = re.compile(r"\s*\d+\s*[A-Za-z]")
 _C_NUMBER = re.compile(r"(?P<hexadecimal>0[xX][0-9a-fA-F]{1,4})|(?P<octal>0[0-7]{1,4})|[0-9]{1,4}")
+
+# For a look at a line before it is parsed: what comes before a command, and what is not code.
+BEFORE_COMMAND = r"(?:^ *[0-9]+|:|THEN) *"
+STRING_OR_REMARK = rf'"[^"]*"|{BEFORE_COMMAND}REM.*'
 
 Position = tuple[int, int]  # line and column in the file, from 1
 
@@ -74,6 +78,15 @@ class SourceLine:
 
     def error(self, index: int, problem: str) -> ListingError:
         return ListingError.at(self.name, self.positions[index], problem)
+
+    def replacing(self, changes: Iterable[tuple[int, int, str]]) -> "SourceLine":
+        """With new text for each span, given in order as (start, end, text)."""
+        text, positions, done = "", [], 0
+        for start, end, new in changes:
+            text += self.text[done:start] + new
+            positions += self.positions[done:start] + [self.positions[start]] * len(new)
+            done = end
+        return SourceLine(self.name, text + self.text[done:], positions + self.positions[done:])
 
 
 def source_lines(listing: str, name: str) -> Iterator[SourceLine]:

@@ -9,12 +9,14 @@ import attrs
 from zxplug import Error
 from zxplug_basic._charset import ENTER, KEYWORDS_128
 from zxplug_basic._grammar import Parser
+from zxplug_basic._labels import with_numbers
 from zxplug_basic._scanner import Names, Scanner
 from zxplug_basic._source import RAW, ListingError, SourceLine, encode, source_lines
 
 LAST_LINE = 9999
 _ADDRESS_SPACE = 0xFFFF
-_TOO_MANY_LINES = _ADDRESS_SPACE // 6 + 1  # of the shortest kind; reading more would only delay the error
+_TOO_LONG = "the program is by now too long for any Spectrum"
+_MOST_LINES = _ADDRESS_SPACE // 6  # of the shortest kind; reading more would only delay the error
 _BLANK_LINE = b" "  # what people type to leave a gap, since a bare number deletes the line
 _LINE_NUMBER = re.compile(r" *([0-9]*) *")
 
@@ -30,24 +32,28 @@ class Program:
 
 def tokenise(listing: str, name: str) -> Program:
     """Enter each line as the editor would: in any order, and in place of an earlier one of its number."""
-    lines = list(itertools.islice(source_lines(listing, name), _TOO_MANY_LINES))
+    lines = list(itertools.islice(source_lines(listing, name), _MOST_LINES + 1))
+    if len(lines) > _MOST_LINES:
+        raise lines[-1].error(0, _TOO_LONG)
+    lines = with_numbers(lines)
     names = Names.assigned_in(lines)
-    entered: dict[int, tuple[bytes, set[str], int]] = {}
+    entered: dict[tuple[int, int], tuple[bytes, set[str], int]] = {}
     warnings = []
     size = 0
     for line in lines:
         number, body, commands = tokenise_line(line, names)
         row = line.positions[0][0]
-        if number in entered:
-            warnings.append(f"line {number} on row {row} replaces the one on row {entered[number][2]}")
+        key = number, 0 if number else row  # the editor cannot replace a line 0, and programs have several
+        if key in entered:
+            warnings.append(f"line {number} on row {row} replaces the one on row {entered[key][2]}")
         size += len(body) + len(store_line(0, b""))
         if size > _ADDRESS_SPACE:
-            raise line.error(0, "the program is by now too long for any Spectrum")
-        entered[number] = store_line(number, body), commands, row
+            raise line.error(0, _TOO_LONG)
+        entered[key] = store_line(number, body), commands, row
     if not entered:
         raise Error(f"{name}: there are no program lines in it")
     return Program(
-        b"".join(entered[number][0] for number in sorted(entered)),
+        b"".join(entered[key][0] for key in sorted(entered)),
         needs_128=any(not commands.isdisjoint(KEYWORDS_128) for _, commands, _ in entered.values()),
         warnings=tuple(warnings),
     )

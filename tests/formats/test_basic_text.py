@@ -10,6 +10,7 @@ import support
 import zxplug
 from format_samples import EVERYTHING
 from zxplug_basic._charset import KEYWORDS
+from zxplug_basic._files import read
 from zxplug_basic._listing import list_program, split_lines
 from zxplug_basic._tokenise import store_line, tokenise
 from zxplug_tape import encode_tap, file_blocks
@@ -222,3 +223,57 @@ def test_listbasic_reads_the_same_text(tmp_path):
     (tmp_path / "all.tap").write_bytes(encode_tap(file_blocks(0, "all", program, 0x8000, len(program))))
     listed = subprocess.run(["listbasic", tmp_path / "all.tap"], capture_output=True, text=True, check=True)
     assert listed.stdout.replace(" ", "") == EVERYTHING.replace(" ", "")
+
+
+@pytest.mark.parametrize(
+    "statement",
+    ["PLOT spread,{}", "PRINT inputs;{}", "INPUT AT 1,{};a", "INPUT (1;{};2);a", "READ a(1,{},2)"],
+)
+@pytest.mark.parametrize(("constant", "token"), [("RND", b"\xa5"), ("PI", b"\xa7")])
+def test_a_constant_is_not_taken_for_a_variable_that_is_read(statement, constant, token):
+    assert body(statement.format(constant)) == body(statement.format("z")).replace(b"z", token)
+
+
+def test_rem_can_name_a_variable():
+    assert body("LET rem=a: LET len=rem: REM LET pi=a") == b"\xf1rem=a:\xf1len=rem:\xeaLET pi=a"
+
+
+def test_every_line_0_is_kept():
+    program = store_line(0, b"\xeaa") + store_line(0, b"\xeab") + store_line(1, b"\xfb")
+    assert code(list_program(program)) == program
+
+
+def test_labels():
+    listing = r"""
+        goto @b-2
+        @a:
+        # neither this nor a label takes a number
+        restore @a+@a*2: print val "@a";"me@a.org \@a @c": rem see @b-2
+        @b-2: stop
+    """
+    assert list_program(code(listing)) == (
+        '10 GO TO 14\n12 RESTORE 12+12*2: PRINT VAL "12";"me@a.org @a @c": REM see 14\n14 STOP\n'
+    )
+
+
+@pytest.mark.parametrize(
+    ("listing", "problem"),
+    [
+        ("@loop: goto @Loop", "1:13: there is no label @Loop; did you mean '@loop'"),
+        ("@a: cls\n  @a: cls", "2:3: the label @a is already defined"),
+        ("@start: goto @start: primt", "1:22: expected a command"),
+        ("@a:", " there are no program lines"),
+    ],
+)
+def test_errors_with_labels(listing, problem):
+    with pytest.raises(zxplug.Error) as caught:
+        code(listing)
+    assert str(caught.value).startswith(f"test.bas:{problem}")
+
+
+def test_zmakebas_numbers_labels_the_same(tmp_path):
+    support.require_tool("zmakebas")
+    listing = 'gosub @b:stop\n@a:\n\n@b: print "@a \\@a"\n  @c:goto @a\nrestore @c\n'
+    (tmp_path / "labels.bas").write_text(listing)
+    subprocess.run(["zmakebas", "-l", "-r", "-o", "raw.bas", "labels.bas"], cwd=tmp_path, check=True)
+    assert read(zxplug.MediaFile.read(tmp_path / "raw.bas")).code == code(listing)
