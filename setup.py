@@ -10,6 +10,7 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
 SOURCE_ROOTS = ["core", "plugins"]
+SUPPORT_MODULE = "zxplug._cython_support"
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,  # annotations are for mypy; C types come from the .pxd
@@ -56,8 +57,15 @@ def extensions():
         for root in SOURCE_ROOTS
         for pxd in sorted(Path(root).rglob("*.pxd"))
     ]
+    # Cython's support code, generated once instead of into every module, which halves the build.
+    support = Extension(SUPPORT_MODULE, [f"build/cython/{SUPPORT_MODULE.rpartition('.')[2]}.c"])
+    os.makedirs("build/cython", exist_ok=True)
     return cythonize(
-        modules, include_path=SOURCE_ROOTS, build_dir="build/cython", compiler_directives=DIRECTIVES
+        [*modules, support],
+        include_path=SOURCE_ROOTS,
+        build_dir="build/cython",
+        compiler_directives=DIRECTIVES,
+        shared_utility_qualified_name=SUPPORT_MODULE,
     )
 
 

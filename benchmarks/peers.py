@@ -57,7 +57,7 @@ def has_fuse():
 
 
 def fuse(path, end, tstates):
-    """Fuse, drawing one frame in 50, less the time that it takes to start. It reaches a T-state in a frame."""
+    """Fuse, drawing one frame in 50, less its start-up time. It reaches a T-state in a frame."""
     frames, position = divmod(tstates, FRAME)
     goal = f"break {end}" if end else f"break time {position} if spectrum:frames == {frames}"
     idle, _ = _fuse_to(path, "break time 100")

@@ -1,4 +1,4 @@
-"""zxplug against its peers and its targets, in one run. Exits with 1 if results disagree or a target is missed."""
+"""zxplug against its peers and its targets, in one run. Fails if results differ or a target is missed."""
 
 import argparse
 import statistics

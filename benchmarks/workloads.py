@@ -9,7 +9,7 @@ MAIN_4 = 0x1303  # where a BASIC program ends
 
 LISTINGS = {
     "functions": "10 LET s=0: FOR i=1 TO 250: LET s=s+ATN SQR LN (i+1)*COS EXP (1/i): NEXT i: PRINT s",
-    "logistic": "10 LET x=.3: FOR i=1 TO 6000: LET x=3.7*x*(1-x): IF x>.9 THEN LET x=x-.01\n20 NEXT i: PRINT x",
+    "logistic": "10 LET x=.3: FOR i=1 TO 6000: LET x=3.7*x*(1-x)\n20 NEXT i: PRINT x",
 }
 SCRAMBLE = """
     fb              ei

@@ -375,7 +375,7 @@ class Machine:
     def loading(self) -> bool:
         """Whether a file given to `load`, such as a tape, is still on its way in."""
         # Asked every frame, so neither through pluggy nor a generator.
-        for name in self._plugins.implementing("zxplug_loading"):  # noqa: SIM110
+        for name in self._plugins.implementing("zxplug_loading"):
             if self._plugins.call(name, "zxplug_loading", machine=self):
                 return True
         return False

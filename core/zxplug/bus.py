@@ -35,13 +35,13 @@ _WATCHED = 4
 class Bus:
     # Slots make an uncompiled run a third faster.
     __slots__ = (
-        "_plain_view", "_contended_mask", "_contended_match", "delays", "_floating_base",
-        "_floating_offsets", "frame_start", "_logged", "_logs", "_mappings", "_page_banks", "_page_logs",
-        "_readers", "_redirected_at", "_redirects", "_served_address", "_served_at", "_store_used", "_view",
-        "_watched_pages", "_watchers", "_writers", "banks", "deadline", "failure", "failure_owner",
-        "frame_tstates", "horizon", "inside_cycle", "interrupt_data", "interrupt_until", "memory_watched",
-        "plain_code", "nmi_pending", "owner", "page_flags", "read_offset", "redirected", "rewirings",
-        "stopping", "store", "traps", "tstates", "write_offset",
+        "_contended_mask", "_contended_match", "_floating_base", "_floating_offsets", "_logged", "_logs",
+        "_mappings", "_page_banks", "_page_logs", "_plain_view", "_readers", "_redirected_at", "_redirects",
+        "_served_address", "_served_at", "_store_used", "_view", "_watched_pages", "_watchers", "_writers",
+        "banks", "deadline", "delays", "failure", "failure_owner", "frame_start", "frame_tstates",
+        "horizon", "inside_cycle", "interrupt_data", "interrupt_until", "memory_watched", "nmi_pending",
+        "owner", "page_flags", "plain_code", "read_offset", "redirected", "rewirings", "stopping", "store",
+        "traps", "tstates", "write_offset",
     )  # fmt: skip
 
     def __init__(self, frame_tstates: int) -> None:
