@@ -27,7 +27,8 @@ _MAX_RIFF_CHUNKS = 1000
 
 _BASELINE_SECONDS = 0.004  # an average over several of the longest waves follows offset and mains hum
 _GAP_SECONDS = 0.008
-_HYSTERESIS = 0.25  # of the signal's usual size
+_HYSTERESIS = 0.25  # of the signal's size
+_DEEPEST_FADE = 0.1  # of its usual size; anything quieter is a gap
 _PROBES, _PROBE_SAMPLES = 400, 2048
 _BATCH_SAMPLES = 1 << 18
 
@@ -56,7 +57,7 @@ def parse_wav(data: bytes) -> Tape:
     reach = round(layout.rate * _BASELINE_SECONDS / 2)
     sizes = [_usual_size(channel, reach) for channel in channels]
     loudest = channels[sizes.index(max(sizes))]  # mixing would cancel channels of opposite phase
-    runs, starts_high = _square_up(loudest, layout.rate, reach, max(sizes) * _HYSTERESIS)
+    runs, starts_high = _square_up(loudest, layout.rate, reach, max(sizes))
     return Tape("WAV", (recorded_block(recording(layout.rate, runs), starts_high),), warnings=warnings)
 
 
@@ -105,10 +106,35 @@ def _swing(channel: _Samples, start: int, count: int, reach: int) -> NDArray[np.
     if channel.dtype.kind == "f":
         samples = np.nan_to_num(samples).clip(-1e6, 1e6)
     samples = np.pad(samples, (max(0, reach - start), max(0, end + reach - len(channel))), "reflect")
+    return samples[reach:-reach] - _moving_average(samples, reach)
+
+
+def _moving_average(samples: NDArray[np.float64], reach: int) -> NDArray[np.float64]:
+    """Shorter than `samples` by `reach` at each end."""
     totals = np.concatenate(([0.0], samples.cumsum()))
     width = 2 * reach + 1
-    swing: NDArray[np.float64] = samples[reach:-reach] - (totals[width:] - totals[:-width]) / width
-    return swing
+    averages: NDArray[np.float64] = (totals[width:] - totals[:-width]) / width
+    return averages
+
+
+def _loud_samples(
+    channel: _Samples, start: int, reach: int, usual: float
+) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    """The places in one batch at which the level is beyond doubt, and whether it is high there."""
+    end = min(start + _BATCH_SAMPLES, len(channel))
+    margin = 4 * reach
+    first, last = max(0, start - margin), min(end + margin, len(channel))
+    swing = _swing(channel, first, last - first, reach)
+    swing = np.pad(swing, (first - (start - margin), end + margin - last))
+    sizes = np.abs(swing)
+    # The hysteresis follows a fade, but not into a gap, where hiss would lengthen a block's last pulse: so
+    # it goes by the loudest of two stretches on each side, and only while the nearer ones have a signal.
+    averages = _moving_average(sizes, margin // 4)
+    stretches = [averages[n * margin // 2 :][: end - start] for n in range(4)]
+    sounding = np.maximum(stretches[1], stretches[2]) > usual * _DEEPEST_FADE
+    nearby = np.where(sounding, np.max(stretches, axis=0).clip(None, usual), usual)
+    found = np.flatnonzero(sizes[margin:-margin] > nearby * _HYSTERESIS + 1e-9)
+    return found + start, swing[found + margin] > 0
 
 
 def _usual_size(channel: _Samples, reach: int) -> float:
@@ -118,7 +144,7 @@ def _usual_size(channel: _Samples, reach: int) -> float:
     return float(np.median(sizes[sizes >= sizes.max() / 4]))
 
 
-def _square_up(channel: _Samples, rate: int, reach: int, threshold: float) -> tuple[bytes, bool]:
+def _square_up(channel: _Samples, rate: int, reach: int, usual: float) -> tuple[bytes, bool]:
     """CSW run lengths, and whether the first is high."""
     runs = bytearray()
     starts_high = False
@@ -126,14 +152,13 @@ def _square_up(channel: _Samples, rate: int, reach: int, threshold: float) -> tu
     last_loud = np.empty(0, np.intp)  # carried from batch to batch: one sample's place, and its level
     last_high = np.empty(0, np.bool_)
     for start in range(0, len(channel), _BATCH_SAMPLES):
-        swing = _swing(channel, start, _BATCH_SAMPLES, reach)
-        found = np.flatnonzero(np.abs(swing) > max(threshold, 1e-9))
+        found, found_high = _loud_samples(channel, start, reach, usual)
         if not len(found):
             continue
         if not len(last_loud):
-            starts_high = bool(swing[found[0]] > 0)
-        loud = np.concatenate((last_loud, found + start))
-        high = np.concatenate((last_high, swing[found] > 0))
+            starts_high = bool(found_high[0])
+        loud = np.concatenate((last_loud, found))
+        high = np.concatenate((last_high, found_high))
         changes = high[1:] != high[:-1]
         # A block that dies away to silence still needs an edge to end its last pulse. Where the sound comes
         # back on the other side, that is its edge brought forward; elsewhere it takes a second to undo it.

@@ -73,6 +73,18 @@ def test_a_worn_tape():
     assert_holds_the_blocks(kit.wav(pcm(worn(waveform(44100), 44100))))
 
 
+def test_one_block_much_quieter_than_the_other():
+    sound = waveform(44100)
+    sound[np.argmax(sound == 0) :] /= 7
+    assert_holds_the_blocks(kit.wav(pcm(0.8 * sound)))
+
+
+def test_a_drop_out_to_a_seventh():
+    sound = waveform(44100)
+    depth = np.exp(-(((np.arange(len(sound)) / 44100 - 0.3) / 0.05) ** 2))
+    assert_holds_the_blocks(kit.wav(pcm(0.8 * sound * (1 - 6 / 7 * depth))))
+
+
 @pytest.mark.parametrize("gains", [(1, 1), (0, 1), (1, -1)], ids=["both", "right only", "opposite phases"])
 def test_stereo(gains):
     assert_holds_the_blocks(kit.wav(pcm(np.outer(waveform(22050), gains)), 22050, channels=2))
