@@ -25,7 +25,9 @@ _BIT_5_OF_FLAGS = bytes([0xFD, 0xCB, 0x01, _BIT_5])  # the 48K editor's form; th
 _ROM_END = 0x4000
 _KEY_SCAN, _IN_FUNCTION, _PAUSE = range(0x028E, 0x02BF), range(0x34A5, 0x34AC), range(0x1F3D, 0x1F54)
 _PEEK_FUNCTION = range(0x34AC, 0x34B3)
-_INTERRUPT_TSTATES = 2500  # by then, the interrupt routine has made its own scan
+_INTERRUPT_TSTATES = 2500  # by then, the interrupt routine has made its own scan, except on a 128K
+_IN_KEYBOARD = bytes([0xC2, 0x02])  # where that scan returns to
+_K_DECODE, _ADD_TOKEN = range(0x0333, 0x03B5), bytes([0xC6, 0xA5])  # ADD A,0xA5 turns a letter into a keyword
 
 _EDITOR_HOLD, _FINGER_HOLD, _FINGER_GAP = 2, 5, 6  # frames
 _SETTLE = 4  # frames after the last key, in which a short command finishes
@@ -160,11 +162,17 @@ class Typist:
             self._found("program")
         elif self.progress.flag_tests > 2 and not pausing:
             in_48k_editor = cpu.pc < _ROM_END and bus.peek_range(cpu.pc - 4, 4) == _BIT_5_OF_FLAGS
-            self._found("keywords" if in_48k_editor else "letters")
+            has_keyword_keys = _ADD_TOKEN in bus.peek_range(_K_DECODE.start, len(_K_DECODE))  # OpenSE has not
+            self._found("keywords" if in_48k_editor and has_keyword_keys else "letters")
 
     def _keys_read(self, kind: str, address: int, value: int) -> None:
-        pc = self._machine.cpu.instruction_pc
-        inkey = pc in _KEY_SCAN and self._machine.bus.frame_position() > _INTERRUPT_TSTATES
+        cpu, bus = self._machine.cpu, self._machine.bus
+        pc = cpu.instruction_pc
+        inkey = (
+            pc in _KEY_SCAN
+            and bus.frame_position() > _INTERRUPT_TSTATES
+            and bus.peek_range(cpu.sp, 2) != _IN_KEYBOARD
+        )
         if pc >= _ROM_END or pc in _IN_FUNCTION or pc in _PEEK_FUNCTION or inkey:
             self._found("program")
 

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 import zxplug
@@ -91,3 +93,23 @@ def test_typing_gives_up_on_a_rom_that_never_reads_a_key():
     with pytest.raises(zxplug.LimitReached, match="nothing read the keyboard"):
         machine.keyboard.type("a")
     assert not machine.keyboard.typing
+
+
+@needs_compiled
+def test_the_128k_editor_loses_no_key_while_it_redraws_after_a_report():
+    machine = booted("zx128")
+    machine.keyboard.tap("CAPS SHIFT", "6")
+    machine.keyboard.type("\nFOR i=1 TO 500: NEXT i\nPRINT 6*7\n")
+    machine.run(frames=10)
+    assert machine.screen.lines()[:2] == ["PRINT 6*7", "42"]
+
+
+@needs_compiled
+def test_opense_basic_gets_its_keywords_letter_by_letter():
+    rom = Path("/usr/share/spectrum-roms/opense.rom")
+    if not rom.exists():
+        pytest.skip("opense-basic is not installed")
+    machine = zxplug.Machine.from_config(settings={"memory.rom": rom})
+    machine.keyboard.type("FOR i=1 TO 2: PRINT SQR 16;: NEXT i\n")
+    machine.run(frames=20)
+    assert machine.screen.lines()[0] == "44"
