@@ -16,7 +16,9 @@ from zxplug._settings import RESERVED_KEYS, Typed, build_settings
 
 @attrs.frozen
 class Clock:
-    hz: int = attrs.field(default=3_500_000, validator=attrs.validators.ge(1))
+    hz: int = attrs.field(
+        default=3_500_000, validator=[attrs.validators.ge(1000), attrs.validators.le(10**9)]
+    )
     frame_tstates: int = attrs.field(
         default=70_000, validator=[attrs.validators.ge(100), attrs.validators.le(10_000_000)]
     )
@@ -40,10 +42,14 @@ class Part:
         names = getattr(self.plugin, what, ())
         return (names,) if isinstance(names, str) else tuple(names)
 
+    def needs(self) -> tuple[str, ...]:
+        return (*self.declared("requires"), *self.declared("after"))
+
 
 def plan(config: Config, extra: Iterable[object], settings: Mapping[str, Any]) -> list[Part]:
     """The plugins of `config`, as listed, after adding `extra` and applying `settings`."""
-    given = _add_plugins(config, [extra] if isinstance(extra, str | os.PathLike) else extra)
+    single = isinstance(extra, str) or not isinstance(extra, Iterable)
+    given = _add_plugins(config, [extra] if single else extra)
     _apply_settings(config, settings)
     parts = []
     for name, table in config.plugins.items():
@@ -73,6 +79,8 @@ def _add_plugins(config: Config, extra: Iterable[object]) -> dict[str, object]:
                 config.merge_plugin(_free_name(Path(item).stem, config), {"path": os.fspath(item)}, origin)
         elif isinstance(item, str):
             config.merge_plugin(item, {}, origin)
+        elif type(item).__module__ == "builtins" and not isinstance(item, type | types.ModuleType):
+            raise Error(f"plugins: {item!r} is not a plugin: give a name, a .py file, a module or an object")
         elif not any(item is other for other in given.values()):
             name = _free_name(_natural_name(item), config)
             config.merge_plugin(name, {}, origin)
@@ -101,8 +109,10 @@ def _free_name(wanted: str, config: Config) -> str:
 
 
 def _apply_settings(config: Config, settings: Mapping[str, Any]) -> None:
+    if not isinstance(settings, Mapping):
+        raise Error(f'settings must be a dict such as {{"PLUGIN.KEY": value}}, not {settings!r}')
     for dotted, value in settings.items():
-        name, _, key = dotted.partition(".")
+        name, _, key = str(dotted).partition(".")
         origin = Origin("--set" if isinstance(value, Typed) else "settings", Path())
         if not key:
             raise Error(f"{origin.label}: {dotted!r} must have the form PLUGIN.KEY")
@@ -143,7 +153,7 @@ def in_dependency_order(parts: list[Part]) -> list[Part]:
             raise part.table.error("", f"these plugins wait for each other: {chain}")
         if part in ordered:
             return
-        for device in (*part.declared("requires"), *part.declared("after")):
+        for device in part.needs():
             if providers.get(device, part) is not part:
                 place(providers[device], (*waiting, part))
         ordered.append(part)
@@ -152,6 +162,17 @@ def in_dependency_order(parts: list[Part]) -> list[Part]:
     for part in sorted(parts, key=lambda p: not any(map(p.declared, ("requires", "provides", "after")))):
         place(part, ())
     return ordered
+
+
+def missing_device(config: Config, part: Part, device: str, present: Iterable[str]) -> Error:
+    """Blames the line that disabled the device's plugin, if there is one."""
+    for name, plugin in _discovery.working_plugins().items():
+        table = config.plugins.get(name)
+        if table and not table.values["enabled"] and device in getattr(plugin, "provides", ()):
+            problem = f"plugin {part.name!r} needs this one's device {device!r}; disable both, or neither"
+            return table.error("enabled", problem)
+    hint = missing_device_hint(device, present)
+    return part.table.error("", f"needs the device {device!r}, which no plugin here provides{hint}")
 
 
 def missing_device_hint(device: str, present: Iterable[str]) -> str:

@@ -3,15 +3,16 @@
 import contextlib
 import os
 import re
+import warnings
 from collections.abc import Sequence
 
 import click
 
 from zxplug import _discovery
-from zxplug._errors import Error, LimitReached, suggest
+from zxplug._errors import Error, LimitReached, require_int, suggest
 from zxplug._formats import Formats, MediaFile
 from zxplug._job import Job
-from zxplug._machine import Machine
+from zxplug._machine import MAX_FRAMES, Machine
 from zxplug._settings import Typed
 
 DEFAULT_MACHINE = "zx48"
@@ -23,14 +24,24 @@ class RunFailed(Error):
     """The input was accepted, and the run itself went wrong."""
 
 
-def assemble(name: str | None, plugins: Sequence[str], settings: Sequence[str]) -> Machine:
-    values = {}
+def assemble(
+    name: str | None, plugins: Sequence[str], settings: Sequence[str], media: MediaFile | None = None
+) -> Machine:
+    """With no name, the machine that `media` asks for; the user's settings have the last word."""
+    values: dict[str, object] = {}
+    if name is None and media is not None:
+        # Loading reports whatever is wrong, and may know formats that only --plugin adds.
+        with contextlib.suppress(Error), warnings.catch_warnings(action="ignore"):
+            formats = Formats(_discovery.collect("zxplug_formats"))
+            _, media = formats.open(media)
+            name = formats.machine_for(media)
+            values.update(formats.settings_for(media))
     for setting in settings:
         key, equals, value = setting.partition("=")
         if not equals:
             raise Error(f"--set: {setting!r} must have the form PLUGIN.KEY=VALUE")
         values[key.strip()] = Typed(value.strip())
-    return Machine.from_config(name or DEFAULT_MACHINE, plugins, values)
+    return Machine.from_config(DEFAULT_MACHINE if name is None else name, plugins, values)
 
 
 @click.command()
@@ -65,14 +76,13 @@ def run(
     """Run a machine, with FILE loaded if one is given."""
     if headless and frontend not in (None, _HEADLESS):
         raise click.UsageError("Give --frontend or --headless, not both.")
+    require_int("--frames", frames or 0, 0, MAX_FRAMES)
     media = None if file is None else MediaFile.read(file)
     frontend = _HEADLESS if headless else frontend
     if frontend is not None and frontend in _discovery.installed():
         plugins = (*plugins, frontend)
-    if name is None and media is not None:
-        name = _machine_for(media)
     with contextlib.ExitStack() as cleanup:
-        machine = cleanup.enter_context(assemble(name, plugins, settings))
+        machine = cleanup.enter_context(assemble(name, plugins, settings, media))
         frontend = _choose_frontend(machine, frontend)
         _check_outputs(machine, text, screenshot, wav, save)
         if media is not None:
@@ -80,7 +90,7 @@ def run(
         job = Job(machine, file=file, text=_unescape(typed), frames=frames, until=_parse_address(until))
         if wav:
             cleanup.enter_context(machine.audio.record_wav(wav))
-        failure: Error | None = None
+        failure: Exception | None = None
         try:
             shown = frontend != _HEADLESS and _show(machine, frontend, job)
             if not shown:
@@ -91,9 +101,10 @@ def run(
                     click.echo("zxplug: no --frames or --until, so running until Ctrl-C", err=True)
                 if not _show(machine, _HEADLESS, job):
                     job.run()
-        except Error as problem:  # the outputs show how far it got
+        except Exception as problem:  # the outputs show how far it got
             notes = "".join(f" ({note})" for note in getattr(problem, "__notes__", ()))
-            failure = problem if isinstance(problem, LimitReached) else RunFailed(f"{problem}{notes}")
+            refused = isinstance(problem, Error) and not isinstance(problem, LimitReached)
+            failure = RunFailed(f"{problem}{notes}") if refused else problem
         if text:
             click.echo(machine.screen.text())
         if screenshot:
@@ -109,15 +120,6 @@ def _show(machine: Machine, frontend: str, job: Job) -> bool:
     return (
         present and machine._plugins.call(frontend, "zxplug_frontend", machine=machine, job=job) is not False
     )
-
-
-def _machine_for(media: MediaFile) -> str | None:
-    import warnings
-
-    # Loading reports whatever is wrong, and may know formats that only --plugin adds.
-    with contextlib.suppress(Error), warnings.catch_warnings(action="ignore"):
-        return Formats(_discovery.collect("zxplug_formats")).machine_for(media)
-    return None
 
 
 def _choose_frontend(machine: Machine, wanted: str | None) -> str:
@@ -148,6 +150,8 @@ def _check_outputs(
     for path in (screenshot, wav, save):
         if path and not os.path.isdir(os.path.dirname(path) or "."):
             raise Error(f"{path}: cannot write: no such folder")
+        if path and os.path.isdir(path):
+            raise Error(f"{path}: cannot write: it is a folder")
 
 
 def _unescape(text: str) -> str:

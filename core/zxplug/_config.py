@@ -58,6 +58,8 @@ class Config:
     plugins: dict[str, Table] = attrs.Factory(dict)
 
     def merge_plugin(self, name: str, values: Mapping[str, Any], origin: Origin) -> None:
+        if all(key in values for key in _SOURCE_KEYS):
+            raise Error(f"{origin.label}: plugins.{name}: give path or use, not both")
         table = self.plugins.get(name)
         # Another implementation has other settings, so the inherited ones go.
         if table is None or any(

@@ -51,7 +51,7 @@ def import_file(path: Path) -> object:
     sys.modules[module.__name__] = module  # attrs and dataclasses look classes up there
     try:
         exec(compile(source, path, "exec", dont_inherit=True), module.__dict__)
-    except Exception as problem:
+    except (Exception, SystemExit) as problem:
         import traceback
 
         lines = [

@@ -1,8 +1,10 @@
 """The errors that a user can cause, and helpers that word them."""
 
 import operator
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+_F = TypeVar("_F", bound=Callable[..., Any])
 
 
 class Error(Exception):
@@ -51,3 +53,9 @@ def require_int(what: str, value: Any, lowest: int, highest: int) -> int:
     if not lowest <= number <= highest:
         raise Error(f"{what} must be from {lowest} to {highest}, not {number}")
     return number
+
+
+def require_callable(handler: _F) -> _F:
+    if not callable(handler):
+        raise Error(f"the handler must be a function, not {handler!r}")
+    return handler

@@ -22,10 +22,18 @@ _BYTE_ORDER_MARKS = (
 )
 
 
+def require_path(path: str | os.PathLike[str]) -> str:
+    """`path` as text. `open` would take a number for a file descriptor, and a file's bytes for a name."""
+    name = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(name, str) or not name or "\0" in name:
+        raise Error(f"{path!r:.40} is not the name of a file")
+    return name
+
+
 def read_file(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
     """The file's bytes, or an Error if it cannot be read or is longer than `limit`."""
     try:
-        with open(path, "rb") as file:
+        with open(require_path(path), "rb") as file:
             too_long = os.fstat(file.fileno()).st_size > limit
             data = bytearray()
             while not too_long and (chunk := file.read(1 << 20)):  # a pipe has no size to ask for
@@ -41,7 +49,7 @@ def read_file(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> byte
 @contextlib.contextmanager
 def writing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Open a file that takes the place of `path` only if the block ends without an exception."""
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(require_path(path)))
     partial = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # a device or pipe must not be replaced

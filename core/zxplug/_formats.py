@@ -67,6 +67,7 @@ class FileFormat:
     save: Callable[..., bytes] | None = None  # (machine, path); the core writes the bytes, atomically
     describe: Callable[[MediaFile], str] | None = None  # for `zxplug info`
     machine: Callable[[MediaFile], str | None] | None = None  # the built-in machine that the file needs
+    settings: Callable[[MediaFile], Mapping[str, Any]] | None = None  # what to change in that machine
     unpack: Callable[..., MediaFile] | None = None  # (file, formats): the member of an archive to use
 
 
@@ -131,6 +132,12 @@ class Formats:
         found, file = self.open(file)
         with naming(file.name):
             return found.machine(file) if found.machine else None
+
+    def settings_for(self, file: MediaFile) -> Mapping[str, Any]:
+        """The settings that fit that machine to `file`, as `Machine.from_config` takes them."""
+        found, file = self.open(file)
+        with naming(file.name):
+            return found.settings(file) if found.settings else {}
 
     def for_saving(self, path: str | os.PathLike[str]) -> Callable[..., bytes]:
         extension = PurePath(path).suffix.lower()

@@ -72,11 +72,5 @@ class Job:
         return not self.done
 
     def _run(self, frames: int | None, watching: bool) -> None:
-        until = self.until if watching else None
-        start = self.machine.frames
-        try:
-            self.machine.run(frames, until=until)
-            self.done = until is not None or self.machine.stopped
-        except LimitReached:
-            if until is None or frames is None or self.machine.frames < start + frames:
-                raise  # a plugin's own limit, not ours
+        reached = self.machine._run(frames, None, self.until if watching else None)
+        self.done = reached or self.machine.stopped

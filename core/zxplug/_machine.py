@@ -10,8 +10,16 @@ from typing import Any, TypeVar
 import attrs
 
 from zxplug import _assembly, _config, _formats
-from zxplug._errors import Error, LimitReached, MissingDeviceError, SettingError, require_int, suggest
-from zxplug._files import write_file
+from zxplug._errors import (
+    Error,
+    LimitReached,
+    MissingDeviceError,
+    SettingError,
+    require_callable,
+    require_int,
+    suggest,
+)
+from zxplug._files import require_path, write_file
 from zxplug._memory import Memory
 from zxplug._plugins import Plugins
 from zxplug._scheduler import NEVER, Scheduler
@@ -22,6 +30,9 @@ from zxplug.bus import Bus
 
 _T = TypeVar("_T")
 _Callback = Callable[[], object]
+_Goal = int | str | Location | _Callback
+MAX_FRAMES = 1 << 36
+_MAX_DEPTH = 64  # of runs within runs; well inside the interpreter's own limit
 _MAX_PREFIXES = 0x10000  # memory that holds nothing else has no instruction to finish
 
 
@@ -35,6 +46,7 @@ class State:
     _timers: dict[str, tuple[int, int]]
     _plugins: dict[str, Any]
     _paused: bool = attrs.field(eq=False)
+    _serving: int = attrs.field(eq=False)  # the address whose trap took it, or -1
 
     @property
     def tstates(self) -> int:
@@ -65,6 +77,8 @@ class Machine:
         self._frame_callbacks: dict[object, _Callback] = {}
         self._jump_callbacks: dict[object, tuple[_Callback, _Callback]] = {}
         self._jumping = False
+        self._depth = 0  # runs under way: more than one while a handler runs the machine
+        self._config = config
         self._attached: list[str] = []
         self._assemble(_assembly.in_dependency_order(parts), config.clock.origin.label)
 
@@ -80,8 +94,8 @@ class Machine:
         `plugins` adds installed names, paths of .py files, modules, classes or objects. `settings` maps
         "PLUGIN.KEY" to a value.
         """
-        config = _config.read_config(source)
-        return cls(config, _assembly.plan(config, plugins, settings or {}))
+        config = _config.read_config(require_path(source))
+        return cls(config, _assembly.plan(config, plugins or (), settings or {}))
 
     def _assemble(self, parts: list[_assembly.Part], file: str) -> None:
         self._plugins = Plugins({part.name: part.plugin for part in parts})
@@ -100,13 +114,25 @@ class Machine:
             self.close()
             raise
 
+    def _attach_next(self) -> bool:
+        """Attach a plugin, if there is one that is not waiting for a device of one that is halfway."""
+        coming = {
+            device
+            for name, part in self._parts.items()
+            if self._unattached and name not in self._attached
+            for device in part.declared("provides")
+        }
+        for part in self._unattached:
+            if coming.isdisjoint({*part.needs()} - self._devices.keys() - {*part.declared("provides")}):
+                self._unattached.remove(part)
+                self._attach(part)
+                return True
+        return False
+
     def _attach(self, part: _assembly.Part) -> None:
         for device in part.declared("requires"):
             if self._find_device(device) is None:
-                hint = _assembly.missing_device_hint(device, self._devices)
-                raise part.table.error(
-                    "", f"needs the device {device!r}, which no plugin here provides{hint}"
-                )
+                raise _assembly.missing_device(self._config, part, device, self._devices)
         self._call_assembling(part, "zxplug_attach")
         self._attached.append(part.name)
         for device in part.declared("provides"):
@@ -150,18 +176,19 @@ class Machine:
 
     def device(self, kind: type[_T]) -> _T:
         """The device that is an instance of `kind`: a lookup that editors and mypy understand."""
+        if not isinstance(kind, type):
+            raise Error(f"device takes a class, not {kind!r}; for a name, use machine.devices")
         while True:
             for device in self._devices.values():
                 if isinstance(device, kind):
                     return device
-            if not self._unattached:
+            if not self._attach_next():
                 raise MissingDeviceError(f"no plugin of {self.name} provides a {kind.__name__}")
-            self._attach(self._unattached.pop(0))
 
     def _find_device(self, name: str) -> Any:
         # A plugin that declares nothing may still provide it.
-        while name not in self._devices and self._unattached:
-            self._attach(self._unattached.pop(0))
+        while name not in self._devices and self._attach_next():
+            pass
         return self._devices.get(name)
 
     def __getattr__(self, name: str) -> Any:
@@ -194,43 +221,51 @@ class Machine:
 
         `until` ends the run sooner: when an address or symbol is next reached, before its hooks run, or
         when a callable returns true, which is checked once a frame. If the limit comes first it raises
-        `LimitReached`. With no argument at all, only `stop` ends the run.
+        `LimitReached`. With no argument at all, only `stop` ends the run. If a handler resets, restores
+        or loads, the run goes on for the time that it had left.
         """
-        bus = self.bus
+        if not self._run(frames, tstates, until) and until is not None and not self.stopped:
+            limits = ((frames, "frames"), (tstates, "T-states"))
+            raise self._not_reached(until, " or ".join(f"{n} {unit}" for n, unit in limits if n is not None))
+
+    def _not_reached(self, until: _Goal, limit: str) -> LimitReached:
+        goal = until if isinstance(until, str) else "the condition"
+        if not (callable(until) or isinstance(until, str)):
+            goal = f"0x{self.locate(until)[0].address:04X}"
+        return LimitReached(f"{goal} was not reached in {limit}; PC is 0x{self.cpu.pc:04X}")
+
+    def _run(self, frames: int | None, tstates: int | None, until: _Goal | None) -> bool:
+        """Whether `until` was reached."""
         end = NEVER
         if frames is not None:
-            end = (self.frames + require_int("frames", frames, 0, 1 << 36)) * self.frame_tstates
+            end = (self.frames + require_int("frames", frames, 0, MAX_FRAMES)) * self.frame_tstates
         if tstates is not None:
-            end = min(end, bus.tstates + require_int("tstates", tstates, 0, NEVER >> 1))
+            end = min(end, self.bus.tstates + require_int("tstates", tstates, 0, NEVER >> 1))
         if until is None:
             self._run_to(end)
-            return
-        if self._run_checking(until, end) if callable(until) else self._run_to_address(until, end):
-            self.stopped = False
-        elif not self.stopped:
-            goal = (
-                "the condition" if callable(until) else f"0x{until:04X}" if isinstance(until, int) else until
-            )
-            limit = f"{frames} frames" if tstates is None else f"{tstates} T-states"
-            raise LimitReached(f"{goal} was not reached in {limit}; PC is 0x{self.cpu.pc:04X}")
+            return False
+        reached = self._run_checking(until, end) if callable(until) else self._run_to_address(until, end)
+        self.stopped = self.stopped and not reached
+        return reached
 
-    def _run_checking(self, condition: Callable[[], object], end: int) -> bool:
+    def _run_checking(self, condition: _Callback, end: int) -> bool:
         self.stopped = False
         while not condition():
             if self.bus.tstates >= end or self.stopped:
                 return False
-            self._run_to(min(end, (self.frames + 1) * self.frame_tstates))
+            end += self._run_to(min(end, (self.frames + 1) * self.frame_tstates))
         return True
 
     def _run_to_address(self, target: int | str | Location, end: int) -> bool:
         bus = self.bus
         # Starting at the address is no arrival, unless the last run merely ran out of time there.
         departure = -1 if self._paused_at == bus.tstates else bus.tstates
+        depth = self._depth + 1  # a routine that a handler calls is no part of this run
         reached = False
 
         def arrive() -> None:
             nonlocal reached
-            if bus.tstates != departure:
+            if bus.tstates != departure and self._depth == depth:
                 reached = bus.redirected = True  # the other traps there wait for the next run
                 bus.stop()
 
@@ -245,21 +280,30 @@ class Machine:
                 trap.remove()
         return reached
 
-    def _run_to(self, end: int) -> None:
+    def _run_to(self, end: int) -> int:
+        """Returns how far jumps of the clock have moved `end`."""
         bus = self.bus
         if bus.inside_cycle:
             raise Error("the machine cannot be run from a port handler or watchpoint, in mid-instruction")
+        if self._depth == _MAX_DEPTH:
+            raise Error(
+                f"runs are nested {_MAX_DEPTH} deep at 0x{self.cpu.pc:04X}:"
+                " a handler runs the machine, which calls it again"
+            )
         # A handler may run the machine; what was pending for the run around it must outlast that.
         outer = bus.stopping, bus.failure, bus.redirected
         bus.stopping, bus.failure = False, None
+        self._depth += 1
         try:
-            self.scheduler._run(self.cpu, end)
+            moved = self.scheduler._run(self.cpu, end)
             if bus.failure is not None:
                 raise bus.failure
+            return moved
         except BaseException as problem:
             self._plugins.blame(problem, bus.failure_owner if problem is bus.failure else "")
             raise
         finally:
+            self._depth -= 1
             self.stopped = bus.stopping
             self._paused_at = -1 if bus.stopping else bus.tstates
             bus.stopping, bus.failure, bus.redirected = outer
@@ -267,6 +311,8 @@ class Machine:
 
     def step(self) -> None:
         """Run one instruction with its prefixes and hooks, or take one interrupt."""
+        if self.bus._serving == self.cpu.pc:  # a debugger steps on from its breakpoint
+            self.bus.mark_served(self.cpu.pc)
         for _ in range(_MAX_PREFIXES):
             self._run_to(self.bus.tstates + 1)
             if not self.cpu.mid_instruction():
@@ -290,7 +336,7 @@ class Machine:
 
     def on_frame_end(self, callback: _Callback) -> Handle:
         """Like the hook `zxplug_frame_end`, but removable: for work that is wanted only some of the time."""
-        return _subscribe(self._frame_callbacks, callback)
+        return _subscribe(self._frame_callbacks, require_callable(callback))
 
     def _end_frame(self) -> None:
         if self._frame_hooked:
@@ -303,11 +349,12 @@ class Machine:
 
     def on_jump(self, before: _Callback, after: _Callback) -> Handle:
         """Be called before and after each reset, restore or load, in which the clock may jump."""
-        return _subscribe(self._jump_callbacks, (before, after))
+        return _subscribe(self._jump_callbacks, (require_callable(before), require_callable(after)))
 
     def _jump(self, change: _Callback) -> None:
         if self.bus.inside_cycle:
             raise Error("a port handler or watchpoint cannot reset, restore or load, in mid-instruction")
+        self.scheduler._leave()
         outermost = not self._jumping
         callbacks = list(self._jump_callbacks.values()) if outermost else []
         self._jumping = True
@@ -319,6 +366,7 @@ class Machine:
             self._plugins.blame(problem)
             raise
         finally:
+            self.scheduler._land()
             self._jumping = not outermost
             for _, after in callbacks:
                 after()
@@ -340,8 +388,9 @@ class Machine:
         plugins = dict.fromkeys(self._parts)
         for name in self._plugins.implementing("zxplug_snapshot"):
             plugins[name] = self._plugins.call(name, "zxplug_snapshot", machine=self)
-        paused = self._paused_at == self.bus.tstates
-        return State(__version__, self.name, self.bus.snapshot(), self.scheduler._snapshot(), plugins, paused)
+        bus, timers = self.bus, self.scheduler._snapshot()
+        paused = self._paused_at == bus.tstates
+        return State(__version__, self.name, bus.snapshot(), timers, plugins, paused, bus._serving)
 
     def restore(self, state: State) -> None:
         """Go back to a `snapshot` of this machine, or of one with the same memory."""
@@ -356,6 +405,8 @@ class Machine:
 
     def _restore(self, state: State) -> None:
         self.bus.restore(state._bus)
+        if state._serving == self.bus._serving >= 0:
+            self.bus.redirected = False  # a trap that looked ahead is back, and is not to be called again
         self._paused_at = state.tstates if state._paused else -1
         self.scheduler._restore(state._timers)
         restoring = self._plugins.implementing("zxplug_restore")
@@ -382,7 +433,11 @@ class Machine:
 
     def load(self, source: "str | os.PathLike[str] | _formats.MediaFile", **options: Any) -> None:
         """Load a file of any registered format. If that fails, the machine is left as it was."""
-        file = source if isinstance(source, _formats.MediaFile) else _formats.MediaFile.read(source)
+        file = (
+            source
+            if isinstance(source, _formats.MediaFile)
+            else _formats.MediaFile.read(require_path(source))
+        )
         found, file = self.formats.open(file, options)
 
         def load_or_undo() -> None:
@@ -400,7 +455,7 @@ class Machine:
 
     def save(self, path: str | os.PathLike[str], **options: Any) -> None:
         """Save, atomically, in the format that the extension names."""
-        save = self.formats.for_saving(path)
+        save = self.formats.for_saving(require_path(path))
         with _formats.naming(os.fspath(path)):
             data = _formats.call_with_options(save, self, Path(path), options)
         write_file(path, data)

@@ -14,9 +14,14 @@ cdef class Timer:
 cdef class Scheduler:
     cdef Bus _bus
     cdef dict _timers
+    cdef long long _jumps, _left_at, _landed_at
 
-    @cython.locals(bus=Bus, timer=Timer, earliest=Timer, due=cython.longlong, now=cython.longlong)
+    @cython.locals(outer=cython.longlong)
     cpdef _run(self, object cpu, long long end)
+    cpdef void _leave(self) noexcept
+    @cython.locals(bus=Bus, timer=Timer, earliest=Timer, due=cython.longlong, now=cython.longlong,
+                   jumps=cython.longlong)
+    cdef _run_timers_and_cpu(self, object cpu, long long end)
     @cython.locals(timer=Timer)
     cpdef dict _snapshot(self)
     @cython.locals(timer=Timer)

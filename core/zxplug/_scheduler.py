@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from zxplug._errors import Error, require_int
+from zxplug._errors import Error, require_callable, require_int
 from zxplug._wiring import Processor
 from zxplug.bus import Bus
 
@@ -14,8 +14,8 @@ class Timer:
     """Calls back at the first instruction boundary at or after the T-state that it was started for."""
 
     def __init__(self, bus: Bus, callback: Callable[[], object]) -> None:
-        self._bus = bus
-        self._callback = callback
+        self._bus = _require_bus(bus)
+        self._callback = require_callable(callback)
         self._due = _NEVER
         self._period = 0
 
@@ -37,8 +37,11 @@ class Timer:
 
 class Scheduler:
     def __init__(self, bus: Bus) -> None:
-        self._bus = bus
+        self._bus = _require_bus(bus)
         self._timers: dict[str, Timer] = {}
+        self._jumps = 0
+        self._left_at = -1  # the clock when the current handler first ran or jumped the machine
+        self._landed_at = 0  # the clock after the last jump
 
     def timer(self, name: str, callback: Callable[[], object]) -> Timer:
         """A stopped timer. Snapshots hold its time under `name`; reset stops it.
@@ -50,10 +53,35 @@ class Scheduler:
         timer = self._timers[name] = Timer(self._bus, callback)
         return timer
 
-    def _run(self, cpu: Processor, end: int) -> None:
-        """Run until T-state `end`, or until the bus is told to stop."""
+    def _run(self, cpu: Processor, end: int) -> int:
+        """Run until T-state `end`, or until the bus is told to stop.
+
+        If a handler makes the clock jump, `end` moves with it, so that the run keeps the time that it had
+        left. Returns how far it has moved.
+        """
+        self._leave()
+        outer, self._left_at = self._left_at, -1
+        try:
+            return self._run_timers_and_cpu(cpu, end) - end
+        finally:
+            self._left_at = outer
+
+    def _leave(self) -> None:
+        if self._left_at < 0:
+            self._left_at = self._bus.tstates
+
+    def _land(self) -> None:
+        self._landed_at = self._bus.tstates
+        self._jumps += 1
+
+    def _run_timers_and_cpu(self, cpu: Processor, end: int) -> int:
         bus = self._bus
+        jumps = self._jumps
         while bus.failure is None:
+            if self._jumps != jumps:
+                jumps = self._jumps
+                end += self._landed_at - self._left_at
+            self._left_at = -1
             due = _NEVER
             for timer in self._timers.values():
                 if timer._due < due:
@@ -65,9 +93,10 @@ class Scheduler:
                 earliest._callback()
                 continue
             if now >= end or bus.stopping:
-                return
+                break
             bus.deadline = due if due < end else end
             cpu.run()
+        return end
 
     def _snapshot(self) -> dict[str, tuple[int, int]]:
         state = {}
@@ -79,3 +108,9 @@ class Scheduler:
     def _restore(self, state: dict[str, tuple[int, int]]) -> None:
         for name, timer in self._timers.items():
             timer._due, timer._period = state.get(name, (_NEVER, 0))
+
+
+def _require_bus(bus: Bus) -> Bus:
+    if not isinstance(bus, Bus):  # compiled code would follow a None
+        raise Error("timers come from machine.scheduler.timer")
+    return bus

@@ -24,6 +24,7 @@ cdef class Bus:
     cdef readonly long long interrupt_until, rewirings
     cdef public unsigned char interrupt_data
     cdef readonly dict banks
+    cdef readonly int _serving
 
     cdef long long frame_start, _served_at, _redirected_at
     cdef int _store_used, _floating_base, _served_address, _redirects
@@ -36,6 +37,7 @@ cdef class Bus:
     cdef dict _mappings, _logged, _logs
     cdef tuple _readers, _writers, _watchers
 
+    cdef _require_own(self, bank)
     cdef _wipe_notes(self, start, stop)
     cdef _remap(self, address, size, bank, offset)
     @cython.locals(page=int, start=int, flags=int, logged_size=int, logged=bint, mapped=bint, writable=bint)
@@ -71,9 +73,11 @@ cdef class Bus:
     cdef inline void _begin_port_cycle(self, unsigned int port) noexcept
     cdef inline void _await_port_data(self, unsigned int port) noexcept
 
+    @cython.locals(outer=bint)
     cdef int _ask(self, Tap tap, unsigned int port) noexcept
     @cython.locals(tap=Tap, selected=bint)
     cdef void _report(self, str kind, unsigned int address, unsigned int value) noexcept
+    @cython.locals(outer=bint)
     cdef object _call(self, Tap tap, object handler, tuple arguments)
     @cython.locals(tap=Tap, page=int)
     cdef _rewire(self, tuple taps)
@@ -83,7 +87,7 @@ cdef class Bus:
     @cython.locals(offset=int)
     cpdef bint trapped(self, int address) noexcept
     cpdef bint served(self, int address) noexcept
-    @cython.locals(trap=Tap, started=cython.longlong, pc=int)
+    @cython.locals(trap=Tap, started=cython.longlong, pc=int, outer=int)
     cpdef bint serve_traps(self, int address, object cpu) except -1
     cdef void _keep_time_moving(self) noexcept
 

@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from zxplug._errors import Error, require_int, suggest
+from zxplug._errors import Error, require_callable, require_int, suggest
 from zxplug._wiring import Bank, Handle, Processor
 from zxplug.log import Log
 from zxplug.taps import Tap, Traps
@@ -22,6 +22,7 @@ from zxplug.taps import Tap, Traps
 __all__ = ["Bus"]
 
 _STORE_SIZE = 4 << 20  # address space only: the system commits what banks use
+_SPARE = 0x8000  # at its end, so that no 16-bit floating bus offset from a bank can leave it
 _NO_NOTES = memoryview(array("h", [-0x8000]) * 0x10000)
 _CYCLES = ("fetch", "read", "write", "idle", "in", "out")
 
@@ -37,15 +38,15 @@ class Bus:
     __slots__ = (
         "_contended_mask", "_contended_match", "_floating_base", "_floating_offsets", "_logged", "_logs",
         "_mappings", "_page_banks", "_page_logs", "_plain_view", "_readers", "_redirected_at", "_redirects",
-        "_served_address", "_served_at", "_store_used", "_view", "_watched_pages", "_watchers", "_writers",
-        "banks", "deadline", "delays", "failure", "failure_owner", "frame_start", "frame_tstates",
+        "_served_address", "_served_at", "_serving", "_store_used", "_view", "_watched_pages", "_watchers",
+        "_writers", "banks", "deadline", "delays", "failure", "failure_owner", "frame_start", "frame_tstates",
         "horizon", "inside_cycle", "interrupt_data", "interrupt_until", "memory_watched", "nmi_pending",
         "owner", "page_flags", "plain_code", "read_offset", "redirected", "rewirings", "stopping", "store",
         "traps", "tstates", "write_offset",
     )  # fmt: skip
 
     def __init__(self, frame_tstates: int) -> None:
-        self.frame_tstates = frame_tstates
+        self.frame_tstates = require_int("a frame's length", frame_tstates, 1, 1 << 30)
         self.tstates = 0
         self.deadline = 0  # the processor returns at the first instruction boundary at or after this
         self.horizon = 0  # up to here it need not look at anything else; 0 makes it look
@@ -94,6 +95,7 @@ class Bus:
 
         self.traps = Traps(_STORE_SIZE)
         self.redirected = False  # a trap handler sets this if it has moved on yet left PC the same
+        self._serving = -1  # the address whose traps are running
         self._served_address = -1
         self._served_at = -1
         self._redirects = 0
@@ -107,7 +109,7 @@ class Bus:
         """Make a bank of `size` bytes (a multiple of 256) that starts with `data`. It is not mapped yet."""
         if name in self.banks:
             raise Error(f"there is already a memory bank named {name!r}")
-        _require_pages(f"the size of bank {name!r}", size, 0x100, _STORE_SIZE - self._store_used)
+        _require_pages(f"the size of bank {name!r}", size, 0x100, _STORE_SIZE - _SPARE - self._store_used)
         require_int(f"the length of the data for bank {name!r}", len(data), 0, size)
         start = self._store_used
         self._store_used += size
@@ -120,15 +122,21 @@ class Bus:
             raise Error(f"no memory bank named {name!r}{suggest(name, self.banks)}")
         return self.banks[name]
 
+    def _require_own(self, bank: Bank) -> None:
+        # Another machine's bank has offsets that mean something else here, or nothing.
+        if not isinstance(bank, Bank) or self.banks.get(bank.name) is not bank:
+            raise Error(f"{bank!r} is not a bank of this machine; bus.bank(name) gives one")
+
     def bank_at(self, address: int) -> Bank | None:
         return self._page_banks[(address >> 8) & 0xFF]
 
     def map(self, address: int, bank: Bank, offset: int = 0, size: int | None = None) -> None:
         """Show `size` bytes (default: the rest) of `bank` from `offset` at `address`."""
+        self._require_own(bank)
         _require_pages("the offset in the bank", offset, 0, len(bank.data) - 0x100)
         rest = len(bank.data) - offset
         size = _require_pages("the size to map", rest if size is None else size, 0x100, rest)
-        self._remap(address, size, self.bank(bank.name), offset)
+        self._remap(address, size, bank, offset)
 
     def unmap(self, address: int, size: int) -> None:
         """Leave addresses with no memory: they read 0xFF and ignore writes."""
@@ -168,6 +176,7 @@ class Bus:
 
         An entry is `(bank.offset + offset) << 8 | the byte that was there`, timed at the end of the cycle.
         """
+        self._require_own(bank)
         _require_pages("the size to log", size, 0x100, len(bank.data))
         log = self._logs.setdefault(bank.name, Log())
         self._logged[bank] = (max(size, self._logged.get(bank, (0, log))[0]), log)
@@ -209,6 +218,7 @@ class Bus:
 
     def set_floating(self, offsets: "array[int]", bank: Bank) -> None:
         """An unclaimed port reads `bank.data[offsets[t]]` at frame T-state `t`; 0xFF where that is -1."""
+        self._require_own(bank)
         require_int("the floating bus table's length", len(offsets), self.frame_tstates, self.frame_tstates)
         self._floating_offsets = offsets
         self._floating_base = bank.offset
@@ -224,6 +234,8 @@ class Bus:
         """T-states since the frame began."""
         if not 0 <= self.tstates - self.frame_start < self.frame_tstates:
             self.frame_start = self.tstates - self.tstates % self.frame_tstates
+            if self.frame_start > self.tstates:  # C rounds the other way if the clock is set below 0
+                self.frame_start -= self.frame_tstates
         return self.tstates - self.frame_start
 
     def _contend(self, length: int) -> None:
@@ -345,11 +357,11 @@ class Bus:
 
         The handler runs in the cycle's last T-state.
         """
-        return self._connect(self._decoding_tap("in", mask, match, _require_callable(handler)))
+        return self._connect(self._decoding_tap("in", mask, match, require_callable(handler)))
 
     def on_out(self, mask: int, match: int, handler: Callable[[int, int], object]) -> Handle:
         """Call `handler(port, value)` for writes where `port & mask == match`, in their second T-state."""
-        return self._connect(self._decoding_tap("out", mask, match, _require_callable(handler)))
+        return self._connect(self._decoding_tap("out", mask, match, require_callable(handler)))
 
     def in_table(self, mask: int, match: int, table: bytearray, latch: Log | None = None) -> Handle:
         """Answer reads with no Python call, from a 256-byte table that the device keeps up to date.
@@ -384,13 +396,13 @@ class Bus:
 
     def _ask(self, tap: Tap, port: int) -> int:
         # As _call, but with no tuple: a tape loader asks a million times.
-        self.inside_cycle = True
+        outer, self.inside_cycle = self.inside_cycle, True
         try:
             answer = tap.handler(port) if tap.active else None
         except BaseException as exception:
             self.fail(exception, tap.owner)
             answer = None
-        self.inside_cycle = False
+        self.inside_cycle = outer
         if answer is None:
             return -1
         if type(answer) is int and 0 <= answer <= 0xFF:
@@ -420,7 +432,7 @@ class Bus:
         for kind in [kinds] if isinstance(kinds, str) else kinds:
             if kind not in _CYCLES:
                 raise Error(f"no bus cycle is called {kind!r}{suggest(str(kind), _CYCLES)}")
-            tap = self._decoding_tap("watch", mask, match, _require_callable(handler))
+            tap = self._decoding_tap("watch", mask, match, require_callable(handler))
             tap.cycle = kind
             tap.cover(_require_addresses(addresses))
             taps.append(tap)
@@ -433,14 +445,14 @@ class Bus:
                 self._call(tap, tap.handler, (kind, address, value))
 
     def _call(self, tap: Tap, handler: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-        self.inside_cycle = True
+        outer, self.inside_cycle = self.inside_cycle, True
         try:
             return handler(*arguments)
         except BaseException as exception:
             self.fail(exception, tap.owner)
             return None
         finally:
-            self.inside_cycle = False
+            self.inside_cycle = outer
 
     def _connect(self, *taps: Tap) -> Handle:
         self._rewire((*self._readers, *self._writers, *self._watchers, *taps))
@@ -487,10 +499,12 @@ class Bus:
         With `bank`, the trap is on that bank's bytes (the address modulo its size) wherever they are mapped.
         Higher priorities run first, then older traps. A handler that moves PC skips the rest.
         """
-        trap = Tap("execute", self.owner, _require_callable(handler))
+        trap = Tap("execute", self.owner, require_callable(handler))
         trap.cover(_require_addresses(addresses))
-        if bank is not None and trap.start % len(bank.data) + trap.stop - trap.start > len(bank.data):
-            raise Error(f"{addresses} runs past the end of bank {bank.name!r}")
+        if bank is not None:
+            self._require_own(bank)
+            if trap.start % len(bank.data) + trap.stop - trap.start > len(bank.data):
+                raise Error(f"{addresses} runs past the end of bank {bank.name!r}")
         trap.bank = bank
         trap.order = (-priority, self.traps.changes)
         if bank is None:
@@ -530,10 +544,12 @@ class Bus:
         self.redirected = False
         for trap in self.traps_at(address):
             if trap.active:
+                outer, self._serving = self._serving, address
                 try:
                     trap.handler()
                 except BaseException as exception:
                     self.fail(exception, trap.owner)
+                self._serving = outer
                 pc = cpu.pc
                 if self.redirected or pc != address:
                     self.redirected = False
@@ -633,9 +649,3 @@ def _require_addresses(addresses: int | range) -> range:
     if addresses.step != 1 or not 0 <= addresses.start < addresses.stop <= 0x10000:
         raise Error(f"{addresses} is not a run of addresses within 0 to 0xFFFF")
     return addresses
-
-
-def _require_callable(handler: Callable[..., Any]) -> Callable[..., Any]:
-    if not callable(handler):
-        raise Error(f"the handler must be a function, not {handler!r}")
-    return handler

@@ -31,6 +31,8 @@ class CPM:
     """`input` and `output` are the console's text files; None means standard input and output."""
 
     def __init__(self, machine: zxplug.Machine) -> None:
+        if not all(bank and bank.writable for bank in map(machine.bus.bank_at, range(0, 0x10000, 0x100))):
+            raise zxplug.Error('CP/M needs 64K of RAM; start from extends = "bare"')
         self.input: TextIO | None = None
         self.output: TextIO | None = None
         self._machine = machine
@@ -56,8 +58,6 @@ class CPM:
         for call in range(_BIOS_CALLS):
             memory[_BIOS + 3 * call :] = _jump(_bios_routine(call))
             memory[_bios_routine(call) :] = _JR_TO_ITSELF if call <= _WARM_BOOT else _RET
-        if memory[_BDOS] != _RET[0] or memory[0] != _JP[0]:
-            raise zxplug.Error('CP/M needs 64K of RAM; start from extends = "bare"')
 
     def _load(self, program: bytes) -> None:
         room = (_BDOS & 0xFF00) - _PROGRAM

@@ -62,10 +62,10 @@ class Core:
         self._r_offset = (value - self.fetches) & 0x7F
 
     def slot(self, number: int) -> int:
-        return self.slots[number]
+        return self.slots[number % 12]  # Python can call these two
 
     def set_slot(self, number: int, value: int) -> None:
-        self.slots[number] = value
+        self.slots[number % 12] = value & 0xFF
 
     def pair(self, high: int) -> int:
         return self.slots[high] << 8 | self.slots[high + 1]

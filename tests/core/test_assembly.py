@@ -257,3 +257,17 @@ def test_a_missing_device_is_both_kinds_of_error():
     assert not hasattr(machine, "screen")
     with pytest.raises(zxplug.Error, match="provides a Screen"):
         machine.device(Screen)
+
+
+def test_a_provider_may_look_for_an_absent_device_without_hurrying_those_that_need_it():
+    class Provider:
+        provides = ("clock_card",)
+
+        @zxplug.hookimpl
+        def zxplug_attach(self, machine):
+            machine.provide("clock_card", getattr(machine, "screen", "no screen"))
+
+    class User:
+        requires = ("clock_card",)
+
+    assert Machine.from_config("bare", plugins=[Provider, User]).clock_card == "no screen"

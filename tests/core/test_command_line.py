@@ -53,6 +53,10 @@ def test_a_limit_before_until_is_status_1_and_still_prints(cli):
         ("--screenshot gone/x.png", "no such folder"),
         ("--frontend pygame", "not both"),
         ("--frames -1", "--frames"),
+        ("--frames 99999999999999", "--frames must be from 0"),
+        ("--screenshot .", "it is a folder"),
+        ("--set z80.enabled=false", "--set: plugins.z80.enabled: plugin "),
+        ("--plugin cpm", "plugin 'cpm': CP/M needs 64K of RAM"),
     ],
 )
 def test_bad_input_is_status_2_before_anything_runs(cli, arguments, message):
@@ -105,3 +109,11 @@ def test_listings(cli):
         "30CA       rom",
     ):
         assert line in shown
+
+
+def test_outputs_are_written_though_a_plugin_fails(cli, tmp_path):
+    plugin = tmp_path / "faulty.py"
+    plugin.write_text("import zxplug\n@zxplug.hookimpl\ndef zxplug_frame_end(): 1 / 0")
+    with pytest.raises(ZeroDivisionError):
+        cli("run", "--headless", "--plugin", plugin, "--save", tmp_path / "end.scr")
+    assert (tmp_path / "end.scr").stat().st_size == 6912

@@ -1,3 +1,4 @@
+import contextlib
 import gc
 import signal
 import subprocess
@@ -104,6 +105,63 @@ def test_a_handler_may_run_the_machine():
     machine.bus.on_execute(0x8001, detour)
     machine.run(tstates=100)
     assert (machine.cpu.b, machine.cpu.halted, machine.tstates, machine.stopped) == (1, True, 100, False)
+
+
+def test_until_ignores_where_a_handlers_own_run_goes():
+    machine = with_code("00 C3 00 90")
+    machine.memory[0x9000:] = bytes.fromhex("04 0C 76")
+
+    def detour():
+        machine.cpu.pc = 0x9000
+        machine.run(tstates=8)
+        machine.cpu.pc = 0x8001
+
+    machine.bus.on_execute(0x8001, detour)
+    machine.run(until=0x9001, tstates=100)
+    assert (machine.cpu.pc, machine.cpu.bc, machine.tstates) == (0x9001, 0x0201, 4 + 8 + 10 + 4)
+
+
+@pytest.mark.parametrize("until", [None, 0x9999, lambda: False])
+@pytest.mark.parametrize("start", [0, 10**6])
+def test_a_run_keeps_its_length_when_a_handler_moves_the_clock(start, until):
+    machine = with_code("00" * 10, tstates=start)
+    beginning = machine.snapshot()
+    machine.reset(500_000)
+    machine.cpu.pc = 0x800A
+    laps = []
+
+    def again():
+        laps.append(machine.tstates)
+        assert len(laps) < 10
+        machine.restore(beginning)
+
+    machine.bus.on_execute(0x800A, again)
+    with contextlib.suppress(zxplug.LimitReached):
+        machine.run(tstates=100, until=until)
+    assert (laps, machine.tstates) == ([500_000, start + 40, start + 40], start + 20)
+
+
+def test_a_trap_may_look_ahead_and_leave_no_trace():
+    plain, machine = with_code(LOOP), with_code(LOOP)
+    seen = []
+
+    def look_ahead():
+        here = machine.snapshot()
+        machine.step()
+        seen.append(machine.cpu.b)
+        machine.restore(here)
+
+    machine.bus.on_execute(0x8000, look_ahead)
+    for each in (plain, machine):
+        each.run(tstates=48)
+    assert (seen, machine.snapshot()) == ([1, 2, 3], plain.snapshot())
+
+
+def test_a_handler_that_runs_into_itself_is_an_error():
+    machine = with_code(LOOP)
+    machine.bus.on_execute(0x8001, lambda: machine.run(frames=1))
+    with pytest.raises(zxplug.Error, match="nested 64 deep at 0x8001"):
+        machine.run(frames=1)
 
 
 class Faulty:
