@@ -1,6 +1,7 @@
 """The `zxplug` command: built-in commands, those that plugins add, and turning errors into exit codes."""
 
 import atexit
+import errno
 import functools
 import gc
 import os
@@ -18,6 +19,7 @@ from zxplug._formats import FileWarning
 from zxplug._version import __version__
 
 _INTERRUPTED = 130  # what shells report for a process that SIGINT ended
+_OUTPUT_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)  # no fault of the code that was writing
 
 
 class _Commands(click.Group):
@@ -72,6 +74,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except Error as problem:
             click.echo(f"zxplug: {printable(str(problem))}", err=True)
             return 1 if isinstance(problem, LimitReached | _cli_run.RunFailed) else 2
+        except OSError as problem:
+            if problem.errno not in _OUTPUT_ERRORS:
+                raise
+            click.echo(f"zxplug: cannot write the output: {problem.strerror}", err=True)
+            if arguments is None:  # or the last flush would fail again
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 1
     return status if isinstance(status, int) else 0
 
 

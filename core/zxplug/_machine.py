@@ -244,8 +244,10 @@ class Machine:
         if until is None:
             self._run_to(end)
             return False
-        reached = self._run_checking(until, end) if callable(until) else self._run_to_address(until, end)
-        self.stopped = self.stopped and not reached
+        if callable(until):
+            return self._run_checking(until, end)
+        reached = self._run_to_address(until, end)
+        self.stopped = self.stopped and not reached  # that stop was our own
         return reached
 
     def _run_checking(self, condition: _Callback, end: int) -> bool:

@@ -117,3 +117,11 @@ def test_outputs_are_written_though_a_plugin_fails(cli, tmp_path):
     with pytest.raises(ZeroDivisionError):
         cli("run", "--headless", "--plugin", plugin, "--save", tmp_path / "end.scr")
     assert (tmp_path / "end.scr").stat().st_size == 6912
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_is_one_line():
+    with open("/dev/full", "w") as full:
+        result = zxplug_process("machines", capture_output=False, stdout=full, stderr=subprocess.PIPE)
+    assert result.returncode == 1
+    assert result.stderr == "zxplug: cannot write the output: No space left on device\n"

@@ -43,6 +43,13 @@ def test_until_a_callable_is_checked_once_a_frame():
         machine.run(until=lambda: False, frames=1)
 
 
+def test_a_stop_is_not_lost_when_the_condition_comes_true_with_it():
+    machine = with_code(LOOP)
+    machine.bus.on_execute(0x8001, machine.stop)
+    machine.run(until=lambda: machine.tstates > 0, frames=1)
+    assert (machine.tstates, machine.stopped) == (4, True)
+
+
 def test_a_timer_started_during_a_run_cuts_it_short():
     machine = with_code("D3 00" + "00" * 20)
     fired = []
