@@ -284,6 +284,8 @@ class Calculator:
             core.hl_alt = SERIES_TERM_STREAM
             return
         core.hl_alt = self._pop()
+        # The ROM leaves by EX (SP),HL and RET, and a return hook knows a RET by this word.
+        self._set_word(core.sp + 0xFFFE, following)
         core.slots[SLOT_A] = RE_ENTRY >> 8  # POP AF is how the ROM drops its return address
         core.slots[SLOT_F] = RE_ENTRY & 0xFF
         core.set_pair(SLOT_B, self._word(STKEND + 1))  # which takes in BREG

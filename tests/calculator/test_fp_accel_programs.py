@@ -224,3 +224,15 @@ def test_entry_and_return_hooks_see_the_same(name):
         outcome(machine)
         logs.append(log)
     assert logs[0] == logs[1] != []
+
+
+def test_a_return_hook_on_rst_28_runs_at_each_end_calc():
+    def returns(machine):
+        seen = []
+        machine.routines.hook("FP-CALC", lambda call: call.on_return(lambda call: seen.append(call.cpu.pc)))
+        outcome(machine)
+        return seen
+
+    fast = running("10 PRINT 1e20")
+    assert returns(fast) == returns(running("10 PRINT 1e20", ())) != []
+    assert fast.fp_accel.steps
