@@ -24,7 +24,9 @@ class Value:
     registers: str = ""
 
     def as_text(self) -> str:
-        shown = f'"{self.value}"' if isinstance(self.value, str) else str(self.value)
+        shown = str(self.value)
+        if isinstance(self.value, str):
+            shown = '"{}"'.format(shown.replace('"', '""'))  # as BASIC writes a quote
         return f"{self.registers}{'=' if self.registers else ''}{shown} [{self.data.hex(' ').upper()}]"
 
     def as_json(self) -> dict[str, object]:

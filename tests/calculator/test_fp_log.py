@@ -194,6 +194,7 @@ def test_memory_stays_flat(logging):
     sizes = []
     for frames in (3, 6):
         machine.run(frames=frames)
+        machine.run(until="GO-TO", frames=10)  # where no operation is under way
         gc.collect()
         sizes.append(len(gc.get_objects()))
     assert sizes[1] - sizes[0] < 100  # there were hundreds of records
@@ -231,3 +232,10 @@ def test_an_earlier_log_is_replaced_only_by_a_run(cli, tmp_path):
 def test_refusals(name, settings, message):
     with pytest.raises(zxplug.Error, match=message):
         zxplug.Machine.from_config(name, plugins=["routines", "fp_log"], settings=settings)
+
+
+def test_a_quote_in_a_string_is_doubled_in_text(capsys):
+    machine = zxplug.Machine.from_config("zx48", plugins=["fp_log"], settings={"fp_log.only": ["len"]})
+    machine.basic.load('10 PRINT LEN "a""b"')
+    machine.run(until=MAIN_4, frames=50)
+    assert ' len "a""b" [' in capsys.readouterr().out
