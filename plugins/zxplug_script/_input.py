@@ -1,6 +1,8 @@
 """INPUT from standard input, and an end to the other waits for a key."""
 
+import codecs
 import sys
+from collections import deque
 from collections.abc import Callable
 
 import zxplug
@@ -23,6 +25,7 @@ class Input:
         self._output = output
         self._end = end
         self._answered = False
+        self._unread: deque[str] = deque()
         for name, handler in {
             "IN-PROMPT": self._new_question,
             "EDITOR": self._answer,
@@ -72,11 +75,16 @@ class Input:
         output = self._output
         output.upper.stream.flush()
         output.lower.stream.flush()
-        data = b"" if sys.stdin is None else sys.stdin.buffer.readline(4 * _LONGEST_LINE)
-        if interactive and data.endswith(b"\n"):
-            output.lower.in_line = False  # the terminal has echoed the ENTER
+        if not self._unread and sys.stdin is not None:
+            data = sys.stdin.buffer.readline(4 * _LONGEST_LINE)
+            if interactive and data.endswith(b"\n"):
+                output.lower.in_line = False  # the terminal has echoed the ENTER
+            elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+                data += sys.stdin.buffer.read()  # its lines do not end at a byte
+            if data:
+                self._unread += zxplug.decode_text(data).removesuffix("\n").split("\n")
         output.lower.finish()
-        return zxplug.decode_text(data).rstrip("\n") if data else None
+        return self._unread.popleft() if self._unread else None
 
     def _erase_answer(self) -> None:
         start, end = self._memory.word(address("WORKSP")), self._memory.word(address("STKBOT"))

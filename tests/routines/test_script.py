@@ -23,7 +23,8 @@ def basic(tmp_path, capsys, monkeypatch):
             ("p.bas", program.encode()) if isinstance(program, str) else ("p.tap", encode_tap(program))
         )
         (tmp_path / name).write_bytes(data)
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
+        answers = stdin.encode() if isinstance(stdin, str) else stdin
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(answers)))
         status = main(["basic", name, "--frames", "400", *options])
         return status, *capsys.readouterr()
 
@@ -134,3 +135,10 @@ def test_a_closed_pipe_ends_it_quietly(tmp_path):
         assert process.stdout.readline() == b"1\n"
         process.stdout.close()
         assert process.stderr.read() == b""
+
+
+@pytest.mark.parametrize(("encoding", "end"), [("utf-16", "\r\n"), ("utf-8-sig", "\r"), ("cp1252", "\n")])
+def test_input_from_a_file_as_people_save_it(basic, encoding, end):
+    answers = end.join(["£1", "", "x", ""]).encode(encoding)
+    status, out, _ = basic('10 INPUT a$: PRINT "<";a$;">": GO TO 10', stdin=answers)
+    assert (status, out) == (1, "<£1>\n<>\n<x>\n")
