@@ -5,6 +5,7 @@ from zxplug_routines._rom48 import ERR_SP, MAIN_EXEC, RAMTOP, ROM_SIZE, START_NE
 
 _MOST_FRAMES = 500  # a 48K takes under 100
 _END_OF_START = 0x0008
+_PRINTER_BUFFER = (0x5B00, 0x5C00)  # a favourite place for machine code, though the 128K needs it
 
 # The 128K's and +2's editors take a key at different addresses: LD HL,FLAGS; BIT 5,(HL); JR Z,-4; RES 5,(HL).
 _EDITOR_KEY_LOOP = bytes.fromhex("213B5C CB6E 28FC CBAE")
@@ -38,7 +39,7 @@ def boot(machine: zxplug.Machine, rom_banks: tuple[zxplug.Bank, ...]) -> None:
         raise zxplug.LimitReached(f"{machine.name} did not boot in {_MOST_FRAMES} frames") from None
     if machine.stopped:
         raise zxplug.Error(f"{machine.name} was stopped while it booted")
-    _put_back(machine, placed)
+    _put_back(machine, placed, [_PRINTER_BUFFER] if paged in rom_banks else [])
 
 
 def _editor_key_loop(machine: zxplug.Machine) -> zxplug.Location | None:
@@ -52,11 +53,13 @@ def _ram_contents(machine: zxplug.Machine) -> list[tuple[int, zxplug.Bank, bytes
     return [(start, bank, bytes(bank.data)) for start, bank in banks if bank and bank.writable]
 
 
-def _put_back(machine: zxplug.Machine, placed: list[tuple[int, zxplug.Bank, bytes]]) -> None:
-    """Restore what lay in memory that BASIC leaves free: up to its stack, and above RAMTOP."""
+def _put_back(
+    machine: zxplug.Machine, placed: list[tuple[int, zxplug.Bank, bytes]], spare: list[tuple[int, int]]
+) -> None:
+    """Restore what lay in memory that BASIC leaves free: `spare`, up to its stack, and above RAMTOP."""
     ramtop = machine.memory.word(RAMTOP)
     stack_in_use = 0x20
-    for low, high in (machine.memory.word(STKEND), ramtop - stack_in_use), (ramtop + 1, 0x10000):
+    for low, high in *spare, (machine.memory.word(STKEND), ramtop - stack_in_use), (ramtop + 1, 0x10000):
         for start, bank, data in placed:
             origin = start - start % len(data)
             first, last = max(low, start) - origin, min(high, start + ROM_SIZE) - origin

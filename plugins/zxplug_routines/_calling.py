@@ -14,7 +14,7 @@ import attrs
 import zxplug
 from zxplug_routines._reports import Report, ReportError
 from zxplug_routines._returns import Frame, Returns
-from zxplug_routines._rom48 import ERR_SP, ERROR_3, MEM, ROM_SIZE, STKEND
+from zxplug_routines._rom48 import ERR_SP, ERROR_3, MEM, MEMBOT, ROM_SIZE, STKEND
 from zxplug_z80 import Z80
 
 _PAIRS = ("af", "bc", "de", "hl", "af_alt", "bc_alt", "de_alt", "hl_alt", "ix", "iy")
@@ -160,6 +160,8 @@ class Caller:
             raise zxplug.Error("the BASIC ROM is not paged in")
         latch, sp = paging.latch, cpu.sp
         paging.latch = latch | _BASIC_ROM_BIT
+        if in_editor and not machine.memory.word(MEM):  # the menu comes before the calculator is set up
+            machine.memory.set_word(MEM, MEMBOT)
         leaves_editor = in_editor and not self._lies_in_editor_ram(address)
         if leaves_editor:
             paging.latch &= ~_RAM_BITS

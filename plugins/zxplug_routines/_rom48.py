@@ -16,14 +16,20 @@ ERROR_3 = 0x0055  # L holds the code of the report
 STACK_CLEARED = 0x005C  # the last instruction of ERROR-3
 START_NEW = 0x11CB
 MAIN_EXEC = 0x12A2
+MAIN_4 = 0x1303
 WAIT_KEY = 0x15D4
 ERR_NR = 0x5C3A
 ERR_SP = 0x5C3D
 STKEND = 0x5C65
 MEM = 0x5C68
+MEMBOT = 0x5C92
 RAMTOP = 0x5CB2
 
 _END_OF_CHANNELS = 0x5CCB  # where the last symbol, CHINFO, ends
+
+# The editor ROMs of the 128K and +2 give reports with their own copy of MAIN-4: HALT; RES 5,(IY+1).
+_EDITOR_MAIN_4 = 0x032C
+_MAIN_4_CODE = bytes.fromhex("76 FDCB01AE")
 
 
 def _rows(file_name: str) -> list[list[str]]:
@@ -45,6 +51,13 @@ def basic_rom_banks(bus: zxplug.Bus) -> tuple[zxplug.Bank, ...]:
         for bank in bus.banks.values()
         if not bank.writable and hashlib.sha1(bank.data, usedforsecurity=False).hexdigest() in known_images()
     )
+
+
+def editor_main_4(bus: zxplug.Bus) -> list[zxplug.Location]:
+    """Where a program ends in 128 BASIC."""
+    code = slice(_EDITOR_MAIN_4, _EDITOR_MAIN_4 + len(_MAIN_4_CODE))
+    roms = (bank for bank in bus.banks.values() if not bank.writable)
+    return [zxplug.Location(_EDITOR_MAIN_4, bank) for bank in roms if bytes(bank.data[code]) == _MAIN_4_CODE]
 
 
 def selector(symbol: Symbol) -> tuple[str, int] | None:

@@ -22,6 +22,7 @@ _NUMBER = re.compile(
     r"(?:0x|[$#&])(?P<prefixed>[0-9a-f]{1,16})|(?P<suffixed>[0-9a-f]{1,16})h|(?P<decimal>-?[0-9]{1,20})",
     re.IGNORECASE,
 )
+_NAMELESS = re.compile(r"0[0-9A-F]{7}")  # pasmo's number for a LOCAL label, which would pass for an address
 _MEMORY_SIZE = 0x10000
 _LONGEST_EXTENT = 0x1000  # no file gives lengths, and the last label should not claim all memory
 
@@ -55,7 +56,7 @@ def parse_symbols(text: str) -> list[Definition]:
         sort, scope, _, module, *_ = [note.strip() for note in f"{match['notes'] or ''},,,".split(",")]
         if sort == "addr":
             value %= _MEMORY_SIZE  # z88dk keeps a bank's number in the bits above
-        if 0 <= value < _MEMORY_SIZE:
+        if 0 <= value < _MEMORY_SIZE and not _NAMELESS.fullmatch(match["name"]):
             local_to = module if scope == "local" else ""
             definitions.append(Definition(match["name"], value, sort == "const", local_to))
     if not understood:
@@ -100,7 +101,7 @@ def build_table(definitions: Iterable[Definition]) -> SymbolTable:
 def _kind(definition: Definition, names: set[str]) -> Kind:
     if definition.constant:
         return "constant"
-    # sjasmplus writes a local label as parent.local; pasmo numbers its own.
+    # sjasmplus writes a local label as parent.local, and one in a macro as 0>local.
     parent = definition.name.rpartition(".")[0]
     return "label" if parent in names or definition.name[0].isdigit() else "routine"
 

@@ -11,8 +11,9 @@ def test_call_boots_first_and_keeps_what_was_loaded():
     machine = zxplug.Machine.from_config()
     machine.memory[0x8000:] = bytes.fromhex("3A3B5C 3A00C0 C9")
     machine.memory[0xC000] = 77
+    machine.memory[0x5B00:] = bytes.fromhex("C30080")
     assert not machine.routines.booted
-    assert machine.routines.call(0x8000) >= 36
+    assert machine.routines.call(0x5B00) >= 46
     assert machine.routines.booted
     assert machine.cpu.a == 77
     assert "1982" in machine.screen.text()

@@ -53,3 +53,21 @@ def test_the_plus_2_boots_and_has_the_names():
     machine.routines.call("CA=10*A+C", a=25, c=7)
     assert (machine.cpu.c, machine.cpu.a) == (1, 1)
     assert "Amstrad" in machine.screen.text()
+
+
+def test_the_calculator_has_its_memory_when_called_from_the_menu():
+    results = []
+    for machine in booted("zx48"), booted("zx128"):
+        machine.routines.call("STACK-A", a=2)
+        top = machine.memory.word(0x5C65)
+        machine.routines.call("sin", frames=10)
+        results.append(machine.memory[top - 5 : top].hex(" "))
+    assert results == ["80 68 c7 b7 56"] * 2
+
+
+def test_until_main_4_ends_a_program_in_128_basic():
+    machine = zxplug.Machine.from_config("zx128")
+    machine.basic.load("10 PRINT 6*7: STOP")
+    machine.run(until="MAIN-4", frames=100)
+    assert machine.screen.text().startswith("42")
+    assert machine.memory[0x5C3A] + 1 == 9

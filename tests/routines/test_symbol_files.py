@@ -29,9 +29,9 @@ def test_each_assembler(text):
     assert (table(text)["start"].address, table(text)["draw"].address) == (0x8000, 0x8010)
 
 
-@pytest.mark.parametrize("text", [PASMO, SJASMPLUS])
-def test_a_routine_spans_its_local_labels(text):
-    assert table(text).nearest(0x8003).kind == "label"
+@pytest.mark.parametrize(("text", "nearest"), [(PASMO, "start"), (SJASMPLUS, "start.loop")])
+def test_a_routine_spans_its_local_labels(text, nearest):
+    assert table(text).nearest(0x8003).name == nearest  # pasmo's 00000000 is no name
     assert table(text).routine_at(0x800F).name == "start"
     assert table(text).nearest(0xF000) is None
 
