@@ -81,6 +81,11 @@ class Plugin:
 
             return "\n".join(describe(read(file)))
 
+        def settings(file: zxplug.MediaFile) -> dict[str, object]:
+            from zxplug_snapshots._transfer import settings_for
+
+            return settings_for(_codec(name).read(file.data))
+
         return zxplug.FileFormat(
             name=f"{name} snapshot",
             extensions=extensions,
@@ -89,4 +94,5 @@ class Plugin:
             save=save,
             describe=describe,
             machine=lambda file: _codec(name).read(file.data).model.machine,
+            settings=settings,
         )

@@ -86,6 +86,18 @@ def capture(machine: Machine, roms: RomSwitch) -> Snapshot:
     )
 
 
+def settings_for(snapshot: Snapshot) -> dict[str, object]:
+    """What gives the built-in machine the hardware that the snapshot was saved with."""
+    settings: dict[str, object] = {}
+    if snapshot.ay:
+        settings["ay.enabled"] = True
+    if snapshot.kempston:
+        settings["kempston.enabled"] = True
+    if snapshot.late_timing:
+        settings["ula.timing"] = "late"
+    return settings
+
+
 def _model_of(machine: Machine) -> Model:
     """By its memory, since a machine file may have any name."""
     ram = {name for name, bank in machine.bus.banks.items() if len(bank.data) == BANK_SIZE}

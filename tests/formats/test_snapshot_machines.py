@@ -172,6 +172,23 @@ def test_hardware_that_the_machine_lacks_is_pointed_out(options, advice, tmp_pat
         zxplug.Machine.from_config().load(tmp_path / "a.szx")
 
 
+@pytest.mark.parametrize("name", ["zx16", "zx48", "zx128"])
+def test_the_command_line_fits_that_hardware_unless_told_otherwise(name, cli, tmp_path):
+    counting(name, plugins=["ay", "kempston"], settings={"ula.timing": "late"}).save(tmp_path / "a.szx")
+
+    def fitted(*options):
+        status, _, errors = cli(
+            "run", tmp_path / "a.szx", "--headless", "--frames", 0, "--save", tmp_path / "b.szx", *options
+        )
+        saved = _szx.read((tmp_path / "b.szx").read_bytes())
+        assert status == 0
+        return saved.ay is not None, saved.kempston, saved.late_timing, errors.count("saved with")
+
+    assert fitted() == (True, True, True, 0)
+    assert fitted("--set", "kempston.enabled=false") == (True, False, True, 1)
+    assert fitted("--machine", name) == (name == "zx128", False, False, 2)
+
+
 @pytest.mark.parametrize("suffix", ["szx", "z80", "sna"])
 @pytest.mark.parametrize(("saved", "named"), [("zx128", "zx48"), ("zx48", "zx128"), ("zx48", "zx16")])
 def test_a_mismatch_names_both_and_changes_nothing(saved, named, suffix, tmp_path):
