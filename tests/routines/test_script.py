@@ -142,3 +142,7 @@ def test_input_from_a_file_as_people_save_it(basic, encoding, end):
     answers = end.join(["£1", "", "x", ""]).encode(encoding)
     status, out, _ = basic('10 INPUT a$: PRINT "<";a$;">": GO TO 10', stdin=answers)
     assert (status, out) == (1, "<£1>\n<>\n<x>\n")
+
+
+def test_a_report_in_the_frame_in_which_the_tape_ends(basic):
+    assert basic(program_blocks("10 PRINT 1/0", 10)) == (1, "", "zxplug: p.tap: 6 Number too big, 10:1\n")
