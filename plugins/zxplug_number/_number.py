@@ -1,5 +1,6 @@
 """The five-byte number as a Python value."""
 
+import numbers
 import operator
 from collections.abc import Callable
 from fractions import Fraction
@@ -73,6 +74,14 @@ class Number:
         size = (mantissa | _TOP_BIT) * Fraction(2) ** (exponent - _EXPONENT_BIAS - _MANTISSA_BITS)
         return -size if negative else size
 
+    @property
+    def numerator(self) -> int:
+        return self.as_fraction().numerator
+
+    @property
+    def denominator(self) -> int:
+        return self.as_fraction().denominator
+
     def hex(self) -> str:
         """The bytes as they are usually quoted: `7D 4C CC CC CC`."""
         return bytes(self).hex(" ").upper()
@@ -85,6 +94,12 @@ class Number:
 
     def __int__(self) -> int:
         return int(self.as_fraction())
+
+    def __trunc__(self) -> int:
+        return int(self)
+
+    def __round__(self, ndigits: int | None = None) -> float:
+        return round(float(self), ndigits)
 
     def __bool__(self) -> bool:
         return bool(self.as_fraction())
@@ -131,6 +146,9 @@ class Number:
     def __ge__(self, other: "Number | float | Fraction") -> bool:
         return self._compare(other, operator.ge)
 
+    def __pos__(self) -> Self:
+        return self
+
     def __neg__(self) -> Self:
         return self._from_packed(arithmetic.negate(self._packed))
 
@@ -160,6 +178,9 @@ class Number:
 
     def __rtruediv__(self, other: float | Fraction) -> Self:
         return self._from_packed(_operands(other, self).division())
+
+
+numbers.Rational.register(Number)  # which is what Fraction(number) asks for
 
 
 def _operands(first: Number | float | Fraction, second: Number | float | Fraction) -> Operands:

@@ -1,3 +1,4 @@
+import math
 import pickle
 from fractions import Fraction
 
@@ -85,3 +86,10 @@ def test_too_big(make):
 def test_what_is_not_a_number(make):
     with pytest.raises(zxplug.Error, match="number"):
         make()
+
+
+def test_python_s_own_conversions():
+    number = Number(-2.75)
+    assert Fraction(number) == Fraction(-11, 4)
+    assert (round(number), round(number, 1), math.trunc(number), +number) == (-3, -2.8, -2, number)
+    assert (Fraction(1) / Number(10)).hex() == "7D 4C CC CC CC"  # still the ROM's arithmetic
