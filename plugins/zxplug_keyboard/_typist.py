@@ -3,7 +3,8 @@
 Readiness is seen on the bus, so it works with any ROM that keeps the Spectrum's system variables:
 
 - An editor spins on the "new key" bit of FLAGS. It gets keys as fast as the ROM's debounce allows.
-- A program that reads the keys itself, or through INKEY$, gets each key held for as long as a finger would.
+- A program that reads the keys itself, or through INKEY$, gets each key held for as long as a finger would,
+  and then until it has looked: a slow loop would otherwise miss every one.
 - While the ROM is busy with anything else, a key would be lost, so the typist waits.
 """
 
@@ -30,11 +31,13 @@ _IN_KEYBOARD = bytes([0xC2, 0x02])  # where that scan returns to
 _K_DECODE, _ADD_TOKEN = range(0x0333, 0x03B5), bytes([0xC6, 0xA5])  # ADD A,0xA5 turns a letter into a keyword
 
 _EDITOR_HOLD, _FINGER_HOLD, _FINGER_GAP = 2, 5, 6  # frames
+_LONGEST_HOLD, _HOLD_ONCE_SEEN = 250, 2  # a menu may stop its tune at any key, and then look which
 _SETTLE = 4  # frames after the last key, in which a short command finishes
 _PATIENCE_OUTSIDE_ROM = 250  # frames; such a program may read keys in a way that is not recognised
 _PATIENCE = 30_000
 
-_Reader = Literal["", "keywords", "letters", "program"]
+# A "poller" sees only keys that are down as it looks; for a "program", the ROM keeps the last one.
+_Reader = Literal["", "keywords", "letters", "program", "poller"]
 
 
 @attrs.define
@@ -45,6 +48,7 @@ class _Progress:
     held: Chord = ()
     last_key: str = ""
     countdown: int = 0  # frames for which the keys stay as they are
+    unseen: int = 0  # frames for which they may yet wait for a poller to look
     gap: int = 0  # frames to leave after releasing them
     reader: _Reader = ""  # who asked for a key in this frame
     flag_tests: int = 0
@@ -87,6 +91,10 @@ class Typist:
 
     def _next_frame(self) -> None:
         now = self.progress
+        if now.unseen:
+            now.unseen = 0 if now.reader else now.unseen - 1
+            if now.unseen or now.reader == "poller":
+                now.countdown = max(now.countdown, 1 + (_HOLD_ONCE_SEEN if now.reader else 1))
         if now.countdown:
             now.countdown -= 1
             if now.held and not now.countdown:
@@ -115,7 +123,7 @@ class Typist:
     def _press(self, reader: _Reader) -> None:
         now = self.progress
         peek = self._machine.bus.peek
-        editing = reader != "program"
+        editing = reader in ("keywords", "letters")
         if editing and peek(_FLAGS) & _NEW_KEY:
             return
         if not now.chords:
@@ -134,6 +142,7 @@ class Typist:
             return
         now.held, now.last_key, now.chords = chord, chord[-1], now.chords[1:]
         now.countdown, now.gap = (_EDITOR_HOLD, 0) if editing else (_FINGER_HOLD, _FINGER_GAP)
+        now.unseen = _LONGEST_HOLD if reader == "poller" else 0
         now.waited = 0
         now.waited_outside_rom *= now.waited_outside_rom > _PATIENCE_OUTSIDE_ROM
         self._changed()
@@ -141,7 +150,7 @@ class Typist:
     def _watch(self) -> None:
         """Watch the bus just while a key waits for a reader, since watching slows the machine."""
         now = self.progress
-        wanted = bool(now.text or now.chords) and not now.countdown and not now.reader
+        wanted = (now.unseen or ((now.text or now.chords) and not now.countdown)) and not now.reader
         if wanted and not self._watches:
             bus = self._machine.bus
             self._watches = [
@@ -154,10 +163,14 @@ class Typist:
 
     def _flags_read(self, kind: str, address: int, value: int) -> None:
         cpu, bus = self._machine.cpu, self._machine.bus
-        if bus.peek(cpu.pc - 1) != _BIT_5 or value & _NEW_KEY:
+        if bus.peek(cpu.pc - 1) != _BIT_5:
+            return
+        pausing = cpu.pc in _PAUSE
+        if value & _NEW_KEY:
+            if self.progress.unseen and not (pausing and cpu.bc):
+                self._found("program")  # let go before the ROM repeats the key
             return
         self.progress.flag_tests += 1
-        pausing = cpu.pc in _PAUSE
         if pausing and cpu.bc == 0:  # a timed PAUSE is left to run out
             self._found("program")
         elif self.progress.flag_tests > 2 and not pausing:
@@ -174,7 +187,7 @@ class Typist:
             and bus.peek_range(cpu.sp, 2) != _IN_KEYBOARD
         )
         if pc >= _ROM_END or pc in _IN_FUNCTION or pc in _PEEK_FUNCTION or inkey:
-            self._found("program")
+            self._found("poller" if kind == "in" else "program")
 
     def _found(self, reader: _Reader) -> None:
         self.progress.reader = reader

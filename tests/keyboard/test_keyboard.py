@@ -72,6 +72,10 @@ def test_typing_waits_for_the_machine_to_boot():
         ("BEEP 1,0: PAUSE 60\nPRINT 7\n", ["7"]),
         ("INPUT LINE a$: INPUT n: PRINT a$'n\nto be or not\nINT PI\n", ["to be or not", "3"]),
         ('10 LET a$=INKEY$: IF a$="" THEN GO TO 10\n20 PRINT a$\nRUN\nq', ["q"]),
+        ("10 BEEP .3,0: PRINT INKEY$;: GO TO 10\nRUN\nhello", ["hello"]),
+        ('10 BEEP .3,0: IF IN 64510<190 THEN PRINT "w";\n20 GO TO 10\nRUN\nww', ["ww"]),
+        # The first key is held for INKEY$, which never looks again; it must not repeat into the INPUT.
+        ("PAUSE 20: LET a$=INKEY$: FOR i=1 TO 200: NEXT i: INPUT a$: PRINT a$\nab\n", ["b"]),
         ("PAUSE 0: PRINT INKEY$\nz", ["z"]),
         ("PRINT 12\b3\n", ["13"]),
     ],
