@@ -123,8 +123,10 @@ class _Reporter:
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_runtest_makereport(
-        self, item: pytest.Item
+        self, item: pytest.Item, call: pytest.CallInfo[None]
     ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+        if call.excinfo and call.excinfo.errisinstance(zxplug.Error) and not item.config.option.fulltrace:
+            _end_at_users_code(call.excinfo)
         report = yield
         if report.failed and _BENCH in item.stash:
             for title, text in item.stash[_BENCH].sections():
@@ -134,6 +136,17 @@ class _Reporter:
                 else:
                     report.sections.append((title, text))
         return report
+
+
+def _end_at_users_code(failure: pytest.ExceptionInfo[BaseException]) -> None:
+    """An `Error` explains itself, and the source that raised it would only bury the test's own line."""
+    entries = [failure.tb]
+    while entries[-1].tb_next is not None:
+        entries.append(entries[-1].tb_next)
+    modules = [str(entry.tb_frame.f_globals.get("__name__")) for entry in entries]
+    while len(modules) > 1 and modules[-1].startswith("zxplug") and not modules[-2].startswith("_pytest"):
+        modules.pop()
+    entries[len(modules) - 1].tb_next = None
 
 
 def _as_list(plugins: Any) -> list[object]:

@@ -158,3 +158,16 @@ def test_the_pasmo_example_passes(tmp_path, parallel):
     arguments = ["-p", pytest.importorskip("xdist").__name__, "-n", "2"] if parallel else []
     project = shutil.copytree(ROOT / "examples/pasmo_project", tmp_path / "project")
     assert re.search(r"^10 passed in", run_pytest(project, *arguments), re.MULTILINE)
+
+
+def test_an_error_is_shown_at_the_line_of_the_test(tmp_path):
+    (tmp_path / "test_it.py").write_text(
+        "import pytest\n"
+        "@pytest.mark.zx(boot=False)\ndef test_call(zx):\n    zx.routines.call('nowhere')\n"
+        "@pytest.mark.zx('zx84')\ndef test_marker(zx):\n    pass\n"
+    )
+    output = run_pytest(tmp_path)
+    assert "test_it.py:4: " in output
+    assert "unknown machine 'zx84'" in output
+    assert "raise " not in output
+    assert "runner.py" not in output
