@@ -5,6 +5,7 @@ import os
 import re
 import warnings
 from collections.abc import Sequence
+from functools import partial
 
 import click
 
@@ -88,11 +89,18 @@ def run(
         if media is not None:
             machine.load(media)
         job = Job(machine, file=file, text=_unescape(typed), frames=frames, until=_parse_address(until))
+        if name is None and frames is None and until is None and not wav:
+            job._prepare = partial(_loaded, plugins, settings)
         if wav:
             cleanup.enter_context(machine.audio.record_wav(wav))
         failure: Exception | None = None
         try:
             shown = frontend != _HEADLESS and _show(machine, frontend, job)
+            while job._successor is not None:
+                job = job._successor
+                previous, machine = machine, cleanup.enter_context(job.machine)
+                previous.close()
+                shown = _show(machine, frontend, job)
             if not shown:
                 text = text or (frontend != _HEADLESS and "screen" in machine.devices)
                 if frames is None and until is None and (text or screenshot or wav or save):
@@ -113,6 +121,14 @@ def run(
             machine.save(save)
     if failure is not None:
         raise failure
+
+
+def _loaded(plugins: Sequence[str], settings: Sequence[str], media: MediaFile) -> Machine:
+    with contextlib.ExitStack() as cleanup:
+        machine = cleanup.enter_context(assemble(None, plugins, settings, media))
+        machine.load(media)
+        cleanup.pop_all()
+    return machine
 
 
 def _show(machine: Machine, frontend: str, job: Job) -> bool:

@@ -1,6 +1,9 @@
 """What the command line asked for, as something that any frontend can advance a frame at a time."""
 
+from collections.abc import Callable
+
 from zxplug._errors import LimitReached
+from zxplug._formats import MediaFile
 from zxplug._machine import Machine
 from zxplug._wiring import Location
 
@@ -29,6 +32,8 @@ class Job:
         self._loading = True
         self._typing = False
         self._frames_run = 0
+        self._prepare: Callable[[MediaFile], Machine] | None = None  # from `zxplug run`, if it may choose
+        self._successor: Job | None = None
         if until is not None:
             machine.locate(until)
         if text:
@@ -45,6 +50,18 @@ class Job:
             self.done = self.machine.stopped
         while self._advance(None):
             pass
+
+    def hand_over(self, file: MediaFile) -> bool:
+        """If `file` needs another machine, load it there and end this job; the frontend is then called again.
+
+        False if it needs none, or the command line fixed the machine. After an `Error` this job carries on.
+        """
+        if self._prepare is None or self.machine.formats.machine_for(file) in (None, self.machine.name):
+            return False
+        self._successor = Job(self._prepare(file), file=file.name)
+        self._successor._prepare = self._prepare
+        self.done = True
+        return True
 
     def _advance(self, most_frames: int | None) -> bool:
         machine = self.machine

@@ -55,6 +55,9 @@ class Commands:
             deck = add("F8", "Tape deck", partial(self._toggle, DeckPanel, self._deck_panel))
             hotkeys += [deck, add("Shift+F8", "Play or stop the tape", self._toggle_tape)]
             self._overlays.tape_hint = f"{deck.key} for the deck"
+        if "fp_accel" not in self._machine.devices and "F9" not in self._machine.ui.hotkeys:
+            hint = "For fast arithmetic, start with: zxplug run --plugin fp_accel"
+            hotkeys.append(add("F9", "Fast arithmetic (not added)", partial(self._machine.ui.show, hint)))
         self._machine.ui.show(f"Press {hotkeys[0].key} for help and the keyboard")
         return hotkeys
 

@@ -9,9 +9,10 @@ import zxplug
 
 
 class Files:
-    def __init__(self, machine: zxplug.Machine, opened: str | None) -> None:
-        self._machine = machine
-        self.current = None if opened is None else Path(opened)
+    def __init__(self, job: zxplug.Job) -> None:
+        self._job = job
+        self._machine = job.machine
+        self.current = None if job.file is None else Path(job.file)
 
     @property
     def folder(self) -> Path:
@@ -19,8 +20,15 @@ class Files:
         return Path() if self.current is None else self.current.parent
 
     def open(self, path: Path) -> None:
-        # Named without its folder, which would crowd the cause out of a message.
-        self._machine.load(zxplug.MediaFile(path.name, zxplug.read_file(path)))
+        if self._job.done:  # the second of two files dropped together, in a window that is closing
+            return
+        try:
+            file = zxplug.MediaFile.read(path)
+            if self._job.hand_over(file):
+                return
+            self._machine.load(file)
+        except zxplug.Error as problem:  # the folder would crowd the cause out of the message
+            raise zxplug.Error(str(problem).replace(str(path), path.name)) from None
         self.current = path
         self._machine.ui.show(f"Opened {path.name}")
 

@@ -49,7 +49,7 @@ class Window:
         self._machine = machine
         self._job = job
         self._controls = Controls(machine, settings)
-        self._files = Files(machine, job.file)
+        self._files = Files(job)
         self._gamepads = Gamepads()
         self._gamepad_switches: set[str] = set()
         self.overlays = Overlays(machine)
@@ -89,6 +89,8 @@ class Window:
         if any(event.type in _REDRAW_EVENTS for event in events):
             self._display.invalidate()
         self._input.handle(events)
+        if self._job.done:  # a file has gone to another machine
+            return False
         self._gamepad_switches = self._gamepads.next_frame()
         dialog = self.overlays.dialog
         running = self.transport.tick(held=dialog is not None and dialog.pauses)

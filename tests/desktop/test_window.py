@@ -214,6 +214,40 @@ def test_a_bad_file_shows_a_message_and_the_program_carries_on(driver, tmp_path,
     assert "bad" not in title()
 
 
+DROPPER = """
+import pygame, zxplug
+
+@zxplug.hookimpl
+def zxplug_frame_end(machine):
+    if machine.name == "zx48" and machine.frames in (1, 3):
+        name = "cut.z80" if machine.frames == 1 else "big.z80"
+        pygame.event.post(pygame.event.Event(pygame.DROPFILE, file=name))
+    if machine.cpu.a == 42 or machine.frames == 6:
+        print(machine.name, machine.cpu.a == 42, "kempston" in machine.devices)
+        machine.stop()
+"""
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"), [((), "zx128 True True"), (("--machine", "zx48"), "zx48 False True")]
+)
+def test_a_128k_file_changes_the_machine_unless_one_was_named(tmp_path, monkeypatch, options, expected):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
+    with_code("3E 2A 18FE", "zx128").save("big.z80")
+    (tmp_path / "cut.z80").write_bytes((tmp_path / "big.z80").read_bytes()[:200])
+    (tmp_path / "dropper.py").write_text(DROPPER)
+    plugins = ("--plugin", "dropper.py", "--plugin", "kempston", "--set", "pygame.sound=false")
+    result = zxplug_process("run", *plugins, *options)
+    assert (result.returncode, result.stdout.splitlines()[-1]) == (0, expected)
+
+
+def test_f9_says_how_to_get_fast_arithmetic(driver):
+    driver.tap("f9")
+    driver.run()
+    assert "--plugin fp_accel" in driver.messages()[-1]
+
+
 def test_the_picker(driver, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "games").mkdir()
