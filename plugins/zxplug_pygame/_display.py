@@ -7,9 +7,10 @@ import pygame
 from numpy.typing import NDArray
 
 from zxplug_pygame._canvas import Layer, Size
+from zxplug_pygame._settings import Border
 
 # Each is cut from the middle of the paper outwards. The machine draws 48 lines above it and 56 below.
-BORDERS = {
+BORDERS: dict[Border, pygame.Rect] = {
     "none": pygame.Rect(48, 48, 256, 192),
     "small": pygame.Rect(32, 36, 288, 216),
     "normal": pygame.Rect(16, 24, 320, 240),
@@ -26,7 +27,9 @@ def fitting_scale(picture: Size, space: tuple[float, float]) -> int:
 class Display:
     """Redraws only what changed, so that a still picture costs next to nothing."""
 
-    def __init__(self, palette: Sequence[Sequence[int]], border: str, scale: int, full_screen: bool) -> None:
+    def __init__(
+        self, palette: Sequence[Sequence[int]], border: Border, scale: int, full_screen: bool
+    ) -> None:
         self.border = border
         self.full_screen = full_screen
         self._palette = [tuple(int(level) for level in colour) for colour in palette]
@@ -44,6 +47,10 @@ class Display:
     @property
     def size(self) -> Size:
         return pygame.display.get_surface().get_size()
+
+    @property
+    def windowed_scale(self) -> int:
+        return fitting_scale(self._crop.size, self._windowed_size if self.full_screen else self.size)
 
     @property
     def _crop(self) -> pygame.Rect:
@@ -66,7 +73,7 @@ class Display:
 
     def next_border(self) -> None:
         """Change the border, and the window with it, so that the paper keeps its size."""
-        scale = fitting_scale(self._crop.size, self._windowed_size if self.full_screen else self.size)
+        scale = self.windowed_scale
         names = list(BORDERS)
         self.border = names[(names.index(self.border) + 1) % len(names)]
         self._windowed_size = (self._crop.width * scale, self._crop.height * scale)

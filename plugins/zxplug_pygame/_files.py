@@ -13,6 +13,7 @@ class Files:
         self._job = job
         self._machine = job.machine
         self.current = None if job.file is None else Path(job.file)
+        self.handed_over = False  # a file has gone to another machine
 
     @property
     def folder(self) -> Path:
@@ -20,11 +21,12 @@ class Files:
         return Path() if self.current is None else self.current.parent
 
     def open(self, path: Path) -> None:
-        if self._job.done:  # the second of two files dropped together, in a window that is closing
+        if self.handed_over:  # the second of two files dropped together, in a window that is closing
             return
         try:
             file = zxplug.MediaFile.read(path)
-            if self._job.hand_over(file):
+            self.handed_over = self._job.hand_over(file)
+            if self.handed_over:
                 return
             self._machine.load(file)
         except zxplug.Error as problem:  # the folder would crowd the cause out of the message

@@ -6,13 +6,15 @@ import attrs
 
 import zxplug
 
+Border = Literal["none", "small", "normal", "full"]
+
 _RANGES = {"scale": (0, 16), "volume": (0, 100), "fast_forward": (2, 10_000), "rewind_seconds": (0, 600)}
 
 
 @attrs.frozen
 class Settings:
     scale: int = 0  # 0: the largest that suits the desktop
-    border: Literal["none", "small", "normal", "full"] = "normal"  # how much of it is shown
+    border: Border = "normal"  # how much of it is shown
     full_screen: bool = False  # start in full screen
     sound: bool = True  # false: never open the audio device
     volume: int = 70  # per cent

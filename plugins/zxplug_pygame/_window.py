@@ -3,6 +3,7 @@
 import contextlib
 import os
 
+import attrs
 import pygame
 
 import zxplug
@@ -26,6 +27,18 @@ class NoDisplay(Exception):
     """No window can be opened here."""
 
 
+@attrs.frozen
+class _Legacy:
+    """What the user had chosen, or has yet to read, when a window gave way to another machine's."""
+
+    settings: Settings
+    muted: bool
+    problems: tuple[str, ...]
+
+
+_legacies: list[_Legacy] = []  # none or one; pygame's window, too, belongs to the process
+
+
 def _open_display(machine: zxplug.Machine, settings: Settings) -> Display:
     try:
         with quietly():
@@ -46,6 +59,8 @@ class Window:
     """Opens as it is made; a `with` block closes it and leaves the machine as a headless one."""
 
     def __init__(self, machine: zxplug.Machine, job: zxplug.Job, settings: Settings) -> None:
+        legacy = _legacies.pop() if _legacies else _Legacy(settings, muted=False, problems=())
+        settings = self._settings = legacy.settings
         self._machine = machine
         self._job = job
         self._controls = Controls(machine, settings)
@@ -53,6 +68,8 @@ class Window:
         self._gamepads = Gamepads()
         self._gamepad_switches: set[str] = set()
         self.overlays = Overlays(machine)
+        for problem in legacy.problems:
+            self.overlays.complain(problem)
         with contextlib.ExitStack() as cleanup:
             cleanup.callback(pygame.quit)
             cleanup.callback(canvas.forget_fonts)
@@ -60,6 +77,7 @@ class Window:
             self._gamepads.open()
             cleanup.callback(self._gamepads.close)
             self.transport = Transport(machine, settings, self._run_frame)
+            self.transport.muted = legacy.muted
             cleanup.callback(self.transport.close)
             cleanup.callback(self._controls.release_all)
             cleanup.callback(machine.on_jump(lambda: None, self._controls.note_jump).remove)
@@ -89,7 +107,8 @@ class Window:
         if any(event.type in _REDRAW_EVENTS for event in events):
             self._display.invalidate()
         self._input.handle(events)
-        if self._job.done:  # a file has gone to another machine
+        if self._files.handed_over:
+            _legacies.append(self._legacy())
             return False
         self._gamepad_switches = self._gamepads.next_frame()
         dialog = self.overlays.dialog
@@ -100,6 +119,19 @@ class Window:
         )
         self._display.set_title(self._title())
         return running
+
+    def _legacy(self) -> _Legacy:
+        display, speaker = self._display, self.transport.speaker
+        settings = attrs.evolve(
+            self._settings,
+            scale=display.windowed_scale,
+            border=display.border,
+            full_screen=display.full_screen,
+            volume=self._settings.volume if speaker is None else speaker.volume,
+            arrows_joystick=self._controls.arrows_joystick,
+        )
+        problems = tuple(message.text for message in self.overlays.messages() if message.problem)
+        return _Legacy(settings, self.transport.muted, problems)
 
     def _run_frame(self) -> bool:
         self._controls.before_frame(self._gamepad_switches)

@@ -222,8 +222,11 @@ def zxplug_frame_end(machine):
     if machine.name == "zx48" and machine.frames in (1, 3):
         name = "cut.z80" if machine.frames == 1 else "big.z80"
         pygame.event.post(pygame.event.Event(pygame.DROPFILE, file=name))
+    if machine.name == "zx48" and machine.frames == 2:
+        machine.ui.press("Shift+F11")
     if machine.cpu.a == 42 or machine.frames == 6:
         print(machine.name, machine.cpu.a == 42, "kempston" in machine.devices)
+        assert pygame.display.get_surface().get_width() % 352 == 0  # the full border
         machine.stop()
 """
 
