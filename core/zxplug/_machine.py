@@ -387,9 +387,7 @@ class Machine:
     def snapshot(self) -> State:
         if self.bus.inside_cycle:
             raise Error("a port handler or watchpoint cannot take a snapshot, in mid-instruction")
-        plugins = dict.fromkeys(self._parts)
-        for name in self._plugins.implementing("zxplug_snapshot"):
-            plugins[name] = self._plugins.call(name, "zxplug_snapshot", machine=self)
+        plugins = self._plugins.snapshot(self)
         bus, timers = self.bus, self.scheduler._snapshot()
         paused = self._paused_at == bus.tstates
         return State(__version__, self.name, bus.snapshot(), timers, plugins, paused, bus._serving)
@@ -411,12 +409,7 @@ class Machine:
             self.bus.redirected = False  # a trap that looked ahead is back, and is not to be called again
         self._paused_at = state.tstates if state._paused else -1
         self.scheduler._restore(state._timers)
-        restoring = self._plugins.implementing("zxplug_restore")
-        for name in self._plugins.by_name:
-            if name not in state._plugins:
-                self._plugins.call(name, "zxplug_reset", machine=self)
-            elif name in restoring:
-                self._plugins.call(name, "zxplug_restore", machine=self, state=state._plugins[name])
+        self._plugins.restore(self, state._plugins)
 
     # Files
 

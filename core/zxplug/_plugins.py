@@ -63,6 +63,27 @@ class Plugins:
                 _add_blame(problem, name)
             raise
 
+    def snapshot(self, machine: object) -> dict[str, Any]:
+        """Each plugin's state, or None. Searches do this in their inner loop, so it avoids `call`."""
+        states = dict.fromkeys(self.by_name)
+        for name, impl in self._implementations["zxplug_snapshot"].items():
+            function: Callable[..., Any] = impl.function
+            try:
+                states[name] = function(machine) if impl.argnames else function()
+            except Exception as problem:
+                _add_blame(problem, name)
+                raise
+        return states
+
+    def restore(self, machine: object, states: Mapping[str, Any]) -> None:
+        """Give each plugin its state, and reset those that were not in the machine that `states` is from."""
+        restoring = self._implementations["zxplug_restore"]
+        for name in self.by_name:
+            if name not in states:
+                self.call(name, "zxplug_reset", machine=machine)
+            elif name in restoring:
+                self.call(name, "zxplug_restore", machine=machine, state=states[name])
+
     def blame(self, problem: BaseException, culprit: str = "") -> None:
         """Note on `problem` the plugin whose code is innermost in its traceback, or else `culprit`."""
         entry = problem.__traceback__

@@ -82,4 +82,5 @@ class Log:
         view = memoryview(ring)
         begin = start & 0x3FFF
         end = begin + self.count - start
-        return bytes(view[begin:end]) + bytes(view[: max(0, end - LOG_SIZE)])
+        wrapped = bytes(view[: end - LOG_SIZE]) if end > LOG_SIZE else b""
+        return bytes(view[begin:end]) + wrapped

@@ -9,7 +9,8 @@ Readiness is seen on the bus, so it works with any ROM that keeps the Spectrum's
 """
 
 from collections.abc import Callable
-from typing import Literal
+from operator import attrgetter
+from typing import Any, Literal
 
 import attrs
 
@@ -56,6 +57,9 @@ class _Progress:
     waited_outside_rom: int = 0
 
 
+_as_tuple = attrgetter(*attrs.fields_dict(_Progress))  # several times as fast as attrs.astuple
+
+
 class Typist:
     def __init__(self, machine: zxplug.Machine, keywords: bool, changed: Callable[[], None]) -> None:
         self._machine = machine
@@ -78,14 +82,14 @@ class Typist:
 
     def cancel(self) -> None:
         self._timer.cancel()
-        self.restore(_Progress())
+        self.restore(_as_tuple(_Progress()))
 
-    def snapshot(self) -> _Progress:
-        return attrs.evolve(self.progress)
+    def snapshot(self) -> tuple[Any, ...]:
+        return _as_tuple(self.progress)
 
-    def restore(self, progress: _Progress) -> None:
-        if progress != self.progress:
-            self.progress = attrs.evolve(progress)
+    def restore(self, state: tuple[Any, ...]) -> None:
+        if state != _as_tuple(self.progress):
+            self.progress = _Progress(*state)
             self._watch()
             self._changed()
 

@@ -151,8 +151,10 @@ class Screen:
 
     def _restore(self, state: Any) -> None:
         self._reset_at = state[0]
+        shown = self._shown.last
         self._shown.restore(state[1])
-        self._float()
+        if self._shown.last != shown:
+            self._float()
 
 
 def _canvas() -> "tuple[NDArray[np.uint8], memoryview]":
