@@ -45,9 +45,9 @@ cdef class Bus:
     cpdef object bank_at(self, int address)
     cpdef unsigned int peek(self, int address) noexcept
     cpdef void poke(self, int address, int value) noexcept
-    @cython.locals(index=int, data=bytearray)
+    @cython.locals(at=int, start=int, data=bytearray)
     cpdef bytes peek_range(self, int address, int length)
-    @cython.locals(index=int)
+    @cython.locals(done=cython.Py_ssize_t, at=int, start=int, count=int)
     cpdef poke_range(self, int address, const unsigned char[::1] data)
 
     @cython.locals(offset=int)

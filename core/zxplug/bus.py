@@ -195,14 +195,21 @@ class Bus:
 
     def peek_range(self, address: int, length: int) -> bytes:
         """`length` bytes from `address`, wrapping at the top of memory."""
-        data = bytearray(length)
-        for index in range(length):
-            data[index] = self.peek(address + index)
+        data = bytearray()
+        while len(data) < length:
+            at = (address + len(data)) & 0xFFFF
+            start = self.read_offset[at >> 8] + at
+            data += self._view[start : start + min(0x100 - (at & 0xFF), length - len(data))]
         return bytes(data)
 
     def poke_range(self, address: int, data: bytes) -> None:
-        for index in range(len(data)):
-            self.poke(address + index, data[index])
+        done = 0
+        while done < len(data):
+            at = (address + done) & 0xFFFF
+            start = self.write_offset[at >> 8] + at
+            count = min(0x100 - (at & 0xFF), len(data) - done)
+            self.store[start : start + count] = data[done : done + count]
+            done += count
 
     # Timing
 

@@ -119,3 +119,16 @@ def test_a_write_watch_sees_the_old_byte():
     machine.bus.watch("write", lambda *cycle: seen.append((*cycle, machine.memory[0x9000])), 0x9000)
     machine.step()
     assert seen == [("write", 0x9000, 0xFF, 0)]
+
+
+@pytest.mark.parametrize(
+    ("address", "length"), [(0x3FFE, 5), (0x40FF, 0x202), (0x7FF0, 0x20), (-3, 6), (9, 0)]
+)
+def test_ranges_cross_pages_rom_gaps_and_the_top_as_single_bytes_do(address, length):
+    by_range, by_byte = (zxplug.Machine.from_config("zx16").bus for _ in range(2))
+    data = bytes(index % 251 for index in range(length))
+    by_range.poke_range(address, data)
+    for index, value in enumerate(data):
+        by_byte.poke(address + index, value)
+    assert by_range.snapshot()["ram"] == by_byte.snapshot()["ram"]
+    assert by_range.peek_range(address, length) == bytes(by_byte.peek(address + i) for i in range(length))
