@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import tempfile
 import warnings
 from collections.abc import Sequence
 from functools import partial
@@ -168,6 +169,9 @@ def _check_outputs(
             raise Error(f"{path}: cannot write: no such folder")
         if path and os.path.isdir(path):
             raise Error(f"{path}: cannot write: it is a folder")
+    if screenshot and not screenshot.lower().endswith(".png"):  # only the screen knows what else it can write
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            machine.screen.save(os.path.basename(screenshot))
 
 
 def _unescape(text: str) -> str:

@@ -1,5 +1,6 @@
 """`machine.screen`: the picture, its text, and the ULA's state."""
 
+import io
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -121,10 +122,12 @@ class Screen:
 
         extension = Path(path).suffix.lower()
         kind = "PNG" if extension in ("", ".png") else Image.registered_extensions().get(extension)
-        if kind is None or (kind != "PNG" and kind not in Image.SAVE):
-            raise zxplug.Error(f"{path}: cannot save a picture as {extension}; use .png")
-        with zxplug.writing(path) as file:
-            self.image(still=still).convert("RGB").save(file, kind)
+        data = io.BytesIO()
+        try:
+            self.image(still=still).convert("RGB").save(data, kind)
+        except (KeyError, OSError, ValueError):  # Pillow does not know it, only reads it, or not as RGB
+            raise zxplug.Error(f"{path}: cannot save a picture as {extension}; use .png") from None
+        zxplug.write_file(path, data.getvalue())
 
     def text(self) -> str:
         """Screen memory as 24 lines of 32 characters, inverse video too; U+FFFD for an unknown shape.
