@@ -84,6 +84,7 @@ def _fuse_to(path, breakpoint):
 
 def ours_drawing(path, frames):
     machine = loaded(path)
+    machine.screen.image()  # the first picture imports NumPy, which is no part of drawing
     pictures = (machine.run(frames=1) or machine.screen.pixels for _ in range(frames))
     return timed(lambda: sum(picture.size for picture in pictures)), machine.memory[SCREEN]
 
