@@ -3,7 +3,6 @@
 import contextlib
 import os
 import re
-import tempfile
 import warnings
 from collections.abc import Sequence
 from functools import partial
@@ -170,6 +169,8 @@ def _check_outputs(
         if path and os.path.isdir(path):
             raise Error(f"{path}: cannot write: it is a folder")
     if screenshot and not screenshot.lower().endswith(".png"):  # only the screen knows what else it can write
+        import tempfile  # here, to keep it out of every start-up
+
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
             machine.screen.save(os.path.basename(screenshot))
 
