@@ -13,7 +13,7 @@ from pathlib import Path
 
 import zxplug
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "helpers"))
 from sound_card_model import simulate
 
 MOST_CORE_SHARE = 0.25

@@ -11,7 +11,7 @@ import pytest
 
 import zxplug
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 COMPILED = not zxplug.bus.__file__.endswith(".py")
 FRAME = 69_888
