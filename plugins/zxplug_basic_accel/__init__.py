@@ -1,0 +1,3 @@
+"""Sinclair BASIC in native code."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The command `zxplug batch`."""
+
+__all__: list[str] = []

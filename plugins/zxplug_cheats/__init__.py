@@ -1,0 +1,3 @@
+"""POK cheat files."""
+
+__all__: list[str] = []

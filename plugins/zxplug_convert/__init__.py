@@ -1,0 +1,3 @@
+"""The command `zxplug convert`."""
+
+__all__: list[str] = []

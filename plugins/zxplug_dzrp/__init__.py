@@ -1,0 +1,3 @@
+"""A server for the DeZog Remote Protocol."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""RZX input recordings."""
+
+__all__: list[str] = []
