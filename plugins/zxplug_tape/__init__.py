@@ -12,8 +12,8 @@ from typing import Any
 import zxplug
 from zxplug_tape import _formats, _settings
 from zxplug_tape._deck import Deck
-from zxplug_tape._saving import encode_tap, encode_tzx, file_blocks
-from zxplug_tape._transport import TapeBlock
+from zxplug_tape._model.saving import encode_tap, encode_tzx, file_blocks
+from zxplug_tape._playing.transport import TapeBlock
 
 __all__ = ["Deck", "Plugin", "TapeBlock", "encode_tap", "encode_tzx", "file_blocks"]
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import zxplug
 from zxplug_tape import _formats
-from zxplug_tape._blocks import Block, header_of, stretched
-from zxplug_tape._reading import MAX_BLOCK_FILE_BYTES
-from zxplug_tape._rom import FastLoader, SaveCatcher
-from zxplug_tape._route import plan
-from zxplug_tape._saving import CODE, PROGRAM, TZX_SIGNATURE
+from zxplug_tape._formats.reading import MAX_BLOCK_FILE_BYTES
+from zxplug_tape._loaders.rom import FastLoader, SaveCatcher
+from zxplug_tape._model.blocks import Block, header_of, stretched
+from zxplug_tape._model.route import plan
+from zxplug_tape._model.saving import CODE, PROGRAM, TZX_SIGNATURE
+from zxplug_tape._model.signal import TSTATES_PER_SECOND
+from zxplug_tape._playing.transport import Cassette, TapeBlock, Transport
 from zxplug_tape._settings import Settings
-from zxplug_tape._signal import TSTATES_PER_SECOND
-from zxplug_tape._transport import Cassette, TapeBlock, Transport
 
 _MAX_RECORDED_BLOCKS = MAX_BLOCK_FILE_BYTES >> 16  # 512, which a file can hold however long they are
 _ROM_LOADER = range(0x0556, 0x0605)

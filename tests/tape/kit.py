@@ -10,8 +10,8 @@ import zlib
 import support
 import zxplug
 from zxplug_tape import file_blocks
-from zxplug_tape._player import Player
-from zxplug_tape._route import plan
+from zxplug_tape._model.route import plan
+from zxplug_tape._playing.player import Player
 
 
 def tzx(*blocks):

@@ -13,12 +13,12 @@ import zxplug
 from tape import kit
 from tape.kit import tzx
 from zxplug_tape import encode_tap, encode_tzx, file_blocks
-from zxplug_tape._csw import parse_csw
-from zxplug_tape._pzx import parse_pzx
-from zxplug_tape._route import plan
-from zxplug_tape._tap import parse_tap
-from zxplug_tape._tzx import parse_tzx
-from zxplug_tape._wav import parse_wav
+from zxplug_tape._formats.csw import parse_csw
+from zxplug_tape._formats.pzx import parse_pzx
+from zxplug_tape._formats.tap import parse_tap
+from zxplug_tape._formats.tzx import parse_tzx
+from zxplug_tape._formats.wav import parse_wav
+from zxplug_tape._model.route import plan
 
 FILE = file_blocks(3, "code", bytes(range(40)), 32768)
 HTML = b"<!DOCTYPE html>\n<html><body>" + b"<p>Not found</p>\n" * 2000

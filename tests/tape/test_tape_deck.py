@@ -10,7 +10,7 @@ import support
 import zxplug
 from tape import kit
 from zxplug_tape import Deck, encode_tap, encode_tzx, file_blocks
-from zxplug_tape._tap import parse_tap
+from zxplug_tape._formats.tap import parse_tap
 
 LOAD_CODE, PAUSE_FOR_KEY = b'\xef""\xaf', b"\xf2\xc3\xa7"  # LOAD ""CODE and PAUSE NOT PI
 FIRST, SECOND = bytes(range(100)), bytes(range(200, 100, -1))

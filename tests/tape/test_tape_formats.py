@@ -7,11 +7,11 @@ import pytest
 from tape import kit
 from tape.kit import lengths, signal, tzx
 from zxplug_tape import encode_tap, file_blocks
-from zxplug_tape._csw import parse_csw
-from zxplug_tape._pzx import parse_pzx
-from zxplug_tape._route import plan
-from zxplug_tape._tap import parse_tap
-from zxplug_tape._tzx import parse_tzx
+from zxplug_tape._formats.csw import parse_csw
+from zxplug_tape._formats.pzx import parse_pzx
+from zxplug_tape._formats.tap import parse_tap
+from zxplug_tape._formats.tzx import parse_tzx
+from zxplug_tape._model.route import plan
 
 MS = 3500
 

@@ -7,11 +7,11 @@ import pytest
 import support
 from tape import kit
 from zxplug_tape import encode_tap, encode_tzx, file_blocks
-from zxplug_tape._csw import parse_csw
-from zxplug_tape._pzx import parse_pzx
-from zxplug_tape._tap import parse_tap
-from zxplug_tape._tzx import parse_tzx
-from zxplug_tape._wav import parse_wav
+from zxplug_tape._formats.csw import parse_csw
+from zxplug_tape._formats.pzx import parse_pzx
+from zxplug_tape._formats.tap import parse_tap
+from zxplug_tape._formats.tzx import parse_tzx
+from zxplug_tape._formats.wav import parse_wav
 
 BLOCKS = [*file_blocks(3, "code", bytes(range(256)), 32768), b"\x07\x07"]
 

@@ -6,7 +6,7 @@ import support
 import zxplug
 from tape import kit
 from zxplug_tape import encode_tap, encode_tzx, file_blocks
-from zxplug_tape._saving import saved_block
+from zxplug_tape._model.saving import saved_block
 
 LD_BYTES, SA_BYTES, BACK = 0x0556, 0x04C2, 0x9000
 DATA = bytes(range(7, 247, 6))

@@ -7,8 +7,8 @@ import pytest
 
 import zxplug
 from tape import kit
-from zxplug_tape._tzx import parse_tzx
-from zxplug_tape._wav import parse_wav
+from zxplug_tape._formats.tzx import parse_tzx
+from zxplug_tape._formats.wav import parse_wav
 
 BLOCKS = [bytes(range(0, 256, 5)), b"\xff\x00\xaa"]
 
@@ -101,7 +101,7 @@ def test_floating_point_extensible_and_unfinished_headers():
 def test_batches_join_up(monkeypatch):
     data = kit.wav(pcm(waveform(44100)))
     whole = parse_wav(data)
-    monkeypatch.setattr("zxplug_tape._wav._BATCH_SAMPLES", 999)
+    monkeypatch.setattr("zxplug_tape._formats.wav._BATCH_SAMPLES", 999)
     assert parse_wav(data) == whole
 
 

@@ -9,7 +9,7 @@ from zxplug.bus import Bus
 from zxplug.taps import Tap
 from zxplug_z80.core import Core
 
-# _skipper.pxd makes these C variables.
+# skipper.pxd makes these C variables.
 _AT_HL, _F, _A = 6, 6, 7  # registers, numbered as in opcodes; the core keeps F in the spare slot
 _CARRY, _SUBTRACT, _OVERFLOW, _HALF, _ZERO, _SIGN_AND_XY = 0x01, 0x02, 0x04, 0x10, 0x40, 0xA8
 _AND, _XOR, _OR, _CP = 4, 5, 6, 7

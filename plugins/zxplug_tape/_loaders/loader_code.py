@@ -3,7 +3,7 @@
 from zxplug.bus import Bus
 from zxplug_z80.core import Core
 
-# _loader_code.pxd makes these C variables.
+# loader_code.pxd makes these C variables.
 _EAR, _SIGN, _CARRY = 0x40, 0x80, 0x100  # places for the EAR bit as it is shifted through A and the carry
 _REACH = 12  # instructions
 

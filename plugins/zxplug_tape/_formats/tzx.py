@@ -3,11 +3,18 @@
 from collections.abc import Callable, Iterator
 
 from zxplug import Error
-from zxplug_tape._blocks import Block, Control, Tape, describe_data, standard_block
-from zxplug_tape._csw import recording, unpack_runs
-from zxplug_tape._reading import MAX_BLOCK_FILE_BYTES, MAX_SEGMENTS, Cursor, CutShort, gather, require_size
-from zxplug_tape._saving import TZX_SIGNATURE
-from zxplug_tape._signal import (
+from zxplug_tape._formats.csw import recording, unpack_runs
+from zxplug_tape._formats.reading import (
+    MAX_BLOCK_FILE_BYTES,
+    MAX_SEGMENTS,
+    Cursor,
+    CutShort,
+    gather,
+    require_size,
+)
+from zxplug_tape._model.blocks import Block, Control, Tape, describe_data, standard_block
+from zxplug_tape._model.saving import TZX_SIGNATURE
+from zxplug_tape._model.signal import (
     EDGE,
     HIGH,
     LEVEL_BITS,

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
-from zxplug_tape._blocks import Block, Control
+from zxplug_tape._model.blocks import Block, Control
 
 if TYPE_CHECKING:
-    from zxplug_tape._route import Route
-    from zxplug_tape._signal import Segment
+    from zxplug_tape._model.route import Route
+    from zxplug_tape._model.signal import Segment
 
 Place = tuple[Any, ...]
 

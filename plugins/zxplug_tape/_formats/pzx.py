@@ -4,10 +4,21 @@ import itertools
 from collections.abc import Iterator
 
 from zxplug import Error
-from zxplug_tape._blocks import ONE, ZERO, Block, Control, Tape, describe_data
 from zxplug_tape._formats import PZX_SIGNATURE
-from zxplug_tape._reading import MAX_SEGMENTS, Cursor, CutShort, gather, require_size
-from zxplug_tape._signal import CHUNK, HIGH, LOW, Pulses, Segment, Silence, Symbols, Tone, level_due, spell
+from zxplug_tape._formats.reading import MAX_SEGMENTS, Cursor, CutShort, gather, require_size
+from zxplug_tape._model.blocks import ONE, ZERO, Block, Control, Tape, describe_data
+from zxplug_tape._model.signal import (
+    CHUNK,
+    HIGH,
+    LOW,
+    Pulses,
+    Segment,
+    Silence,
+    Symbols,
+    Tone,
+    level_due,
+    spell,
+)
 
 _TOP_OF_16, _TOP_OF_32 = 1 << 15, 1 << 31
 _SHORTEST_TONE = 8  # fewer repeats are cheaper spelled out

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from zxplug import Error
-from zxplug_tape._blocks import Block
+from zxplug_tape._model.blocks import Block
 
 MAX_BLOCK_FILE_BYTES = 32 << 20  # TAP, TZX, PZX and CSW; also the pulses of a file once decompressed
 MAX_BLOCKS = 50_000

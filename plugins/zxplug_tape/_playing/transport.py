@@ -9,12 +9,12 @@ from typing import Any
 import attrs
 
 import zxplug
-from zxplug_tape._blocks import Tape, is_rom_leader
-from zxplug_tape._ear import Ear
-from zxplug_tape._player import Place, Player
-from zxplug_tape._route import Route, plan
-from zxplug_tape._signal import TSTATES_PER_MS, TSTATES_PER_SECOND, Silence
-from zxplug_tape._sound import Loudspeaker
+from zxplug_tape._loaders.ear import Ear
+from zxplug_tape._model.blocks import Tape, is_rom_leader
+from zxplug_tape._model.route import Route, plan
+from zxplug_tape._model.signal import TSTATES_PER_MS, TSTATES_PER_SECOND, Silence
+from zxplug_tape._playing.player import Place, Player
+from zxplug_tape._playing.sound import Loudspeaker
 
 _TICKS_PER_SECOND = 10
 _TICK = TSTATES_PER_SECOND // _TICKS_PER_SECOND

@@ -8,11 +8,11 @@ import zlib
 from collections.abc import Callable
 
 import zxplug
-from zxplug_tape._blocks import is_rom_leader, rom_bit_lengths
-from zxplug_tape._player import Player
-from zxplug_tape._saving import parity, saved_block
-from zxplug_tape._signal import CHUNK, Silence, Symbols, Tone
-from zxplug_tape._transport import Transport
+from zxplug_tape._model.blocks import is_rom_leader, rom_bit_lengths
+from zxplug_tape._model.saving import parity, saved_block
+from zxplug_tape._model.signal import CHUNK, Silence, Symbols, Tone
+from zxplug_tape._playing.player import Player
+from zxplug_tape._playing.transport import Transport
 
 _SA_FLAG, _SA_LOOP = 0x04D0, 0x04FE
 _LD_START, _LD_FIRST_EDGE, _LD_SYNC, _LD_LOOP, _LD_ANY_MORE = 0x056C, 0x0571, 0x058F, 0x05A9, 0x05DB

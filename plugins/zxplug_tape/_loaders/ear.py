@@ -7,12 +7,12 @@ The directives above make `read`, which the bus calls for every edge, a plain C 
 from collections.abc import Callable
 
 from zxplug.bus import Bus
-from zxplug_tape._loader_code import tests_ear
-from zxplug_tape._player import Player
-from zxplug_tape._skipper import LoopSkipper
+from zxplug_tape._loaders.loader_code import tests_ear
+from zxplug_tape._loaders.skipper import LoopSkipper
+from zxplug_tape._playing.player import Player
 from zxplug_z80.core import Core
 
-# _ear.pxd makes these C variables.
+# ear.pxd makes these C variables.
 _HIGH, _LOW = 0xFF, 0xBF
 _LONGEST_WAIT = 1500  # T-states between a loader's reads
 _STREAK = 16  # reads in quick succession that may start the tape; a keyboard scan makes eight

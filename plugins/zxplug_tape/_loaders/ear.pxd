@@ -1,9 +1,9 @@
 cimport cython
 
 from zxplug.bus cimport Bus
-from zxplug_tape._loader_code cimport tests_ear
-from zxplug_tape._player cimport Player
-from zxplug_tape._skipper cimport LoopSkipper
+from zxplug_tape._loaders.loader_code cimport tests_ear
+from zxplug_tape._playing.player cimport Player
+from zxplug_tape._loaders.skipper cimport LoopSkipper
 from zxplug_z80.core cimport Core
 
 cdef int _HIGH, _LOW, _LONGEST_WAIT, _STREAK

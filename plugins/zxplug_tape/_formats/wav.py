@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zxplug import Error
-from zxplug_tape._blocks import Tape
-from zxplug_tape._csw import recorded_block, recording, require_rate
 from zxplug_tape._formats import is_wav
-from zxplug_tape._reading import MAX_BLOCK_FILE_BYTES, Cursor, CutShort
+from zxplug_tape._formats.csw import recorded_block, recording, require_rate
+from zxplug_tape._formats.reading import MAX_BLOCK_FILE_BYTES, Cursor, CutShort
+from zxplug_tape._model.blocks import Tape
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _SAMPLE_TYPES = {

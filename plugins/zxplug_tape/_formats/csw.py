@@ -3,10 +3,10 @@
 import zlib
 
 from zxplug import Error
-from zxplug_tape._blocks import Block, Tape
 from zxplug_tape._formats import CSW_SIGNATURE
-from zxplug_tape._reading import MAX_BLOCK_FILE_BYTES, Cursor, CutShort, require_size
-from zxplug_tape._signal import TSTATES_PER_SECOND, Recording, level_due
+from zxplug_tape._formats.reading import MAX_BLOCK_FILE_BYTES, Cursor, CutShort, require_size
+from zxplug_tape._model.blocks import Block, Tape
+from zxplug_tape._model.signal import TSTATES_PER_SECOND, Recording, level_due
 
 MIN_RATE, MAX_RATE = 1000, TSTATES_PER_SECOND
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import attrs
 
 from zxplug import printable
-from zxplug_tape._saving import CODE, HEADER_FIELDS, HEADER_FLAG, NO_LINE, PROGRAM, parity
-from zxplug_tape._signal import Pulses, Segment, Symbols, Tone, bits, pause, spell
+from zxplug_tape._model.saving import CODE, HEADER_FIELDS, HEADER_FLAG, NO_LINE, PROGRAM, parity
+from zxplug_tape._model.signal import Pulses, Segment, Symbols, Tone, bits, pause, spell
 
 # What the ROM's SAVE produces, in T-states and pulses.
 PILOT, SYNC, ZERO, ONE = 2168, (667, 735), 855, 1710

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import zxplug
-from zxplug_tape._player import Player
+from zxplug_tape._playing.player import Player
 
 _LOUDNESS = 0.1
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import zxplug
 from zxplug import Fit
-from zxplug_tape._saving import TZX_SIGNATURE, encode_tap, encode_tzx, parity
+from zxplug_tape._model.saving import TZX_SIGNATURE, encode_tap, encode_tzx, parity
 
 if TYPE_CHECKING:
-    from zxplug_tape._blocks import Tape
+    from zxplug_tape._model.blocks import Tape
 
 CSW_SIGNATURE, PZX_SIGNATURE = b"Compressed Square Wave\x1a", b"PZXT"
 ENCODERS = {".tap": encode_tap, ".tzx": encode_tzx}
@@ -51,7 +51,7 @@ NAMES = tuple(_SNIFFERS)
 
 
 def parse(name: str, data: bytes) -> "Tape":
-    module = importlib.import_module(f"zxplug_tape._{name.lower()}")
+    module = importlib.import_module(f"{__name__}.{name.lower()}")
     tape: Tape = getattr(module, f"parse_{name.lower()}")(data)
     return tape
 
@@ -82,8 +82,8 @@ def _machine_for_tzx(file: zxplug.MediaFile) -> str | None:
 
 
 def _describe(name: str, file: zxplug.MediaFile) -> str:
-    from zxplug_tape._route import plan
-    from zxplug_tape._signal import TSTATES_PER_SECOND
+    from zxplug_tape._model.route import plan
+    from zxplug_tape._model.signal import TSTATES_PER_SECOND
 
     def clock(tstates: int) -> str:
         return "{}:{:02}".format(*divmod(tstates // TSTATES_PER_SECOND, 60))

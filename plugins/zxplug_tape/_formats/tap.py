@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from zxplug import Error
-from zxplug_tape._blocks import Block, Tape, standard_block
-from zxplug_tape._reading import Cursor, CutShort, gather, require_size
-from zxplug_tape._saving import GAP_MS, parity
+from zxplug_tape._formats.reading import Cursor, CutShort, gather, require_size
+from zxplug_tape._model.blocks import Block, Tape, standard_block
+from zxplug_tape._model.saving import GAP_MS, parity
 
 _TEXT_BYTES = bytes([*b"\t\n\r", *range(0x20, 0x7F), *range(0x80, 0x100)])
 

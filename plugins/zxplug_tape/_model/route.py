@@ -6,8 +6,8 @@ import itertools
 import attrs
 
 from zxplug import Error
-from zxplug_tape._blocks import Block, Control
-from zxplug_tape._signal import TSTATES_PER_SECOND, Silence
+from zxplug_tape._model.blocks import Block, Control
+from zxplug_tape._model.signal import TSTATES_PER_SECOND, Silence
 
 MAX_STEPS = 200_000
 MAX_HOURS = 24
