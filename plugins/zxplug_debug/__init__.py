@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING
 import zxplug
 from zxplug_debug._debugger import Debugger
 from zxplug_debug._disassembler import Instruction, disassemble
+from zxplug_debug._observer import Observer
 from zxplug_debug._watchpoints import Access, Watchpoint
 
 if TYPE_CHECKING:
     import click
 
-__all__ = ["Access", "Debugger", "Instruction", "Plugin", "Watchpoint", "disassemble"]
+__all__ = ["Access", "Debugger", "Instruction", "Observer", "Plugin", "Watchpoint", "disassemble"]
 
 
 class Plugin:

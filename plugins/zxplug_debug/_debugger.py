@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import zxplug
 from zxplug_debug._disassembler import LONGEST_INSTRUCTION, Instruction, decode
 from zxplug_debug._watchpoints import Handler, Watchpoint
+from zxplug_routines import require_z80
 
 _NUMBER = r"(?:0[xX]|[$#])[0-9A-Fa-f]{1,8}|[0-9]{1,8}"
 _NUMBERS = re.compile(rf"\s*({_NUMBER})\s*(?:-\s*({_NUMBER})\s*)?")
@@ -45,6 +46,7 @@ class Debugger:
 
     def instruction(self, address: int) -> Instruction:
         """What the processor would run at `address`."""
+        require_z80(self._machine, "the disassembler")
         address = zxplug.require_int("the address", address, 0, 0xFFFF)
         return decode(self._machine.bus.peek_range(address, LONGEST_INSTRUCTION), address, self._name_of)
 
@@ -55,7 +57,8 @@ class Debugger:
         from zxplug_debug._listing import instructions
 
         machine = self._machine
-        addresses = self.addresses(machine.cpu.pc if place is None else place)
+        cpu = require_z80(machine, "the disassembler")
+        addresses = self.addresses(cpu.pc if place is None else place)
         basic_rom = self._has_symbols and machine.routines.rom_paged_in
         lines = instructions(bytes(machine.memory), addresses.start, self._name_of, basic_rom)
         if count is None and not _is_one_address(place):
@@ -86,7 +89,7 @@ class Debugger:
     def registers(self) -> str:
         """Every register, the flags, the top of the stack and the clock, as lines of text."""
         machine = self._machine
-        cpu = machine.cpu
+        cpu = require_z80(machine, "the register display")
         pairs = ("af", "bc", "de", "hl")
         main = "  ".join(f"{pair.upper()} ={getattr(cpu, pair):04X}" for pair in pairs)
         other = "  ".join(f"{pair.upper()}'={getattr(cpu, f'{pair}_alt'):04X}" for pair in pairs)

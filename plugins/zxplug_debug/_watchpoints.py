@@ -62,7 +62,8 @@ class Watchpoint:
     def _notice(self, kind: str, address: int, value: int) -> None:
         machine = self._machine
         previous = machine.bus.peek(address) if kind == "write" else None
-        access = Access(kind, address, value, previous, machine.cpu.instruction_pc, machine.tstates)
+        pc = getattr(machine.cpu, "instruction_pc", machine.cpu.pc)  # not every processor keeps it
+        access = Access(kind, address, value, previous, pc, machine.tstates)
         if self._when is not None and not self._when(access):
             return
         self.count += 1

@@ -37,7 +37,9 @@ class Plugin:
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
         from zxplug_fp_log._logger import Logger
+        from zxplug_routines import require_z80
 
+        require_z80(machine, "the calculator's log")
         if not machine.routines.rom_banks:
             raise zxplug.Error(f"{machine.name} has no ROM whose calculator is known")
         self._path = settings.file

@@ -17,7 +17,7 @@ __all__ = ["Plugin", "Profile", "Profiler", "RoutineTime"]
 
 class Plugin:
     requires = ("cpu",)
-    after = ("routines",)
+    after = ("debug", "routines")
     provides = ("profiler",)
 
     @attrs.frozen

@@ -1,39 +1,31 @@
 """Switching measurement on and off, and naming what was measured."""
 
 import zxplug
+from zxplug_debug import Observer
 from zxplug_profiler._profile import Profile
 from zxplug_profiler._recorder import Recorder
-from zxplug_routines import rom48
+from zxplug_routines import require_z80, rom48
 
 _PRIORITY = 1e12  # ahead of any hook that might replace the routine being entered
 
 
-class Profiler:
+class Profiler(Observer):
     """Measures `machine` from `start` to `stop`, or during a `with` block. Such periods add up."""
 
     def __init__(self, machine: zxplug.Machine) -> None:
+        self._cpu = require_z80(machine, "the profiler")
+        super().__init__(machine, self._connect, self._disconnect)
         self._machine = machine
-        self._jumps: zxplug.Handle | None = None
         self._trap: zxplug.Handle | None = None
         self._recorder: Recorder | None = None
 
-    def start(self) -> None:
-        if self._jumps is None:
-            # Loading a listing boots the machine first, which is no part of the program's time.
-            self._jumps = self._machine.on_jump(self._pause, self._resume)
-            self._resume()
-
-    def stop(self) -> None:
-        self._pause()
-        if self._jumps is not None:
-            self._jumps.remove()
-            self._jumps = None
-
     def clear(self) -> None:
         """Forget what has been measured so far."""
-        self._pause()
+        measuring = self._trap is not None
+        self._disconnect()
         self._recorder = None
-        self._resume()
+        if measuring:
+            self._connect()
 
     @property
     def profile(self) -> Profile:
@@ -51,20 +43,12 @@ class Profiler:
             stacks, {name: calls for name, calls in zip(names, recorder.calls, strict=True) if calls}
         )
 
-    def __enter__(self) -> "Profiler":
-        self.start()
-        return self
+    def _connect(self) -> None:
+        recorder = self._recorder = self._recorder or self._new_recorder()
+        recorder.restart()
+        self._trap = self._machine.bus.on_execute(range(0x10000), recorder.step, priority=_PRIORITY)
 
-    def __exit__(self, *exception: object) -> None:
-        self.stop()
-
-    def _resume(self) -> None:
-        if self._jumps is not None and self._trap is None:
-            recorder = self._recorder = self._recorder or self._new_recorder()
-            recorder.restart()
-            self._trap = self._machine.bus.on_execute(range(0x10000), recorder.step, priority=_PRIORITY)
-
-    def _pause(self) -> None:
+    def _disconnect(self) -> None:
         self._catch_up()
         if self._trap is not None:
             self._trap.remove()
@@ -78,7 +62,7 @@ class Profiler:
         machine = self._machine
         self._names = ["", "(other callers)"]
         self._numbers: dict[tuple[int, zxplug.Bank | None], int] = {}
-        recorder = Recorder(machine.bus, machine.cpu.core, self._identify, overflow=1)
+        recorder = Recorder(machine.bus, self._cpu.core, self._identify, overflow=1)
         banks = [machine.bus.bank(name) for name in machine.routines.rom_banks] if self._has_symbols else []
         for symbol in rom48() if banks else ():
             if symbol.kind == "routine":

@@ -80,7 +80,7 @@ class Bench(contextlib.ExitStack):
         from zxplug_pytest import _pictures
 
         path = self._node.path.parent / (self._next_reference() if reference is None else reference)
-        actual = machine.screen.image(still=not beam).convert("RGB")
+        actual = _pictures.of_screen(machine.screen, beam)
         if self._request.config.getoption("zx_update"):
             if not _pictures.holds(path, actual):
                 _pictures.write(path, actual)

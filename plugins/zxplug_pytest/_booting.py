@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 import zxplug
+from zxplug_z80 import Z80
 
 _ESSENTIAL = ("routines", "debug")
 _UNKNOWN_ROM_FRAMES = 100  # there is no telling when it is ready, and Sinclair's takes 87
@@ -27,7 +28,7 @@ def new_machine(
     """The machine is assembled anew, so no hook, symbol or patch of an earlier test can be in it."""
     machine = zxplug.Machine.from_config(name, [*_ESSENTIAL, *plugins], settings)
     try:
-        if boot and "screen" in machine.devices:
+        if boot and "screen" in machine.devices and isinstance(machine.cpu, Z80):
             _boot(machine, name, settings)
     except BaseException:
         machine.close()
@@ -37,11 +38,10 @@ def new_machine(
 
 def _boot(machine: zxplug.Machine, name: str, settings: Mapping[str, Any]) -> None:
     # The template lacks the test's own plugins. Otherwise they would see the boot in the first test alone.
-    template = _template(name, {})
-    own = {key: value for key, value in settings.items() if key.split(".")[0] in {"clock", *template.plugins}}
     try:
-        template = _template(name, own)
-    except zxplug.Error:  # these settings make sense only with those plugins
+        tables = {"clock", *_template(name, {}).plugins}
+        template = _template(name, {key: settings[key] for key in settings if key.split(".")[0] in tables})
+    except zxplug.Error:  # the machine or its settings make sense only with those plugins
         _start_up(machine)
         return
     if template.banks == set(machine.bus.banks):

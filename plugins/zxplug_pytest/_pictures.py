@@ -2,6 +2,7 @@
 
 import io
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -10,6 +11,13 @@ import zxplug
 
 _MARK = (255, 0, 96)  # no Spectrum colour
 _GAP = 8
+
+
+def of_screen(screen: Any, beam: bool = False) -> Image.Image:
+    """In RGB. Only a screen that has a `still` picture tells that from what the beam drew."""
+    pixels = None if beam else getattr(screen, "still", None)
+    colours = np.array(screen.palette, np.uint8)
+    return Image.fromarray(colours.take(screen.pixels if pixels is None else pixels, axis=0, mode="clip"))
 
 
 def read(path: Path) -> Image.Image:

@@ -8,6 +8,7 @@ Hooks are traps on the bus, so memory is never patched. The ROM's names are boun
 
 from zxplug_routines._dispatch import Call
 from zxplug_routines._plugin import Plugin, hook
+from zxplug_routines._processor import require_z80
 from zxplug_routines._reports import Report, ReportError
 from zxplug_routines._rom48 import rom48
 from zxplug_routines._routines import Routines, Target
@@ -23,5 +24,6 @@ __all__ = [
     "SymbolTable",
     "Target",
     "hook",
+    "require_z80",
     "rom48",
 ]

@@ -63,6 +63,18 @@ class Caller:
         self._resume_timer = machine.scheduler.timer("routines.resume", self._resume)
         self.interrupted: Interrupted | None = None
 
+    def reset(self) -> None:
+        self.interrupted = None
+        self._returns.reset()
+
+    def snapshot(self) -> Interrupted | None:
+        self._returns.snapshot()
+        return self.interrupted
+
+    def restore(self, state: Interrupted | None) -> None:
+        self.interrupted = state
+        self._returns.restore()
+
     def call(
         self,
         name: str,

@@ -16,7 +16,8 @@ cdef class Hook:
 
 @cython.final
 cdef class Call:
-    cdef readonly int address, sp, return_address
+    cdef readonly int address
+    cdef int _sp, _return_address
     cdef readonly long long tstates
     cdef readonly bint unwound
     cdef readonly object report
@@ -26,3 +27,4 @@ cdef class Call:
     @cython.locals(bus=Bus, core=Core)
     cpdef replace(self, tstates=*)
     cdef _require_entering(self, str method)
+    cdef _require_z80(self, str member)

@@ -1,9 +1,10 @@
 """From a trap to a handler. Compiled, since this runs on every entry to a hooked routine."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import zxplug
+from zxplug_routines._processor import require_z80
 
 if TYPE_CHECKING:
     from zxplug_routines._reports import Report
@@ -15,12 +16,15 @@ _MOST_TSTATES = 1 << 40
 
 
 class Hook:
-    """One handler on one address. With a `selector`, it runs only when that register holds that value."""
+    """One handler on one address. With a `selector`, it runs only when that register holds that value.
+
+    `returns` and `core` are None unless the processor is a Z80.
+    """
 
     def __init__(
         self,
         machine: zxplug.Machine,
-        returns: "Returns",
+        returns: "Returns | None",
         name: str,
         handler: "Callable[[Call], object]",
         selector: tuple[str, int] | None = None,
@@ -28,8 +32,8 @@ class Hook:
         self.machine = machine
         self.bus = machine.bus
         self.cpu: Z80 = machine.cpu
-        self.core = self.cpu.core
-        self.returns = returns
+        self.core: Any = None if returns is None else self.cpu.core
+        self.returns: Any = returns
         self.name = name
         self.handler = handler
         self.selector = selector
@@ -39,10 +43,13 @@ class Hook:
             return
         call = Call.__new__(Call)
         call._hook = self
-        call.address = self.core.pc
         call.tstates = self.bus.tstates
-        call.sp = self.core.sp
-        call.return_address = self.bus.peek(call.sp) | self.bus.peek(call.sp + 1) << 8
+        if self.core is None:
+            call.address = self.cpu.pc
+        else:
+            call.address = self.core.pc
+            call._sp = self.core.sp
+            call._return_address = self.bus.peek(call._sp) | self.bus.peek(call._sp + 1) << 8
         call.unwound = False
         call.report = None
         call._entering = True
@@ -62,10 +69,10 @@ class Call:
 
     address: int
     tstates: int
-    sp: int
-    return_address: int
     unwound: bool
     report: "Report | None"
+    _sp: int
+    _return_address: int
     _hook: Hook
     _entering: bool
     _replaced: bool
@@ -89,8 +96,19 @@ class Call:
     def memory(self) -> zxplug.Memory:
         return self._hook.machine.memory
 
+    @property
+    def sp(self) -> int:
+        self._require_z80("call.sp")
+        return self._sp
+
+    @property
+    def return_address(self) -> int:
+        self._require_z80("call.return_address")
+        return self._return_address
+
     def on_return(self, handler: "Callable[[Call], object]") -> None:
         """Call `handler(self)` once, when the routine returns or is unwound."""
+        self._require_z80("call.on_return")
         self._require_entering("on_return")
         if not callable(handler):
             raise zxplug.Error(f"the return handler must be a function, not {handler!r}")
@@ -100,10 +118,11 @@ class Call:
             self.report = report
             handler(self)
 
-        self._hook.returns.expect(self.address, self.sp, self.return_address, ended)
+        self._hook.returns.expect(self.address, self._sp, self._return_address, ended)
 
     def replace(self, tstates: int = _RET_TSTATES) -> None:
         """Skip the routine: return to its caller now, as if it had taken `tstates`, its RET included."""
+        self._require_z80("call.replace")
         self._require_entering("replace")
         if self._replaced:
             raise zxplug.Error(f"this call of {self.name} has been replaced already")
@@ -120,6 +139,10 @@ class Call:
     def _require_entering(self, method: str) -> None:
         if not self._entering:
             raise zxplug.Error(f"{method} works only in the handler that {self.name} was entered with")
+
+    def _require_z80(self, member: str) -> None:
+        if self._hook.core is None:
+            require_z80(self._hook.machine, member)
 
     def __repr__(self) -> str:
         return f"<Call of {self.name} at T-state {self.tstates}>"

@@ -73,18 +73,17 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_reset(self) -> None:
-        self._routines._caller.interrupted = None
-        self._routines._returns.reset()
+        if self._routines._caller is not None:
+            self._routines._caller.reset()
 
     @zxplug.hookimpl
     def zxplug_snapshot(self) -> Interrupted | None:
-        self._routines._returns.snapshot()
-        return self._routines._caller.interrupted
+        return None if self._routines._caller is None else self._routines._caller.snapshot()
 
     @zxplug.hookimpl
     def zxplug_restore(self, state: Interrupted | None) -> None:
-        self._routines._caller.interrupted = state
-        self._routines._returns.restore()
+        if self._routines._caller is not None:
+            self._routines._caller.restore(state)
 
     @zxplug.hookimpl(trylast=True)  # an unknown name is an error here, so other plugins answer first
     def zxplug_resolve(self, machine: zxplug.Machine, name: str) -> list[zxplug.Location]:

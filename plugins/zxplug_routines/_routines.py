@@ -9,10 +9,12 @@ import zxplug
 from zxplug_routines import _boot
 from zxplug_routines._calling import Caller, check_registers
 from zxplug_routines._dispatch import Call, Hook
+from zxplug_routines._processor import require_z80
 from zxplug_routines._returns import Returns
 from zxplug_routines._rom48 import ROM_SIZE, basic_rom_banks, rom48, selector
 from zxplug_routines._symbol_files import Definition, build_table, parse_symbols
 from zxplug_routines._symbols import Symbol, SymbolTable, find, require
+from zxplug_z80 import Z80
 
 Target = str | int | Symbol
 Handler = Callable[[Call], object]
@@ -27,9 +29,13 @@ class Routines:
 
     def __init__(self, machine: zxplug.Machine) -> None:
         self._machine = machine
-        self._rom_banks = basic_rom_banks(machine.bus)
-        self._returns = Returns(machine, self._rom_banks)
-        self._caller = Caller(machine, self._returns, self._rom_banks)
+        self._rom_banks: tuple[zxplug.Bank, ...] = ()
+        self._returns: Returns | None = None
+        self._caller: Caller | None = None
+        if isinstance(machine.cpu, Z80):
+            self._rom_banks = basic_rom_banks(machine.bus)
+            self._returns = Returns(machine, self._rom_banks)
+            self._caller = Caller(machine, self._returns, self._rom_banks)
         self._definitions: dict[str, list[Definition]] = {}
         self._own_table: SymbolTable | None = None
 
@@ -194,6 +200,8 @@ class Routines:
         Boots first if need be. Raises `ReportError` if the ROM gives a report instead, and `LimitReached`
         after `frames` frames' time or `tstates`.
         """
+        require_z80(self._machine, "routines.call")
+        assert self._caller is not None
         symbol = self._code(target)
         check_registers(registers)
         zxplug.require_int("frames", frames, 0, 1 << 32)

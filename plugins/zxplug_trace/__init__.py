@@ -11,6 +11,7 @@ from typing import BinaryIO
 import attrs
 
 import zxplug
+from zxplug_routines import require_z80
 from zxplug_trace._trace import Step, Trace
 
 __all__ = ["Plugin", "Step", "Trace"]
@@ -30,6 +31,7 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
+        require_z80(machine, "the trace")
         self._path = None if settings.file == Path("-") else settings.file
         if self._path is not None and not self._path.parent.is_dir():
             raise zxplug.SettingError("file", f"there is no folder {self._path.parent}")

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import attrs
 
 import zxplug
-from zxplug_debug import Debugger, Instruction
-from zxplug_routines import Call
+from zxplug_debug import Debugger, Instruction, Observer
+from zxplug_routines import Call, require_z80
 
 _EVERYWHERE = range(0x10000)
 _PRIORITY = -1e12  # after any hook that might skip the instruction or change its registers
@@ -34,7 +34,7 @@ class Step:
         )
 
 
-class Trace:
+class Trace(Observer):
     """Follows `machine` from `start` to `stop`, or during a `with` block; `str()` gives the lines kept.
 
     `only` limits it to addresses, ranges and routines. A routine is followed from its entry to its return,
@@ -52,6 +52,8 @@ class Trace:
     ) -> None:
         if handler is not None and not callable(handler):
             raise zxplug.Error(f"the handler must be a function, not {handler!r}")
+        require_z80(machine, "the trace")
+        super().__init__(machine, self._connect, self._disconnect)
         self._machine = machine
         self._debugger = Debugger(machine)
         self._handler = handler
@@ -67,7 +69,6 @@ class Trace:
             else:
                 self._ranges += [(addresses, location.bank) for location in machine.locate(place)]
         self._handles: list[zxplug.Handle] = []
-        self._jumps: zxplug.Handle | None = None
         self._following: zxplug.Handle | None = None
         self._recorded: tuple[int, int] | None = None
         self._decoded: dict[tuple[int, zxplug.Bank | None], Instruction] = {}
@@ -75,25 +76,6 @@ class Trace:
     @property
     def steps(self) -> list[Step]:
         return list(self._steps)
-
-    def start(self) -> None:
-        if self._jumps is None:
-            # Loading a listing boots the machine first, which would bury the program's own lines.
-            self._jumps = self._machine.on_jump(self._pause, self._resume)
-            self._resume()
-
-    def stop(self) -> None:
-        self._pause()
-        if self._jumps is not None:
-            self._jumps.remove()
-            self._jumps = None
-
-    def __enter__(self) -> "Trace":
-        self.start()
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.stop()
 
     def __str__(self) -> str:
         return "\n".join(map(str, self._steps))
@@ -110,9 +92,7 @@ class Trace:
             self._following.remove()
             self._following = None
 
-    def _resume(self) -> None:
-        if self._jumps is None or self._handles:
-            return
+    def _connect(self) -> None:
         bus = self._machine.bus
         self._recorded = None
         self._decoded.clear()  # there may be new symbols
@@ -121,7 +101,7 @@ class Trace:
         for name in self._routines:
             self._handles.append(self._machine.routines.hook(name, self._enter, priority=_PRIORITY))
 
-    def _pause(self) -> None:
+    def _disconnect(self) -> None:
         self._leave()
         while self._handles:
             self._handles.pop().remove()

@@ -1,0 +1,11 @@
+"""Telling a Z80 from another processor, of which only the `zxplug.Processor` contract is known."""
+
+import zxplug
+from zxplug_z80 import Z80
+
+
+def require_z80(machine: zxplug.Machine, what: str) -> Z80:
+    """The machine's Z80, or an Error that says that `what` needs one."""
+    if not isinstance(machine.cpu, Z80):
+        raise zxplug.Error(f"{what} needs a Z80, and {machine.name} has another processor")
+    return machine.cpu
