@@ -6,42 +6,47 @@ from zxplug_joystick._joystick import CONTROLS, Joystick
 _KEMPSTON_MASK = 0x00E0  # A5 to A7 low: port 0x1F
 # The two half-rows of digits, from data line D0 up, by the bit of the port's high byte that selects them.
 _HALF_ROWS = {0x08: "12345", 0x10: "09876"}
+# The interfaces that answer as keys, and the digit for each of CONTROLS: right, left, down, up, fire.
+_DIGITS = {"sinclair": "76890", "sinclair2": "21345", "cursor": "85670"}
+
+KINDS = ("kempston", *_DIGITS)
 
 
-def _kempston(bus: zxplug.Bus) -> Joystick:
+def plug_in(bus: zxplug.Bus, kind: str) -> tuple[Joystick, zxplug.Handle]:
+    """Connect an interface to a machine that may be running. The handle pulls it out again."""
+    if kind not in KINDS:
+        raise zxplug.Error(f"no joystick is called {kind!r}{zxplug.suggest(str(kind), KINDS)}")
+    return _kempston(bus) if kind == "kempston" else _on_keys(bus, _DIGITS[kind])
+
+
+def _kempston(bus: zxplug.Bus) -> tuple[Joystick, zxplug.Handle]:
     table = bytearray(256)
-    bus.in_table(_KEMPSTON_MASK, 0, table)
 
     def changed(held: frozenset[str]) -> None:
         table[:] = [sum(1 << CONTROLS.index(control) for control in held)] * 256  # 000FUDLR, active high
 
-    return Joystick(changed)
+    return Joystick(changed), bus.in_table(_KEMPSTON_MASK, 0, table)
 
 
-def _on_keys(bus: zxplug.Bus, **keys: str) -> Joystick:
+def _on_keys(bus: zxplug.Bus, keys: str) -> tuple[Joystick, zxplug.Handle]:
     table = bytearray(b"\xff" * 256)
-    bus.in_table(0x0001, 0, table)
 
     def changed(held: frozenset[str]) -> None:
-        down = {keys[control] for control in held}
+        down = {keys[CONTROLS.index(control)] for control in held}
         table[:] = b"\xff" * 256
         for select, digits in _HALF_ROWS.items():
             lines = sum(1 << line for line, digit in enumerate(digits) if digit in down)
             table[:] = [value if high & select else value & ~lines for high, value in enumerate(table)]
 
-    return Joystick(changed)
+    return Joystick(changed), bus.in_table(0x0001, 0, table)
 
 
 class _Interface:
     provides: tuple[str, ...]
 
-    def _connect(self, bus: zxplug.Bus) -> list[Joystick]:
-        """A joystick for each name in `provides`."""
-        raise NotImplementedError
-
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine) -> None:
-        self._sticks = self._connect(machine.bus)
+        self._sticks = [plug_in(machine.bus, kind)[0] for kind in self.provides]
         for name, stick in zip(self.provides, self._sticks, strict=True):
             machine.provide(name, stick)
 
@@ -65,26 +70,14 @@ class KempstonPlugin(_Interface):
 
     provides = ("kempston",)
 
-    def _connect(self, bus: zxplug.Bus) -> list[Joystick]:
-        return [_kempston(bus)]
-
 
 class SinclairPlugin(_Interface):
     """Interface 2's two joysticks, which read as keys 6 to 0 and 1 to 5."""
 
     provides = ("sinclair", "sinclair2")
 
-    def _connect(self, bus: zxplug.Bus) -> list[Joystick]:
-        return [
-            _on_keys(bus, left="6", right="7", down="8", up="9", fire="0"),
-            _on_keys(bus, left="1", right="2", down="3", up="4", fire="5"),
-        ]
-
 
 class CursorPlugin(_Interface):
     """A cursor (Protek, AGF) joystick, which reads as keys 5 to 8 and 0."""
 
     provides = ("cursor",)
-
-    def _connect(self, bus: zxplug.Bus) -> list[Joystick]:
-        return [_on_keys(bus, left="5", down="6", up="7", right="8", fire="0")]

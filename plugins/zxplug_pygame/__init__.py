@@ -3,8 +3,8 @@
 It drives the machine only through what a script could use, so the emulated program cannot tell it from the
 headless frontend. pygame is imported when the window opens, and never by a headless run.
 
-`_window` is the loop. `_input` routes events, through `_host_keys` and `_typist`, to the keyboard;
-`_commands` has what the hotkeys do; `_display` and `_overlays` draw; `_pacing` and `_speaker` keep time.
+`_window` is the loop, and `_commands` has what the hotkeys do. The folders are `_input`, `_drawing`,
+`_dialogs` and `_playback`.
 """
 
 import os
@@ -15,14 +15,14 @@ from zxplug_pygame import _settings
 
 __all__ = ["Plugin"]
 
-_NEEDED = ("screen", "keyboard", "ui")
+_NEEDED = ("screen", "ui")
 
 
 class Plugin:
     """Shows the machine in a window, with sound."""
 
     # Not `requires`: a machine that drops one of these must still run headless.
-    after = (*_NEEDED, "audio", "tape", "kempston", "sinclair", "cursor")
+    after = (*_NEEDED, "keyboard", "audio", "tape", "kempston", "sinclair", "cursor")
     Settings = _settings.Settings
 
     @zxplug.hookimpl

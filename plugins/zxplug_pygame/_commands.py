@@ -7,16 +7,17 @@ from pathlib import Path
 import attrs
 
 import zxplug
-from zxplug_pygame._controls import Controls
-from zxplug_pygame._deck_panel import DeckPanel, toggle_tape
-from zxplug_pygame._dialog import Dialog
-from zxplug_pygame._display import Display
+from zxplug_pygame._dialogs.deck import DeckPanel, toggle_tape
+from zxplug_pygame._dialogs.dialog import Dialog
+from zxplug_pygame._dialogs.help import Help
+from zxplug_pygame._dialogs.picker import Picker
+from zxplug_pygame._drawing.display import Display
+from zxplug_pygame._drawing.overlays import Overlays
 from zxplug_pygame._files import Files
-from zxplug_pygame._help import Help
-from zxplug_pygame._overlays import Overlays
-from zxplug_pygame._picker import Picker
-from zxplug_pygame._speaker import Speaker
-from zxplug_pygame._transport import Transport
+from zxplug_pygame._input.controls import Controls
+from zxplug_pygame._input.matrix_keyboard import has_matrix
+from zxplug_pygame._playback.speaker import Speaker
+from zxplug_pygame._playback.transport import Transport
 from zxplug_ui import Hotkey
 
 _VOLUME_STEP = 10
@@ -63,14 +64,15 @@ class Commands:
 
     def open_file(self, path: Path) -> None:
         self._files.open(path)
-        self._controls.forget()
+        self._controls.keys.forget()
         self._transport.paused = False
 
     def _toggle(self, kind: type[Dialog], make: Callable[[], Dialog]) -> None:
         self._overlays.dialog = None if isinstance(self._overlays.dialog, kind) else make()
 
     def _help(self) -> Dialog:
-        return Help(self._machine.ui.hotkeys.values(), self._machine.keyboard.queue)
+        type_text = self._machine.keyboard.queue if has_matrix(self._machine) else None
+        return Help(self._machine.ui.hotkeys.values(), type_text)
 
     def _picker(self) -> Dialog:
         return Picker("Open a file", self._files.folder, self._machine.formats.extensions, self.open_file)
@@ -95,7 +97,7 @@ class Commands:
 
     def _reset(self) -> None:
         self._machine.reset()
-        self._controls.forget()
+        self._controls.keys.forget()
         self._transport.paused = False
 
     def _rewind(self, held: bool) -> None:
@@ -122,7 +124,7 @@ class Commands:
 
     def _switch_arrows(self) -> None:
         controls = self._controls
-        if controls.joystick is None:
+        if controls.joystick_kind is None:
             raise zxplug.Error("No joystick is fitted; add the plugin kempston, sinclair or cursor")
         controls.arrows_joystick = not controls.arrows_joystick
         self._machine.ui.show(

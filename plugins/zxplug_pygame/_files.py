@@ -2,10 +2,23 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 
 import zxplug
+
+
+def save_picture(screen: Any, path: Path) -> None:
+    if hasattr(screen, "save"):
+        screen.save(path)
+        return
+    from PIL import Image
+
+    image = Image.fromarray(screen.pixels)
+    image.putpalette([int(level) for colour in screen.palette[:256] for level in colour])
+    with zxplug.writing(path) as file:
+        image.convert("RGB").save(file, "PNG")
 
 
 class Files:
@@ -58,7 +71,7 @@ class Files:
 
     def screenshot(self) -> None:
         path = self._machine.ui.capture_path(".png")
-        self._machine.screen.save(path)
+        save_picture(self._machine.screen, path)
         self._machine.ui.show(f"Saved {path}")
 
     def keep_recorded_tape(self) -> None:

@@ -7,17 +7,18 @@ import attrs
 import pygame
 
 import zxplug
-from zxplug_pygame import _canvas as canvas
 from zxplug_pygame._commands import Commands
-from zxplug_pygame._controls import Controls
-from zxplug_pygame._display import Display
+from zxplug_pygame._drawing import canvas
+from zxplug_pygame._drawing.display import Display
+from zxplug_pygame._drawing.overlays import Overlays
 from zxplug_pygame._files import Files
-from zxplug_pygame._gamepads import Gamepads
-from zxplug_pygame._input import Input
-from zxplug_pygame._overlays import Overlays
+from zxplug_pygame._input.controls import Controls
+from zxplug_pygame._input.gamepads import Gamepads
+from zxplug_pygame._input.matrix_keyboard import MatrixKeys
+from zxplug_pygame._input.router import Input
+from zxplug_pygame._playback.transport import Transport
 from zxplug_pygame._quiet import quietly
 from zxplug_pygame._settings import Settings
-from zxplug_pygame._transport import Transport
 
 _INVISIBLE_DRIVERS = ("dummy", "offscreen")  # SDL falls back on these without a word
 _REDRAW_EVENTS = (pygame.WINDOWEXPOSED, pygame.WINDOWSIZECHANGED, pygame.WINDOWRESTORED)
@@ -50,7 +51,7 @@ def _open_display(machine: zxplug.Machine, settings: Settings) -> Display:
             os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
         pygame.font.init()
         pygame.display.set_icon(canvas.icon())
-        return Display(machine.screen.palette, settings.border, settings.scale, settings.full_screen)
+        return Display(machine.screen, settings.border, settings.scale, settings.full_screen)
     except pygame.error as problem:
         raise NoDisplay(f"cannot open a window: {problem}") from None
 
@@ -79,7 +80,7 @@ class Window:
             self.transport = Transport(machine, settings, self._run_frame)
             self.transport.muted = legacy.muted
             cleanup.callback(self.transport.close)
-            cleanup.callback(self._controls.release_all)
+            cleanup.callback(self._controls.close)
             cleanup.callback(machine.on_jump(lambda: None, self._controls.note_jump).remove)
             commands = Commands(
                 machine, self.transport, self._display, self.overlays, self._controls, self._files
@@ -150,11 +151,16 @@ class Window:
             f"REWIND  {transport.history.seconds:.0f} s": transport.rewinding,
             "PAUSED": transport.paused and not transport.rewinding,
             "FAST-FORWARD": transport.hurrying and not transport.paused,
-            "TYPING": self._machine.keyboard.typing,
+            "TYPING": self._typing,
             "JOYSTICK": self._controls.arrows_joystick,
             "MUTED": transport.muted,
         }
         return tuple(text for text, shown in badges.items() if shown)
+
+    @property
+    def _typing(self) -> bool:
+        """Whether a paste is going in. Other keyboards take every key as text, so it would always show."""
+        return isinstance(self._controls.keys, MatrixKeys) and bool(self._machine.keyboard.typing)
 
     def _title(self) -> str:
         file = self._files.current

@@ -1,4 +1,4 @@
-"""`machine.ui`: hotkeys and messages, whichever frontend is in use.
+"""`machine.ui`: hotkeys, switches and messages, whichever frontend is in use.
 
 A plugin says what it offers, and the frontend decides how it looks:
 
@@ -14,10 +14,10 @@ from pathlib import Path
 import attrs
 
 import zxplug
-from zxplug_ui._device import UI, Hotkey
+from zxplug_ui._device import UI, Hotkey, Switch
 from zxplug_ui._key_names import canonical_key
 
-__all__ = ["UI", "Hotkey", "Plugin"]
+__all__ = ["UI", "Hotkey", "Plugin", "Switch"]
 
 
 class Plugin:

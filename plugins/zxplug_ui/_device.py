@@ -1,4 +1,4 @@
-"""The registry of hotkeys, messages and indicators."""
+"""The registry of hotkeys, switches, messages and indicators."""
 
 import itertools
 import os
@@ -31,6 +31,42 @@ class Hotkey:
             del self._bound[self.key]
 
 
+class Switch:
+    """Something that is on or off. Its state stays with the plugin, so a menu always shows the truth."""
+
+    def __init__(
+        self,
+        ui: "UI",
+        key: str | None,
+        description: str,
+        get: Callable[[], object],
+        set: Callable[[bool], object],
+    ) -> None:
+        self.description = description
+        self._ui, self._get, self._set = ui, get, set
+        self._hotkey = None if key is None else ui.add_hotkey(key, description, self.toggle)
+
+    @property
+    def key(self) -> str | None:
+        return None if self._hotkey is None else self._hotkey.key
+
+    @property
+    def on(self) -> bool:
+        return bool(self._get())
+
+    def toggle(self) -> None:
+        """Throw the switch as the user would, and show how it now stands."""
+        self._set(not self.on)
+        self._ui.show(f"{self.description}: {'on' if self.on else 'off'}")
+
+    def remove(self) -> None:
+        """Take it out of the menu and free its key; a second call does nothing."""
+        if self._hotkey is not None:
+            self._hotkey.remove()
+        if self in self._ui._switches:
+            self._ui._switches.remove(self)
+
+
 class UI:
     """What plugins offer to the user, and what frontends read to present it."""
 
@@ -38,6 +74,7 @@ class UI:
         self._remap = dict(remap or {})
         self._folder = folder
         self._hotkeys: dict[str, Hotkey] = {}
+        self._switches: list[Switch] = []
         self._messages: deque[str] = deque(maxlen=_MESSAGES_KEPT)
         self._indicators: dict[str, str] = {}
 
@@ -62,6 +99,15 @@ class UI:
             raise zxplug.Error(f"hotkey {key!r} is taken, and so is every spare key")
         hotkey = self._hotkeys[free] = Hotkey(free, str(description), action, release, self._hotkeys)
         return hotkey
+
+    def add_switch(
+        self, key: str | None, description: str, get: Callable[[], object], set: Callable[[bool], object]
+    ) -> Switch:
+        """Offer a ticked entry in the menu, and a hotkey unless `key` is None. `set(on)` changes `get()`."""
+        if not callable(get) or not callable(set):
+            raise zxplug.Error("get and set must be functions")
+        self._switches.append(Switch(self, key, str(description), get, set))
+        return self._switches[-1]
 
     def show(self, message: str) -> None:
         """Show a line of text for a few seconds."""
@@ -91,6 +137,11 @@ class UI:
     def hotkeys(self) -> dict[str, Hotkey]:
         """Every hotkey by its key, oldest first."""
         return dict(self._hotkeys)
+
+    @property
+    def switches(self) -> tuple[Switch, ...]:
+        """Every switch, oldest first."""
+        return tuple(self._switches)
 
     @property
     def indicators(self) -> tuple[str, ...]:

@@ -65,3 +65,25 @@ def test_indicators(ui):
     ui.indicate("a", None)
     ui.indicate("never set", None)
     assert ui.indicators == ("TWO",)
+
+
+def test_a_switch_keeps_its_state_in_the_plugin(ui):
+    state = {"on": False}
+    switch = ui.add_switch("alt+l", "Lives", lambda: state["on"], lambda on: state.update(on=on))
+    ui.press("Alt+L")
+    assert (state["on"], switch.key, ui.take_messages()) == (True, "Alt+L", ["Lives: on"])
+    state["on"] = False
+    assert not switch.on
+    assert switch in ui.switches
+    switch.remove()
+    switch.remove()
+    assert switch not in ui.switches
+    assert "Alt+L" not in ui.hotkeys
+
+
+def test_a_switch_needs_no_key_but_does_need_functions(ui):
+    before = ui.hotkeys
+    assert ui.add_switch(None, "Quiet", bool, print).key is None
+    assert ui.hotkeys == before
+    with pytest.raises(zxplug.Error, match="function"):
+        ui.add_switch(None, "Quiet", True, print)

@@ -14,17 +14,16 @@ import zxplug_tape
 from support import ROOT, booted, needs_compiled, with_code, zxplug_process
 from window_driver import open_window
 from zxplug_keyboard import LEGENDS
-from zxplug_pygame._canvas import Layer
-from zxplug_pygame._display import BORDERS
-from zxplug_pygame._help import keyboard_rows
+from zxplug_pygame._dialogs.help import keyboard_rows
+from zxplug_pygame._drawing.canvas import Layer
+from zxplug_pygame._drawing.display import BORDERS
 
 # Counts frames into the top left of the screen, and into the border.
 COUNTER = "21 0040  FB 76  34  7E D3FE  18F8"
 
 
 @pytest.fixture
-def machine(tmp_path, monkeypatch):
-    monkeypatch.setattr("platformdirs.user_data_path", lambda name, **_: tmp_path / "data" / name)
+def machine(tmp_path):
     machine = with_code(COUNTER, "zx48", settings={"ui.folder": tmp_path / "captures"})
     machine.cpu.iy, machine.cpu.im = 0x5C3A, 1
     machine.memory[0x5800:0x5B00] = bytes(range(128)) * 6

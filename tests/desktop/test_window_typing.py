@@ -7,7 +7,7 @@ import zxplug
 from support import booted, needs_compiled, with_code
 from window_driver import open_window
 from zxplug_keyboard import CHARACTERS
-from zxplug_pygame._host_keys import CAPS, SYMBOL, HostKey, translate
+from zxplug_pygame._input.host_keys import CAPS, SYMBOL, HostKey, translate
 
 GAME = "18FE"  # JR $, with interrupts off: nothing reads keys through the ROM
 PUNCTUATION = "!\"#$%&'()*+,-./:;<=>?@[\\]_{|}~"
@@ -167,7 +167,9 @@ def test_a_basic_game_gets_several_keys_at_once(editor, loop):
 
 @needs_compiled
 def test_paste_types_keywords_and_escape_cancels_it(editor, monkeypatch):
-    monkeypatch.setattr("zxplug_pygame._input.clipboard_text", lambda: "PRINT SQR 49\n" + "PRINT 1\n" * 99)
+    monkeypatch.setattr(
+        "zxplug_pygame._input.router.clipboard_text", lambda: "PRINT SQR 49\n" + "PRINT 1\n" * 99
+    )
     editor.tap("left ctrl", "v")
     editor.run(40)
     editor.tap("escape")
@@ -177,7 +179,7 @@ def test_paste_types_keywords_and_escape_cancels_it(editor, monkeypatch):
 
 
 def test_a_paste_that_cannot_be_typed_says_why(game, monkeypatch):
-    monkeypatch.setattr("zxplug_pygame._input.clipboard_text", lambda: "PRINT é")
+    monkeypatch.setattr("zxplug_pygame._input.router.clipboard_text", lambda: "PRINT é")
     game.tap("left shift", "insert")
     game.run()
     assert any("cannot type 'é'" in message for message in game.messages())

@@ -5,8 +5,8 @@ import random
 import attrs
 import numpy as np
 
-from zxplug_pygame._pacing import Pacer
-from zxplug_pygame._sound_queue import CARD_BUFFER_SAMPLES, SAMPLE_RATE, SoundQueue
+from zxplug_pygame._playback.pacing import Pacer
+from zxplug_pygame._playback.sound_queue import CARD_BUFFER_SAMPLES, SAMPLE_RATE, SoundQueue
 
 FRAME_SECONDS = 69888 / 3_500_000
 

@@ -9,7 +9,7 @@ from collections.abc import Hashable
 
 import attrs
 
-from zxplug_pygame._host_keys import CAPS, SYMBOL, Chord, Meaning
+from zxplug_pygame._input.host_keys import CAPS, SYMBOL, Chord, Meaning
 
 _TAP_FRAMES = 3  # many games look at the keyboard only every second or third frame
 _TYPED_FRAMES = 2

@@ -5,7 +5,7 @@ import threading
 import numpy as np
 from numpy.typing import NDArray
 
-from zxplug_pygame._pacing import QUEUE_TARGET_SECONDS
+from zxplug_pygame._playback.pacing import QUEUE_TARGET_SECONDS
 
 SAMPLE_RATE = 48_000
 CARD_BUFFER_SAMPLES = 512

@@ -3,7 +3,7 @@
 import abc
 from collections.abc import Hashable
 
-from zxplug_pygame._canvas import Layer, Size
+from zxplug_pygame._drawing.canvas import Layer, Size
 
 
 class Dialog(abc.ABC):

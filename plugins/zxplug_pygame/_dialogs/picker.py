@@ -6,10 +6,10 @@ from pathlib import Path
 
 import attrs
 
-from zxplug_pygame import _canvas as canvas
-from zxplug_pygame._canvas import Layer, Size
-from zxplug_pygame._dialog import Dialog
-from zxplug_pygame._list_view import ROW_HEIGHT, ListView
+from zxplug_pygame._dialogs.dialog import Dialog
+from zxplug_pygame._dialogs.list_view import ROW_HEIGHT, ListView
+from zxplug_pygame._drawing import canvas
+from zxplug_pygame._drawing.canvas import Layer, Size
 
 _ROWS = 16
 _WIDTH = 500

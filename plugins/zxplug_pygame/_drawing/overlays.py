@@ -8,11 +8,10 @@ from collections.abc import Callable, Hashable, Iterator
 from functools import partial
 
 import zxplug
-from zxplug_pygame import _canvas as canvas
-from zxplug_pygame import _notices as notices
-from zxplug_pygame._canvas import Layer, Size
-from zxplug_pygame._dialog import Dialog
-from zxplug_pygame._notices import Message, Messages
+from zxplug_pygame._dialogs.dialog import Dialog
+from zxplug_pygame._drawing import canvas, notices
+from zxplug_pygame._drawing.canvas import Layer, Size
+from zxplug_pygame._drawing.notices import Message, Messages
 
 
 class Overlays:

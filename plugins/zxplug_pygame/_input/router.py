@@ -6,11 +6,11 @@ from pathlib import Path
 import pygame
 
 import zxplug
-from zxplug_pygame._clipboard import clipboard_text
-from zxplug_pygame._controls import Controls
-from zxplug_pygame._gamepads import Gamepads
-from zxplug_pygame._key_events import host_key, hotkey_name, is_paste, with_text
-from zxplug_pygame._overlays import Overlays
+from zxplug_pygame._drawing.overlays import Overlays
+from zxplug_pygame._input.clipboard import clipboard_text
+from zxplug_pygame._input.controls import Controls
+from zxplug_pygame._input.gamepads import Gamepads
+from zxplug_pygame._input.key_events import host_key, hotkey_name, is_paste, with_text
 
 _DIALOG_REPEAT_MS = (350, 40)  # delay and interval
 _DIALOG_KEYS = ("page up", "page down", "home", "end")  # hotkeys elsewhere
@@ -52,7 +52,7 @@ class Input:
             self._key_up(event.scancode)
         elif event.type == pygame.TEXTINPUT:
             if dialog is None:
-                self._controls.text(event.text)
+                self._controls.keys.text(event.text)
             else:
                 dialog.press("", event.text)
         elif event.type == pygame.WINDOWFOCUSLOST:
@@ -79,7 +79,7 @@ class Input:
         dialog = self._overlays.dialog
         hotkey = self._machine.ui.hotkeys.get(hotkey_name(key))
         if dialog is not None and (hotkey is None or key.name in _DIALOG_KEYS):
-            self._controls.ignore_text_of(event.scancode)
+            self._controls.keys.ignore_text_of(event.scancode)
             if key.name == "escape":
                 dialog.closed = True
             else:
@@ -87,7 +87,7 @@ class Input:
         elif repeat:
             pass
         elif hotkey is not None:
-            self._controls.ignore_text_of(event.scancode)
+            self._controls.keys.ignore_text_of(event.scancode)
             if hotkey.release is not None:
                 self._releases[event.scancode] = hotkey.release
             hotkey.action()
@@ -105,7 +105,7 @@ class Input:
 
     def _follow_shifts(self) -> None:
         down = set() if self._overlays.dialog else set(self._down.values())
-        self._controls.set_shifts(
+        self._controls.keys.set_shifts(
             shift=not down.isdisjoint(_SHIFT_KEYS),
             ctrl=not down.isdisjoint(_CTRL_KEYS) and down.isdisjoint(_ALT_GR_KEYS),
         )
@@ -119,6 +119,8 @@ class Input:
                 self._controls.release_all()
 
     def _paste(self) -> None:
+        if "keyboard" not in self._machine.devices:
+            raise zxplug.Error("This machine has no keyboard")
         text = clipboard_text()
         if not text:
             raise zxplug.Error("There is no text on the clipboard")

@@ -5,7 +5,7 @@ clears that flag as it takes the key. A game that reads the ports or INKEY$ neve
 """
 
 import zxplug
-from zxplug_pygame._host_keys import Chord
+from zxplug_pygame._input.host_keys import Chord
 
 _KSTATE = (0x5C00, 0x5C04)  # two debounce slots: the key, or bit 7 if free, then frames left
 _ERR_NR, _FLAGS, _ERR_SP, _FRAMES, _FLAGS3 = 0x5C3A, 0x5C3B, 0x5C3D, 0x5C78, 0x5B66
@@ -28,6 +28,10 @@ class RomReader:
     def __init__(self, machine: zxplug.Machine) -> None:
         self._machine = machine
         self.forget()
+
+    @staticmethod
+    def suits(machine: zxplug.Machine) -> bool:
+        return all(hasattr(machine.cpu, register) for register in ("im", "iy", "iff1"))
 
     def forget(self) -> None:
         """Another program may be running now."""

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from zxplug_pygame import _canvas as canvas
-from zxplug_pygame._canvas import Layer
+from zxplug_pygame._drawing import canvas
+from zxplug_pygame._drawing.canvas import Layer
 
 ROW_HEIGHT = 19
 

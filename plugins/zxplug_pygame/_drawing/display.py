@@ -1,12 +1,13 @@
 """The window: the machine's picture at a whole-number scale, under any overlays."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pygame
 from numpy.typing import NDArray
 
-from zxplug_pygame._canvas import Layer, Size
+from zxplug_pygame._drawing.canvas import Layer, Size
 from zxplug_pygame._settings import Border
 
 # Each is cut from the middle of the paper outwards. The machine draws 48 lines above it and 56 below.
@@ -17,6 +18,7 @@ BORDERS: dict[Border, pygame.Rect] = {
     "full": pygame.Rect(0, 0, 352, 296),
 }
 _SHARE_OF_DESKTOP = 0.85
+_COLOURS = 256
 _SURROUND = (0, 0, 0)
 
 
@@ -27,12 +29,12 @@ def fitting_scale(picture: Size, space: tuple[float, float]) -> int:
 class Display:
     """Redraws only what changed, so that a still picture costs next to nothing."""
 
-    def __init__(
-        self, palette: Sequence[Sequence[int]], border: Border, scale: int, full_screen: bool
-    ) -> None:
+    def __init__(self, screen: Any, border: Border, scale: int, full_screen: bool) -> None:
         self.border = border
         self.full_screen = full_screen
-        self._palette = [tuple(int(level) for level in colour) for colour in palette]
+        self._screen = screen
+        self._whole = pygame.Rect((0, 0), np.shape(screen.pixels)[::-1])
+        self._palette = np.zeros((0, 3), np.uint32)
         if not scale:
             width, height = pygame.display.get_desktop_sizes()[0]
             scale = fitting_scale(self._crop.size, (width * _SHARE_OF_DESKTOP, height * _SHARE_OF_DESKTOP))
@@ -53,8 +55,13 @@ class Display:
         return fitting_scale(self._crop.size, self._windowed_size if self.full_screen else self.size)
 
     @property
+    def has_border(self) -> bool:
+        """Whether the picture is laid out as a Spectrum's. Any other is shown whole."""
+        return self._whole == BORDERS["full"] and hasattr(self._screen, "border")
+
+    @property
     def _crop(self) -> pygame.Rect:
-        return BORDERS[self.border]
+        return BORDERS[self.border] if self.has_border else self._whole
 
     def _open(self) -> None:
         if self.full_screen:
@@ -94,6 +101,7 @@ class Display:
 
     def show(self, pixels: NDArray[np.uint8], layers: Sequence[Layer]) -> None:
         window = pygame.display.get_surface()
+        self._follow_video_mode(pixels)
         crop = self._crop
         picture = pixels[crop.top : crop.bottom, crop.left : crop.right]
         scale = fitting_scale(crop.size, window.get_size())
@@ -102,6 +110,9 @@ class Display:
 
         if self._shown is None or self._shown_size != window.get_size():
             self._enlarged = pygame.Surface(place.size, depth=32)
+            self._wide_colours = np.zeros((_COLOURS, scale), np.uint32)  # past the palette's end is black
+            for number, colour in enumerate(self._palette.tolist()):
+                self._wide_colours[number] = self._enlarged.map_rgb(colour)
             self._enlarge(picture, 0, scale)
             stale = [window.get_rect()]
         else:
@@ -125,10 +136,16 @@ class Display:
         window.set_clip(None)
         pygame.display.update(stale)
 
+    def _follow_video_mode(self, pixels: NDArray[np.uint8]) -> None:
+        """A program may change the size of the picture, or its colours."""
+        palette = np.array(self._screen.palette, np.uint32).reshape(-1, 3)[:_COLOURS]
+        if pixels.shape[::-1] != self._whole.size or not np.array_equal(palette, self._palette):
+            self._whole.size, self._palette = (pixels.shape[1], pixels.shape[0]), palette
+            self.invalidate()
+
     def _enlarge(self, rows: NDArray[np.uint8], top: int, scale: int) -> None:
         """Widen each row once and copy it: three times as fast as pygame's own scaling."""
-        colours = np.array([[self._enlarged.map_rgb(colour)] * scale for colour in self._palette], np.uint32)
-        wide = colours.take(rows, axis=0).reshape(len(rows), -1)
+        wide = self._wide_colours.take(rows, axis=0, mode="clip").reshape(len(rows), -1)
         lines = pygame.surfarray.pixels2d(self._enlarged).T[top * scale : (top + len(rows)) * scale]
         for copy in range(scale):
             lines[copy::scale] = wide

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import Any
 
 import zxplug
-from zxplug_pygame._pacing import Pacer, Speedometer
-from zxplug_pygame._rewind import History
+from zxplug_pygame._playback.pacing import Pacer, Speedometer
+from zxplug_pygame._playback.rewind import History
+from zxplug_pygame._playback.sound_queue import SAMPLE_RATE
+from zxplug_pygame._playback.speaker import Speaker
 from zxplug_pygame._settings import Settings
-from zxplug_pygame._sound_queue import SAMPLE_RATE
-from zxplug_pygame._speaker import Speaker
 
 _SHARE_OF_TICK_FOR_HURRYING = 0.8  # the rest is for events and drawing
 

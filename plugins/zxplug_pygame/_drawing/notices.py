@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import attrs
 
-from zxplug_pygame import _canvas as canvas
-from zxplug_pygame._canvas import PAGE_HEIGHT, PAGE_WIDTH, Layer, Size
+from zxplug_pygame._drawing import canvas
+from zxplug_pygame._drawing.canvas import PAGE_HEIGHT, PAGE_WIDTH, Layer, Size
 
 _SHORTEST_SECONDS = 2.0
 _SECONDS_PER_CHARACTER = 0.05

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import pygame
 
-from zxplug_pygame._host_keys import HostKey
+from zxplug_pygame._input.host_keys import HostKey
 
 _POSITIONS = {getattr(pygame, f"KSCAN_{name}"): name for name in string.ascii_uppercase + string.digits}
 _HOTKEY_NAMES = {"return": "Enter", "page up": "PageUp", "page down": "PageDown"}

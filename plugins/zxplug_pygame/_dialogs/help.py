@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Hashable, Iterable
 
 from zxplug_keyboard import LEGENDS, ROWS, Legends
-from zxplug_pygame import _canvas as canvas
-from zxplug_pygame._canvas import Colour, Layer, Size
-from zxplug_pygame._dialog import Dialog
-from zxplug_pygame._host_keys import CAPS, SYMBOL
+from zxplug_pygame._dialogs.dialog import Dialog
+from zxplug_pygame._drawing import canvas
+from zxplug_pygame._drawing.canvas import Colour, Layer, Size
+from zxplug_pygame._input.host_keys import CAPS, SYMBOL
 from zxplug_ui import Hotkey
 
 _BOX = (4, 4, 632, 472)
@@ -58,7 +58,7 @@ def keyboard_rows() -> list[tuple[str, ...]]:
 
 
 class Help(Dialog):
-    def __init__(self, hotkeys: Iterable[Hotkey], type_text: Callable[[str], None]) -> None:
+    def __init__(self, hotkeys: Iterable[Hotkey], type_text: Callable[[str], None] | None) -> None:
         self._hotkeys = sorted(hotkeys, key=_hotkey_order)
         self._type_text = type_text
 
@@ -70,11 +70,15 @@ class Help(Dialog):
         self.closed = key in ("return", "space")
 
     def click(self, target: object) -> None:
-        if isinstance(target, str):
+        if isinstance(target, str) and self._type_text:
             self.closed = True
             self._type_text(target)
 
     def draw(self, window: Size) -> Layer:
+        if self._type_text is None:
+            layer = canvas.panel(window, _BOX, "Hotkeys", "Esc closes")
+            self._draw_hotkeys(layer)
+            return layer
         layer = canvas.panel(
             window, _BOX, "Keyboard and hotkeys", "Click a keyword to type it      Esc closes"
         )

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING
 
-from zxplug_pygame import _canvas as canvas
-from zxplug_pygame._canvas import Layer, Size
-from zxplug_pygame._dialog import Dialog
-from zxplug_pygame._list_view import ROW_HEIGHT, ListView
-from zxplug_pygame._notices import draw_bar
+from zxplug_pygame._dialogs.dialog import Dialog
+from zxplug_pygame._dialogs.list_view import ROW_HEIGHT, ListView
+from zxplug_pygame._drawing import canvas
+from zxplug_pygame._drawing.canvas import Layer, Size
+from zxplug_pygame._drawing.notices import draw_bar
 
 if TYPE_CHECKING:
     from zxplug_tape import Deck

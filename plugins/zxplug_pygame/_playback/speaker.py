@@ -6,8 +6,8 @@ import numpy as np
 import pygame
 from numpy.typing import NDArray
 
+from zxplug_pygame._playback.sound_queue import CARD_BUFFER_SAMPLES, SAMPLE_RATE, SoundQueue
 from zxplug_pygame._quiet import quietly
-from zxplug_pygame._sound_queue import CARD_BUFFER_SAMPLES, SAMPLE_RATE, SoundQueue
 
 _SIGNED_16_BITS = -16
 

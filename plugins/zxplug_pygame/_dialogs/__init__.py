@@ -1,0 +1,1 @@
+"""The panels that take the keyboard, mouse and gamepad for a while."""

@@ -1,0 +1,1 @@
+"""What is seen: the picture, and the notices and panels over it."""

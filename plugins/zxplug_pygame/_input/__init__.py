@@ -1,0 +1,1 @@
+"""From the host's keys, mouse and gamepads to the emulated keyboard and joystick."""

@@ -1,0 +1,89 @@
+"""The emulated keyboard and joystick, as worked by the host's keys and gamepads."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import zxplug
+from zxplug_joystick import KINDS, plug_in
+from zxplug_pygame._input.host_keys import HostKey
+from zxplug_pygame._input.matrix_keyboard import MatrixKeys, has_matrix
+from zxplug_pygame._input.text_keyboard import TextKeys
+from zxplug_pygame._settings import Settings
+
+_PREFERRED = ("kempston", "cursor", "sinclair")  # the last is always there, so another was added on purpose
+_STICK_KEYS = {"up": "up", "down": "down", "left": "left", "right": "right", "tab": "fire"}
+
+
+class Controls:
+    """Input is gathered as it comes, and given to the machine only between frames."""
+
+    def __init__(self, machine: zxplug.Machine, settings: Settings) -> None:
+        self._machine = machine
+        spectrum = has_matrix(machine)
+        self.keys: MatrixKeys | TextKeys = (
+            MatrixKeys(machine, settings.type_ahead)
+            if spectrum
+            else TextKeys(machine.devices.get("keyboard"))
+        )
+        self.joystick_kinds = [kind for kind in KINDS if spectrum or kind in machine.devices]
+        self.joystick_kind: str | None = None
+        self._joystick: Any = None
+        self._interface: zxplug.Handle | None = None
+        self._stick_keys: dict[Hashable, str] = {}
+        self._stick_taps: set[str] = set()
+        self._given: set[str] = set()
+        self._jumped = False
+        fitted = next((kind for kind in _PREFERRED if kind in machine.devices), None)
+        self.use_joystick(settings.joystick if settings.joystick in self.joystick_kinds else fitted)
+        self.arrows_joystick = settings.arrows_joystick and self.joystick_kind is not None
+
+    def use_joystick(self, kind: str | None) -> None:
+        """If the machine has no such interface, one is plugged in for as long as it is used."""
+        self._give(set())
+        if self._interface is not None:
+            self._interface.remove()
+        self.joystick_kind, self._interface = kind, None
+        self._joystick = self._machine.devices.get(kind or "")
+        if kind is not None and self._joystick is None:
+            self._joystick, self._interface = plug_in(self._machine.bus, kind)
+
+    def key_down(self, holder: Hashable, key: HostKey) -> None:
+        if self.arrows_joystick and key.name in _STICK_KEYS:
+            self._stick_keys[holder] = _STICK_KEYS[key.name]
+            self._stick_taps.add(_STICK_KEYS[key.name])
+        else:
+            self.keys.key_down(holder, key)
+
+    def key_up(self, holder: Hashable) -> None:
+        self.keys.key_up(holder)
+        self._stick_keys.pop(holder, None)
+
+    def release_all(self) -> None:
+        self.keys.release_all()
+        self._stick_keys.clear()
+        self._give(set())
+
+    def close(self) -> None:
+        self.release_all()
+        self.use_joystick(None)
+
+    def note_jump(self) -> None:
+        """A restored state brings back the keys that were down then."""
+        self._jumped = True
+
+    def before_frame(self, gamepad: set[str]) -> None:
+        jumped, self._jumped = self._jumped, False
+        self.keys.before_frame(jumped)
+        if jumped and self._joystick is not None:
+            self._given = set()
+            self._joystick.release()
+        self._give(gamepad.union(self._stick_keys.values(), self._stick_taps))
+        self._stick_taps.clear()
+
+    def _give(self, switches: set[str]) -> None:
+        """Pass on only changes, and so leave alone what a plugin is holding."""
+        if self._joystick is not None and self._given - switches:
+            self._joystick.release(*(self._given - switches))
+        if self._joystick is not None and switches - self._given:
+            self._joystick.press(*(switches - self._given))
+        self._given = switches

@@ -1,0 +1,1 @@
+"""Keeping time: pace, sound, fast-forward and rewinding."""

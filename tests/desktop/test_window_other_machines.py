@@ -1,0 +1,114 @@
+"""The window on machines that meet the contracts and nothing more."""
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import zxplug
+from window_driver import open_window
+
+
+class IdleCpu:
+    pc = 0
+
+    def __init__(self, bus):
+        self._bus = bus
+
+    def run(self):
+        self._bus.tstates = max(self._bus.tstates, self._bus.deadline)
+
+    def mid_instruction(self):
+        return False
+
+
+class Picture:
+    def __init__(self, height, width, colours):
+        random = np.random.default_rng(1)
+        self.pixels = random.integers(0, colours, (height, width), np.uint8)
+        self.palette = random.integers(0, 256, (colours, 3)).tolist()
+
+    def rgb(self, scale=1):
+        return np.array(self.palette, np.uint8)[self.pixels].repeat(scale, 0).repeat(scale, 1)
+
+
+class Teletype:
+    typing = untyped = False
+    received = ""
+
+    def check(self, text):
+        if not text.isascii():
+            raise zxplug.Error("not ASCII")
+
+    def queue(self, text):
+        self.received += text
+
+
+@pytest.fixture
+def build(tmp_path):
+    def build(**devices):
+        class Board:
+            provides = ("cpu", *devices)
+
+            @zxplug.hookimpl
+            def zxplug_attach(self, machine):
+                for name, device in {"cpu": IdleCpu(machine.bus), **devices}.items():
+                    machine.provide(name, device)
+
+        (tmp_path / "board.toml").write_text('[plugins.ui]\nfolder = "shots"\n[plugins.pygame]\n')
+        return zxplug.Machine.from_config(tmp_path / "board.toml", plugins=[Board])
+
+    return build
+
+
+@pytest.mark.parametrize(
+    ("height", "width", "colours"), [(1, 1, 1), (33, 70, 256), (296, 352, 2), (400, 90, 5)]
+)
+def test_any_picture_is_shown_whole(build, height, width, colours):
+    screen = Picture(height, width, colours)
+    with open_window(build(screen=screen), scale=2, sound=True) as driver:
+        driver.machine.ui.take_messages()
+        driver.run(2)
+        assert np.array_equal(driver.picture(), screen.rgb(2))
+
+
+def test_the_palette_and_the_size_may_change(build):
+    screen = Picture(40, 60, 4)
+    with open_window(build(screen=screen), scale=2) as driver:
+        driver.machine.ui.take_messages()
+        driver.run()
+        screen.palette[1] = (1, 2, 3)
+        driver.run()
+        assert np.array_equal(driver.picture(), screen.rgb(2))
+        screen.pixels = Picture(80, 120, 4).pixels
+        driver.run()
+        assert np.array_equal(driver.picture(), screen.rgb())
+        screen.pixels[:] = 200  # no such colour
+        driver.run()
+        assert not driver.picture().any()
+
+
+def test_a_plain_keyboard_gets_the_text(build):
+    with open_window(build(screen=Picture(8, 8, 2), keyboard=Teletype())) as driver:
+        driver.type('Say "hi"\n')
+        driver.tap("e", text="é")
+        driver.tap("backspace")
+        driver.tap("right ctrl", "c")
+        driver.run()
+        assert driver.machine.keyboard.received == 'Say "hi"\n\b\x03'
+
+
+@pytest.mark.parametrize("keyboard", [{}, {"keyboard": Teletype()}])
+def test_every_hotkey_works_or_says_why_not(build, keyboard, tmp_path, capsys):
+    screen = Picture(100, 200, 3)
+    with open_window(build(screen=screen, **keyboard)) as driver:
+        for key in driver.machine.ui.hotkeys:
+            with driver.window.overlays.reporting():
+                driver.machine.ui.press(key)
+            driver.run()
+            driver.tap("escape")
+            driver.type("a")
+            driver.tap("left shift", "insert")
+            driver.run()
+    assert capsys.readouterr().err == ""
+    with Image.open(next(tmp_path.glob("shots/*.png"))) as shot:
+        assert np.array_equal(np.array(shot), screen.rgb())
