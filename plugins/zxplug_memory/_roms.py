@@ -35,8 +35,11 @@ def rom_catalogue() -> Mapping[str, RomImage]:
     return MappingProxyType({name: RomImage(**entry) for name, entry in entries.items()})
 
 
-def rom_image(name: str) -> bytes:
-    """The image with this catalogue name. A file in `roms/` or the user's data folder comes first."""
+def rom_image(name: str, *, original: bool = False) -> bytes:
+    """The image with this catalogue name. A file in `roms/` or the user's data folder comes first.
+
+    With `original`, such a file is passed over if it has been altered.
+    """
     if name not in rom_catalogue():
         raise zxplug.Error(f"no ROM is named {name!r}{zxplug.suggest(name, rom_catalogue())}")
     entry = rom_catalogue()[name]
@@ -44,6 +47,8 @@ def rom_image(name: str) -> bytes:
     for folder in (_FOLDER, user_folder):
         if (folder / entry.file).is_file():
             data = zxplug.read_file(folder / entry.file, limit=1 << 20)
+            if original and _sha1(data) != entry.sha1:
+                continue
             if len(data) != entry.size:
                 raise zxplug.Error(f"{folder / entry.file} has {len(data):,} bytes, and not {entry.size:,}")
             return data
@@ -58,6 +63,10 @@ def rom_image(name: str) -> bytes:
 def _packaged(entry: RomImage) -> bytes:
     path = Path(str(metadata.distribution(entry.distribution).locate_file(entry.member)))
     data = path.read_bytes()
-    if hashlib.sha1(data, usedforsecurity=False).hexdigest() != entry.sha1:
+    if _sha1(data) != entry.sha1:
         raise zxplug.Error(f"{path} is not the {entry.description}: its SHA-1 differs")
     return data
+
+
+def _sha1(data: bytes) -> str:
+    return hashlib.sha1(data, usedforsecurity=False).hexdigest()

@@ -3,15 +3,17 @@
     machine.routines.hook("multiply", lambda call: print(call.tstates))
     machine.routines.call("CA=10*A+C", a=25, c=7)
 
-Hooks are traps on the bus, so memory is never patched. The ROM's names are bound to it by its hash.
+Hooks are traps on the bus, so memory is never patched. A ROM's names hold wherever its code is unchanged.
 """
 
 from zxplug_routines._dispatch import Call
+from zxplug_routines._names import Target
 from zxplug_routines._plugin import Plugin, hook
 from zxplug_routines._processor import require_z80
 from zxplug_routines._reports import Report, ReportError
 from zxplug_routines._rom48 import rom48
-from zxplug_routines._routines import Routines, Target
+from zxplug_routines._roms import rom_patches
+from zxplug_routines._routines import Routines
 from zxplug_routines._symbols import Symbol, SymbolTable
 
 __all__ = [
@@ -26,4 +28,5 @@ __all__ = [
     "hook",
     "require_z80",
     "rom48",
+    "rom_patches",
 ]

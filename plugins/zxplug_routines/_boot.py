@@ -26,7 +26,7 @@ def is_booting(machine: zxplug.Machine, rom_banks: tuple[zxplug.Bank, ...]) -> b
     return cpu.sp <= word(ERR_SP) == word(RAMTOP) - 3 and word(word(ERR_SP)) in start_up
 
 
-def boot(machine: zxplug.Machine, rom_banks: tuple[zxplug.Bank, ...]) -> None:
+def boot(machine: zxplug.Machine, rom_banks: tuple[zxplug.Bank, ...], patched: bool) -> None:
     if not is_booting(machine, rom_banks):
         return
     # The ROM wipes RAM as it tests it, and with it any code that was put there to be called.
@@ -36,7 +36,8 @@ def boot(machine: zxplug.Machine, rom_banks: tuple[zxplug.Bank, ...]) -> None:
     try:
         machine.run(_MOST_FRAMES, until=goal)
     except zxplug.LimitReached:
-        raise zxplug.LimitReached(f"{machine.name} did not boot in {_MOST_FRAMES} frames") from None
+        if not patched:  # a patch may start a program of its own, which never waits for a key
+            raise zxplug.LimitReached(f"{machine.name} did not boot in {_MOST_FRAMES} frames") from None
     if machine.stopped:
         raise zxplug.Error(f"{machine.name} was stopped while it booted")
     _put_back(machine, placed, [_PRINTER_BUFFER] if paged in rom_banks else [])

@@ -7,26 +7,22 @@ its own back.
 
 import contextlib
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import attrs
 
 import zxplug
+from zxplug_routines._names import Names
 from zxplug_routines._reports import Report, ReportError
 from zxplug_routines._returns import Frame, Returns
-from zxplug_routines._rom48 import ERR_SP, ERROR_3, MEM, MEMBOT, ROM_SIZE, STKEND
+from zxplug_routines._rom48 import ERR_SP, ERROR_3, MEM, STKEND
+from zxplug_routines._surroundings import flags_for, paged_for
+from zxplug_routines._symbols import Symbol
 from zxplug_z80 import Z80
 
 _PAIRS = ("af", "bc", "de", "hl", "af_alt", "bc_alt", "de_alt", "hl_alt", "ix", "iy")
 _WORDS = (*_PAIRS, "sp")
 _HIGHEST = dict.fromkeys(_WORDS, 0xFFFF) | dict.fromkeys("afbcdehlir", 0xFF) | {"im": 2, "iff1": 1, "iff2": 1}
-
-# The 128K's editor runs with its own RAM paged in, on a small stack, and keeps BASIC's SP in OLDSP.
-_BASIC_ROM_BIT = 0x10
-_RAM_BITS = 0x07
-_PAGED_RAM = 0xC000
-_EDITOR_STACK = range(0x5B00, 0x5C00)
-_OLDSP = 0x5B81
 
 
 @attrs.frozen
@@ -54,11 +50,12 @@ def check_registers(registers: Mapping[str, int]) -> None:
 
 
 class Caller:
-    def __init__(self, machine: zxplug.Machine, returns: Returns, rom_banks: tuple[zxplug.Bank, ...]) -> None:
+    def __init__(self, machine: zxplug.Machine, returns: Returns, names: Names) -> None:
         self._machine = machine
         self._cpu: Z80 = machine.cpu
         self._returns = returns
-        self._rom_banks = rom_banks
+        self._names = names
+        self._rom_banks = tuple(rom.bank for rom in names.basic)
         self._open: list[Frame] = []
         self._resume_timer = machine.scheduler.timer("routines.resume", self._resume)
         self.interrupted: Interrupted | None = None
@@ -76,13 +73,7 @@ class Caller:
         self._returns.restore()
 
     def call(
-        self,
-        name: str,
-        address: int,
-        in_rom: bool,
-        registers: Mapping[str, int],
-        frames: int | None,
-        tstates: int | None,
+        self, symbol: Symbol, registers: Mapping[str, int], frames: int | None, tstates: int | None
     ) -> int:
         machine, cpu = self._machine, self._cpu
         if machine.bus.inside_cycle:
@@ -97,13 +88,16 @@ class Caller:
         else:
             own, hooks_ran = self._pairs(), machine.bus.served(cpu.pc)
         started = machine.tstates
-        with self._basic_paged_in(address, in_rom):
-            outcome = self._run(name, address, registers, frames, tstates)
+        with (
+            flags_for(machine, self._names, symbol),
+            paged_for(machine, self._names, symbol, registers.get("sp")),
+        ):
+            outcome = self._run(symbol.name, symbol.address, registers, frames, tstates)
         if not self._returns.telling:  # a return handler, like any hook, answers for the registers itself
             self.interrupted = Interrupted(self._moment(), own, self._pairs(), hooks_ran)
             self._resume_timer.start(machine.tstates)
         if outcome.report is not None:
-            raise ReportError(name, outcome.report)
+            raise ReportError(symbol.name, outcome.report)
         return machine.tstates - started
 
     def _run(
@@ -157,37 +151,6 @@ class Caller:
         cpu.pc = pc
         cpu.halted = halted
         return outcome
-
-    @contextlib.contextmanager
-    def _basic_paged_in(self, address: int, in_rom: bool) -> Iterator[None]:
-        """On a 128K, set memory up as USR does. A call that fails to end leaves it so."""
-        machine, cpu = self._machine, self._cpu
-        paging = machine.devices.get("paging")
-        away = bool(self._rom_banks) and machine.bus.bank_at(0) not in self._rom_banks
-        in_editor = away and cpu.sp in _EDITOR_STACK
-        if not away or not (in_rom or (in_editor and address >= ROM_SIZE)):
-            yield
-            return
-        if paging is None:
-            raise zxplug.Error("the BASIC ROM is not paged in")
-        latch, sp = paging.latch, cpu.sp
-        paging.latch = latch | _BASIC_ROM_BIT
-        if in_editor and not machine.memory.word(MEM):  # the menu comes before the calculator is set up
-            machine.memory.set_word(MEM, MEMBOT)
-        leaves_editor = in_editor and not self._lies_in_editor_ram(address)
-        if leaves_editor:
-            paging.latch &= ~_RAM_BITS
-            cpu.sp = machine.memory.word(_OLDSP)
-        yield
-        paging.latch = latch
-        if leaves_editor:
-            cpu.sp = sp
-
-    def _lies_in_editor_ram(self, address: int) -> bool:
-        # Code put at 0xC000 before booting is in bank 0; afterwards, in the bank that the editor shows.
-        return address >= _PAGED_RAM and not any(
-            self._machine.bus.bank("ram0").data[address - _PAGED_RAM :][:8]
-        )
 
     def _resume(self) -> None:
         interrupted, self.interrupted = self.interrupted, None

@@ -9,8 +9,8 @@ import attrs
 
 import zxplug
 from zxplug_routines._calling import Interrupted
-from zxplug_routines._rom48 import MAIN_4, editor_main_4
-from zxplug_routines._routines import Routines, Target
+from zxplug_routines._names import Target
+from zxplug_routines._routines import Routines
 
 _F = TypeVar("_F", bound=Callable[..., object])
 _MARK = "_zxplug_routine_hooks"
@@ -87,8 +87,5 @@ class Plugin:
 
     @zxplug.hookimpl(trylast=True)  # an unknown name is an error here, so other plugins answer first
     def zxplug_resolve(self, machine: zxplug.Machine, name: str) -> list[zxplug.Location]:
-        symbol = self._routines._code(name)
-        places = self._routines._locate(symbol)
-        if symbol.in_rom and symbol.address == MAIN_4:  # which people use to mean the end of the program
-            places += editor_main_4(machine.bus)
-        return places
+        names = self._routines._names
+        return names.places(names.code(name))

@@ -35,6 +35,24 @@ _TEXTS = (
     "Tape loading error",
 )
 _CODES = "0123456789ABCDEFGHIJKLMNOPQR"
+_FIRST_128_NUMBER = 0x1D
+_TEXTS_128 = (
+    "MERGE error",
+    "Wrong file type",
+    "CODE error",
+    "Too many brackets",
+    "File already exists",
+    "Invalid name",
+    "File does not exist",
+    "File does not exist",
+    "Invalid device",
+    "Invalid baud rate",
+    "Invalid note name",
+    "Number too big",
+    "Note out of range",
+    "Out of range",
+    "Too many tied notes",
+)
 
 
 @attrs.frozen
@@ -45,11 +63,16 @@ class Report:
     text: str
 
     @classmethod
-    def from_err_nr(cls, err_nr: int) -> "Report":
-        """The report for the byte after `RST 8`, or in ERR-NR: one less than its number."""
+    def from_err_nr(cls, err_nr: int, *, basic128: bool = False) -> "Report":
+        """The report for the byte after `RST 8`, or in ERR-NR: one less than its number.
+
+        Only 128 BASIC has the reports "a" to "o".
+        """
         number = (zxplug.require_int("ERR-NR", err_nr, 0, 0xFF) + 1) & 0xFF
         if number < len(_TEXTS):
             return cls(_CODES[number], _TEXTS[number])
+        if basic128 and 0 <= (index := number - _FIRST_128_NUMBER) < len(_TEXTS_128):
+            return cls(chr(ord("a") + index), _TEXTS_128[index])
         return cls("?", f"Unknown report (ERR-NR {err_nr})")
 
     def __str__(self) -> str:

@@ -1,12 +1,9 @@
-"""The 48K ROM's symbols, and the images in which they hold."""
+"""The 48K ROM's symbols."""
 
 import functools
-import hashlib
-import tomllib
 from importlib.resources import files
 from typing import cast
 
-import zxplug
 from zxplug_routines._symbols import Kind, Symbol, SymbolTable
 
 ROM_SIZE = 0x4000
@@ -14,11 +11,14 @@ ROM_SIZE = 0x4000
 # What this plugin itself needs of the ROM, so that it need not read the tables.
 ERROR_3 = 0x0055  # L holds the code of the report
 STACK_CLEARED = 0x005C  # the last instruction of ERROR-3
+ED_ERROR = 0x107F  # ERR-SP leads here while the editor runs
 START_NEW = 0x11CB
 MAIN_EXEC = 0x12A2
 MAIN_4 = 0x1303
 WAIT_KEY = 0x15D4
+END_OF_CODE = 0x386E  # spare bytes and the font follow
 ERR_NR = 0x5C3A
+FLAGS = 0x5C3B
 ERR_SP = 0x5C3D
 STKEND = 0x5C65
 MEM = 0x5C68
@@ -27,37 +27,10 @@ RAMTOP = 0x5CB2
 
 _END_OF_CHANNELS = 0x5CCB  # where the last symbol, CHINFO, ends
 
-# The editor ROMs of the 128K and +2 give reports with their own copy of MAIN-4: HALT; RES 5,(IY+1).
-_EDITOR_MAIN_4 = 0x032C
-_MAIN_4_CODE = bytes.fromhex("76 FDCB01AE")
 
-
-def _rows(file_name: str) -> list[list[str]]:
+def rows(file_name: str) -> list[list[str]]:
     lines = (files("zxplug_roms") / file_name).read_text(encoding="utf-8").splitlines()
     return [line.split("\t") for line in lines if not line.startswith("#")]
-
-
-@functools.cache
-def known_images() -> dict[str, str]:
-    """Titles by SHA-1."""
-    text = (files("zxplug_roms") / "rom48-symbols.toml").read_text(encoding="utf-8")
-    return dict(tomllib.loads(text)["images"])
-
-
-def basic_rom_banks(bus: zxplug.Bus) -> tuple[zxplug.Bank, ...]:
-    """The banks in which the 48K ROM's names hold."""
-    return tuple(
-        bank
-        for bank in bus.banks.values()
-        if not bank.writable and hashlib.sha1(bank.data, usedforsecurity=False).hexdigest() in known_images()
-    )
-
-
-def editor_main_4(bus: zxplug.Bus) -> list[zxplug.Location]:
-    """Where a program ends in 128 BASIC."""
-    code = slice(_EDITOR_MAIN_4, _EDITOR_MAIN_4 + len(_MAIN_4_CODE))
-    roms = (bank for bank in bus.banks.values() if not bank.writable)
-    return [zxplug.Location(_EDITOR_MAIN_4, bank) for bank in roms if bytes(bank.data[code]) == _MAIN_4_CODE]
 
 
 def selector(symbol: Symbol) -> tuple[str, int] | None:
@@ -76,7 +49,7 @@ def rom48() -> SymbolTable:
     symbols = []
     following = _END_OF_CHANNELS
     end_of_labels = 0
-    for digits, name, kind, *aliases in reversed(_rows("rom48-symbols.tsv")):
+    for digits, name, kind, *aliases in reversed(rows("rom48-symbols.tsv")):
         address = int(digits, 16)
         in_rom = address < ROM_SIZE
         end = min(following, ROM_SIZE) if in_rom else following
@@ -89,7 +62,7 @@ def rom48() -> SymbolTable:
     symbols.reverse()
 
     ends = {symbol.address: symbol.end for symbol in symbols}
-    for byte, name, digits in _rows("rom48-literals.tsv"):
+    for byte, name, digits in rows("rom48-literals.tsv"):
         address = int(digits, 16)
         symbols.append(Symbol(name, address, "literal", ends[address], True, int(byte, 16)))
     return SymbolTable(symbols)

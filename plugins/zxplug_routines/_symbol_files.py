@@ -23,6 +23,9 @@ _NUMBER = re.compile(
     re.IGNORECASE,
 )
 _NAMELESS = re.compile(r"0[0-9A-F]{7}")  # pasmo's number for a LOCAL label, which would pass for an address
+_BANK_SECTION = re.compile(r"(?:bank|code|rodata|data|bss)_0*([0-7])", re.IGNORECASE)
+_PAGED_RAM = 0xC000
+_LOWEST_RAM = 0x4000
 _MEMORY_SIZE = 0x10000
 _LONGEST_EXTENT = 0x1000  # no file gives lengths, and the last label should not claim all memory
 
@@ -36,6 +39,8 @@ class Definition:
     constant: bool = False
     local_to: str = ""
     """The module of a z88dk symbol that is not public."""
+    bank: str | None = None
+    from_z88dk: bool = False
 
 
 def parse_symbols(text: str) -> list[Definition]:
@@ -53,15 +58,35 @@ def parse_symbols(text: str) -> list[Definition]:
                 f"line {number} is not a pasmo, sjasmplus or z88dk symbol: {zxplug.printable(line[:60])}"
             )
         understood = True
-        sort, scope, _, module, *_ = [note.strip() for note in f"{match['notes'] or ''},,,".split(",")]
+        sort, scope, _, module, section, *_ = map(str.strip, f"{match['notes'] or ''},,,,".split(",", 5))
+        bank = None
         if sort == "addr":
-            value %= _MEMORY_SIZE  # z88dk keeps a bank's number in the bits above
+            bank, value = _bank(value, section), value % _MEMORY_SIZE
         if 0 <= value < _MEMORY_SIZE and not _NAMELESS.fullmatch(match["name"]):
-            local_to = module if scope == "local" else ""
-            definitions.append(Definition(match["name"], value, sort == "const", local_to))
+            local_to = zxplug.printable(module) if scope == "local" else ""
+            definitions.append(
+                Definition(match["name"], value, sort == "const", local_to, bank, sort == "addr")
+            )
     if not understood:
         raise zxplug.Error("holds no symbols")
     return _qualify_repeats(definitions)
+
+
+def is_unlinked(file_name: str, definitions: list[Definition]) -> bool:
+    """Whether this is z88dk's .sym file: a map's format, with offsets and without the linker's `__head`."""
+    return (
+        not file_name.lower().endswith(".map")
+        and any(each.from_z88dk and each.address < _LOWEST_RAM and not each.bank for each in definitions)
+        and not any(each.name == "__head" for each in definitions)
+    )
+
+
+def _bank(value: int, section: str) -> str | None:
+    """z88dk keeps a bank's number above the address's 16 bits, or else only in the section's name."""
+    if value >= _MEMORY_SIZE:
+        return f"ram{value // _MEMORY_SIZE}"
+    named = _BANK_SECTION.fullmatch(section)
+    return f"ram{named[1]}" if named and value >= _PAGED_RAM else None
 
 
 def _number(text: str) -> int | None:
@@ -73,7 +98,7 @@ def _number(text: str) -> int | None:
 
 def _qualify_repeats(definitions: list[Definition]) -> list[Definition]:
     """Modules may each have a local `loop`: those become `module.loop`."""
-    meanings = Counter(name for name, _ in {(each.name, each.address) for each in definitions})
+    meanings = Counter(name for name, *_ in {(each.name, each.address, each.bank) for each in definitions})
     return [
         attrs.evolve(each, name=f"{each.local_to}.{each.name}")
         if each.local_to and meanings[each.name] > 1
@@ -83,19 +108,25 @@ def _qualify_repeats(definitions: list[Definition]) -> list[Definition]:
 
 
 def build_table(definitions: Iterable[Definition]) -> SymbolTable:
-    """Each symbol reaches to the next; each routine to the next routine."""
-    ordered = sorted(definitions, key=lambda each: (each.address, bool(each.local_to)))
+    """Each symbol reaches to the next in its bank; each routine to the next routine."""
+    by_bank: dict[str | None, list[Definition]] = {}
+    for definition in sorted(definitions, key=lambda each: (each.address, bool(each.local_to))):
+        by_bank.setdefault(definition.bank, []).append(definition)
+    symbols = [symbol for ordered in by_bank.values() for symbol in _symbols(ordered)]
+    return SymbolTable(sorted(symbols, key=lambda symbol: (symbol.address, symbol.kind != "routine")))
+
+
+def _symbols(ordered: list[Definition]) -> list[Symbol]:
     names = {each.name for each in ordered}
     kinds = [_kind(each, names) for each in ordered]
     placed = [(each.address, kind) for each, kind in zip(ordered, kinds, strict=True) if kind != "constant"]
     label_ends = _ends(address for address, _ in placed)
     routine_ends = _ends(address for address, kind in placed if kind == "routine")
     ends = {"routine": routine_ends, "label": label_ends, "constant": {}}
-    symbols = [
-        Symbol(each.name, each.address, kind, ends[kind].get(each.address, each.address))
+    return [
+        Symbol(each.name, each.address, kind, ends[kind].get(each.address, each.address), bank=each.bank)
         for each, kind in zip(ordered, kinds, strict=True)
     ]
-    return SymbolTable(sorted(symbols, key=lambda symbol: (symbol.address, symbol.kind != "routine")))
 
 
 def _kind(definition: Definition, names: set[str]) -> Kind:

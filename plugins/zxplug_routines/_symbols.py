@@ -27,6 +27,8 @@ class Symbol:
     literal: int | None = None
     """The calculator's byte for it, if its kind is "literal"."""
     aliases: tuple[str, ...] = ()
+    bank: str | None = None
+    """The bank that it lies in, for a banked label or one of the 128K's editor ROM."""
 
 
 def _without_case(name: str) -> str:
@@ -127,7 +129,7 @@ def find(name: str, tables: Sequence[SymbolTable]) -> Symbol | None:
             matches = table._spelt(name, spelling)
             # A literal gives way to the routine or constant that bears its name.
             matches = [each for each in matches if each.kind != "literal"] or matches
-            if len({each.address for each in matches}) > 1:
+            if len({(each.address, each.bank) for each in matches}) > 1:
                 choices = " or ".join(f"{each.name!r} (0x{each.address:04X})" for each in matches[:8])
                 raise zxplug.Error(f"{name!r} could be {choices}")
             if matches:

@@ -159,3 +159,13 @@ def test_a_call_does_not_repeat_the_hook_that_stopped_the_run():
     machine.routines.call(0x8003)
     machine.run(frames=1)
     assert (seen, machine.cpu.halted) == ([4], True)
+
+
+@pytest.mark.parametrize("model", ["zx48", "zx128"])
+def test_called_code_reads_keys_as_it_does_under_usr(model):
+    machine = booted(model)
+    flags = machine.memory[0x5C3B]
+    machine.memory[0x8000:] = bytes.fromhex("76 76 3A085C C9")  # HALT twice; LD A,(LAST-K); RET
+    machine.keyboard.press("P")
+    machine.routines.call(0x8000)
+    assert (chr(machine.cpu.a), machine.memory[0x5C3B] & 0x8C) == ("p", flags & 0x8C)

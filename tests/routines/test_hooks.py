@@ -178,7 +178,7 @@ def test_a_call_cannot_be_replaced_twice_or_later():
 
 def test_names_do_not_hold_in_another_rom(tmp_path):
     image = bytearray(booted().memory[:0x4000])
-    image[0x3000] ^= 1
+    image.reverse()
     (tmp_path / "patched.rom").write_bytes(image)
     machine = zxplug.Machine.from_config(settings={"memory.rom": tmp_path / "patched.rom"})
     routines = machine.routines

@@ -1,12 +1,10 @@
-import hashlib
 import importlib.metadata
 from pathlib import Path
 
 import pytest
 
 import zxplug
-from zxplug_routines import Report, rom48
-from zxplug_routines._rom48 import known_images
+from zxplug_routines import Report, rom48, rom_patches
 
 SHARED_ADDRESSES = Path(__file__).parents[3] / "shared" / "rom48-addresses.tsv"
 RST_8 = 0xCF
@@ -95,7 +93,7 @@ def test_report_labels_raise_their_own_report():
 @pytest.mark.parametrize("name", ["128-1", "plus2-1"])
 def test_later_basic_roms_differ_only_by_patches_in_place(name):
     old, new = image("48"), image(name)
-    assert hashlib.sha1(new).hexdigest() in known_images()
+    assert rom_patches(new) == ()
     patched = {rom48().nearest(address).name for address in range(0x4000) if old[address] != new[address]}
     messages = {"CASSETTE", "COPYRIGHT"} if name == "plus2-1" else set()
     assert patched == {

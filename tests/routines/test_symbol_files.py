@@ -75,3 +75,35 @@ def test_bad_files(text, problem):
 def test_any_text_is_read_or_refused(text):
     with contextlib.suppress(zxplug.Error):
         assert all(0 <= each.address <= each.end <= 0x10000 for each in table(text))
+
+
+UNLINKED = "top = $0000 ; addr, public, , , code, a.asm:2\nspin = $0006 ; addr, local, , , code, a.asm:5\n"
+
+
+def test_a_z88dk_file_from_before_linking_points_to_the_map(tmp_path):
+    (tmp_path / "a.sym").write_text(UNLINKED)
+    with pytest.raises(zxplug.Error, match=r"a\.sym: .*-m.*\.map"):
+        zxplug.Machine.from_config().routines.load_symbols(tmp_path / "a.sym")
+    routines = zxplug.Machine.from_config("bare").routines
+    with pytest.warns(zxplug.FileWarning, match=r"\.map"):
+        routines.load_symbols(tmp_path / "a.sym")
+    assert routines.address("spin") == 6
+
+
+@pytest.mark.parametrize(
+    ("name", "more"), [("a.MAP", ""), ("a.sym", "__head = $0000 ; const, public, def, , ,")]
+)
+def test_a_map_may_have_code_at_zero_and_any_name(tmp_path, name, more):
+    (tmp_path / name).write_text(UNLINKED + more)
+    routines = zxplug.Machine.from_config().routines
+    routines.load_symbols(tmp_path / name)
+    assert routines.address("spin") == 6
+
+
+def test_no_control_code_gets_into_a_name_or_a_message():
+    line = "x = ${} ; addr, local, , {}, code, a.asm:1\n"
+    symbols = table(line.format("8000", "\x1b[2J") + line.format("8001", "b\x9b"))
+    assert [symbol.name for symbol in symbols] == ["\\x1b[2J.x", "b\\x9b.x"]
+    with pytest.raises(zxplug.Error) as raised:
+        table("\x1b[2Jx equ 1")
+    assert str(raised.value).isprintable()

@@ -1,0 +1,35 @@
+"""The symbols that the 128K and +2 add: variables and paging routines in RAM, and the editor ROM's own."""
+
+import functools
+from typing import cast
+
+from zxplug_routines._rom48 import rom48, rows
+from zxplug_routines._roms import EDITOR_IMAGES
+from zxplug_routines._symbols import Kind, Symbol, SymbolTable
+
+# What this plugin itself needs, so that it need not read the tables. The +2 has these at the same addresses.
+EDITOR_RAM_TEST = 0x00C7
+EDITOR_NEW = 0x019D
+EDITOR_MAIN_4 = 0x032C
+VARIABLES = range(0x5B00, 0x5C00)  # the editor's small stack is at their top
+BANKM = 0x5B5C
+OLDSP = 0x5B81
+
+
+@functools.cache
+def rom128(image: str, bank: str) -> SymbolTable:
+    """The names that hold when `bank` has the editor ROM `image`."""
+    symbols = [
+        Symbol(name, int(digits, 16), cast(Kind, kind), int(digits, 16) + int(length))
+        for digits, length, name, kind in rows("rom128-variables.tsv")
+    ]
+    for row in rows("rom128-editor.tsv"):
+        address = int(row[EDITOR_IMAGES.index(image)], 16)
+        symbols.append(Symbol(row[3], address, "routine", address + int(row[2]), bank=bank))
+    return SymbolTable(symbols)
+
+
+@functools.cache
+def stand_ins() -> dict[int, str]:
+    """By the address of a 48K routine, the name of the copy that 128 BASIC runs in its place."""
+    return {rom48()[row[4]].address: row[3] for row in rows("rom128-editor.tsv") if row[4:]}

@@ -1,0 +1,78 @@
+"""Recognising the ROMs whose names are known, as Sinclair and Amstrad made them or as people patch them."""
+
+import functools
+import hashlib
+import re
+from collections.abc import Iterable
+
+import attrs
+
+import zxplug
+from zxplug_memory import rom_catalogue, rom_image
+from zxplug_routines._rom48 import END_OF_CODE, ROM_SIZE, rom48
+from zxplug_routines._symbols import Symbol
+
+# The later two BASIC ROMs patch a few instructions and messages in place and fill SPARE; no name moves.
+BASIC_IMAGES = ("zx48", "zx128-1", "plus2-1")
+EDITOR_IMAGES = ("zx128-0", "plus2-0")
+_MOST_PATCHED = END_OF_CODE // 5  # translating every keyword and message changes half as many bytes
+
+
+@attrs.frozen
+class KnownRom:
+    """A bank that holds the catalogue's `image`, but for its `patches`."""
+
+    bank: zxplug.Bank
+    image: str
+    patches: tuple[range, ...]
+
+    def patch_in(self, symbol: Symbol) -> int | None:
+        """The first address at which the symbol's code has been changed. A table's contents are no code."""
+        for patch in self.patches:
+            for address in range(max(patch.start, symbol.address), min(patch.stop, symbol.end)):
+                inner = rom48().nearest(address) if symbol.in_rom else None
+                if inner is None or inner.kind != "data":
+                    return address
+        return None
+
+
+def rom_patches(image: bytes | memoryview) -> tuple[range, ...] | None:
+    """The runs of addresses at which a BASIC ROM differs from the nearest original; None for any other ROM.
+
+    The originals are the 48K's, and ROM 1 of the 128K and of the +2.
+    """
+    match = _nearest(bytes(image), BASIC_IMAGES)
+    return None if match is None else match[1]
+
+
+def recognise(banks: Iterable[zxplug.Bank], images: tuple[str, ...]) -> tuple[KnownRom, ...]:
+    """Those of `banks` that hold one of `images`."""
+    roms = (bank for bank in banks if not bank.writable)
+    return tuple(KnownRom(bank, *match) for bank in roms if (match := _nearest(bytes(bank.data), images)))
+
+
+@functools.lru_cache(maxsize=16)
+def _nearest(data: bytes, images: tuple[str, ...]) -> tuple[str, tuple[range, ...]] | None:
+    if len(data) != ROM_SIZE:
+        return None
+    digest = hashlib.sha1(data, usedforsecurity=False).hexdigest()
+    for name, entry in rom_catalogue().items():
+        if entry.sha1 == digest:
+            return (name, ()) if name in images else None
+    differences = {name: _difference(data, original) for name in images if (original := _original(name))}
+    name = max(differences, key=lambda name: differences[name].count(0), default=None)
+    if name is None or END_OF_CODE - differences[name].count(0, 0, END_OF_CODE) > _MOST_PATCHED:
+        return None
+    return name, tuple(range(*run.span()) for run in re.finditer(rb"[^\0]+", differences[name]))
+
+
+def _original(name: str) -> bytes | None:
+    try:
+        return rom_image(name, original=True)
+    except zxplug.Error:
+        return None
+
+
+def _difference(first: bytes, second: bytes) -> bytes:
+    """Zero wherever the two agree."""
+    return (int.from_bytes(first) ^ int.from_bytes(second)).to_bytes(ROM_SIZE)
