@@ -15,6 +15,7 @@ import zxplug
 __all__ = ["Paging", "Plugin"]
 
 _PORT_MASK = 0x8002
+_A14 = 0x4000
 _RAM = 0x07
 _SHADOW_SCREEN = 0x08
 _BASIC_ROM = 0x10
@@ -72,14 +73,17 @@ class Plugin:
     @attrs.frozen
     class Settings:
         latch_on_read: bool = True
+        decode_a14: bool = False  # as the +2A and +3 do, to keep their port 0x1FFD apart
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
         paging = self._paging = Paging(machine)
-        machine.bus.on_out(_PORT_MASK, 0, paging._write)
+        match = _A14 * settings.decode_a14
+        mask = _PORT_MASK | match
+        machine.bus.on_out(mask, match, paging._write)
         if settings.latch_on_read:
             # The decoder ignores the RD and WR lines, so a read latches whatever is on the data bus.
-            machine.bus.watch("in", lambda _, port, value: paging._write(port, value), mask=_PORT_MASK)
+            machine.bus.watch("in", lambda _, port, value: paging._write(port, value), mask=mask, match=match)
         machine.provide("paging", paging)
 
     @zxplug.hookimpl

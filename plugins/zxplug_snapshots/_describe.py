@@ -1,6 +1,7 @@
 """A snapshot in words, for `zxplug info`."""
 
-from zxplug_snapshots._snapshot import BORDER_MASK, PAGED_BANK_MASK, Snapshot
+from zxplug import printable
+from zxplug_snapshots._snapshot import BORDER_MASK, PAGED_BANK_MASK, Model, Snapshot
 
 _SHADOW_SCREEN, _ROM_1, _PAGING_LOCKED = 0x08, 0x10, 0x20
 
@@ -14,8 +15,10 @@ def describe(snapshot: Snapshot) -> list[str]:
     states = {"halted": snapshot.halted, "just after EI": snapshot.after_ei}
     interrupts = [f"IM {cpu.im}", f"IFF1 {cpu.iff1:d}", f"IFF2 {cpu.iff2:d}"]
     clock = "not recorded" if snapshot.tstates is None else f"{snapshot.tstates:,}"
+    model = snapshot.model
+    computer = model.value if model is Model.PENTAGON else f"{model.value} Spectrum"
     lines = [
-        f"{snapshot.format}, {snapshot.model.value} Spectrum (machine {snapshot.model.machine})",
+        f"{snapshot.format}, {computer} (machine {model.machine})",
         pairs("pc", "sp", "ix", "iy"),
         pairs("af", "bc", "de", "hl"),
         pairs("af_alt", "bc_alt", "de_alt", "hl_alt"),
@@ -38,7 +41,13 @@ def describe(snapshot: Snapshot) -> list[str]:
         "issue 2 keyboard": snapshot.issue2,
         "late timing": snapshot.late_timing,
         "Kempston joystick": snapshot.kempston,
+        "cursor joystick": snapshot.cursor,
+        "a ROM of its own": bool(snapshot.roms),
+        **{f"{name} (not emulated)": True for name in snapshot.unemulated},
     }
     if any(options.values()):
         lines.append("Hardware: " + ", ".join(name for name, fitted in options.items() if fitted))
+    if tape := snapshot.tape:
+        where = "not included" if tape.data is None else f"{len(tape.data):,} bytes"
+        lines.append(f"Tape: {printable(tape.name)} ({where}), at block {tape.block}")
     return lines

@@ -1,39 +1,40 @@
-"""The 128K and the +2 differ only in their ROMs, but the editor's routines lie at other addresses.
+"""ROMs that a snapshot borrows until the next reset.
 
-A snapshot taken in one's menu or BASIC crashes under the other's ROMs, so it borrows its own.
+The 128K and the +2 differ only in their ROMs, but the editor's routines lie at other addresses, so a
+snapshot taken in one's menu or BASIC crashes under the other's. An SZX may also hold a ROM or a cartridge.
 """
+
+import contextlib
 
 import zxplug
 from zxplug_memory import rom_image
 
-ZX128, PLUS2 = "zx128", "plus2"  # as the catalogue's names begin
-_BANKS = ("rom0", "rom1")
+Images = tuple[bytes, ...]
+
+
+def stock(names: tuple[str, ...]) -> Images:
+    """The catalogue's images; none if they are not installed, which a machine with its own ROMs allows."""
+    with contextlib.suppress(zxplug.Error):
+        return tuple(map(rom_image, names))
+    return ()
 
 
 class RomSwitch:
     def __init__(self, bus: zxplug.Bus) -> None:
-        self._banks = [bus.banks[name] for name in _BANKS if name in bus.banks]
-        self._own: list[bytes] = []
-        self.on_loan: str | None = None
+        self._banks = [bus.banks[name] for name in ("rom", "rom0", "rom1") if name in bus.banks]
+        self._own: Images = ()
+        self.on_loan: Images | None = None
 
-    def identify(self) -> str | None:
-        """The set that is in the sockets now; None for other ROMs, and for patched ones."""
-        fitted = [bytes(bank.data) for bank in self._banks]
-        for name in (ZX128, PLUS2):
-            if len(fitted) == len(_BANKS) and fitted == _images(name):
-                return name
-        return None
+    @property
+    def fitted(self) -> Images:
+        return tuple(bytes(bank.data) for bank in self._banks)
 
-    def lend(self, name: str | None) -> None:
-        """Fit the named set, or with None the machine's own again."""
-        if name == self.on_loan:
+    def lend(self, images: Images | None) -> None:
+        """Fit these, or with None the machine's own again."""
+        if images == self.on_loan:
             return
         if self.on_loan is None:
-            self._own = [bytes(bank.data) for bank in self._banks]
-        for bank, image in zip(self._banks, self._own if name is None else _images(name), strict=True):
+            self._own = self.fitted
+        for bank, image in zip(self._banks, images or self._own, strict=True):
             bank.data[:] = image
-        self.on_loan = name
-
-
-def _images(name: str) -> list[bytes]:
-    return [rom_image(f"{name}-{number}") for number in range(len(_BANKS))]
+        self.on_loan = images

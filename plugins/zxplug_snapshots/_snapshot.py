@@ -25,10 +25,11 @@ class Model(enum.Enum):
     ZX48 = "48K"
     ZX128 = "128K"
     PLUS2 = "+2"
+    PENTAGON = "Pentagon"
 
     @property
     def has_paging(self) -> bool:
-        return self in (Model.ZX128, Model.PLUS2)
+        return self not in (Model.ZX16, Model.ZX48)
 
     @property
     def banks(self) -> tuple[int, ...]:
@@ -38,7 +39,14 @@ class Model(enum.Enum):
 
     @property
     def frame_tstates(self) -> int:
-        return 70908 if self.has_paging else 69888
+        return 71680 if self is Model.PENTAGON else 70908 if self.has_paging else 69888
+
+    @property
+    def roms(self) -> tuple[str, ...]:
+        """Their names in the catalogue."""
+        if self is Model.PLUS2:
+            return ("plus2-0", "plus2-1")
+        return ("zx128-0", "zx128-1") if self.has_paging else ("zx48",)
 
     @property
     def interrupt_tstates(self) -> int:
@@ -47,14 +55,7 @@ class Model(enum.Enum):
     @property
     def machine(self) -> str:
         """The built-in machine that runs it."""
-        return "zx128" if self.has_paging else self.name.lower()
-
-
-class UnsupportedModelError(Error):
-    """The file is sound, but for a computer that we do not emulate."""
-
-    def __init__(self, model: str) -> None:
-        super().__init__(f"snapshot of {model}; only the 16K, 48K, 128K and +2 are supported")
+        return "zx128" if self is Model.PLUS2 else self.name.lower()
 
 
 @attrs.frozen(kw_only=True)
@@ -89,6 +90,15 @@ class SoundChip:
     registers: bytes
 
 
+@attrs.frozen
+class Tape:
+    """The cassette in the deck, and the block at the head."""
+
+    name: str
+    data: bytes | None = attrs.field(repr=False)  # None if the snapshot only links to the file `name`
+    block: int
+
+
 @attrs.frozen(kw_only=True)
 class Snapshot:
     model: Model
@@ -104,6 +114,11 @@ class Snapshot:
     issue2: bool = False
     late_timing: bool = False
     kempston: bool = False
+    cursor: bool = False
+    roms: tuple[bytes, ...] = attrs.field(default=(), repr=False)  # in place of `model.roms`
+    tape: Tape | None = None
+    unemulated: tuple[str, ...] = attrs.field(default=(), eq=False)  # plugged in, but not paged in
+    amstrad: bool = attrs.field(default=False, eq=False)  # a +2A or +3, whose ports differ from `model`'s
     names_model: bool = attrs.field(default=True, eq=False)  # or else only its amount of RAM
     format: str = attrs.field(default="", eq=False)  # with its version, for people
     warnings: tuple[str, ...] = attrs.field(default=(), eq=False)

@@ -3,8 +3,12 @@
 import re
 import struct
 import zlib
+from pathlib import PurePath
 
 from zxplug import Error
+from zxplug_snapshots import _relatives
+from zxplug_snapshots import _szx_hardware as hardware
+from zxplug_snapshots._relatives import Relative, UnsupportedModelError
 from zxplug_snapshots._snapshot import (
     BANK_SIZE,
     BANKS_48K,
@@ -14,9 +18,8 @@ from zxplug_snapshots._snapshot import (
     Registers,
     Snapshot,
     SoundChip,
-    UnsupportedModelError,
+    Tape,
     check_interrupt_mode,
-    missing_hardware,
     select_banks,
     trailing_bytes,
 )
@@ -34,45 +37,40 @@ _CREATOR, _CPU, _PORTS, _RAM, _AY, _KEYBOARD, _JOYSTICKS = (
 _LAYOUTS = {
     _CREATOR: struct.Struct("<32sHH"),
     _CPU: struct.Struct("<12H5BIBBH"),
-    _PORTS: struct.Struct("<BBxB4x"),
+    _PORTS: struct.Struct("<BBBB4x"),
     _RAM: struct.Struct("<HB"),
     _AY: struct.Struct("<BB16s"),
     _KEYBOARD: struct.Struct("<I"),  # from version 1.1, the joystick that the keys work follows
-    _JOYSTICKS: struct.Struct("<4xBB"),
+    _JOYSTICKS: struct.Struct("<IBB"),
 }
+_WRITTEN = {**_LAYOUTS, hardware.ROM: hardware.ROM_LAYOUT, hardware.TAPE: hardware.TAPE_LAYOUT}
 _PAIRS = ("af", "bc", "de", "hl", "af_alt", "bc_alt", "de_alt", "hl_alt", "ix", "iy", "sp", "pc")
 _AFTER_EI, _HALTED, _FLAGS_CHANGED = 0x01, 0x02, 0x04
-_COMPRESSED = 0x01
-_AY_ON_48K = 0x02
+_FULLER_BOX, _AY_ON_48K = 0x01, 0x02
 _ISSUE2 = 0x01
-_KEMPSTON, _NO_JOYSTICK = 0, 8
+_KEMPSTON, _CURSOR, _NO_JOYSTICK = 0, 2, 8
+_OTHER_JOYSTICKS = {1: "a Fuller joystick", 6: "a Timex joystick", 7: "a second Timex joystick"}
+_PORT_31_ANSWERS = 0x01  # how Fuse records a Kempston interface that no host device works
+_TIMEX_PORTS, _PLUS3_DRIVES = b"SCLD", b"+3\0\0"
 
-_MODELS = (Model.ZX16, Model.ZX48, Model.ZX128, Model.PLUS2)
-_OTHER_MODELS = {
-    4: "a +2A",
-    5: "a +3",
-    6: "a +3e",
-    7: "a Pentagon 128",
-    8: "a Timex TC2048",
+_MODELS: dict[int, Model | Relative | str] = {
+    0: Model.ZX16,
+    1: Model.ZX48,
+    2: Model.ZX128,
+    3: Model.PLUS2,
+    4: _relatives.PLUS2A,
+    5: _relatives.PLUS3,
+    6: _relatives.PLUS3E,
+    7: Model.PENTAGON,
+    8: _relatives.TC2048,
     9: "a Timex TC2068",
-    10: "a Scorpion",
+    10: _relatives.SCORPION,
     11: "a Spectrum SE",
     12: "a Timex TS2068",
-    13: "a Pentagon 512",
-    14: "a Pentagon 1024",
-    15: "an NTSC 48K",
-    16: "a 128Ke",
-}
-# Blocks that change what is at the bottom of memory. Printers, mice and the like are passed over.
-_OTHER_HARDWARE = {
-    b"ROM\0": "a ROM of its own",
-    b"IF2R": "an Interface 2 cartridge",
-    b"IF1\0": "Interface 1",
-    b"B128": "a Beta 128 disk interface",
-    b"PLSD": "a +D disk interface",
-    b"OPUS": "an Opus Discovery",
-    b"DIDE": "a DivIDE",
-    b"DMMC": "a DivMMC",
+    13: _relatives.PENTAGON_512,
+    14: _relatives.PENTAGON_1024,
+    15: _relatives.NTSC_48K,
+    16: _relatives.ZX128KE,
 }
 _LIBSPECTRUM = re.compile(rb"libspectrum: (\d{1,4})\.(\d{1,4})\.(\d{1,4})")
 
@@ -89,10 +87,10 @@ def read(data: bytes) -> Snapshot:
     _, major, minor, model_number, machine_flags = _HEADER.unpack_from(data)
     if major != _VERSION[0]:
         raise Error(f"SZX version {major}.{minor} is not supported, only 1.x")
-    if model_number >= len(_MODELS):
-        unknown = f"an unknown model (number {model_number})"
-        raise UnsupportedModelError(_OTHER_MODELS.get(model_number, unknown))
-    model = _MODELS[model_number]
+    saved_on = _MODELS.get(model_number, f"an unknown model (number {model_number})")
+    if isinstance(saved_on, str):
+        raise UnsupportedModelError(saved_on)
+    model = saved_on.nearest if isinstance(saved_on, Relative) else saved_on
     blocks, pages, end = _find_blocks(data)
     for needed in (_CPU, _PORTS):
         if needed not in blocks:
@@ -103,16 +101,23 @@ def read(data: bytes) -> Snapshot:
     named = dict(zip(_PAIRS, pairs, strict=True))
     if _swaps_a_and_f(blocks.get(_CREATOR, b"")):
         named |= {name: named[name] >> 8 | (named[name] & 0xFF) << 8 for name in ("af", "af_alt")}
-    border, port_7ffd, port_fe = _LAYOUTS[_PORTS].unpack_from(blocks[_PORTS])
+    border, port_7ffd, own_port, port_fe = _LAYOUTS[_PORTS].unpack_from(blocks[_PORTS])
     if minor < 1:  # these bytes were reserved
         cpu_flags = port_fe = 0
     ay = None
+    warnings: list[str] = []
+    unemulated = list(hardware.unemulated(blocks, model, warnings))
     if _AY in blocks:
         ay_flags, *chip = _LAYOUTS[_AY].unpack_from(blocks[_AY])
         ay = SoundChip(*chip) if model.has_paging or ay_flags & _AY_ON_48K else None
-    keyboard = blocks.get(_KEYBOARD, bytes(4))
-    warnings = [missing_hardware(name) for tag, name in _OTHER_HARDWARE.items() if tag in blocks]
-    return Snapshot(
+        if ay_flags & _FULLER_BOX:
+            unemulated.append("a Fuller Box")
+    keyboard, players = blocks.get(_KEYBOARD, bytes(4)), blocks.get(_JOYSTICKS, bytes(4))
+    joysticks = keyboard[4:5] + players[4:6]
+    unemulated += [name for number, name in _OTHER_JOYSTICKS.items() if number in joysticks]
+    roms = hardware.read_roms(blocks, model, warnings)
+    tape = hardware.read_tape(blocks.get(hardware.TAPE), warnings)
+    snapshot = Snapshot(
         model=model,
         registers=Registers(
             **named,
@@ -132,11 +137,18 @@ def read(data: bytes) -> Snapshot:
         port_7ffd=port_7ffd if model.has_paging else 0,
         ay=ay,
         issue2=bool(keyboard[0] & _ISSUE2),
-        late_timing=bool(machine_flags & _LATE_TIMING),
-        kempston=_KEMPSTON in keyboard[4:5] + blocks.get(_JOYSTICKS, b"")[4:6],
+        late_timing=bool(machine_flags & _LATE_TIMING) and model is not Model.PENTAGON,
+        kempston=_KEMPSTON in joysticks or bool(players[0] & _PORT_31_ANSWERS),
+        cursor=_CURSOR in joysticks,
+        roms=roms,
+        tape=tape,
+        unemulated=tuple(unemulated),
         format=f"SZX version {major}.{minor}",
         warnings=(*warnings, *trailing_bytes(len(data) - end)),
     )
+    if saved_on is _relatives.TC2048:
+        own_port = int.from_bytes(blocks.get(_TIMEX_PORTS, b"")[1:2])
+    return saved_on.stand_in(snapshot, own_port) if isinstance(saved_on, Relative) else snapshot
 
 
 def write(snapshot: Snapshot) -> bytes:
@@ -146,26 +158,42 @@ def write(snapshot: Snapshot) -> bytes:
     interrupt_left = max(model.interrupt_tstates - tstates, 0)
     pairs = (getattr(cpu, name) for name in _PAIRS)
     state = (cpu.i, cpu.r, cpu.iff1, cpu.iff2, cpu.im, tstates, interrupt_left, flags, cpu.memptr)
+    model_number = next(number for number, each in _MODELS.items() if each is model)
+    joysticks = [_KEMPSTON] * snapshot.kempston + [_CURSOR] * snapshot.cursor + [_NO_JOYSTICK] * 2
     parts = [
-        _HEADER.pack(_SIGNATURE, *_VERSION, _MODELS.index(model), _LATE_TIMING * snapshot.late_timing),
+        _HEADER.pack(_SIGNATURE, *_VERSION, model_number, _LATE_TIMING * snapshot.late_timing),
         _block(_CREATOR, b"zxplug", 0, 0, tail=b"\0"),
         _block(_CPU, *pairs, *state),
-        _block(_PORTS, snapshot.port_fe & BORDER_MASK, snapshot.port_7ffd, snapshot.port_fe),
+        _block(_PORTS, snapshot.port_fe & BORDER_MASK, snapshot.port_7ffd, 0, snapshot.port_fe),
         _block(_KEYBOARD, _ISSUE2 * snapshot.issue2, tail=bytes([_NO_JOYSTICK])),
-        _block(_JOYSTICKS, _KEMPSTON if snapshot.kempston else _NO_JOYSTICK, _NO_JOYSTICK),
+        _block(_JOYSTICKS, _PORT_31_ANSWERS * snapshot.kempston, *joysticks[:2]),
     ]
     if snapshot.ay:
         ay_flags = 0 if model.has_paging else _AY_ON_48K
         parts.append(_block(_AY, ay_flags, snapshot.ay.selected, snapshot.ay.registers))
+    if roms := b"".join(snapshot.roms):
+        parts.append(_block(hardware.ROM, hardware.COMPRESSED, len(roms), tail=zlib.compress(roms)))
+    if snapshot.tape:
+        parts.append(_tape_block(snapshot.tape))
     # RAM goes last, so that a file cut short anywhere is seen to be. A 16K gets the 48K's banks, without
     # which snapconv crashes.
     for bank in model.banks if model.has_paging else BANKS_48K:
-        parts.append(_block(_RAM, _COMPRESSED, bank, tail=zlib.compress(snapshot.ram.get(bank, NO_RAM))))
+        packed = zlib.compress(snapshot.ram.get(bank, NO_RAM))
+        parts.append(_block(_RAM, hardware.COMPRESSED, bank, tail=packed))
     return b"".join(parts)
 
 
+def _tape_block(tape: Tape) -> bytes:
+    if tape.data is None:
+        link = tape.name.encode("cp1252", errors="replace") + b"\0"
+        return _block(hardware.TAPE, tape.block, 0, 0, len(link), b"", tail=link)
+    flags, packed = hardware.TAPE_EMBEDDED | hardware.TAPE_COMPRESSED, zlib.compress(tape.data)
+    extension = PurePath(tape.name).suffix[1:].encode("cp1252", errors="replace")
+    return _block(hardware.TAPE, tape.block, flags, len(tape.data), len(packed), extension, tail=packed)
+
+
 def _block(tag: bytes, *fields: int | bytes, tail: bytes = b"") -> bytes:
-    body = _LAYOUTS[tag].pack(*fields) + tail
+    body = _WRITTEN[tag].pack(*fields) + tail
     return _BLOCK_HEADER.pack(tag, len(body)) + body
 
 
@@ -179,9 +207,9 @@ def _find_blocks(data: bytes) -> tuple[dict[bytes, bytes], dict[int, bytes], int
         if start > len(data):
             break
         tag, length = _BLOCK_HEADER.unpack_from(data, position)
-        if start + length > len(data) and tag in _LAYOUTS:
+        if start + length > len(data) and tag in _WRITTEN:
             raise Error(f"cut off inside the {_tag_name(tag)} block of the SZX snapshot")
-        if start + length > len(data) or not tag[:1].isalnum():
+        if start + length > len(data) or not (tag[:1].isalnum() or tag == _PLUS3_DRIVES):
             break
         if tag in _LAYOUTS and length < _LAYOUTS[tag].size:
             raise Error(f"damaged: the {_tag_name(tag)} block of the SZX snapshot has only {length} bytes")
@@ -200,15 +228,9 @@ def _tag_name(tag: bytes) -> str:
 
 def _unpack_page(block: bytes) -> bytes:
     flags, bank = _LAYOUTS[_RAM].unpack_from(block)
-    plain, whole = block[_LAYOUTS[_RAM].size :], True
-    if flags & _COMPRESSED:
-        stream = zlib.decompressobj()
-        try:
-            plain = stream.decompress(plain, BANK_SIZE + 1)
-            whole = stream.eof
-        except zlib.error:
-            whole = False
-    if not whole or len(plain) != BANK_SIZE:
+    stored = block[_LAYOUTS[_RAM].size :]
+    plain = hardware.inflate(stored, BANK_SIZE) if flags & hardware.COMPRESSED else stored
+    if plain is None or len(plain) != BANK_SIZE:
         raise Error(f"damaged: RAM bank {bank} of the SZX snapshot does not unpack to {BANK_SIZE:,} bytes")
     return plain
 

@@ -10,6 +10,8 @@ import struct
 import attrs
 
 from zxplug import Error
+from zxplug_snapshots import _relatives
+from zxplug_snapshots._relatives import Relative, UnsupportedModelError
 from zxplug_snapshots._snapshot import (
     BANK_SIZE,
     BORDER_MASK,
@@ -19,7 +21,6 @@ from zxplug_snapshots._snapshot import (
     Registers,
     Snapshot,
     SoundChip,
-    UnsupportedModelError,
     check_interrupt_mode,
     missing_hardware,
     select_banks,
@@ -38,6 +39,7 @@ _VERSIONS = {23: 2, 54: 3, 55: 3}  # by the length of the second header
 _AY_FITTED, _FULLER_BOX, _MODIFIED_MODEL = 0x04, 0x40, 0x80  # of byte 37
 _V3_EXTENSION = struct.Struct("<HBxBBBB23x")
 _V3_OFFSET = _HEADER.size + _EXTENSION.size
+_PORT_1FFD_OFFSET = _V3_OFFSET + _V3_EXTENSION.size  # only in the longest header
 _YES = 0xFF
 
 _PAGE_HEADER = struct.Struct("<HB")
@@ -51,26 +53,28 @@ _END_MARK = b"\x00\xed\xed\x00"
 # Two EDs are already a run, and the byte after a lone ED never starts one.
 _COMPRESSIBLE = re.compile(rb"\xed{2,255}|(?P<lone>\xed.)|(.)\2{4,254}", re.DOTALL)
 
-_HARDWARE_48K, _HARDWARE_128K, _HARDWARE_PLUS2 = 0, 4, 12
-_MODELS = {
-    2: {0: Model.ZX48, 1: Model.ZX48, 3: Model.ZX128, 4: Model.ZX128, _HARDWARE_PLUS2: Model.PLUS2},
-    3: dict.fromkeys((0, 1, 3), Model.ZX48)
-    | dict.fromkeys((4, 5, 6), Model.ZX128)
-    | {_HARDWARE_PLUS2: Model.PLUS2},
-}
-_WITH_INTERFACE_1 = {2: (1, 4), 3: (1, 5)}
-_MODIFIED_MODELS = {Model.ZX48: Model.ZX16, Model.ZX128: Model.PLUS2}
-_OTHER_MODELS = {
-    2: "a SamRam",
-    7: "a +3",
-    8: "a +3",
-    9: "a Pentagon 128",
-    10: "a Scorpion",
-    11: "a Didaktik Kompakt",
-    13: "a +2A",
-    14: "a Timex TC2048",
+_HARDWARE_48K, _HARDWARE_128K, _HARDWARE_PENTAGON = 0, 4, 9
+_MODELS: dict[int, Model | Relative | str] = {
+    **dict.fromkeys((0, 1, 3), Model.ZX48),
+    2: _relatives.SAMRAM,
+    **dict.fromkeys((4, 5, 6), Model.ZX128),
+    **dict.fromkeys((7, 8), _relatives.PLUS3),
+    9: Model.PENTAGON,
+    10: _relatives.SCORPION,
+    11: _relatives.DIDAKTIK,
+    12: Model.PLUS2,
+    13: _relatives.PLUS2A,
+    14: _relatives.TC2048,
     15: "a Timex TC2068",
     128: "a Timex TS2068",
+}
+_AS_VERSION_3 = {3: 4, 4: 5}  # version 2's numbers for a 128K, without and with Interface 1
+_INTERFACE_1, _MGT = "Interface 1", "a +D or DISCiPLE"
+_INTERFACES = {1: _INTERFACE_1, 3: _MGT, 5: _INTERFACE_1, 6: _MGT}
+_MODIFIED_MODELS: dict[Model | Relative, Model | Relative] = {
+    Model.ZX48: Model.ZX16,
+    Model.ZX128: Model.PLUS2,
+    _relatives.PLUS3: _relatives.PLUS2A,
 }
 
 
@@ -126,6 +130,7 @@ def write(snapshot: Snapshot) -> bytes:
     )  # fmt: skip
     # A 16K or +2 goes in as a modified 48K or 128K, which programs that know neither can still run.
     hardware = _HARDWARE_128K if model.has_paging else _HARDWARE_48K
+    hardware = _HARDWARE_PENTAGON if model is Model.PENTAGON else hardware
     options = _MODIFIED_MODEL * (model in _MODIFIED_MODELS.values())
     options |= _AY_FITTED * (snapshot.ay is not None and not model.has_paging)
     ay = snapshot.ay or SoundChip(0, bytes(16))
@@ -206,11 +211,13 @@ def _read_version_1(data: bytes, registers: Registers) -> Snapshot:
 
 
 def _read_extended(data: bytes, registers: Registers) -> Snapshot:
-    length, pc, hardware, port_7ffd, if1_paged, options, *ay = _EXTENSION.unpack_from(data, _HEADER.size)
+    length, pc, hardware, port_7ffd, byte_36, options, *ay = _EXTENSION.unpack_from(data, _HEADER.size)
     if length not in _VERSIONS:
         raise Error(f"damaged, or not a Z80 snapshot: no version has a second header of {length:,} bytes")
     version = _VERSIONS[length]
-    model = _model(version, hardware, bool(options & _MODIFIED_MODEL))
+    hardware = _AS_VERSION_3.get(hardware, hardware) if version == 2 else hardware
+    saved_on = _saved_on(hardware, bool(options & _MODIFIED_MODEL))
+    model = saved_on.nearest if isinstance(saved_on, Relative) else saved_on
     pages, end = _find_pages(data, _HEADER.size + 2 + length)
     ram = {}
     for page, bank in _page_numbers(model).items():
@@ -218,36 +225,44 @@ def _read_extended(data: bytes, registers: Registers) -> Snapshot:
             ram[bank] = _unpack_page(page, *pages[page])
     ram = select_banks(model, ram)
 
-    paged_roms = {"Interface 1": if1_paged if hardware in _WITH_INTERFACE_1[version] else 0}
+    interface = _INTERFACES.get(hardware)
+    paged_roms = {_INTERFACE_1: byte_36 if interface == _INTERFACE_1 else 0}
     tstates = None
     if version == 3:
         countdown, quarter, mgt_paged, multiface_paged, _, _ = _V3_EXTENSION.unpack_from(data, _V3_OFFSET)
-        paged_roms |= {"+D or DISCiPLE": mgt_paged, "Multiface": multiface_paged}
+        paged_roms |= {_MGT: mgt_paged, "a Multiface": multiface_paged}
         # The high counter is 3 in the first quarter of a frame; the low one counts down within each.
-        tstates = ((quarter + 1) % 4 + 1) * (model.frame_tstates // 4) - 1 - countdown
+        tstates = ((quarter + 1) % 4 + 1) * (saved_on.frame_tstates // 4) - 1 - countdown
         tstates = max(tstates, 0)
     # Real files set these flags idly; they matter when such a ROM is running.
     running = [name for name, paged in paged_roms.items() if paged == _YES and pc < BANK_SIZE]
-    warnings = [missing_hardware(f"the {name} ROM paged in") for name in running]
+    warnings = [missing_hardware(f"the ROM of {name} paged in") for name in running]
+    unemulated = [interface] if interface and interface not in running else []
     has_ay = options & (_AY_FITTED | _FULLER_BOX) == _AY_FITTED
-    return Snapshot(
+    if options & _AY_FITTED and options & _FULLER_BOX:
+        unemulated.append("a Fuller Box")
+    snapshot = Snapshot(
         model=model,
         registers=attrs.evolve(registers, pc=pc),
         ram=ram,
         tstates=tstates,
         port_7ffd=port_7ffd if model.has_paging else 0,
         ay=SoundChip(*ay) if model.has_paging or has_ay else None,
+        unemulated=tuple(unemulated),
         format=f"Z80 version {version}",
         warnings=(*warnings, *trailing_bytes(len(data) - end)),
     )
+    if not isinstance(saved_on, Relative):
+        return snapshot
+    port_1ffd = data[_PORT_1FFD_OFFSET] if _HEADER.size + 2 + length > _PORT_1FFD_OFFSET else 0
+    return saved_on.stand_in(snapshot, byte_36 if saved_on is _relatives.TC2048 else port_1ffd)
 
 
-def _model(version: int, hardware: int, modified: bool) -> Model:
-    model = _MODELS[version].get(hardware)
-    if model is None:
-        name = _OTHER_MODELS.get(hardware, f"an unknown model (number {hardware})")
-        raise UnsupportedModelError("a +2A" if modified and name == "a +3" else name)
-    return _MODIFIED_MODELS.get(model, model) if modified else model
+def _saved_on(hardware: int, modified: bool) -> Model | Relative:
+    found = _MODELS.get(hardware, f"an unknown model (number {hardware})")
+    if isinstance(found, str):
+        raise UnsupportedModelError(found)
+    return _MODIFIED_MODELS.get(found, found) if modified else found
 
 
 def _find_pages(data: bytes, position: int) -> tuple[dict[int, tuple[bytes, bool]], int]:

@@ -12,9 +12,12 @@ import attrs
 import zxplug
 from zxplug_ula._palette import palette_from
 from zxplug_ula._screen import ULA_PORT, Screen
-from zxplug_ula._timing import MODELS, SCREEN_BYTES, contention
+from zxplug_ula._timing import MODELS, PAPER_LINES, SCREEN_BYTES, Timing, contention
 
 __all__ = ["Plugin", "Screen"]
+
+_BORDER_LINES, _LEFT_BORDER_TSTATES, _VISIBLE_LINE_TSTATES = 48, 24, 176
+_LONGEST_FRAME = 1 << 20
 
 
 class Plugin:
@@ -27,13 +30,17 @@ class Plugin:
         timing: Literal["early", "late"] = "early"
         palette: str | tuple[str, ...] = "standard"
         banks: tuple[str, ...] = ("ram5",)  # those that it can show; the first, after a reset
+        # For clones: what differs from `model`. With a line's length given, the frame is the clock's.
+        line_tstates: int | None = None
+        first_pixel: int | None = None
+        interrupt_tstates: int | None = None
+        contention: bool = True
+        floating_bus: bool = True
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
         late = settings.timing == "late"
-        timing = attrs.evolve(MODELS[settings.model], paper=MODELS[settings.model].paper + late)
-        if timing.frame != machine.frame_tstates:
-            raise zxplug.SettingError("model", f"needs frame_tstates = {timing.frame} in [clock]")
+        timing = _timing(settings, machine.frame_tstates)
         screen_banks = [name for name, bank in machine.bus.banks.items() if len(bank.data) >= SCREEN_BYTES]
         for name in settings.banks or ("",):
             if name not in screen_banks:
@@ -46,6 +53,12 @@ class Plugin:
         self._screen = Screen(self._bus, timing, banks, palette_from(settings.palette), late)
         self._interrupt_timer = machine.scheduler.timer("ula.interrupt", self._interrupt)
         machine.provide("screen", self._screen)
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_addoption(self, parser: Any) -> None:
+        from zxplug_ula._options import add_options
+
+        add_options(parser)
 
     def _interrupt(self) -> None:
         self._bus.interrupt(self._bus.tstates - self._bus.frame_position() + self._timing.interrupt)
@@ -63,3 +76,34 @@ class Plugin:
     @zxplug.hookimpl
     def zxplug_restore(self, state: Any) -> None:
         self._screen._restore(state)
+
+
+def _timing(settings: Plugin.Settings, frame: int) -> Timing:
+    model = MODELS[settings.model]
+    if settings.line_tstates is None and frame != model.frame:
+        raise zxplug.SettingError("model", f"needs frame_tstates = {model.frame} in [clock]")
+
+    def setting(key: str, default: int, lowest: int, highest: int) -> int:
+        value: int = default if getattr(settings, key) is None else getattr(settings, key)
+        if not lowest <= value <= highest:
+            raise zxplug.SettingError(key, f"must be from {lowest} to {highest} in this frame, not {value}")
+        return value
+
+    # The whole picture must fall within one frame.
+    lines = 2 * _BORDER_LINES + PAPER_LINES
+    if not lines * _VISIBLE_LINE_TSTATES <= frame <= _LONGEST_FRAME:
+        problem = f"needs frame_tstates from {lines * _VISIBLE_LINE_TSTATES} to {_LONGEST_FRAME} in [clock]"
+        raise zxplug.SettingError("line_tstates", problem)
+    line = setting("line_tstates", model.line, _VISIBLE_LINE_TSTATES, frame // lines)
+    if frame % line:
+        raise zxplug.SettingError("line_tstates", f"must divide frame_tstates, which is {frame}")
+    earliest = _BORDER_LINES * line + _LEFT_BORDER_TSTATES
+    latest = earliest + frame - (lines - 1) * line - _VISIBLE_LINE_TSTATES
+    return Timing(
+        line=line,
+        lines=frame // line,
+        paper=setting("first_pixel", model.paper, earliest, latest) + (settings.timing == "late"),
+        interrupt=setting("interrupt_tstates", model.interrupt, 1, line),
+        contends=settings.contention,
+        floats=settings.floating_bus,
+    )

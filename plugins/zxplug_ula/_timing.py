@@ -18,6 +18,8 @@ class Timing:
     lines: int
     paper: int  # the first paper pixel is drawn; contention starts 1 earlier, the first fetch is 2 later
     interrupt: int  # how long the line stays active
+    contends: bool = True
+    floats: bool = True  # an unclaimed port reads what is being fetched
 
     @property
     def frame(self) -> int:
@@ -37,6 +39,8 @@ def pixel_row(y: int) -> int:
 
 @functools.cache
 def contention(timing: Timing) -> bytes:
+    if not timing.contends:
+        return bytes(timing.frame)
     line = (_WAITS * (_FETCH_TSTATES // 8)).ljust(timing.line, b"\0")
     return (bytes(timing.paper - 1) + line * PAPER_LINES).ljust(timing.frame, b"\0")
 
@@ -45,7 +49,7 @@ def contention(timing: Timing) -> bytes:
 def fetches(timing: Timing) -> "array[int]":
     """The offset that the ULA reads in each T-state, or -1: pixels, attribute, pixels, attribute, 4 idle."""
     offsets = array("h", [-1]) * timing.frame
-    for y in range(PAPER_LINES):
+    for y in range(PAPER_LINES if timing.floats else 0):
         start = timing.paper + 2 + y * timing.line
         pixels, colours = pixel_row(y), ATTRIBUTES + (y >> 3) * 32
         for phase, first in enumerate((pixels, colours, pixels + 1, colours + 1)):

@@ -56,7 +56,8 @@ def sample(model=Model.ZX48, seed=0, **changes):
         port_7ffd=rng.randrange(64) if model.has_paging else 0,
         ay=SoundChip(rng.randrange(16), rng.randbytes(16)) if model.has_paging or flag() else None,
     )
-    return attrs.evolve(snapshot, **changes)
+    late = snapshot.late_timing and model is not Model.PENTAGON  # which has no such variant
+    return attrs.evolve(snapshot, **{"late_timing": late, **changes})
 
 
 def with_registers(snapshot, **changes):
@@ -229,10 +230,10 @@ def test_szx_limits():
 
 @pytest.mark.parametrize(
     ("suffix", "offset", "number", "name"),
-    [("z80", 34, 7, "+3"), ("z80", 34, 99, "number 99"), ("szx", 6, 7, "Pentagon"), ("szx", 6, 4, "+2A")],
+    [("z80", 34, 15, "TC2068"), ("z80", 34, 99, "number 99"), ("szx", 6, 11, "SE"), ("szx", 6, 12, "TS2068")],
 )
 def test_other_models_are_named(suffix, offset, number, name):
-    with pytest.raises(zxplug.Error, match=re.escape(name) + r".*16K, 48K, 128K and \+2"):
+    with pytest.raises(zxplug.Error, match=re.escape(name) + r".*16K, 48K, 128K, \+2 and Pentagon"):
         FORMATS[suffix].read(patched(FORMATS[suffix].write(sample()), offset, number))
 
 
@@ -309,7 +310,8 @@ def assert_snapdump_agrees(path, snapshot):
             "REGISTERS", "registers"
         )
     if path.suffix != ".sna":  # Fuse takes a 128K SNA for a Pentagon's
-        assert f"machine: Spectrum {snapshot.model.value}\n" in dump
+        name = "Pentagon 128K" if snapshot.model is Model.PENTAGON else f"Spectrum {snapshot.model.value}"
+        assert f"machine: {name}\n" in dump
 
 
 @needs_fuse_utils
@@ -376,7 +378,14 @@ def test_we_read_skoolkits(suffix, model, tmp_path):
             "p128.z80",
             "pplus2.z80",
         ),
-        *("tape_48.szx", "tape_128.szx", "tape_128_usr0.szx", "arkanoid_zx128k.z80", "chase_hq.z80"),
+        *(
+            "tape_48.szx",
+            "tape_128.szx",
+            "tape_128_usr0.szx",
+            "tape_pentagon.szx",
+            "arkanoid_zx128k.z80",
+            "chase_hq.z80",
+        ),
     ],
 )
 def test_real_files_read_as_fuse_reads_them(name):
