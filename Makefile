@@ -1,7 +1,7 @@
 # Every target sets up what it needs in .venv first.
 PYTHON ?= python3
 BIN := .venv/bin
-DECLARATIONS := $(wildcard core/*/*.pxd plugins/*/*.pxd)
+DECLARATIONS := $(shell find core plugins -name '*.pxd')
 
 .PHONY: run test test-uncompiled test-slow lint accuracy benchmark setup clean
 
@@ -45,4 +45,5 @@ setup: .venv/built
 	@touch $@
 
 clean:
-	rm -rf .venv build dist plugins/*.egg-info core/*/*.so plugins/*/*.so
+	rm -rf .venv build dist plugins/*.egg-info
+	find core plugins -name '*.so' -delete

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from zxplug._cli import main
+from zxplug_cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -23,6 +23,14 @@ def pytest_sessionstart(session):
             raise pytest.UsageError(
                 f"{extension.relative_to(root)} is older than its source: run `make setup`"
             )
+
+
+@pytest.fixture(autouse=True, scope="session")
+def away_from_the_users_folders(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME"):
+            patch.setenv(name, str(tmp_path_factory.mktemp("home")))
+        yield
 
 
 @pytest.fixture

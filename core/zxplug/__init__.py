@@ -1,18 +1,39 @@
 """An emulation framework: a scheduler and a bus, and plugins for everything else."""
 
+from typing import TYPE_CHECKING
+
 from zxplug import _uncompiled  # noqa: F401  # first, since it decides how the rest are imported
-from zxplug._errors import Error, LimitReached, MissingDeviceError, SettingError, require_int, suggest
-from zxplug._files import decode_text, printable, read_file, write_file, writing
+from zxplug._assembly.marks import hookimpl
+from zxplug._assembly.plan import Plan
+from zxplug._assembly.plugins import Plugins
+from zxplug._assembly.settings import SettingText
+from zxplug._errors import (
+    Error,
+    LimitReached,
+    MissingDeviceError,
+    OutputError,
+    SettingError,
+    parse_address,
+    require_callable,
+    require_int,
+    suggest,
+)
+from zxplug._files import decode_text, printable, read_file, require_writable, write_file, writing
 from zxplug._formats import FileFormat, FileWarning, Fit, Formats, MediaFile
-from zxplug._job import Job
-from zxplug._machine import Machine, State
+from zxplug._machine import Machine
+from zxplug._machine.state import State
 from zxplug._memory import Memory
-from zxplug._plugins import hookimpl
 from zxplug._scheduler import Scheduler, Timer
 from zxplug._version import __version__
-from zxplug._wiring import Bank, Handle, Location, Processor
+from zxplug._wiring import Bank, Handle, Location
 from zxplug.bus import Bus
+from zxplug.contracts import Processor
 from zxplug.log import Log
+
+if TYPE_CHECKING:
+    from zxplug_cli import Job
+else:
+    from zxplug._moved import forward as __getattr__  # noqa: F401
 
 __all__ = [
     "Bank",
@@ -31,17 +52,24 @@ __all__ = [
     "MediaFile",
     "Memory",
     "MissingDeviceError",
+    "OutputError",
+    "Plan",
+    "Plugins",
     "Processor",
     "Scheduler",
     "SettingError",
+    "SettingText",
     "State",
     "Timer",
     "__version__",
     "decode_text",
     "hookimpl",
+    "parse_address",
     "printable",
     "read_file",
+    "require_callable",
     "require_int",
+    "require_writable",
     "suggest",
     "write_file",
     "writing",

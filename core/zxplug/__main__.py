@@ -1,5 +1,5 @@
 import sys
 
-from zxplug._cli import main
+from zxplug_cli import main
 
 sys.exit(main())

@@ -1,6 +1,7 @@
 """The errors that a user can cause, and helpers that word them."""
 
 import operator
+import re
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
@@ -13,6 +14,10 @@ class Error(Exception):
 
 class LimitReached(Error):
     """A run used up its frames or T-states before its `until` condition came true."""
+
+
+class OutputError(Error):
+    """A file could not be written. Whatever was writing it has stopped, so the machine can go on."""
 
 
 class MissingDeviceError(Error, AttributeError):
@@ -51,11 +56,37 @@ def require_int(what: str, value: Any, lowest: int, highest: int) -> int:
     except TypeError:
         raise Error(f"{what} must be a whole number, not {value!r}") from None
     if not lowest <= number <= highest:
-        raise Error(f"{what} must be from {lowest} to {highest}, not {number}")
+        shown = number if number.bit_length() < 200 else "a huge number"
+        raise Error(f"{what} must be from {lowest} to {highest}, not {shown}")
     return number
 
 
-def require_callable(handler: _F) -> _F:
+def require_callable(handler: _F, what: str = "the handler") -> _F:
+    """`handler`, or an Error that names `what`."""
     if not callable(handler):
-        raise Error(f"the handler must be a function, not {handler!r}")
+        raise Error(f"{what} must be a function, not {handler!r}")
     return handler
+
+
+def require_bytes(what: str, values: Any) -> bytes:
+    """The values as bytes. `bytes` alone would take an array of wide integers for its raw memory."""
+    try:
+        return bytes(values if isinstance(values, bytes | bytearray) else iter(values))
+    except (TypeError, ValueError):
+        raise Error(f"{what} must be whole numbers from 0 to 255") from None
+
+
+def require_addresses(addresses: int | range) -> range:
+    if not isinstance(addresses, range):
+        address = require_int("the address", addresses, 0, 0xFFFF)
+        return range(address, address + 1)
+    if addresses.step != 1 or not 0 <= addresses.start < addresses.stop <= 0x10000:
+        raise Error(f"{addresses} is not a run of addresses within 0 to 0xFFFF")
+    return addresses
+
+
+def parse_address(text: str) -> int | None:
+    """The number that "0x11CB", "$11CB", "#11CB" or "4555" spells; None for other text, such as a name."""
+    if match := re.fullmatch(r"(?:0[xX]|[$#])([0-9A-Fa-f]{1,32})|([0-9]{1,32})", text.strip()):
+        return int(match[1], 16) if match[1] else int(match[2])
+    return None

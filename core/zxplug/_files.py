@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from zxplug._errors import Error
+from zxplug._errors import Error, OutputError
 
 MAX_FILE_BYTES = 512 << 20  # a 45-minute stereo recording of a tape
 
@@ -46,11 +46,33 @@ def read_file(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> byte
     return bytes(data)
 
 
+def require_writable(path: str | os.PathLike[str]) -> None:
+    """Raise the Error that writing to `path` is sure to, so that it can be said before a long run."""
+    target = os.path.realpath(require_path(path))
+    folder, reason = os.path.dirname(target), ""
+    try:
+        mode = os.stat(path).st_mode
+    except FileNotFoundError:
+        mode = stat.S_IFREG | stat.S_IWUSR
+        reason = "" if os.path.isdir(folder) else "no such folder"
+    except OSError as error:
+        mode, reason = 0, str(error.strerror)
+    if stat.S_ISDIR(mode) or os.fspath(path).endswith(os.sep):
+        reason = reason or "it is a folder"
+    elif not mode & 0o222:  # renaming over it would work, and so would anything that root does
+        reason = reason or "it is read-only"
+    elif stat.S_ISREG(mode) and not os.access(folder, os.W_OK | os.X_OK):
+        reason = reason or "its folder is read-only"
+    if reason:
+        raise OutputError(f"{path}: cannot write: {reason}")
+
+
 @contextlib.contextmanager
 def writing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Open a file that takes the place of `path` only if the block ends without an exception."""
-    target = Path(os.path.realpath(require_path(path)))
-    partial = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
+    require_writable(path)
+    target = Path(os.path.realpath(path))
+    partial = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.part")
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # a device or pipe must not be replaced
             with open(path, "wb") as file:
@@ -62,6 +84,7 @@ def writing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():
+                require_writable(path)  # a recording can be open for a long time
                 partial.chmod(stat.S_IMODE(target.stat().st_mode))
             partial.replace(target)
         finally:
@@ -69,7 +92,7 @@ def writing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     except OSError as error:
         if hasattr(error, "__notes__"):  # a plugin's own failure, passing through the block
             raise
-        raise Error(f"{path}: cannot write: {error.strerror or error}") from None
+        raise OutputError(f"{path}: cannot write: {error.strerror or error}") from None
 
 
 def write_file(path: str | os.PathLike[str], data: bytes) -> None:

@@ -7,16 +7,14 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
 import attrs
 
-from zxplug._errors import Error, suggest
+from zxplug._errors import Error
 from zxplug._files import printable, read_file
 
-if TYPE_CHECKING:
-    from zxplug._machine import Machine
-
+_T = TypeVar("_T")
 _MAX_NESTING = 3
 
 
@@ -38,6 +36,7 @@ class MediaFile:
 
     name: str
     data: bytes = attrs.field(repr=False)
+    _parsed: dict[object, Any] = attrs.field(factory=dict, init=False, repr=False, eq=False)
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "MediaFile":
@@ -47,6 +46,13 @@ class MediaFile:
     def extension(self) -> str:
         """In lower case, with its dot."""
         return PurePath(self.name).suffix.lower()
+
+    def parsed(self, parse: Callable[["MediaFile"], _T]) -> _T:
+        """`parse(self)`, worked out once, since choosing a machine and loading both read the file."""
+        if parse not in self._parsed:
+            self._parsed[parse] = parse(self)
+        result: _T = self._parsed[parse]
+        return result
 
     def warn(self, problem: str) -> None:
         warnings.warn(printable(f"{self.name}: {problem}"), FileWarning, stacklevel=2)
@@ -123,7 +129,7 @@ class Formats:
                     )
                 if found.unpack is None:
                     return found, file
-                taken = {key: options.pop(key) for key in _option_names(found.unpack) if key in options}
+                taken = {key: options.pop(key) for key in option_names(found.unpack) if key in options}
                 file = found.unpack(file, self, **taken)
         raise Error(printable(f"{file.name}: archives are nested more than {_MAX_NESTING} deep"))
 
@@ -143,22 +149,12 @@ class Formats:
         extension = PurePath(path).suffix.lower()
         savers = {ext: f.save for f in reversed(self._formats) if f.save for ext in f.extensions}
         if extension not in savers:
-            raise Error(
-                f"{path}: cannot save as {extension or 'a file with no extension'}{suggest('', savers)}"
-            )
+            kind = extension or "a file with no extension"
+            raise Error(f"{path}: cannot save as {kind}; choose from {', '.join(sorted(savers)) or 'none'}")
         return savers[extension]
 
 
-def call_with_options(
-    function: Callable[..., Any], machine: "Machine", what: Any, options: Mapping[str, Any]
-) -> Any:
-    if options and not any(p.kind is p.VAR_KEYWORD for p in inspect.signature(function).parameters.values()):
-        for key in options.keys() - (known := _option_names(function)):
-            raise Error(f"this format has no option {key!r}{suggest(key, known)}")
-    return function(machine, what, **options)
-
-
-def _option_names(function: Callable[..., Any]) -> list[str]:
+def option_names(function: Callable[..., Any]) -> list[str]:
     return list(inspect.signature(function).parameters)[2:]
 
 

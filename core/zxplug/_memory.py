@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import overload
 
-from zxplug._errors import Error, require_int
+from zxplug._errors import Error, require_bytes, require_int
 from zxplug.bus import Bus
 
 
@@ -41,10 +41,7 @@ class Memory:
             self._bus.poke(require_int("the address", where, 0, 0xFFFF), require_int("a byte", value, 0, 255))
             return
         start, stop = _bounds(where)
-        try:
-            data = bytes(iter(value))  # type: ignore[arg-type]
-        except (TypeError, ValueError) as problem:
-            raise Error(f"a slice of memory takes bytes: {problem}") from None
+        data = require_bytes("a slice of memory takes bytes, which", value)
         if where.stop is None:
             stop = min(stop, start + len(data))
         if len(data) != stop - start or where.step not in (None, 1):

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from zxplug._errors import Error, require_callable, require_int
-from zxplug._wiring import Processor
 from zxplug.bus import Bus
+from zxplug.contracts import Processor
 
 NEVER = 1 << 62
 _NEVER = NEVER  # the same as a C variable
@@ -18,6 +18,7 @@ class Timer:
         self._callback = require_callable(callback)
         self._due = _NEVER
         self._period = 0
+        self._fired_due = self._fired_visit = -1
 
     @property
     def due(self) -> int | None:
@@ -25,9 +26,13 @@ class Timer:
         return None if self._due == _NEVER else self._due
 
     def start(self, at: int, period: int = 0) -> None:
-        """Call back at T-state `at`, and every `period` T-states from there if that is given."""
-        self._due = require_int("a timer's T-state", at, 0, _NEVER - 1)
+        """Call back at T-state `at`, and every `period` T-states from there if that is given.
+
+        A timer that a callback restarts for no later than it was last due waits for one more instruction.
+        """
+        at = require_int("a timer's T-state", at, 0, _NEVER - 1)
         self._period = require_int("a timer's period", period, 0, _NEVER - 1)
+        self._due = at
         self._bus.cut(at)
 
     def cancel(self) -> None:
@@ -42,6 +47,8 @@ class Scheduler:
         self._jumps = 0
         self._left_at = -1  # the clock when the current handler first ran or jumped the machine
         self._landed_at = 0  # the clock after the last jump
+        self._visits = 0  # counts the stretches between the processor's turns
+        self._cut_short = False  # the outermost run is to end as if its time were up
 
     def timer(self, name: str, callback: Callable[[], object]) -> Timer:
         """A stopped timer. Snapshots hold its time under `name`; reset stops it.
@@ -53,7 +60,7 @@ class Scheduler:
         timer = self._timers[name] = Timer(self._bus, callback)
         return timer
 
-    def _run(self, cpu: Processor, end: int) -> int:
+    def _run(self, cpu: Processor, end: int, outermost: bool) -> int:
         """Run until T-state `end`, or until the bus is told to stop.
 
         If a handler makes the clock jump, `end` moves with it, so that the run keeps the time that it had
@@ -61,9 +68,11 @@ class Scheduler:
         """
         self._leave()
         outer, self._left_at = self._left_at, -1
+        self._visits += 1
         try:
-            return self._run_timers_and_cpu(cpu, end) - end
+            return self._run_timers_and_cpu(cpu, end, outermost) - end
         finally:
+            self._visits += 1
             self._left_at = outer
 
     def _leave(self) -> None:
@@ -74,7 +83,7 @@ class Scheduler:
         self._landed_at = self._bus.tstates
         self._jumps += 1
 
-    def _run_timers_and_cpu(self, cpu: Processor, end: int) -> int:
+    def _run_timers_and_cpu(self, cpu: Processor, end: int, outermost: bool) -> int:
         bus = self._bus
         jumps = self._jumps
         while bus.failure is None:
@@ -89,12 +98,18 @@ class Scheduler:
                     due = timer._due
             now = bus.tstates
             if due <= now:
-                earliest._due = due + earliest._period if earliest._period else _NEVER
+                if earliest._fired_visit == self._visits and due <= earliest._fired_due:
+                    earliest._due = now + 1  # or time would never move again
+                    continue
+                earliest._fired_due = due
+                earliest._due = min(due + earliest._period, _NEVER) if earliest._period else _NEVER
                 earliest._callback()
+                earliest._fired_visit = self._visits
                 continue
-            if now >= end or bus.stopping:
+            if now >= end or bus.stopping or (self._cut_short and outermost):
                 break
             bus.deadline = due if due < end else end
+            self._visits += 1
             cpu.run()
         return end
 

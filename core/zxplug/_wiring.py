@@ -1,21 +1,12 @@
 """The small types that plugins and the bus hand to each other."""
 
 from collections.abc import Callable
-from typing import Protocol
+from functools import partial
+from typing import TypeVar
 
 import attrs
 
-
-class Processor(Protocol):
-    """What the core needs of the device named "cpu"."""
-
-    pc: int
-
-    def run(self) -> None:
-        """Execute until `bus.tstates` reaches `bus.deadline`, calling `bus.serve_traps` where flagged."""
-
-    def mid_instruction(self) -> bool:
-        """Whether the last thing executed was only a prefix."""
+_T = TypeVar("_T")
 
 
 @attrs.frozen(eq=False)
@@ -54,3 +45,9 @@ class Handle:
 
     def __exit__(self, *exception: object) -> None:
         self.remove()
+
+
+def subscribe(subscribers: dict[object, _T], subscriber: _T) -> Handle:
+    token = object()
+    subscribers[token] = subscriber
+    return Handle(partial(subscribers.pop, token))

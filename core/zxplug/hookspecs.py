@@ -2,9 +2,10 @@
 
 "In plugin order" means the order of attaching: each plugin after those whose devices it names in
 `requires` or `after`, otherwise as the machine file lists them, and last those that declare nothing.
+`tryfirst` and `trylast` change that order for one hook; on `zxplug_attach`, as far as the devices allow.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import pluggy
@@ -12,20 +13,24 @@ import pluggy
 if TYPE_CHECKING:
     import click
 
-    from zxplug import FileFormat, Job, Location, Machine
+    from zxplug import FileFormat, Location, Machine
+    from zxplug_cli import Job, Options
 
 __all__ = [
+    "zxplug_addoption",
     "zxplug_attach",
     "zxplug_close",
     "zxplug_commands",
     "zxplug_formats",
     "zxplug_frame_end",
     "zxplug_frontend",
+    "zxplug_job",
     "zxplug_loading",
     "zxplug_ready",
     "zxplug_reset",
     "zxplug_resolve",
     "zxplug_restore",
+    "zxplug_results",
     "zxplug_snapshot",
 ]
 
@@ -101,6 +106,31 @@ def zxplug_loading(machine: "Machine") -> bool:
     Asked of every plugin between frames; `--type` and `--frames` wait until none says so.
     """
     return False
+
+
+# The command line calls the rest.
+
+
+@_hookspec
+def zxplug_addoption(parser: "Options") -> None:
+    """Add flags to `zxplug run` with `parser.add`.
+
+    Called on unattached plugins to read the command line, and then in plugin order on the machine's own,
+    whose callbacks are the ones used.
+    """
+
+
+@_hookspec
+def zxplug_job(machine: "Machine", job: "Job") -> None:
+    """Called once, in plugin order, when a command has loaded its file and is about to run the machine."""
+
+
+@_hookspec
+def zxplug_results(machine: "Machine") -> "Mapping[str, Any] | None":
+    """Return what the plugin found in a run, as JSON values by name. Called in plugin order, before closing.
+
+    `zxplug batch` adds them to the file's row.
+    """
 
 
 @_hookspec(firstresult=True)

@@ -6,7 +6,7 @@ from zxplug.log cimport Log
 cdef class Tap:
     cdef public str kind, owner, cycle
     cdef public object handler, bank, order
-    cdef public bint active
+    cdef public bint active, exclusive
     cdef public unsigned int mask, match, start, stop
     cdef public unsigned char[::1] table
     cdef public Log log

@@ -19,6 +19,7 @@ class Tap:
         self.owner = owner  # the plugin that was attaching when it was made, or ""
         self.handler: Any = handler
         self.active = True
+        self.exclusive = False
         self.mask = 0
         self.match = 0
         self.table = bytearray(1)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import attrs
 
 import zxplug
-from zxplug_audio._stream import HIGHEST_RATE, LOWEST_RATE, Stream
+from zxplug_audio._stream import HIGHEST_RATE, LOWEST_RATE, Stream, machine_at_rest
 from zxplug_audio._synthesis import Steps, Track
 from zxplug_audio._wav import record
 
@@ -50,17 +50,9 @@ class Audio:
 
     def stream(self, rate: float | None = None) -> Stream:
         """Start listening, at `rate` samples a second; by default, at the plugin's setting."""
-        stream = Stream(self._machine.clock_hz, self._rate if rate is None else rate, self._mix, self._leave)
-        self._mix()
-        self._streams.append(stream)
-        if len(self._streams) == 1:
-            self._subscriptions.enter_context(self._machine.on_frame_end(self._mix))
-            self._subscriptions.enter_context(self._machine.on_jump(self._stop, self._start))
-            try:
-                self._start()
-            except BaseException:
-                self._drop(stream)
-                raise
+        stream = Stream(self._machine, self._rate if rate is None else rate, self._mix, self._leave)
+        with machine_at_rest(self._machine):
+            self._join(stream)
         return stream
 
     def record_wav(
@@ -73,6 +65,18 @@ class Audio:
         rate = self._rate if rate is None else rate
         rate = zxplug.require_int("the sample rate", rate, LOWEST_RATE, HIGHEST_RATE)
         return record(self._machine, path, rate)
+
+    def _join(self, stream: Stream) -> None:
+        self._mix()
+        self._streams.append(stream)
+        if len(self._streams) == 1:
+            self._subscriptions.enter_context(self._machine.on_frame_end(self._mix))
+            self._subscriptions.enter_context(self._machine.on_jump(self._stop, self._start))
+            try:
+                self._start()
+            except BaseException:
+                self._drop(stream)
+                raise
 
     def _leave(self, stream: Stream) -> None:
         if stream not in self._streams:

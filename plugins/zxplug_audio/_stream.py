@@ -1,6 +1,8 @@
 """One listener's samples."""
 
-from collections.abc import Callable
+import contextlib
+from collections import deque
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 import zxplug
@@ -12,22 +14,25 @@ if TYPE_CHECKING:
 
 LOWEST_RATE = 4_000
 HIGHEST_RATE = 400_000
+_PATIENCE_SECONDS = 1  # a thread that runs the machine a frame at a time lets go far sooner
 
 
 class Stream:
     """The machine's sound from now on, as mono 16-bit samples. Made by `machine.audio.stream()`.
 
-    Samples wait here until they are read. Reset, restore and load leave no gap in them.
+    Samples wait here until they are read. Reset, restore and load leave no gap in them. Another thread may
+    read while the machine runs, and gets the samples up to the last frame end.
     """
 
     def __init__(
-        self, clock_hz: int, rate: float, mix: Callable[[], None], leave: Callable[["Stream"], None]
+        self, machine: zxplug.Machine, rate: float, mix: Callable[[], None], leave: Callable[["Stream"], None]
     ) -> None:
         self._rate = _require_rate(rate)
-        self._resampler = Resampler(clock_hz, rate)
+        self._resampler = Resampler(machine.clock_hz, rate)
+        self._machine = machine
         self._mix = mix
         self._leave = leave
-        self._unread = bytearray()
+        self._unread: deque[bytes] = deque()
 
     @property
     def rate(self) -> float:
@@ -36,21 +41,30 @@ class Stream:
 
     @rate.setter
     def rate(self, rate: float) -> None:
-        self._mix()
-        self._rate = _require_rate(rate)
-        self._resampler.set_rate(rate)
+        with machine_at_rest(self._machine):
+            self._mix()
+            self._rate = _require_rate(rate)
+            self._resampler.set_rate(rate)
 
     def read(self) -> "NDArray[np.int16]":
         """The samples from the last read up to the machine's present, or up to `close`."""
         import numpy as np
 
-        self._mix()
-        samples, self._unread = self._unread, bytearray()
+        if self._machine.lock.acquire(blocking=False):
+            try:
+                self._mix()
+            finally:
+                self._machine.lock.release()
+        samples = bytearray()
+        with contextlib.suppress(IndexError):
+            while True:
+                samples += self._unread.popleft()
         return np.frombuffer(samples, np.int16)
 
     def close(self) -> None:
         """Stop listening. What is unread can still be read."""
-        self._leave(self)
+        with machine_at_rest(self._machine):
+            self._leave(self)
 
     def __enter__(self) -> "Stream":
         return self
@@ -59,7 +73,17 @@ class Stream:
         self.close()
 
     def _hear(self, steps: Steps, start: int, end: int) -> None:
-        self._unread += self._resampler.render(steps, start, end)
+        self._unread.append(bytes(self._resampler.render(steps, start, end)))
+
+
+@contextlib.contextmanager
+def machine_at_rest(machine: zxplug.Machine) -> Iterator[None]:
+    if not machine.lock.acquire(timeout=_PATIENCE_SECONDS):
+        raise zxplug.Error("another thread is running the machine; meanwhile a stream can only be read")
+    try:
+        yield
+    finally:
+        machine.lock.release()
 
 
 def _require_rate(rate: float) -> float:

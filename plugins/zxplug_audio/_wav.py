@@ -16,17 +16,21 @@ _PCM = 1
 
 
 @contextlib.contextmanager
-def record(machine: zxplug.Machine, path: str | os.PathLike[str], rate: int) -> Iterator[None]:
-    interrupt = None
-    with zxplug.writing(path) as file, machine.audio.stream(rate) as stream:
+def record(machine: zxplug.Machine, path: str | os.PathLike[str], rate: int | None) -> Iterator[None]:
+    interrupt = failure = None
+    with zxplug.writing(path) as file, contextlib.closing(machine.audio.stream(rate)) as stream:
 
         def write_samples() -> None:
-            samples = stream.read().astype("<i2", copy=False)
-            try:
-                file.write(samples.data)
-            except OSError as error:
-                raise zxplug.Error(f"{path}: cannot write: {error.strerror}") from None
+            nonlocal failure
+            if failure is None:
+                try:
+                    file.write(stream.read().astype("<i2", copy=False).data)
+                except OSError as error:
+                    failure = zxplug.OutputError(f"{path}: cannot write: {error.strerror}")
+                    stream.close()
+                    raise failure from None
 
+        rate = round(stream.rate)
         file.write(_header(rate, _UNKNOWN_LENGTH))
         # A search that restores before each frame ends would otherwise pile samples up.
         with machine.on_frame_end(write_samples), machine.on_jump(write_samples, lambda: None):
@@ -38,6 +42,8 @@ def record(machine: zxplug.Machine, path: str | os.PathLike[str], rate: int) -> 
                 error.add_note(f"while recording {path}")
                 raise
         write_samples()
+        if failure is not None:  # the caller carried on without it
+            raise failure
         if file.seekable():
             length = max(0, file.tell() - _HEADER.size)  # the null device stays at 0
             file.seek(0)

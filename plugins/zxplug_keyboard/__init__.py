@@ -4,13 +4,16 @@ Reading an even port gives, in bits 0-4, the keys of every half-row whose addres
 With no tape playing, bit 6 follows what was last written to the port.
 """
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import attrs
 
 import zxplug
 from zxplug_keyboard._keyboard import Keyboard
 from zxplug_keyboard._layout import CHARACTERS, LEGENDS, ROWS, Legends
+
+if TYPE_CHECKING:
+    from zxplug_cli import Options
 
 __all__ = ["CHARACTERS", "LEGENDS", "ROWS", "Keyboard", "Legends", "Plugin"]
 
@@ -40,3 +43,13 @@ class Plugin:
     @zxplug.hookimpl
     def zxplug_restore(self, state: Any) -> None:
         self._keyboard._restore(state)
+
+    @zxplug.hookimpl
+    def zxplug_addoption(self, parser: "Options") -> None:
+        parser.add(
+            "--type",
+            metavar="TEXT",
+            help="Type this after loading; \\n is ENTER.",
+            device="keyboard",
+            during=lambda job, text: job.type(text, escaped=True),
+        )

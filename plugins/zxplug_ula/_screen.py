@@ -1,12 +1,11 @@
 """`machine.screen`: the picture, its text, and the ULA's state."""
 
-import io
 import os
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import zxplug
 from zxplug_ula import _text
+from zxplug_ula._images import as_image, encode
 from zxplug_ula._palette import Palette
 from zxplug_ula._picture import HEIGHT, WIDTH, Painter
 from zxplug_ula._timing import SCREEN_BYTES, Timing, fetches
@@ -110,24 +109,11 @@ class Screen:
 
     def image(self, *, still: bool = False) -> "Image.Image":
         """`pixels` or `still` as a Pillow image with a palette."""
-        from PIL import Image
-
-        image = Image.frombytes("P", (WIDTH, HEIGHT), (self.still if still else self.pixels).tobytes())
-        image.putpalette([level for colour in self.palette for level in colour])
-        return image
+        return as_image(self.still if still else self.pixels, self.palette)
 
     def save(self, path: str | os.PathLike[str], *, still: bool = False) -> None:
         """Save the picture as PNG, or in another format of Pillow's that the extension names."""
-        from PIL import Image
-
-        extension = Path(path).suffix.lower()
-        kind = "PNG" if extension in ("", ".png") else Image.registered_extensions().get(extension)
-        data = io.BytesIO()
-        try:
-            self.image(still=still).convert("RGB").save(data, kind)
-        except (KeyError, OSError, ValueError):  # Pillow does not know it, only reads it, or not as RGB
-            raise zxplug.Error(f"{path}: cannot save a picture as {extension}; use .png") from None
-        zxplug.write_file(path, data.getvalue())
+        zxplug.write_file(path, encode(self.image(still=still), path))
 
     def text(self) -> str:
         """Screen memory as 24 lines of 32 characters, inverse video too; U+FFFD for an unknown shape.

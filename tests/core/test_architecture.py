@@ -2,7 +2,10 @@
 
 import ast
 import importlib
+import pkgutil
 import re
+import subprocess
+import sys
 from importlib import metadata
 
 import pytest
@@ -10,7 +13,11 @@ import pytest
 from support import ROOT, needs_compiled
 
 PACKAGES = sorted(path.parent.name for path in ROOT.glob("plugins/*/__init__.py"))
-HOT_MODULES = sorted([*ROOT.glob("core/*/*.pxd"), *ROOT.glob("plugins/*/*.pxd")])
+HOT_MODULES = {
+    ".".join(path.relative_to(root).with_suffix("").parts): path
+    for root in (ROOT / "core", ROOT / "plugins")
+    for path in sorted(root.rglob("*.pxd"))
+}
 
 
 def trees(folder):
@@ -42,7 +49,15 @@ def declared(package, *attributes):
 
 
 def test_the_core_imports_no_plugin():
-    assert {module.partition(".")[0] for _, module, _ in imports(ROOT / "core")} == {"zxplug"}
+    outside = {
+        (file, module) for file, module, _ in imports(ROOT / "core") if module.split(".")[0] != "zxplug"
+    }
+    # `python -m zxplug`, and the types in annotations.
+    assert outside == {(file, "zxplug_cli") for file in ("__main__.py", "__init__.py", "hookspecs.py")}
+    script = (
+        "import sys, zxplug; print(*(name for name in sys.modules if name.startswith(('zxplug_', 'click'))))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["zxplug_machines"]
 
 
 @pytest.mark.parametrize("package", PACKAGES)
@@ -52,7 +67,10 @@ def test_a_plugin_imports_only_public_names_of_what_it_declares(package):
         other = module.partition(".")[0]
         if other != package:
             assert "._" not in module, f"{file} imports {module}"
-            assert name is None or name in importlib.import_module(module).__all__, f"{file}: {module}.{name}"
+            imported = importlib.import_module(module)
+            submodules = [info.name for info in pkgutil.iter_modules(getattr(imported, "__path__", []))]
+            public = [*getattr(imported, "__all__", ["__path__"]), *(n for n in submodules if n[0] != "_")]
+            assert name is None or name in public, f"{file}: {module}.{name}"
             # A package with no plugin is a library, and one with no plugin of its own has nothing to declare.
             if plugin_classes(package) and declared(other, "provides"):
                 assert needs & declared(other, "provides"), f"{file} imports {other} without declaring it"
@@ -80,9 +98,9 @@ def test_a_package_is_typed_and_lists_its_public_names(folder):
 
 
 @needs_compiled
-@pytest.mark.parametrize("pxd", HOT_MODULES, ids=lambda path: f"{path.parent.name}.{path.stem}")
-def test_a_hot_module_is_compiled_with_its_c_types(pxd):
-    module = importlib.import_module(f"{pxd.parent.name}.{pxd.stem}")
+@pytest.mark.parametrize("name", HOT_MODULES)
+def test_a_hot_module_is_compiled_with_its_c_types(name):
+    module, pxd = importlib.import_module(name), HOT_MODULES[name]
     assert not module.__file__.endswith(".py")
     # Had Cython missed the .pxd, these would be ordinary Python classes and functions.
     classes = re.findall(r"^cdef class (\w+)", pxd.read_text(), re.MULTILINE)

@@ -7,7 +7,7 @@ import attrs
 import pytest
 
 import zxplug
-from zxplug import Machine, _discovery
+from zxplug import Machine, discovery
 from zxplug_memory import rom_image
 from zxplug_ula import Screen
 
@@ -182,9 +182,7 @@ class Tunable:
     ],
 )
 def test_command_line_values_take_the_settings_type(key, typed, value):
-    from zxplug._settings import Typed
-
-    machine = Machine.from_config("bare", [Tunable], {f"Tunable.{key}": Typed(typed)})
+    machine = Machine.from_config("bare", [Tunable], {f"Tunable.{key}": zxplug.SettingText(typed)})
     assert getattr(machine.tuned, key) == value
 
 
@@ -245,7 +243,7 @@ def test_a_broken_installed_plugin_breaks_only_machines_that_name_it(cli, tmp_pa
     write("faulty-1.dist-info/METADATA", "Name: faulty\nVersion: 1\n")
     write("faulty-1.dist-info/entry_points.txt", "[zxplug]\nfaulty = faulty\n")
     monkeypatch.syspath_prepend(tmp_path)
-    assert "faulty" in _discovery.installed()
+    assert "faulty" in discovery.installed()
     assert cli("run", "--headless", "--frames", 1)[0] == cli("--help")[0] == 0
     assert "faulty      BROKEN: plugin 'faulty' failed to import: RuntimeError: no luck" in cli("plugins")[1]
     with pytest.raises(zxplug.Error, match="'faulty' failed to import"):

@@ -48,7 +48,7 @@ def test_a_limit_before_until_is_status_1_and_still_prints(cli):
         ("--until 70000", "from 0 to 65535"),
         ("--type é", "cannot type 'é'"),
         ("--machine bare --text", "--text: bare has no screen"),
-        ("--machine bare --type a", "bare has no device 'keyboard'"),
+        ("--machine bare --type a", "--type: bare has no keyboard"),
         ("--save x.doc", "x.doc: cannot save as .doc"),
         ("--screenshot gone/x.png", "no such folder"),
         ("--text --screenshot x.pgn", "x.pgn: cannot save a picture as .pgn"),
@@ -86,7 +86,7 @@ def test_with_no_display_it_says_so_and_prints_the_screen():
 
 
 def test_a_headless_run_imports_nothing_heavy():
-    script = "import sys, zxplug._cli as c; c.main('run --headless --frames 1'.split()); print(*sys.modules)"
+    script = "import sys, zxplug_cli as c; c.main('run --headless --frames 1'.split()); print(*sys.modules)"
     modules = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "zxplug_ula" in modules
     assert not modules & {"pygame", "numpy", "PIL", "skoolkit", "tqdm"}
@@ -96,6 +96,7 @@ def test_listings(cli):
     assert [line.split()[0] for line in cli("machines")[1].splitlines()] == [
         "bare",
         "cpm",
+        "pentagon",
         "zx128",
         "zx16",
         "zx48",

@@ -94,7 +94,7 @@ def digest():
 @needs_compiled
 def test_compiled_and_uncompiled_runs_agree():
     script = "import support, test_determinism; print(support.COMPILED, test_determinism.digest())"
-    path = os.pathsep.join([str(ROOT / "tests"), str(ROOT / "tests/core")])
+    path = os.pathsep.join([str(ROOT / "tests/helpers"), str(ROOT / "tests/core")])
     environment = os.environ | {"ZXPLUG_UNCOMPILED": "1", "PYTHONPATH": path}
     printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
     assert printed.split() == ["False", digest()]

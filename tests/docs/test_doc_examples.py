@@ -15,6 +15,7 @@ instead. If the name starts with examples/, the block must be that file, or with
 A page that runs pip or pytest is a slow test: `pytest -m "" tests/docs` runs them all.
 """
 
+import contextlib
 import doctest
 import os
 import re
@@ -32,7 +33,8 @@ import pytest
 import doc_pages
 import zxplug
 from support import ROOT, require_tool
-from zxplug import _cli
+from zxplug_cli import _main as _cli
+from zxplug_cli._flags import WithPluginFlags
 
 _COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 _SHELL_SIGNS = {"|", "||", "&&", ";", ">", ">>", "<", ">&"}
@@ -145,7 +147,11 @@ def check_usage(command):
     if not arguments[0].startswith("-"):
         target = target.get_command(click.Context(target), arguments.pop(0))
         assert target is not None, f"no such command: {command}"
-    target.make_parser(click.Context(target)).parse_args(arguments)
+    context = click.Context(target)
+    if isinstance(target, WithPluginFlags):
+        with contextlib.suppress(zxplug.Error):  # the files that the line names need not exist
+            target.find_flags(context, arguments)
+    target.make_parser(context).parse_args(arguments)
 
 
 def matches(shown, output):
@@ -172,6 +178,7 @@ def reader_of(tmp_path, monkeypatch, capfd):
         monkeypatch.setenv(f"PIP_{name}", str(value))
     monkeypatch.setenv("PATH", str(tools), prepend=os.pathsep)
     monkeypatch.setenv("PYTHONPATH", str(site), prepend=os.pathsep)
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
     monkeypatch.chdir(folder)
     monkeypatch.syspath_prepend(folder)

@@ -3,6 +3,7 @@
 import functools
 import importlib
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Any
 import attrs
 
 from zxplug._errors import Error, suggest
-from zxplug._files import decode_text, read_file
+from zxplug._files import decode_text, printable, read_file
 
 BUILTIN_FOLDER = Path(importlib.import_module("zxplug_machines").__path__[0])
 _MAX_BYTES = 1 << 20
@@ -25,6 +26,10 @@ class Origin:
 
     label: str
     folder: Path
+
+    @property
+    def built_in(self) -> bool:
+        return self.folder == BUILTIN_FOLDER
 
 
 @attrs.define
@@ -43,11 +48,16 @@ class Table:
     def origin_of(self, key: str) -> Origin:
         return self.origins.get(key.partition(".")[0].partition("[")[0], self.origin)
 
+    def chosen(self) -> frozenset[str]:
+        return frozenset(key for key, origin in self.origins.items() if not origin.built_in)
+
     def error(self, key: str, problem: str) -> Error:
-        if not self.origin_of(key).label:  # the caller added this plugin, so there is no file or key to name
+        if self.origin_of(key).label:
+            where = f"{self.origin_of(key).label}: {self.key}{'.' * bool(key)}{key}: "
+        else:  # the caller added this plugin, so there is no file or key to name
             setting = f"{key}: " if key and key not in _SOURCE_KEYS else ""
-            return Error(f"plugin {self.key.partition('.')[2]!r}: {setting}{problem}")
-        return Error(f"{self.origin_of(key).label}: {self.key}{'.' * bool(key)}{key}: {problem}")
+            where = f"plugin {self.key.partition('.')[2]!r}: {setting}"
+        return Error(printable(where + problem))
 
 
 @attrs.define
@@ -58,6 +68,8 @@ class Config:
     plugins: dict[str, Table] = attrs.Factory(dict)
 
     def merge_plugin(self, name: str, values: Mapping[str, Any], origin: Origin) -> None:
+        if not name or not name.isprintable():
+            raise Error(f"{origin.label or 'plugins'}: plugins.{name!r}: that cannot be a plugin's name")
         if all(key in values for key in _SOURCE_KEYS):
             raise Error(f"{origin.label}: plugins.{name}: give path or use, not both")
         table = self.plugins.get(name)
@@ -72,6 +84,8 @@ class Config:
             if not isinstance(table.values.get(key, kind()), kind):
                 expected = "true or false" if kind is bool else "text"
                 raise table.error(key, f"must be {expected}, not {table.values[key]!r}")
+        if table.values.get("path") == "" or "\0" in table.values.get("path", ""):
+            raise table.error("path", "that is not the name of a file")
 
 
 @functools.cache
@@ -95,7 +109,7 @@ def _locate(source: str, folder: Path, context: str) -> Path:
     if os.path.exists(path):
         return path
     if path.suffix or os.sep in source:
-        raise Error(f"{context}{path}: no such machine file")
+        raise Error(printable(f"{context}{path}: no such machine file"))
     raise Error(f"{context}unknown machine {source!r}{suggest(source, known)}")
 
 
@@ -105,7 +119,27 @@ def _label(path: Path) -> str:
 
 @functools.lru_cache(maxsize=32)
 def _parse(data: bytes) -> dict[str, Any]:
-    return tomllib.loads(decode_text(data))
+    text = decode_text(data)
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        raise
+    except ValueError:  # Python refuses to read a number of thousands of digits, and does not say where
+        line = max(text.split("\n"), key=lambda line: max(map(len, re.findall("[0-9_]*", line))))
+        raise ValueError(f"{line.partition('=')[0].strip():.60}: the number is too large") from None
+    _check_numbers("", document)
+    return document
+
+
+def _check_numbers(key: str, value: object) -> None:
+    if isinstance(value, dict):
+        for name, item in value.items():
+            _check_numbers(f"{key}.{name}" if key else name, item)
+    elif isinstance(value, list):
+        for index, item in enumerate(value):
+            _check_numbers(f"{key}[{index}]", item)
+    elif isinstance(value, int) and value.bit_length() > 128:
+        raise ValueError(f"{key}: the number is too large")
 
 
 def _merge_file(config: Config, path: Path, descendants: tuple[Path, ...]) -> None:
@@ -115,13 +149,13 @@ def _merge_file(config: Config, path: Path, descendants: tuple[Path, ...]) -> No
         raise Error(f"{_label(descendants[-1])}: extends: the files form a cycle: {chain}")
     try:
         document = _parse(read_file(path, _MAX_BYTES))
-    except (tomllib.TOMLDecodeError, RecursionError) as problem:
-        raise Error(f"{label}: not valid TOML: {problem}") from None
+    except (ValueError, RecursionError) as problem:
+        raise Error(printable(f"{label}: not valid TOML: {problem}")) from None
     for key, value in document.items():
         if key not in _TOP_KEYS:
             hint = f"; a plugin's table is [plugins.{key}]" if isinstance(value, dict) else ""
             near = suggest(key, _TOP_KEYS)
-            raise Error(f"{label}: unknown key {key!r}{near if 'mean' in near or not hint else hint}")
+            raise Error(printable(f"{label}: unknown key {key!r}{near if 'mean' in near else hint or near}"))
         _require_kind(label, key, value, dict if key in ("clock", "plugins") else str)
     if "extends" in document:
         parent = _locate(document["extends"], path.parent, f"{label}: extends: ")
@@ -137,4 +171,5 @@ def _merge_file(config: Config, path: Path, descendants: tuple[Path, ...]) -> No
 
 def _require_kind(label: str, key: str, value: object, kind: type) -> None:
     if not isinstance(value, kind):
-        raise Error(f"{label}: {key}: must be {'a table' if kind is dict else 'text'}, not {value!r}")
+        expected = "a table" if kind is dict else "text"
+        raise Error(printable(f"{label}: {key}: must be {expected}, not {value!r}"))

@@ -1,13 +1,14 @@
-"""Finding plugins: by entry point, or as a single Python file."""
+"""Where plugins come from: an entry point, or a single Python file."""
 
-import contextlib
 import functools
 import os
 import sys
 import types
+from collections.abc import Sequence
 from importlib import metadata
+from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
-from typing import Any
+from typing import ClassVar
 
 from zxplug import hookspecs
 from zxplug._errors import Error, suggest
@@ -24,6 +25,12 @@ def installed() -> dict[str, metadata.EntryPoint]:
 @functools.lru_cache(maxsize=1)
 def _scan(search_path: tuple[str, ...]) -> dict[str, metadata.EntryPoint]:
     return {point.name: point for point in metadata.entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def is_built_in(module: str) -> bool:
+    """Whether zxplug's own distribution holds the module."""
+    points = [point for point in installed().values() if point.module == module.partition(".")[0]]
+    return any(point.dist and point.dist.name == "zxplug" for point in points)
 
 
 def import_installed(name: str) -> object:
@@ -43,11 +50,42 @@ def _load(target: str) -> object:
     return metadata.EntryPoint("", target, ENTRY_POINT_GROUP).load()
 
 
+class _Neighbours:
+    """Lets a one-file plugin import the modules beside it. Asked last, it hides nothing installed."""
+
+    folders: ClassVar[list[str]] = []  # the latest plugin's first
+
+    @classmethod
+    def find_spec(
+        cls, name: str, path: Sequence[str] | None = None, target: object = None
+    ) -> ModuleSpec | None:
+        return PathFinder.find_spec(name, cls.folders) if path is None else None
+
+    @classmethod
+    def prefer(cls, folder: str) -> None:
+        if cls not in sys.meta_path:
+            sys.meta_path.append(cls)
+        sys.path_importer_cache.pop(folder, None)  # its listing may be out of date
+        others = [other for other in cls.folders if other != folder]
+        cls.folders = [folder, *others]
+        for name, module in list(sys.modules.items()) if others else ():
+            # Another plugin's helper of the same name stays with that plugin.
+            top, file = name.partition(".")[0], getattr(module, "__dict__", {}).get("__file__") or ""
+            theirs = any(
+                file.startswith(os.path.join(other, top)) for other in others if other not in sys.path
+            )
+            if theirs and PathFinder.find_spec(top, [folder]):
+                del sys.modules[name]
+
+
 def import_file(path: Path) -> object:
     """Run the file afresh, so that each machine has its own copy of the module's variables."""
-    module = types.ModuleType(f"zxplug_file_{path.stem}_{hash(os.path.abspath(path)) & 0xFFFFFFFF:08x}")
+    module = types.ModuleType(
+        f"zxplug_file_{path.stem.replace('.', '_')}_{hash(os.path.abspath(path)) & 0xFFFFFFFF:08x}"
+    )
     module.__file__ = str(path)
     source = read_file(path)
+    _Neighbours.prefer(os.path.dirname(os.path.realpath(path)))
     sys.modules[module.__name__] = module  # attrs and dataclasses look classes up there
     try:
         exec(compile(source, path, "exec", dont_inherit=True), module.__dict__)
@@ -94,23 +132,3 @@ def _plugin_of(module: types.ModuleType) -> object:
         if own_class and not hooks and vars(member).keys() & set(hookspecs.__all__):
             raise Error(f"the hooks of class {name} would never be called; name it Plugin")
     return module
-
-
-def working_plugins() -> dict[str, object]:
-    """An unattached instance of each installed plugin that can be imported."""
-    plugins = {}
-    for name in installed():
-        try:
-            plugins[name] = instantiate(import_installed(name))
-        except Exception:  # it breaks only the machines that name it; `zxplug plugins` shows why
-            continue
-    return plugins
-
-
-def collect(hook: str) -> list[Any]:
-    """What every installed plugin returns from a hook that needs no machine."""
-    found: list[Any] = []
-    for plugin in working_plugins().values():
-        with contextlib.suppress(Exception):  # as above
-            found += getattr(plugin, hook, list)()
-    return found

@@ -10,28 +10,33 @@ from typing import Any
 
 import attrs
 import click
+import zxplug_machines
 
-from zxplug import _discovery
-from zxplug._cli_run import assemble
-from zxplug._config import BUILTIN_FOLDER, builtin_machines, read_config
-from zxplug._errors import Error
-from zxplug._files import printable
-from zxplug._formats import Formats, MediaFile, naming
-from zxplug._machine import Machine
-from zxplug._settings import describe_type, settings_fields
-from zxplug.hookspecs import __all__ as hook_names
+import zxplug
+from zxplug import Machine, discovery, hookspecs, printable
 from zxplug.taps import Tap
+from zxplug_cli._options import options_of
+from zxplug_cli._recipe import Recipe, parse_settings
+from zxplug_cli._wording import one_line
+
+_MEMORY_KINDS = ("read", "write")
 
 
 @click.command()
 @click.argument("file")
 def info(file: str) -> None:
     """Describe a file: a tape's blocks, a snapshot's registers."""
-    found, media = Formats(_discovery.collect("zxplug_formats")).open(MediaFile.read(file))
-    with naming(media.name):
+    found, media = discovery.formats().open(zxplug.MediaFile.read(file))
+    try:
         details = found.describe(media) if found.describe else ""
-    click.echo(printable(f"{media.name}: {found.name}, {len(media.data):,} bytes"))
-    for line in details.splitlines():
+    except zxplug.Error as problem:
+        named = str(problem).startswith(media.name)
+        raise zxplug.Error(str(problem) if named else f"{media.name}: {problem}") from None
+    _print(f"{media.name}: {found.name}, {len(media.data):,} bytes", *details.splitlines())
+
+
+def _print(*lines: str) -> None:
+    for line in lines:
         click.echo(printable(line))
 
 
@@ -39,27 +44,33 @@ def info(file: str) -> None:
 @click.argument("names", metavar="[NAME|FILE.py]...", nargs=-1)
 def plugins(names: tuple[str, ...]) -> None:
     """List the installed plugins, with their settings and defaults."""
-    for name in names or sorted(_discovery.installed()):
+    for name in names or discovery.installed():
         try:
-            is_file = name.lower().endswith(".py")
-            source = _discovery.import_file(Path(name)) if is_file else _discovery.import_installed(name)
-            plugin = _discovery.instantiate(source)
+            plugin = discovery.load(name)
+            alone = zxplug.Plugins({name: plugin})
             for hook in ("zxplug_commands", "zxplug_formats"):  # other commands pass over a failure in these
-                list(getattr(plugin, hook, list)())
+                list(itertools.chain(*alone.call(name, hook)))
+            flags = [option.flag for option in options_of(alone)]
         except Exception as problem:
-            if names and isinstance(problem, Error):
+            if names and isinstance(problem, zxplug.Error):
                 raise
-            cause = str(problem) if isinstance(problem, Error) else f"{type(problem).__name__}: {problem}"
-            click.echo(f"{name:11} BROKEN: {printable(cause)}")
+            _print(f"{name:11} BROKEN: {one_line(problem)}")
             continue
-        summary = source.__doc__ or (inspect.isclass(source) and sys.modules[source.__module__].__doc__) or ""
-        click.echo(f"{name:11} {inspect.cleandoc(summary).partition(chr(10))[0]}")
-        for what in ("provides", "requires"):
-            if devices := getattr(plugin, what, ()):
-                click.echo(f"{'':14}{what}: {devices if isinstance(devices, str) else ', '.join(devices)}")
-        if attrs.has(settings := getattr(plugin, "Settings", object)):
-            for key, field in settings_fields(settings).items():
-                click.echo(f"{'':14}{key} = {_default(field)}  # {describe_type(field.type)}")
+        _print(f"{name:11} {_summary(plugin)}")
+        declared = {what: getattr(plugin, what, ()) for what in ("provides", "requires", "brings")}
+        for what, words in (declared | {"flags": flags}).items():
+            if words:
+                _print(f"{'':14}{what}: {words if isinstance(words, str) else ', '.join(words)}")
+        for key, (field, kind) in discovery.settings_of(plugin).items():
+            _print(f"{'':14}{key} = {_default(field)}  # {kind}")
+
+
+def _summary(plugin: object) -> str:
+    """A class named Plugin is described by its module."""
+    module = plugin if inspect.ismodule(plugin) else sys.modules[type(plugin).__module__]
+    texts = [module.__doc__, plugin.__doc__]
+    summary = next(filter(None, texts if type(plugin).__name__ == "Plugin" else texts[::-1]), "")
+    return inspect.cleandoc(summary).partition("\n")[0]
 
 
 def _default(field: "attrs.Attribute[Any]") -> str:
@@ -80,7 +91,7 @@ def _as_toml(value: Any) -> str:
         return "{" + ", ".join(f"{key} = {_as_toml(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple | set | frozenset):
         return f"[{', '.join(map(_as_toml, value))}]"
-    if isinstance(value, Path) and value.parent == BUILTIN_FOLDER:
+    if isinstance(value, Path) and value.parent == Path(zxplug_machines.__path__[0]):
         value = value.name  # a built-in machine has no files beside it, so this is a name
     return json.dumps(value, default=str, ensure_ascii=False)
 
@@ -92,28 +103,27 @@ def _as_toml(value: Any) -> str:
 def machines(name: str | None, added: tuple[str, ...], settings: tuple[str, ...]) -> None:
     """List the built-in machines, or show one as it is assembled."""
     if name is None and not added and not settings:
-        for builtin in builtin_machines():
-            click.echo(f"{builtin:8}{read_config(builtin).description}")
+        _print(*(f"{builtin:10}{description}" for builtin, description in discovery.machines().items()))
         return
-    with assemble(name, added, settings) as machine:
-        click.echo(f"{machine.name}: {machine.description}".removesuffix(": "))
-        click.echo(f"Clock: {machine.clock_hz:,} Hz, {machine.frame_tstates:,} T-states a frame")
+    plan = Recipe(name, added, parse_settings(settings)).plan()
+    with Machine(plan) as machine:
+        _print(f"{machine.name}: {machine.description}".removesuffix(": "))
+        _print(f"Clock: {machine.clock_hz:,} Hz, {machine.frame_tstates:,} T-states a frame")
         taps = machine.bus.taps()
         sections = {
-            "Plugins, in order": _plugin_lines(machine),
+            "Plugins, in order": _plugin_lines(machine, plan),
             "Memory": _memory_lines(machine),
-            "Ports": (_port_line(tap) for tap in taps if tap.kind != "execute"),
+            "Ports": (_port_line(tap) for tap in taps if tap.kind not in ("execute", *_MEMORY_KINDS)),
             "Address hooks": (_trap_line(machine, tap) for tap in taps if tap.kind == "execute"),
             "Plugin hooks": _hook_lines(machine),
         }
         for title, lines in sections.items():
-            click.echo(f"\n{title}:")
-            click.echo("\n".join(f"  {line}".rstrip() for line in lines) or "  none")
+            _print("", f"{title}:", *([f"  {line}".rstrip() for line in lines] or ["  none"]))
 
 
-def _plugin_lines(machine: Machine) -> Iterator[str]:
+def _plugin_lines(machine: Machine, plan: zxplug.Plan) -> Iterator[str]:
     for name in machine.plugins:
-        settings = machine._parts[name].settings
+        settings = plan.settings[name]
         yield f"{name:11} {'' if settings is None else _as_toml(settings)[1:-1]}"
 
 
@@ -128,6 +138,9 @@ def _memory_lines(machine: Machine) -> Iterator[str]:
         yield f"{pages[0]:04X}-{pages[-1] + 0xFF:04X}  {what}"
     if unmapped:
         yield f"paged out  {', '.join(unmapped)}"
+    for tap in machine.bus.taps():
+        if tap.kind in _MEMORY_KINDS:
+            yield f"{tap.start:04X}-{tap.stop - 1:04X}  device {tap.kind:5} {tap.owner}"
 
 
 def _port_line(tap: Tap) -> str:
@@ -145,6 +158,6 @@ def _trap_line(machine: Machine, tap: Tap) -> str:
 
 
 def _hook_lines(machine: Machine) -> Iterator[str]:
-    for hook in hook_names:
-        if names := machine._plugins.implementing(hook):
+    for hook in hookspecs.__all__:
+        if names := machine.plugins.implementing(hook):
             yield f"{hook:17} {', '.join(names)}"

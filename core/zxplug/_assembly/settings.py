@@ -1,11 +1,14 @@
 """Checking a table of settings against a plugin's attrs class."""
 
+import collections
 import contextlib
 import enum
 import functools
+import math
 import os
 import types
 import typing
+from collections import abc
 from collections.abc import Mapping
 from contextvars import ContextVar
 from pathlib import Path
@@ -14,16 +17,21 @@ from typing import Any, Literal, TypeVar
 import attrs
 import cattrs
 
-from zxplug._config import Table
+from zxplug._assembly.machine_file import Table
 from zxplug._errors import SettingError, suggest
 
 RESERVED_KEYS = ("enabled", "path", "use")
 _T = TypeVar("_T")
 _SCALAR_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+# What a setting of each type is made as.
+_LISTS: dict[object, Any] = {kind: kind for kind in (list, tuple, set, frozenset, collections.deque)}
+_LISTS |= {abc.Sequence: tuple, abc.MutableSequence: list, abc.Collection: tuple, abc.Iterable: tuple}
+_LISTS |= {abc.Set: frozenset, abc.MutableSet: set}
+_LONGEST_FILE_NAME, _LONGEST_PATH = 255, 4095
 _folder: ContextVar[Path] = ContextVar("folder")
 
 
-class Typed(str):
+class SettingText(str):
     """A value from the command line: text, unless the setting wants something else."""
 
     def as_toml(self) -> Any:
@@ -31,7 +39,7 @@ class Typed(str):
 
         try:
             return tomllib.loads(f"value = {self}")["value"]
-        except tomllib.TOMLDecodeError:
+        except (ValueError, RecursionError):
             return {"true": True, "false": False}.get(self.lower(), str(self))
 
 
@@ -90,20 +98,20 @@ def _structure_class(values: Any, cls: type[_T], table: Table | None = None) -> 
 
 def _structure_at(key: str, value: Any, kind: Any) -> Any:
     try:
-        if not isinstance(value, Typed):
+        if not isinstance(value, SettingText):
             return _converter().structure(value, kind)
         try:
             return _converter().structure(value.as_toml(), kind)
         except SettingError:
             if _is_list(kind):
-                return _converter().structure([Typed(item.strip()) for item in value.split(",")], kind)
+                return _converter().structure([SettingText(item.strip()) for item in value.split(",")], kind)
             with contextlib.suppress(SettingError):
                 return _converter().structure(str(value), kind)
             raise
     except SettingError as problem:
         joint = "" if problem.key[:1] in ("", "[") else "."
         raise SettingError(f"{key}{joint}{problem.key}", problem.problem) from None
-    except (ValueError, TypeError, cattrs.BaseValidationError):
+    except (ValueError, TypeError, OverflowError, cattrs.BaseValidationError):
         raise SettingError(key, f"must be {describe_type(kind)}, not {value!r}") from None
 
 
@@ -115,6 +123,7 @@ def _require(condition: bool, value: Any, kind: Any) -> None:
 def _structure_scalar(value: Any, kind: type) -> Any:
     accepted = (int, float) if kind is float else kind
     _require(isinstance(value, accepted) and isinstance(value, bool) == (kind is bool), value, kind)
+    _require(not (isinstance(value, float) and math.isnan(value)), value, kind)
     return kind(value)
 
 
@@ -126,6 +135,10 @@ def _structure_literal(value: Any, kind: Any) -> Any:
 
 def _structure_path(value: Any, kind: type) -> Path:
     _require(isinstance(value, str | os.PathLike), value, kind)
+    _require("\0" not in str(value), value, kind)
+    name = os.fsencode(value)
+    if len(name) > _LONGEST_PATH or max(map(len, name.split(os.sep.encode()))) > _LONGEST_FILE_NAME:
+        raise SettingError("", "that is too long for the name of a file")
     return Path(value) if value == "-" else _folder.get() / os.path.expanduser(value)
 
 
@@ -143,15 +156,20 @@ def _structure_union(value: Any, kind: Any) -> Any:
 
 
 def _structure_list(value: Any, kind: Any) -> Any:
-    _require(isinstance(value, list | tuple | set | frozenset), value, kind)
-    item_kind = typing.get_args(kind)[0]
-    items = (_structure_at(f"[{index}]", item, item_kind) for index, item in enumerate(value))
-    return typing.get_origin(kind)(items)
+    _require(isinstance(value, list | tuple | set | frozenset | range | collections.deque), value, kind)
+    container, kinds = typing.get_origin(kind) or kind, typing.get_args(kind) or (Any, ...)
+    if container is not tuple or ... in kinds:
+        kinds = kinds[:1] * len(value)
+    elif len(kinds) != len(value):
+        raise SettingError("", f"must be a list of {len(kinds)}, not {value!r}")
+    pairs = enumerate(zip(value, kinds, strict=True))
+    return _LISTS[container](_structure_at(f"[{index}]", *pair) for index, pair in pairs)
 
 
 def _structure_mapping(value: Any, kind: Any) -> Any:
     _require(isinstance(value, Mapping), value, kind)
-    return {key: _structure_at(key, item, typing.get_args(kind)[1]) for key, item in value.items()}
+    item_kind = (typing.get_args(kind) or (str, Any))[1]
+    return {key: _structure_at(key, item, item_kind) for key, item in value.items()}
 
 
 def _is_literal(kind: Any) -> bool:
@@ -164,12 +182,11 @@ def _is_union(kind: Any) -> bool:
 
 
 def _is_list(kind: Any) -> bool:
-    origin = typing.get_origin(kind)
-    return origin in (list, set, frozenset) or (origin is tuple and ... in typing.get_args(kind))
+    return (typing.get_origin(kind) or kind) in _LISTS
 
 
 def _is_mapping(kind: Any) -> bool:
-    return typing.get_origin(kind) in (dict, Mapping)
+    return (typing.get_origin(kind) or kind) in (dict, Mapping, abc.MutableMapping)
 
 
 @functools.cache

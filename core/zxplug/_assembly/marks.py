@@ -1,0 +1,103 @@
+"""Finding the functions that a plugin has marked as hooks, and refusing those that could not work."""
+
+import inspect
+import types
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import pluggy
+
+from zxplug import hookspecs
+from zxplug._errors import Error, suggest
+
+hookimpl = pluggy.HookimplMarker("zxplug")
+# The other hooks are called for one plugin at a time, which leaves nothing to wrap.
+_WRAPPABLE = ("zxplug_reset", "zxplug_frame_end", "zxplug_resolve")
+_ONCE_A_PLUGIN = ("zxplug_snapshot", "zxplug_restore", "zxplug_frontend", "zxplug_results")
+_MAY_YIELD = ("zxplug_formats", "zxplug_commands")
+_OFFERED = {
+    name: (code := getattr(hookspecs, name).__code__).co_varnames[: code.co_argcount]
+    for name in hookspecs.__all__
+}
+
+
+def find_hooks(plugin: object) -> dict[str, Any]:
+    """The plugin's marked functions, by the names that it gave them."""
+    hooks: dict[str, Any] = {}
+    implemented, seen = set(), set()
+    for namespace in (plugin, *type(plugin).__mro__[:-1]):
+        for attribute, value in getattr(namespace, "__dict__", {}).items():
+            options = _options(value)
+            if attribute in seen or not (options or (attribute in _OFFERED and value is not None)):
+                seen.add(attribute)
+                continue
+            seen.add(attribute)
+            if not options:
+                raise Error(f"{attribute} lacks the @zxplug.hookimpl decorator")
+            hook, function = options["specname"] or attribute, getattr(plugin, attribute)
+            if hook in _OFFERED:
+                _check(hook, function, options)
+                if hook in implemented and hook in _ONCE_A_PLUGIN:
+                    raise Error(f"a plugin can have only one {hook}, and {attribute} is its second")
+                implemented.add(hook)
+                hooks[attribute] = function, hook, options
+            elif not options["optionalhook"]:
+                raise Error(f"there is no hook {hook}{suggest(hook, _OFFERED)}")
+    return hooks
+
+
+def _options(value: object) -> Mapping[str, Any] | None:
+    # Not getattr, which a lazy module or a mock would answer.
+    if isinstance(value, staticmethod | classmethod):
+        return vars(value).get("zxplug_impl") or _options(value.__func__)
+    marked = callable(value) and not isinstance(value, type)
+    return getattr(value, "__dict__", {}).get("zxplug_impl") if marked else None
+
+
+def _check(hook: str, function: Callable[..., Any], options: Mapping[str, Any]) -> None:
+    wraps = options["wrapper"] or options["hookwrapper"]
+    if wraps and hook not in _WRAPPABLE:
+        raise Error(f"{hook} cannot be a wrapper; only {', '.join(_WRAPPABLE)} can")
+    if options["tryfirst"] and options["trylast"]:
+        raise Error(f"{hook} cannot be both tryfirst and trylast")
+    code = getattr(inspect.unwrap(function), "__code__", None)
+    if code is None or not inspect.isroutine(function):
+        raise Error(f"{hook} must be a function or a method, not {function!r}")
+    if code.co_flags & (inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR):
+        raise Error(f"{hook} cannot be async")
+    yields = getattr(function, "__code__", code).co_flags & inspect.CO_GENERATOR
+    if yields and not wraps and hook not in _MAY_YIELD:
+        raise Error(f"{hook} yields, so it would never run; only a hook marked wrapper=True can")
+    for argument, required in _arguments(function):
+        if required and argument not in _OFFERED[hook]:
+            hint = suggest(argument, _OFFERED[hook]) or "; it has none"
+            raise Error(f"{hook} has no argument {argument!r}{hint}")
+
+
+def _arguments(function: Any) -> Iterator[tuple[str, bool]]:
+    """Each name, and whether it has no default. `inspect.signature` would slow a machine's making."""
+    plain = inspect.unwrap(function)
+    code = plain.__code__
+    required = code.co_argcount - len(plain.__defaults__ or ())
+    for index, name in enumerate(code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]):
+        if index >= isinstance(function, types.MethodType):
+            by_keyword = index >= code.co_argcount
+            yield name, name not in (plain.__kwdefaults__ or ()) if by_keyword else index < required
+
+
+def pass_every_argument(hook: str, implementation: Any) -> None:
+    """pluggy passes only positional arguments with no default, and drops the others in silence."""
+    function, by_position = implementation.function, implementation.argnames
+    takes_any = inspect.unwrap(function).__code__.co_flags & inspect.CO_VARKEYWORDS
+    wanted = _OFFERED[hook] if takes_any else [name for name, _ in _arguments(function)]
+    if by_name := [name for name in wanted if name in _OFFERED[hook] and name not in by_position]:
+        count = len(by_position)
+        implementation.argnames = (*by_position, *by_name)
+        implementation.function = lambda *values: function(
+            *values[:count], **dict(zip(by_name, values[count:], strict=True))
+        )
+
+
+def precedence(options: Mapping[str, Any]) -> int:
+    """A sort key that puts `tryfirst` first and `trylast` last."""
+    return int(options["trylast"]) - int(options["tryfirst"])

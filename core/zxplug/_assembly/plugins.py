@@ -1,0 +1,124 @@
+"""A set of plugins, with a pluggy manager of its own."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import pluggy
+
+from zxplug import hookspecs
+from zxplug._assembly import blame, marks, sources
+from zxplug._errors import Error
+
+
+class _Hooks:
+    """Just the hooks of a plugin or of the specs. Inspecting all else would double a machine's making."""
+
+    def __init__(self, functions: Mapping[str, object]) -> None:
+        vars(self).update(functions)
+
+    def __dir__(self) -> list[str]:
+        return list(vars(self))
+
+
+class _Manager(pluggy.PluginManager):
+    def parse_hookimpl_opts(self, plugin: Any, name: str) -> Any:
+        return self.marks[name]  # found already, and also where pluggy would not look: on a staticmethod
+
+    marks: Mapping[str, object]
+
+
+_SPECS: Any = _Hooks({name: getattr(hookspecs, name) for name in hookspecs.__all__})
+
+
+class Plugins(Mapping[str, Any]):
+    """Each plugin's object or module by name, in plugin order, and the calling of their hooks."""
+
+    def __init__(
+        self, plugins: Mapping[str, object], chosen: Mapping[str, frozenset[str]] | None = None
+    ) -> None:
+        self._by_name = dict(plugins)
+        self._chosen = chosen or {}
+        self._manager = manager = _Manager("zxplug")
+        manager.add_hookspecs(_SPECS)
+        for name, plugin in reversed(self._by_name.items()):  # pluggy calls the last registered first
+            try:
+                found = marks.find_hooks(plugin)
+                manager.marks = {key: options for key, (_, _, options) in found.items()}
+                manager.register(_Hooks({key: function for key, (function, _, _) in found.items()}), name)
+            except (pluggy.PluginValidationError, Error) as problem:
+                raise Error(f"plugin {name!r}: {' '.join(str(problem).split())}") from None
+        self._hook: Any = manager.hook
+        self._implementations: dict[str, dict[str, list[Any]]] = {hook: {} for hook in hookspecs.__all__}
+        for hook, by_plugin in self._implementations.items():
+            for implementation in reversed(getattr(self._hook, hook).get_hookimpls()):
+                marks.pass_every_argument(hook, implementation)
+                by_plugin.setdefault(implementation.plugin_name, []).append(implementation)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._by_name[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._by_name)
+
+    def __len__(self) -> int:
+        return len(self._by_name)
+
+    def chosen(self, name: str) -> frozenset[str]:
+        """The keys of a plugin's table that the user gave, as against a built-in machine file."""
+        return self._chosen.get(name, frozenset())
+
+    def implementing(self, hook: str, among: "list[str] | None" = None) -> list[str]:
+        """The plugins that implement `hook`, in calling order; or those of `among`, in its order.
+
+        Either way `tryfirst` and `trylast` have the last word.
+        """
+        by_plugin = self._implementations[hook]
+        if among is None:
+            return list(by_plugin)
+        found = [name for name in among if name in by_plugin]
+        return sorted(found, key=lambda name: marks.precedence(by_plugin[name][0].opts))
+
+    def call(self, name: str, hook: str, /, **arguments: Any) -> list[Any]:
+        """The result of each of one plugin's implementations of `hook`."""
+        results = []
+        for implementation in self._implementations[hook].get(name, ()):
+            try:
+                results.append(implementation.function(*[arguments[key] for key in implementation.argnames]))
+            except Exception as problem:
+                if hook != "zxplug_frontend":  # which runs everything else
+                    self.blame(problem, name)
+                raise
+        return results
+
+    def call_each(self, hook: str, /, **arguments: Any) -> dict[str, Any]:
+        """Call every plugin in order, for the result of each one that implements `hook`."""
+        return {name: self.call(name, hook, **arguments)[-1] for name in self._implementations[hook]}
+
+    def blame(
+        self, problem: BaseException, culprit: str = "", function: Callable[..., Any] | None = None
+    ) -> None:
+        """Note on `problem` the plugin, and the line in a user's file, that it came from.
+
+        Where its traceback does not show them, they are taken from `function`, or the name from `culprit`.
+        """
+        blame.blame(problem, self._by_name, sources.is_built_in, culprit, function)
+
+    def _snapshot(self, machine: object) -> dict[str, Any]:
+        """Each plugin's state, or None. Searches do this in their inner loop, so it avoids `call`."""
+        states = dict.fromkeys(self._by_name)
+        for name, (only,) in self._implementations["zxplug_snapshot"].items():
+            try:
+                states[name] = only.function(machine) if only.argnames else only.function()
+            except Exception as problem:
+                self.blame(problem, name)
+                raise
+        return states
+
+    def _restore(self, machine: object, states: Mapping[str, Any]) -> None:
+        """Reset the plugins that were not in the machine that `states` is from, and restore the others."""
+        if not states.keys() >= self._by_name.keys():
+            known = [self._manager.get_plugin(name) for name in states]
+            self._manager.subset_hook_caller("zxplug_reset", known)(machine=machine)
+        for name in self._implementations["zxplug_restore"]:
+            if name in states:
+                self.call(name, "zxplug_restore", machine=machine, state=states[name])

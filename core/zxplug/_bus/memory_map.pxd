@@ -1,0 +1,38 @@
+cimport cython
+
+from zxplug._bus.clock cimport Clock
+
+cdef enum:  # as in page_flags.py
+    CONTENDED = 1
+    LOGGED = 2
+    WATCHED = 4
+
+cdef int _OPEN_PAGE, _DISCARD_PAGE
+
+cdef _require_pages(str what, value, lowest, highest)
+
+cdef class MemoryMap(Clock):
+    cdef readonly unsigned char[::1] store
+    cdef readonly short[::1] plain_code
+    cdef int read_offset[256]
+    cdef int write_offset[256]
+    cdef unsigned char page_flags[256]
+    cdef unsigned char _watched_pages[256]
+    cdef readonly dict banks
+    cdef int _store_used
+    cdef object _view, _plain_view
+    cdef list _page_banks, _page_logs
+    cdef dict _mappings, _logged, _logs
+
+    cdef _require_own(self, bank)
+    cdef _wipe_notes(self, start, stop)
+    cdef _remap(self, address, size, bank, offset)
+    @cython.locals(page=int, start=int, flags=int, logged_size=int, logged=bint, mapped=bint, writable=bint)
+    cdef _map_pages(self, int address, int size, object bank, int offset)
+    cpdef object bank_at(self, int address)
+    cpdef unsigned int peek(self, int address) noexcept
+    cpdef void poke(self, int address, int value) noexcept
+    @cython.locals(at=int, start=int, data=bytearray)
+    cpdef bytes peek_range(self, int address, int length)
+    @cython.locals(done=cython.Py_ssize_t, at=int, start=int, count=int, values="const unsigned char[::1]")
+    cpdef poke_range(self, int address, object data)

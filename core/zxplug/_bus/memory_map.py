@@ -1,0 +1,165 @@
+"""Banks of ROM and RAM in one store, and the table of 256-byte pages that shows them to the processor."""
+
+import mmap
+from array import array
+
+from zxplug._bus.clock import Clock
+from zxplug._bus.page_flags import *
+from zxplug._errors import Error, require_bytes, require_int, suggest
+from zxplug._wiring import Bank
+from zxplug.log import Log
+
+_STORE_SIZE = 4 << 20  # address space only: the system commits what banks use
+_SPARE = 0x8000  # at its end, so that no 16-bit floating bus offset from a bank can leave it
+_NO_NOTES = memoryview(array("h", [-0x8000]) * 0x10000)
+_OPEN_PAGE = 0  # store offset of the 0xFF bytes that unmapped addresses read
+_DISCARD_PAGE = 0x100  # store offset where writes to ROM and unmapped addresses go
+
+
+class MemoryMap(Clock):
+    __slots__ = (
+        "_logged", "_logs", "_mappings", "_page_banks", "_page_logs", "_plain_view", "_store_used", "_view",
+        "_watched_pages", "banks", "page_flags", "plain_code", "read_offset", "store", "write_offset",
+    )  # fmt: skip
+
+    def __init__(self, frame_tstates: int) -> None:
+        super().__init__(frame_tstates)
+        self.store = mmap.mmap(-1, _STORE_SIZE, access=mmap.ACCESS_COPY)
+        self._view = memoryview(self.store)
+        self._view[_OPEN_PAGE : _OPEN_PAGE + 0x100] = b"\xff" * 0x100
+        self._store_used = _DISCARD_PAGE + 0x100
+        self.banks: dict[str, Bank] = {}
+        self.read_offset = [0] * 256  # store[read_offset[address >> 8] + address] is the byte there
+        self.write_offset = [0] * 256
+        self.page_flags = [0] * 256
+        # Where the processor has found no trap and no page flag, it notes `read_offset >> 8` for the address,
+        # so that one test serves each later instruction there. Any change wipes the notes that it may affect.
+        self.plain_code = array("h", [-0x8000]) * 0x10000
+        self._plain_view = memoryview(self.plain_code)
+        self._watched_pages = [0] * 256
+        self._page_banks: list[Bank | None] = [None] * 256
+        self._mappings: dict[tuple[int, int], tuple[str | None, int]] = {}
+        self._logged: dict[Bank, tuple[int, Log]] = {}
+        self._page_logs: list[Log | None] = [None] * 256
+        self._logs: dict[str | tuple[int, int], Log] = {}
+        self.unmap(0, 0x10000)
+
+    def add_bank(
+        self, name: str, size: int, *, writable: bool = True, contended: bool = False, data: bytes = b""
+    ) -> Bank:
+        """Make a bank of `size` bytes (a multiple of 256) that starts with `data`. It is not mapped yet."""
+        if name in self.banks:
+            raise Error(f"there is already a memory bank named {name!r}")
+        room = _STORE_SIZE - _SPARE - self._store_used
+        size = _require_pages(f"the size of bank {name!r}", size, 0x100, room)
+        data = require_bytes(f"the data for bank {name!r}", data)
+        require_int(f"the length of the data for bank {name!r}", len(data), 0, size)
+        start = self._store_used
+        self._store_used += size
+        bank = self.banks[name] = Bank(name, self._view[start : start + size], writable, contended, start)
+        bank.data[: len(data)] = data
+        return bank
+
+    def bank(self, name: str) -> Bank:
+        if name not in self.banks:
+            raise Error(f"no memory bank named {name!r}{suggest(name, self.banks)}")
+        return self.banks[name]
+
+    def _require_own(self, bank: Bank) -> None:
+        # Another machine's bank has offsets that mean something else here, or nothing.
+        if not isinstance(bank, Bank) or self.banks.get(bank.name) is not bank:
+            raise Error(f"{bank!r} is not a bank of this machine; bus.bank(name) gives one")
+
+    def bank_at(self, address: int) -> Bank | None:
+        return self._page_banks[(address >> 8) & 0xFF]
+
+    def map(self, address: int, bank: Bank, offset: int = 0, size: int | None = None) -> None:
+        """Show `size` bytes (default: the rest) of `bank` from `offset` at `address`."""
+        self._require_own(bank)
+        offset = _require_pages("the offset in the bank", offset, 0, len(bank.data) - 0x100)
+        rest = len(bank.data) - offset
+        size = _require_pages("the size to map", rest if size is None else size, 0x100, rest)
+        self._remap(address, size, bank, offset)
+
+    def unmap(self, address: int, size: int) -> None:
+        """Leave addresses with no memory: they read 0xFF and ignore writes."""
+        self._remap(address, _require_pages("the size to unmap", size, 0x100, 0x10000), None, 0)
+
+    def _remap(self, address: int, size: int, bank: Bank | None, offset: int) -> None:
+        address = _require_pages("the address to map", address, 0, 0x10000 - size)
+        self._mappings.pop((address, size), None)  # the newest goes last, so that replaying them works
+        self._mappings[address, size] = (None if bank is None else bank.name, offset)
+        self._map_pages(address, size, bank, offset)
+        self._wipe_notes(address, address + size)
+
+    def _wipe_notes(self, start: int, stop: int) -> None:
+        self._plain_view[start:stop] = _NO_NOTES[start:stop]
+
+    def _map_pages(self, address: int, size: int, bank: Bank | None, offset: int) -> None:
+        logged_size, log = (0, None) if bank is None else self._logged.get(bank, (0, None))
+        mapped = bank is not None
+        writable = bank is not None and bank.writable
+        flags = CONTENDED if bank is not None and bank.contended else 0
+        start = 0 if bank is None else bank.offset + offset - address
+        for page in range(address >> 8, (address + size) >> 8):
+            logged = (page << 8) - address + offset < logged_size
+            self._page_banks[page] = bank
+            self._page_logs[page] = log
+            self.read_offset[page] = start if mapped else _OPEN_PAGE - (page << 8)
+            self.write_offset[page] = start if writable else _DISCARD_PAGE - (page << 8)
+            self.page_flags[page] = flags | (LOGGED if logged else 0) | self._watched_pages[page]
+
+    def _replay_mappings(self, mappings: dict[tuple[int, int], tuple[str | None, int]]) -> None:
+        self._mappings = {}
+        for (address, size), (name, offset) in mappings.items():
+            self._remap(address, size, None if name is None else self.banks[name], offset)
+
+    def log_writes(self, bank: Bank, size: int) -> Log:
+        """Log the processor's changes to the first `size` bytes of `bank`, to reconstruct its recent past.
+
+        An entry is `(bank.offset + offset) << 8 | the byte that was there`, timed at the end of the cycle.
+        """
+        self._require_own(bank)
+        size = _require_pages("the size to log", size, 0x100, len(bank.data))
+        log = self._logs.setdefault(bank.name, Log())
+        self._logged[bank] = (max(size, self._logged.get(bank, (0, log))[0]), log)
+        self._replay_mappings(self._mappings)
+        return log
+
+    def peek(self, address: int) -> int:
+        """Read a byte with no time passing and nobody told."""
+        address &= 0xFFFF
+        return self.store[self.read_offset[address >> 8] + address]
+
+    def poke(self, address: int, value: int) -> None:
+        """Write a byte with no time passing and nobody told. ROM ignores it."""
+        address &= 0xFFFF
+        self.store[self.write_offset[address >> 8] + address] = value & 0xFF
+
+    def peek_range(self, address: int, length: int) -> bytes:
+        """`length` bytes from `address`, wrapping at the top of memory."""
+        data = bytearray()
+        while len(data) < length:
+            at = (address + len(data)) & 0xFFFF
+            start = self.read_offset[at >> 8] + at
+            data += self._view[start : start + min(0x100 - (at & 0xFF), length - len(data))]
+        return bytes(data)
+
+    def poke_range(self, address: int, data: bytes) -> None:
+        values = data if type(data) is bytes else require_bytes("the data", data)
+        done = 0
+        while done < len(values):
+            at = (address + done) & 0xFFFF
+            start = self.write_offset[at >> 8] + at
+            count = min(0x100 - (at & 0xFF), len(values) - done)
+            self.store[start : start + count] = values[done : done + count]
+            done += count
+
+
+def _require_pages(what: str, value: int, lowest: int, highest: int) -> int:
+    if type(value) is int and lowest <= value <= highest and not value & 0xFF:
+        return value  # paging can call this many times a frame
+    value = require_int(what, value, lowest, highest)
+    if value & 0xFF:
+        raise Error(f"{what} must be a multiple of 256, not {value}")
+    return value

@@ -1,0 +1,20 @@
+cimport cython
+
+from zxplug._bus.memory_map cimport MemoryMap
+from zxplug.taps cimport Tap, Traps
+
+cdef class Trapping(MemoryMap):
+    cdef readonly Traps traps
+    cdef public bint redirected
+    cdef readonly int _serving
+    cdef long long _served_at, _redirected_at
+    cdef int _served_address, _redirects
+
+    @cython.locals(page=int)
+    cpdef tuple traps_at(self, int address)
+    @cython.locals(offset=int)
+    cpdef bint trapped(self, int address) noexcept
+    cpdef bint served(self, int address) noexcept
+    @cython.locals(trap=Tap, started=cython.longlong, pc=int, outer=int)
+    cpdef bint serve_traps(self, int address, object cpu) except -1
+    cdef void _keep_time_moving(self) noexcept

@@ -1,0 +1,149 @@
+"""Reset, snapshot and restore: the changes in which the clock may jump."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import attrs
+
+from zxplug._assembly.plan import Plan
+from zxplug._errors import Error, require_callable, require_int
+from zxplug._machine.running import Running
+from zxplug._scheduler import NEVER
+from zxplug._version import __version__
+from zxplug._wiring import Handle, subscribe
+
+_Callback = Callable[[], object]
+
+
+@attrs.frozen(repr=False)
+class State:
+    """All of a machine at one moment. It pickles, but only this version of zxplug can restore it."""
+
+    _version: str
+    _machine: str
+    _make: tuple[str, int]  # the processor's class and the frame's length
+    _bus: dict[str, Any]
+    _timers: dict[str, tuple[int, int]]
+    _plugins: dict[str, Any]
+    _paused: bool = attrs.field(eq=False)
+    _serving: int = attrs.field(eq=False)  # the address whose trap took it, or -1
+    _token: object = attrs.field(eq=False)  # tells the machine that took it
+
+    @property
+    def tstates(self) -> int:
+        return int(self._bus["tstates"])
+
+    def __repr__(self) -> str:
+        return f"<zxplug.State of {self._machine} at T-state {self.tstates}>"
+
+
+class Stateful(Running):
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        self._jump_callbacks: dict[object, tuple[_Callback, _Callback]] = {}
+        self._jumping = False
+        self._token = object()
+
+    def on_jump(self, before: _Callback, after: _Callback) -> Handle:
+        """Be called before and after each reset, restore or load, in which the clock may jump."""
+        return subscribe(self._jump_callbacks, (require_callable(before), require_callable(after)))
+
+    def _jump(self, change: _Callback) -> None:
+        if self.bus.inside_cycle:
+            raise Error("a port handler or watchpoint cannot reset, restore or load, in mid-instruction")
+        self.scheduler._leave()
+        outermost = not self._jumping
+        callbacks = list(self._jump_callbacks.values()) if outermost else []
+        self._jumping = True
+        try:
+            for before, _ in callbacks:
+                before()
+            change()
+        except Exception as problem:
+            self._plugins.blame(problem)
+            raise
+        finally:
+            self.scheduler._land()
+            self._jumping = not outermost
+            for _, after in callbacks:
+                after()
+
+    def reset(self, tstates: int = 0) -> None:
+        """Switch off and on again. A snapshot loader passes the frame position to resume at."""
+        with (
+            self.lock,
+            self._signals,
+            self._signals,
+        ):  # as if nested, so that what plugins run meanwhile is not cut short
+            self._jump(partial(self._reset, require_int("tstates", tstates, 0, NEVER >> 1)))
+
+    def _reset(self, tstates: int) -> None:
+        self.bus.reset(tstates)
+        self._paused_at = -1
+        self.scheduler._restore({})
+        self._frame_timer.start((self.frames + 1) * self.frame_tstates, self.frame_tstates)
+        self._plugins._hook.zxplug_reset(machine=self)
+
+    def snapshot(self) -> State:
+        if self.bus.inside_cycle:
+            raise Error("a port handler or watchpoint cannot take a snapshot, in mid-instruction")
+        plugins = self._plugins._snapshot(self)
+        bus, timers = self.bus, self.scheduler._snapshot()
+        paused = self._paused_at == bus.tstates
+        make = type(self.cpu).__name__, self.frame_tstates
+        return State(
+            __version__, self.name, make, bus.snapshot(), timers, plugins, paused, bus._serving, self._token
+        )
+
+    def restore(self, state: State) -> None:
+        """Go back to a `snapshot` of this machine, or of one like it. A refusal changes nothing."""
+        if not isinstance(state, State):
+            raise Error(f"restore takes what snapshot() returned, not {type(state).__name__}")
+        if state._version != __version__:
+            raise Error(f"the snapshot is from zxplug {state._version}, and this is {__version__}")
+        with self.lock, self._signals, self._signals:
+            if state._token is self._token and state._bus["ram"].keys() >= self._ram().keys():
+                self._jump(partial(self._restore, state))
+            else:
+                self._require_like(state)
+                self._jump(partial(self._or_undo, partial(self._restore_foreign, state)))
+
+    def _ram(self) -> dict[str, int]:
+        return {name: len(bank.data) for name, bank in self.bus.banks.items() if bank.writable}
+
+    def _require_like(self, state: State) -> None:
+        mapped = {name for _, (name, _) in state._bus["mappings"] if name is not None}
+        ram = {name: len(data) for name, data in state._bus["ram"].items()}
+        for what, same in (
+            ("memory", ram == self._ram() and mapped <= self.bus.banks.keys()),
+            ("processor", state._make[0] == type(self.cpu).__name__),
+            ("frame length", state._make[1] == self.frame_tstates),
+        ):
+            if not same:
+                raise Error(f"the snapshot is of {state._machine}, whose {what} differs from {self.name}'s")
+
+    def _restore_foreign(self, state: State) -> None:
+        try:
+            self._restore(state)
+        except Exception as problem:  # a plugin of the same name need not be the same plugin
+            raise Error(
+                f"the snapshot is of {state._machine}, and does not fit {self.name}: {problem}"
+            ) from problem
+
+    def _or_undo(self, change: _Callback) -> None:
+        before = self.snapshot()
+        try:
+            change()
+        except BaseException:
+            with self._signals, self._signals:
+                self._restore(before)
+            raise
+
+    def _restore(self, state: State) -> None:
+        self.bus.restore(state._bus)
+        if state._serving == self.bus._serving >= 0:
+            self.bus.redirected = False  # a trap that looked ahead is back, and is not to be called again
+        self._paused_at = state.tstates if state._paused else -1
+        self.scheduler._restore(state._timers)
+        self._plugins._restore(self, state._plugins)

@@ -1,0 +1,79 @@
+"""What a device must offer under each well-known name. Frontends and tools depend on these, not on a plugin.
+
+A device meets a contract by having its members; it need not inherit from it.
+"""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Protocol
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+__all__ = ["Keyboard", "Processor", "Screen", "SoundSource", "SoundStream"]
+
+
+class Processor(Protocol):
+    """The device named "cpu", and the only one that the core itself needs."""
+
+    pc: int
+
+    def run(self) -> None:
+        """Execute until `bus.tstates` reaches `bus.deadline`, calling `bus.serve_traps` where flagged."""
+
+    def mid_instruction(self) -> bool:
+        """Whether the last thing executed was only a prefix."""
+
+
+class Screen(Protocol):
+    """The device named "screen". It may also have `text() -> str`, which `--text` prints."""
+
+    @property
+    def pixels(self) -> "NDArray[np.uint8]":
+        """The picture now, as rows of indices into `palette`. It may have any size."""
+
+    @property
+    def palette(self) -> Sequence[tuple[int, int, int]]:
+        """Red, green and blue, from 0 to 255, for each of up to 256 colours."""
+
+
+class Keyboard(Protocol):
+    """The device named "keyboard"."""
+
+    def check(self, text: str) -> None:
+        """Raise `zxplug.Error` if `text` holds a character that no key gives."""
+
+    def queue(self, text: str) -> None:
+        """Return at once, and type `text` as the machine is run. "\\n" is the key that ends a line."""
+
+    @property
+    def untyped(self) -> bool:
+        """Whether any key of the queued text is still to be pressed."""
+
+    @property
+    def typing(self) -> bool:
+        """Whether any is still to be pressed or let go."""
+
+
+class SoundSource(Protocol):
+    """The device named "audio"."""
+
+    def stream(self, rate: float | None = None) -> "SoundStream":
+        """Start listening, at `rate` samples an emulated second, or at the device's usual rate."""
+
+
+class SoundStream(Protocol):
+    """One listener's sound."""
+
+    @property
+    def rate(self) -> float:
+        """Samples an emulated second. A frontend assigns to it, to follow a sound card."""
+
+    @rate.setter
+    def rate(self, rate: float) -> None: ...
+
+    def read(self) -> "NDArray[np.int16]":
+        """The mono samples since the last read."""
+
+    def close(self) -> None:
+        """Stop listening."""

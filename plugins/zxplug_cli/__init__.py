@@ -1,0 +1,17 @@
+"""The `zxplug` command. It knows no device: plugins bring their own commands, flags and outputs."""
+
+from collections.abc import Sequence
+
+from zxplug_cli._job import Job
+from zxplug_cli._options import Options
+from zxplug_cli._recipe import assemble
+from zxplug_cli._wording import one_line
+
+__all__ = ["Job", "Options", "assemble", "main", "one_line"]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    from zxplug_cli import _main  # so that a frontend can name `Job` without importing click
+
+    return _main.main(arguments)

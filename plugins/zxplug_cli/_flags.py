@@ -1,0 +1,78 @@
+"""Reading a command line whose flags depend on the plugins that it names."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+import zxplug
+from zxplug import discovery
+from zxplug_cli._options import Option, built_in_options, options_of
+from zxplug_cli._recipe import DEFAULT_MACHINE, Recipe, parse_settings
+
+_FOUND, _GIVEN = "zxplug.flags", "zxplug.given"
+_HELP = ("-h", "--help")
+
+
+class WithPluginFlags(click.Command):
+    """A command that also takes the flags of `zxplug_addoption`; `given_flags` has their values."""
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        own = super().get_params(ctx)
+        return [*own[: len(self.params)], *ctx.meta.get(_FOUND, ()), *own[len(self.params) :]]
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        self.find_flags(ctx, args)
+        return super().parse_args(ctx, args)
+
+    def find_flags(self, ctx: click.Context, args: list[str]) -> None:
+        unknown = {word.partition("=")[0] for word in args if word.startswith("--") or word in _HELP}
+        unknown -= {flag for parameter in self.params for flag in parameter.opts}
+        found: dict[str, click.Option] = {}
+        ctx.meta[_FOUND] = found.values()
+        # Looking costs imports, so it stops as soon as every flag is known.
+        sources = self._sources(ctx, list(args))
+        while unknown - found.keys() and (options := next(sources, None)) is not None:
+            for option in options:
+                if option.flag not in found:
+                    found[option.flag] = _as_click(len(found), option)
+
+    def _sources(self, ctx: click.Context, args: list[str]) -> Iterator[list[Option]]:
+        yield built_in_options()
+        yield usual_options()
+        yield options_of(discovery.working(), forgiving=True)
+        # Last, since it runs one-file plugins a second time.
+        parser = self.make_parser(ctx)
+        parser.ignore_unknown_options = True
+        values: dict[str, Any] = {}
+        with contextlib.suppress(click.UsageError):  # which the real reading reports
+            values = {key: v for key, v in parser.parse_args(args)[0].items() if isinstance(v, str | list)}
+        if values.keys() & {"name", "plugins", "settings"}:
+            settings = parse_settings(values.get("settings", ()))
+            yield options_of(
+                Recipe(values.get("name"), tuple(values.get("plugins", ())), settings).plan().plugins
+            )
+
+
+def usual_options() -> list[Option]:
+    return options_of(zxplug.Plan(DEFAULT_MACHINE).plugins)
+
+
+def given_flags(ctx: click.Context) -> list[tuple[Option, Any]]:
+    return list(ctx.meta.get(_GIVEN, ()))
+
+
+def _as_click(index: int, option: Option) -> click.Option:
+    def note(ctx: click.Context, parameter: click.Parameter, value: Any) -> None:
+        if value:
+            ctx.meta.setdefault(_GIVEN, []).append((option, value))
+
+    shape: dict[str, Any] = {"metavar": option.metavar, "multiple": option.multiple}
+    return click.Option(
+        [option.flag, f"flag_{index}"],
+        help=option.help,
+        expose_value=False,
+        callback=note,
+        **(shape if option.metavar else {"is_flag": True}),
+    )

@@ -1,0 +1,171 @@
+"""What the command line asked for, as something that any frontend can advance a frame at a time."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import zxplug
+
+if TYPE_CHECKING:
+    from zxplug.contracts import Keyboard
+
+_POLL_SECONDS = 0.05
+
+
+class Job:
+    """Wait for loading to end, type `text`, then run `frames` frames or until `until` is reached.
+
+    `file` names what was loaded, for a title. With neither limit, only `machine.stop()` ends the job.
+    """
+
+    def __init__(
+        self,
+        machine: zxplug.Machine,
+        *,
+        file: str | None = None,
+        text: str = "",
+        frames: int | None = None,
+        until: int | str | zxplug.Location | None = None,
+    ) -> None:
+        self.machine = machine
+        self.file = file
+        self.frames = frames
+        self.until = until
+        self.done = False
+        self.headless = True
+        self.open_ended = False  # a plugin will end it, so it needs no limit
+        self.named_machine: str | None = None  # from --machine
+        self.carried: dict[
+            str, Any
+        ] = {}  # for a frontend's own use; it passes to the job that follows this one
+        self._text = ""
+        self._loading = True
+        self._typing = False
+        self._frames_run = 0
+        self._holds: dict[object, tuple[str, Callable[[float], object]]] = {}
+        self._stopped_to_hold = False
+        self._failed_outputs: list[zxplug.OutputError] | None = (
+            None  # a list if the run may go on without them
+        )
+        self._follow: Callable[[str | None, zxplug.MediaFile | None], None] | None = (
+            None  # if it may be replaced
+        )
+        if until is not None:
+            machine.locate(until)
+        self.type(text)
+
+    def type(self, text: str, *, escaped: bool = False) -> None:
+        """Add to what is typed once loading ends. If `escaped`, a backslash and n stand for ENTER."""
+        if escaped:
+            text = re.sub(r"\\([n\\])", lambda match: "\n" if match[1] == "n" else "\\", text)
+        if text:
+            self._keyboard.check(text)
+            self._text += text
+            self._loading = True
+
+    def begin(self, *, headless: bool) -> None:
+        """Tell the plugins, through `zxplug_job`. A command does this once, before running the job."""
+        self.headless = headless
+        self.machine.plugins.call_each("zxplug_job", machine=self.machine, job=self)
+
+    def run_frame(self) -> bool:
+        """Run one frame; False once the job is done. Raises `LimitReached` if `until` never came."""
+        return self._advance(1)
+
+    def run(self) -> None:
+        """Run to the end, as fast as possible."""
+        while self._advance(None):
+            pass
+
+    def hold(self, reason: str, poll: Callable[[float], object]) -> zxplug.Handle:
+        """Pause at the next instruction boundary, as a debugger does, until the handle is removed.
+
+        Meanwhile running the job only calls `poll(seconds)`, which may wait for that long.
+        """
+        self._holds[token := object()] = reason, zxplug.require_callable(poll, "poll")
+        if self.machine.depth:
+            self._stopped_to_hold = True
+            self.machine.stop()
+        return zxplug.Handle(partial(self._holds.pop, token))
+
+    @property
+    def held(self) -> str | None:
+        """The reason for the latest hold, or None."""
+        return next(reversed(self._holds.values()))[0] if self._holds else None
+
+    def hand_over(self, file: zxplug.MediaFile) -> bool:
+        """If `file` needs another machine, load it there and end this job; the frontend is then called again.
+
+        False if it needs none, or the command line fixed the machine. After an `Error` this job carries on.
+        """
+        if self._follow is None or self.named_machine is not None:
+            return False
+        if self.machine.formats.machine_for(file) in (None, self.machine.name):
+            return False
+        self._follow(None, file)
+        self.done = True
+        return True
+
+    def switch(self, machine: str) -> bool:
+        """As `hand_over`, to a machine with nothing loaded. False if a flag's work is bound to this one."""
+        if self._follow is None or self._text or self._typing:
+            return False
+        self._follow(machine, None)
+        self.done = True
+        return True
+
+    @property
+    def _keyboard(self) -> "Keyboard":
+        keyboard: Keyboard = self.machine.keyboard
+        return keyboard
+
+    def _advance(self, most_frames: int | None) -> bool:
+        machine = self.machine
+        if self.done:
+            return False
+        if self._holds:
+            for _, poll in list(self._holds.values()):
+                poll(0.0 if most_frames else _POLL_SECONDS)
+            return not self.done
+        if self._loading and not machine.loading:
+            self._loading = False
+            if self._text:
+                self._keyboard.queue(self._text)
+                self._text, self._typing = "", True
+        self._typing = self._typing and self._keyboard.typing
+        if self._loading and self.until is None and most_frames is None:
+            self._run(None, lambda: not machine.loading)
+        elif self._loading or self._typing:
+            # An earlier line of the text may pass the address that the last one is meant to reach.
+            last_line = not self._text and not (self._typing and self._keyboard.untyped)
+            self._run(1, self.until if last_line else None)
+        else:
+            left = None if self.frames is None else self.frames - self._frames_run
+            frames = min((n for n in (left, most_frames) if n is not None), default=None)
+            self._frames_run += self._run(frames, self.until)
+            if self._frames_run == self.frames and not self.done:
+                self.done = True
+                if self.until is not None:
+                    goal = f"0x{self.until:04X}" if isinstance(self.until, int) else self.until
+                    raise zxplug.LimitReached(f"{goal} was not reached in {self.frames} frames")
+        return not self.done
+
+    def _run(self, frames: int | None, until: int | str | zxplug.Location | Callable[[], bool] | None) -> int:
+        """Returns the frames that have ended."""
+        machine, start = self.machine, self.machine.frames
+        self._stopped_to_hold = False
+        try:
+            reached = machine.advance(frames, until=until) and not callable(until)
+        except zxplug.OutputError as problem:
+            failed = self._failed_outputs
+            if failed is None or str(problem) in map(
+                str, failed
+            ):  # twice means that its writer has not stopped
+                raise
+            failed.append(problem)
+        else:
+            self.done = self.done or reached or (machine.stopped and not self._stopped_to_hold)
+            if not machine.stopped:
+                return frames or 0
+        return min(max(machine.frames - start, 0), frames or 0)
