@@ -2,12 +2,11 @@
 
 import functools
 
+from zxplug_charset import BLOCKS, CHARACTERS
 from zxplug_ula._timing import pixel_row
 
 FONT_BYTES = 96 * 8
 UNKNOWN = "\ufffd"
-_CHARACTERS = bytes(range(32, 128)).decode().translate({0x5E: "↑", 0x60: "£", 0x7F: "©"})
-_QUADRANTS = " ▝▘▀▗▐▚▜▖▞▌▛▄▟▙"  # codes 128-142: bits are top right, top left, bottom right, bottom left
 _INVERT = bytes(range(255, -1, -1))
 
 
@@ -24,11 +23,11 @@ def read_lines(screen: bytes, fonts: tuple[bytes, ...]) -> list[str]:
 @functools.lru_cache(maxsize=8)
 def _shapes(fonts: tuple[bytes, ...]) -> dict[bytes, str]:
     halves = (0x00, 0x0F, 0xF0, 0xFF)
-    shapes = {bytes([halves[n & 3]] * 4 + [halves[n >> 2]] * 4): sign for n, sign in enumerate(_QUADRANTS)}
+    shapes = {bytes([halves[n & 3]] * 4 + [halves[n >> 2]] * 4): sign for n, sign in enumerate(BLOCKS)}
     shapes[b"\xff" * 8] = " "  # a space in inverse video
     for font in fonts:
         glyphs = [font[index * 8 : index * 8 + 8] for index in range(96)]
         for variants in (glyphs, [glyph.translate(_INVERT) for glyph in glyphs]):
-            for glyph, character in zip(variants, _CHARACTERS, strict=True):
+            for glyph, character in zip(variants, CHARACTERS[:96], strict=True):
                 shapes.setdefault(glyph, character)
     return shapes
