@@ -1,4 +1,4 @@
-"""ZIP archives: any file that the machine can load may come inside one. Nothing is unpacked to disk."""
+"""ZIP and gzip: any file that the machine can load may come inside one. Nothing is unpacked to disk."""
 
 import attrs
 
@@ -9,12 +9,26 @@ __all__ = ["Plugin"]
 _SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"PK00PK")  # ordinary, empty, and from a set of one floppy
 
 
+def _sniff_gzip(data: bytes) -> zxplug.Fit:
+    if not data.startswith(b"\x1f\x8b"):
+        return zxplug.Fit.NO
+    from zxplug_archive._gzip import starts_well
+
+    return zxplug.Fit.CERTAIN if starts_well(data) else zxplug.Fit.PLAUSIBLE
+
+
+def _unpack_gzip(file: zxplug.MediaFile, formats: zxplug.Formats) -> zxplug.MediaFile:
+    from zxplug_archive._gzip import unpack
+
+    return unpack(file)
+
+
 def _sniff(data: bytes) -> zxplug.Fit:
     return zxplug.Fit.CERTAIN if data.startswith(_SIGNATURES) else zxplug.Fit.NO
 
 
 class Plugin:
-    """Load files from inside ZIP archives."""
+    """Load files from inside ZIP archives and gzip files."""
 
     @attrs.frozen
     class Settings:
@@ -28,7 +42,10 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_formats(self) -> list[zxplug.FileFormat]:
-        return [zxplug.FileFormat(name="ZIP", extensions=(".zip",), sniff=_sniff, unpack=self._unpack)]
+        return [
+            zxplug.FileFormat(name="ZIP", extensions=(".zip",), sniff=_sniff, unpack=self._unpack),
+            zxplug.FileFormat(name="gzip", extensions=(".gz",), sniff=_sniff_gzip, unpack=_unpack_gzip),
+        ]
 
     def _unpack(
         self, file: zxplug.MediaFile, formats: zxplug.Formats, member: str | None = None

@@ -9,9 +9,8 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 
 from zxplug import Error, Formats, MediaFile, suggest
+from zxplug_archive._limits import MAX_MEMBER_BYTES, MAX_MEMBERS
 
-MAX_MEMBER_BYTES = 128 << 20  # a 12-minute stereo recording of a tape
-MAX_MEMBERS = 10_000
 _MAX_SNIFFED_BYTES = 16 << 20  # in all, where the members' names leave doubt
 
 _DIRECTORY_ENTRY = b"PK\x01\x02"
@@ -19,7 +18,8 @@ _ENCRYPTED = 0x01
 # zipfile unpacks these two a piece at a time; for the others it has no bound on memory.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 # What comes with a game and is not the game, in rising order of unlikelihood.
-_EXTRAS = (".wav", ".bas", ".scr", ".bin", ".zip")
+_EXTRAS = (".wav", ".bas", ".scr", ".bin", ".zip", ".gz", ".pok")
+_RECORDING = ".rzx"  # comes first, since the snapshot that it starts from may lie beside it
 _NAMES_SHOWN = 5
 
 
@@ -90,12 +90,16 @@ def _named(entries: list[zipfile.ZipInfo], member: str) -> zipfile.ZipInfo:
 
 
 def _extension(entry: zipfile.ZipInfo) -> str:
-    return PurePosixPath(entry.filename).suffix.lower()
+    """That of what it holds, if it is gzipped."""
+    name = entry.filename.lower()
+    return PurePosixPath(name.removesuffix(".gz")).suffix or PurePosixPath(name).suffix
 
 
 def _by_extension(entries: list[zipfile.ZipInfo], formats: Formats) -> list[zipfile.ZipInfo]:
     """The members of the likeliest kind that there is."""
-    ranks = {ext: _EXTRAS.index(ext) if ext in _EXTRAS else -1 for ext in formats.extensions}
+    ranks = {
+        ext: _EXTRAS.index(ext) if ext in _EXTRAS else -1 - (ext == _RECORDING) for ext in formats.extensions
+    }
     ranked = [(ranks[ext], e) for e in entries if (ext := _extension(e)) in ranks]
     best = min((rank for rank, _ in ranked), default=None)
     return [entry for rank, entry in ranked if rank == best]
@@ -115,7 +119,7 @@ def _is_recognised(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, formats: Fo
         found = formats.identify(MediaFile("", _read(archive, entry)))
     except Error:  # a member that cannot be read need not stand in the way of the others
         return False
-    return found is not None and found.unpack is None
+    return found is not None and (found.unpack is None or found.name == "gzip")
 
 
 def _read(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:

@@ -11,23 +11,45 @@ import attrs
 
 import zxplug
 from zxplug_basic._device import Basic
+from zxplug_basic._program import PROGRAM_FILE, Program
 
-__all__ = ["Basic", "Plugin"]
+__all__ = ["Basic", "Plugin", "Program", "read_program", "tokenise_answer"]
 
 _SNIFFED_BYTES = 4096
-_FIRST_LINE = re.compile(r"(?:[ \t]*(?:#.*)?\n)*[ \t]*\d{1,4}[ \t]*[A-Za-z]{2}")
+_FIRST_LINE = re.compile(
+    r"(?:[ \t]*(?:#.*)?\n)*+[ \t]*"
+    r"(?:\d{1,4}[ \t]*[A-Za-z]{2}|Check [0-9A-F]{8}\n|Auto (?:\d+|none)\n|Var \w+\$?:|Verbatim\n)"
+)
+
+
+def read_program(file: zxplug.MediaFile) -> Program:
+    """The program in a `.bas` file. No machine is needed."""
+    from zxplug_basic._files import read
+
+    return read(file)
+
+
+def tokenise_answer(text: str) -> bytes:
+    """The answer to a numeric INPUT as the editor would hold it: with tokens for its keywords."""
+    from zxplug_basic._tokenise import typed_expression
+
+    return typed_expression(text)
 
 
 def _sniff(data: bytes) -> zxplug.Fit:
-    fits = _FIRST_LINE.match(zxplug.decode_text(data[:_SNIFFED_BYTES]))
+    from zxplug_binary import Plus3File
+
+    fits = Plus3File.kind_of(data) == PROGRAM_FILE or _FIRST_LINE.match(
+        zxplug.decode_text(data[:_SNIFFED_BYTES])
+    )
     return zxplug.Fit.PLAUSIBLE if fits else zxplug.Fit.NO
 
 
 def _save(machine: zxplug.Machine, path: Path) -> bytes:
-    listing = machine.device(Basic).listing()
-    if not listing:
+    program = machine.device(Basic)._to_save()
+    if not program.code:
         raise zxplug.Error("there is no BASIC program in memory")
-    return listing.encode()
+    return program.listing().encode()
 
 
 def _describe(file: zxplug.MediaFile) -> str:
@@ -37,9 +59,7 @@ def _describe(file: zxplug.MediaFile) -> str:
 
 
 def _machine(file: zxplug.MediaFile) -> str | None:
-    from zxplug_basic._files import read
-
-    return "zx128" if read(file).needs_128 else None
+    return "zx128" if read_program(file).needs_128 else None
 
 
 class Plugin:
@@ -77,4 +97,6 @@ class Plugin:
     def _load(self, machine: zxplug.Machine, file: zxplug.MediaFile, run: bool | None = None) -> None:
         from zxplug_basic._files import load
 
-        load(machine, file, self._settings.run if run is None else run)
+        program = read_program(file)
+        load(machine, program, self._settings.run if run is None else run)
+        machine.device(Basic)._loaded = program

@@ -14,8 +14,6 @@ PARAMETER_COUNTS = dict.fromkeys(range(0x10, 0x16), 1) | {0x16: 2, 0x17: 2}
 # Where the Spectrum departs from ASCII. ^ and ` are accepted too, as the same codes.
 SIGNS = {"↑": 0x5E, "£": 0x60, "©": COPYRIGHT}
 
-# Bits 0 to 3 of a block graphic are its top right, top left, bottom right and bottom left quarters.
-BLOCKS = " ▝▘▀▗▐▚▜▖▞▌▛▄▟▙█"
 _COLUMNS = " '.:"  # zmakebas draws a block as two columns: empty, top, bottom, both
 BLOCK_DRAWINGS = tuple(
     _COLUMNS[(bits >> 1 & 1) | (bits >> 2 & 2)] + _COLUMNS[(bits & 1) | (bits >> 1 & 2)] for bits in range(16)

@@ -1,46 +1,59 @@
 """Reading a `.bas` file, and starting a machine on its program."""
 
-import struct
+import attrs
 
-from zxplug import Error, LimitReached, Machine, MediaFile, decode_text
-from zxplug_basic._charset import ENTER
-from zxplug_basic._listing import split_lines
-from zxplug_basic._tokenise import LAST_LINE, Program, store_line, tokenise
+from zxplug import Error, LimitReached, Machine, MediaFile
+from zxplug_basic._editor import press_enter
+from zxplug_basic._encoding import listing_text
+from zxplug_basic._program import NO_START, PROGRAM_FILE, Program, holds_only_lines, split_lines
+from zxplug_basic._tokenise import tokenise
 from zxplug_basic._workspace import insert_program
+from zxplug_binary import Plus3File
 
 MAX_LISTING_BYTES = 1 << 20
 _LARGEST_PROGRAM = 0xC000  # tokenised
-
-# The +3, esxDOS and the Next give the same extension to a tokenised program behind this header.
-_PLUS3DOS = b"PLUS3DOS\x1a"
-_PLUS3DOS_HEADER = struct.Struct("<15xB3H106x")
-
-_LAST_K, _FLAGS, _NEW_KEY = 0x5C08, 0x5C3B, 0x20
 _MOST_FRAMES = 1000  # to start and take a few keys; the 48K needs about 100
 
 
 def read(file: MediaFile) -> Program:
-    if len(file.data) > MAX_LISTING_BYTES:
-        raise Error(f"larger than the limit of {MAX_LISTING_BYTES:,} bytes for a listing")
-    if file.data.startswith(_PLUS3DOS):
-        return _read_plus3dos(file.data)
-    if _is_tokenised(file.data):
-        return Program(file.data)
-    program = tokenise(decode_text(file.data), file.name)
+    program = file.parsed(_parse)
     for warning in program.warnings:
         file.warn(warning)
     return program
+
+
+def _parse(file: MediaFile) -> Program:
+    if len(file.data) > MAX_LISTING_BYTES:
+        raise Error(f"larger than the limit of {MAX_LISTING_BYTES:,} bytes for a listing")
+    # The +3, esxDOS and the Next give the same extension to a tokenised program behind a header.
+    if saved := Plus3File.read(file.data):
+        if saved.kind != PROGRAM_FILE:
+            raise Error("this +3DOS file holds code or an array, not a program")
+        return Program.from_saved(saved.data, saved.parameter1, saved.parameter2)
+    if 0 < len(file.data) <= _LARGEST_PROGRAM and holds_only_lines(file.data):  # as `zmakebas -r` writes
+        return Program(file.data)
+    text, doubts = listing_text(file.data)
+    try:
+        program = tokenise(text, file.name)
+    except Error as fault:
+        fault.args = ("; ".join((str(fault), *doubts)),)
+        raise
+    return attrs.evolve(program, warnings=(*doubts, *program.warnings))
 
 
 def describe(file: MediaFile) -> str:
     program = read(file)
     numbers = [number for number, _ in split_lines(program.code)] or [0]
     lines = f"{len(numbers):,} lines, {numbers[0]} to {numbers[-1]}" if numbers[1:] else f"Line {numbers[0]}"
-    return f"{lines}; {len(program.code):,} bytes in memory" + "; needs 128 BASIC" * program.needs_128
+    facts = [lines, f"{len(program.code):,} bytes in memory"]
+    if program.variables:
+        facts.append(f"{len(program.variables):,} bytes of variables")
+    if program.start not in (None, NO_START):
+        facts.append(f"starts at line {program.start}")
+    return "; ".join(facts + ["needs 128 BASIC"] * program.needs_128)
 
 
-def load(machine: Machine, file: MediaFile, run: bool) -> None:
-    program = read(file)
+def load(machine: Machine, program: Program, run: bool) -> None:
     is_128 = "paging" in machine.devices
     if program.needs_128 and not is_128:
         raise Error(f"PLAY and SPECTRUM need a 128K such as zx128, and the machine is {machine.name}")
@@ -51,12 +64,17 @@ def load(machine: Machine, file: MediaFile, run: bool) -> None:
     if is_128 or not run:
         _type(machine, "\n")
     if run:
-        _type(machine, "RUN" if program.start is None else f"GO TO {program.start}")
+        _type(machine, _starting_command(program, is_128))
     insert_program(machine, program.code, program.variables)
     if run or not is_128:  # on an empty line, the 48K's editor lists the program
-        # ENTER goes straight to the editor: a real key would still be down at the program's first INKEY$.
-        machine.memory[_LAST_K] = ENTER
-        machine.memory[_FLAGS] |= _NEW_KEY
+        press_enter(machine)
+
+
+def _starting_command(program: Program, is_128: bool) -> str:
+    start = None if program.start == NO_START else program.start
+    if start is None and not program.variables:  # which RUN would clear
+        return "RUN"
+    return "CLS : " * is_128 + f"GO TO {start or 0}"  # the 128K's editor leaves the command on the screen
 
 
 def _type(machine: Machine, text: str) -> None:
@@ -68,22 +86,3 @@ def _type(machine: Machine, text: str) -> None:
             )
     except LimitReached:
         raise Error(f"the ROM of {machine.name} did not start a BASIC editor") from None
-
-
-def _is_tokenised(data: bytes) -> bool:
-    """Bare lines as they lie in memory, which is what `zmakebas -r` writes."""
-    lines = list(split_lines(data[:_LARGEST_PROGRAM]))
-    return bool(lines) and b"".join(store_line(*line) for line in lines) == data
-
-
-def _read_plus3dos(data: bytes) -> Program:
-    header = _PLUS3DOS_HEADER
-    kind, length, line, code_length = header.unpack_from(data.ljust(header.size))
-    body = data[header.size : header.size + length]
-    if len(data) < header.size + length:
-        raise Error("cut off: the file is shorter than its +3DOS header says")
-    if kind != 0:
-        raise Error("this +3DOS file holds code or an array, not a program")
-    return Program(
-        body[:code_length], variables=body[code_length:], start=line if line <= LAST_LINE else None
-    )

@@ -163,22 +163,24 @@ class Parser:
         if count < fewest:
             raise self._expected("','")
 
-    def _expression(self) -> None:
+    def _expression(self, evaluated: bool = False) -> None:
         self._depth += 1
         if self._depth > MAX_NESTING:
             raise self._scan.error(f"brackets nest deeper than the limit of {MAX_NESTING}")
-        self._operand()
+        self._operand(evaluated)
         while self._scan.take_keyword(*_OPERATORS) or self._scan.take("+-*/^=<>"):
             self._operand()
         self._depth -= 1
 
-    def _operand(self) -> None:
+    def _operand(self, evaluated: bool = False) -> None:
+        """If VAL or VAL$ is applied to it, it is `evaluated`."""
         scan = self._scan
         while True:
             keyword = scan.take_keyword(*_VALUE_KEYWORDS, or_name=True)
             is_prefix = keyword in _FUNCTIONS or (keyword == "INKEY$" and scan.take("#"))
             if not is_prefix and (keyword or not scan.take("+-")):
                 break
+            evaluated = keyword in ("VAL", "VAL$")
         if keyword == "FN":
             self._function_name()
             if scan.next != ")":
@@ -191,9 +193,9 @@ class Parser:
         elif keyword in _CONSTANTS or (keyword is None and scan.take_number()):
             return
         elif keyword is None and scan.take("("):
-            self._expression()
+            self._expression(evaluated)
             self._need(")")
-        elif keyword is None and not scan.take_string():
+        elif keyword is None and not scan.take_string(evaluated):
             self._variable("a value")
         self._subscripts()
 

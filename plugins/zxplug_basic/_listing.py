@@ -1,59 +1,26 @@
 """A program's bytes as a listing that loads back as the same program."""
 
+import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from zxplug_basic._charset import (
-    BLOCK_DRAWINGS,
-    COPYRIGHT,
-    ENTER,
-    FIRST_BLOCK,
-    FIRST_UDG,
-    KEYWORDS,
-    KEYWORDS_128,
-    NUMBER_MARK,
-    NUMBER_SIZE,
-    PARAMETER_COUNTS,
-    TOKENS,
-    UDG_LETTERS,
-)
+from zxplug_basic._charset import KEYWORDS, KEYWORDS_128, NUMBER_MARK, NUMBER_SIZE, PARAMETER_COUNTS, TOKENS
+from zxplug_basic._expressions import VALUE_TOKENS, with_tokens
 from zxplug_basic._numbers import DECIMAL, agrees
+from zxplug_basic._program import LAST_LINE, holds_only_lines, split_lines, store_line, stored_lines
 from zxplug_basic._scanner import Names
-from zxplug_basic._source import ListingError, source_lines
+from zxplug_basic._source import ListingError, encode, source_lines
+from zxplug_basic._spelling import SPELLINGS, escape, quoted, spell_text
 from zxplug_basic._tokenise import tokenise_line
 
 _QUOTE = ord('"')
-_LINE_HEADER_SIZE = 4
-_FIRST_VARIABLE_BYTE = 0x40  # no line's number starts this high
+_EVALUATORS = (TOKENS["VAL"], TOKENS["VAL$"])
 _NO_SPACE_AFTER = ("RND", "INKEY$", "PI", "<=", ">=", "<>", "OPEN #", "CLOSE #")
 _SPACE_BEFORE = ("OR", "AND", *KEYWORDS_128, *(KEYWORDS[token] for token in range(TOKENS["LINE"], 0x100)))
 _LAST_NUMBER = re.compile(rf"(?<![A-Za-z0-9.]){DECIMAL}$".encode())
 _LAST_BINARY = re.compile(bytes([TOKENS["BIN"]]) + rb"([ 0-9A-Fa-fXx]*)$")
 _LONGEST_NUMBER = 100
 _PARAMETER = re.compile(rb"[A-Za-z] *\$?$")
-
-
-def _escape(code: int) -> str:
-    return f"\\{{{code}}}"
-
-
-_SPELLINGS = (
-    {code: _escape(code) for code in range(0x100)}
-    | {code: chr(code) for code in range(0x20, 0x7F)}
-    | {ord("\\"): "\\\\", ord("`"): "£", COPYRIGHT: "©"}
-    | {FIRST_BLOCK + bits: f"\\{drawing}" for bits, drawing in enumerate(BLOCK_DRAWINGS)}
-    | {FIRST_UDG + index: f"\\{letter}" for index, letter in enumerate(UDG_LETTERS)}
-)
-
-
-def split_lines(code: bytes) -> Iterator[tuple[int, bytes]]:
-    """Each line's number and its bytes up to ENTER, until the variables or the end."""
-    start = 0
-    while start + _LINE_HEADER_SIZE <= len(code) and code[start] < _FIRST_VARIABLE_BYTE:
-        body = start + _LINE_HEADER_SIZE
-        end = body + int.from_bytes(code[start + 2 : body], "little")
-        yield int.from_bytes(code[start : start + 2], "big"), code[body:end].removesuffix(bytes([ENTER]))
-        start = end
 
 
 def list_program(code: bytes) -> str:
@@ -66,24 +33,36 @@ def list_program(code: bytes) -> str:
     while names != (names := Names.assigned_in(readable.values())):
         for index, line in list(readable.items()):
             try:
-                faithful = _essence(tokenise_line(line, names)[1]) == _essence(lines[index][1])
+                faithful = _essence(tokenise_line(line, names, LAST_LINE)[1]) == _essence(lines[index][1])
             except ListingError:
                 faithful = False
             if not faithful:
                 del readable[index]
     rows = []
+    stored = [line for _, line in stored_lines(code)]
     for index, (number, body) in enumerate(lines):
-        if index in readable:
+        if stored[index] != store_line(number, body):  # its length is false, or it has no ENTER
+            rows.append(f"# {number} {texts[index]}\nBytes {quoted(stored[index])}\n")
+        elif index in readable:
             rows.append(f"{number} {texts[index]}\n" if texts[index] else f"{number}\n")
         else:
-            rows.append(f"# {number} {texts[index]}\n{number} {''.join(map(_escape, body))}\n")
-    return "".join(rows)
+            rows.append(f"# {number} {texts[index]}\n{number} {''.join(map(escape, body))}\n")
+    if rest := code[sum(map(len, stored)) :]:
+        rows.append(f"Bytes {quoted(rest)}\n")
+    return "Verbatim\n" * (not _could_be_typed(code)) + "".join(rows)
+
+
+def _could_be_typed(code: bytes) -> bool:
+    """Whether entering its lines would lay them out the same."""
+    numbers = [number for number, _ in stored_lines(code)]
+    in_order = all(first < second or first == second == 0 for first, second in itertools.pairwise(numbers))
+    return in_order and max(numbers, default=0) <= LAST_LINE and holds_only_lines(code)
 
 
 def _spell(body: bytes) -> str:
     """The line spaced as LIST spaces it."""
     words: list[str] = []
-    for piece in _pieces(body):
+    for piece in _pieces(body, _spell_evaluated):
         spaced = not words or words[-1].endswith(" ")
         if isinstance(piece, int):
             keyword = KEYWORDS[piece]
@@ -99,10 +78,10 @@ def _spell(body: bytes) -> str:
 
 
 def _essence(body: bytes) -> list[int | str]:
-    return [piece for piece in _pieces(body) if piece != " "]
+    return [piece for piece in _pieces(body, spell_text) if piece != " "]
 
 
-def _pieces(body: bytes) -> Iterator[int | str]:
+def _pieces(body: bytes, spell_evaluated: Callable[[bytes], str]) -> Iterator[int | str]:
     """Tokens as their codes; all else as the text that stands for it."""
     index, in_parameters = 0, False
     while index < len(body):
@@ -110,32 +89,41 @@ def _pieces(body: bytes) -> Iterator[int | str]:
         in_parameters = code == TOKENS["DEF FN"] or (in_parameters and code != ord(")"))
         if code == _QUOTE:
             end = body.find(_QUOTE, end) + 1 or len(body)
-            yield _text(body[index:end])
+            evaluated = index and body[index - 1] in _EVALUATORS and body[end : end + 1] not in (b'"', b"(")
+            yield (spell_evaluated if evaluated else spell_text)(body[index:end])
         elif code == NUMBER_MARK:
             end += NUMBER_SIZE
             before = body[max(index - _LONGEST_NUMBER, 0) : index].rstrip(b" ")
             if not _is_implied(before, body[index + 1 : end], in_parameters):
-                yield "".join(map(_escape, body[index:end]))
+                yield "".join(map(escape, body[index:end]))
         elif code in PARAMETER_COUNTS:
             end += PARAMETER_COUNTS[code]
-            yield "".join(map(_escape, body[index:end]))
+            yield "".join(map(escape, body[index:end]))
         elif code in KEYWORDS:
             yield code
             if code == TOKENS["REM"] and end < len(body):
-                remark = _text(body[end:])
-                yield remark[:-1] + _escape(body[-1]) if body.endswith(b" ") else remark
+                remark = spell_text(body[end:])
+                yield remark[:-1] + escape(body[-1]) if body.endswith(b" ") else remark
                 return
         else:
-            yield _SPELLINGS[code]
+            yield SPELLINGS[code]
         index = end
 
 
-def _text(codes: bytes) -> str:
-    spelt, parameters = [], 0
-    for code in codes:
-        spelt.append(_escape(code) if parameters and code != _QUOTE else _SPELLINGS[code])
-        parameters = parameters - 1 if parameters else PARAMETER_COUNTS.get(code, 0)
-    return "".join(spelt)
+def _spell_evaluated(string: bytes) -> str:
+    """VAL's string, with words for its tokens where they would become the same tokens again."""
+    inside = string[1:-1]
+    if string.count(_QUOTE) == 2 and all(0x20 <= code < 0x7F or code in VALUE_TOKENS for code in inside):
+        words = "".join(
+            _spaced(KEYWORDS[code]) if code in VALUE_TOKENS else chr(code) for code in inside
+        ).strip()
+        if encode(with_tokens(words)) == inside:
+            return quoted(words.encode())
+    return spell_text(string)
+
+
+def _spaced(keyword: str) -> str:
+    return " " * (keyword in _SPACE_BEFORE) + keyword + " " * (keyword not in _NO_SPACE_AFTER)
 
 
 def _is_implied(before: bytes, hidden: bytes, in_parameters: bool) -> bool:

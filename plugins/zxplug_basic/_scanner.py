@@ -11,10 +11,11 @@ from collections.abc import Iterable, Iterator
 import attrs
 
 from zxplug_basic._charset import KEYWORDS, NUMBER_MARK, NUMBER_SIZE, PARAMETER_COUNTS, TOKENS
+from zxplug_basic._expressions import with_tokens
 from zxplug_basic._numbers import BINARY, DECIMAL, encode_binary, encode_decimal
 from zxplug_basic._source import BEFORE_COMMAND, RAW, STRING_OR_REMARK, ListingError, SourceLine, encode
 
-_OTHER_SPELLINGS = {"RANDOMIZE": "RANDOMISE"}
+_OTHER_SPELLINGS = {"RANDOMIZE": ("RANDOMISE", "RAND(?!OM)"), "CONTINUE": ("CONT(?!IN)",)}  # as on the keys
 _ALL_KEYWORDS = tuple(TOKENS)
 _AFTER_VALUE = ("AND", "OR", "THEN", "TO", "STEP")
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9]{0,254}")  # bounded, or a packed line could take quadratic time
@@ -23,6 +24,7 @@ _SPACES = re.compile(" *")
 _DECIMAL = re.compile(DECIMAL)
 _BINARY = re.compile(BINARY)
 _STRING = re.compile(r'"[^"]*(?:""[^"]*)*"(?!")')
+_SLICED_OR_COMPARED = re.compile(r" *[(=<>]")
 _STARTS_VALUE = re.compile(r' *[A-Za-z0-9".(]')
 _RAW_NUMBER_MARK = chr(RAW + NUMBER_MARK)
 
@@ -66,8 +68,8 @@ def _pattern(keywords: tuple[str, ...]) -> re.Pattern[str]:
     """Matches the longest of `keywords`, in a group named for its token."""
     choices = []
     for keyword in sorted(keywords, key=len, reverse=True):
-        spellings = {keyword, _OTHER_SPELLINGS.get(keyword, keyword), chr(RAW + TOKENS[keyword])}
-        either = "|".join(" *".join(map(re.escape, spelling.split())) for spelling in sorted(spellings))
+        usual = " *".join(map(re.escape, keyword.split()))
+        either = "|".join((usual, *_OTHER_SPELLINGS.get(keyword, ()), chr(RAW + TOKENS[keyword])))
         choices.append(f"(?P<t{TOKENS[keyword]}>{either})")
     return re.compile("|".join(choices), re.IGNORECASE)
 
@@ -76,14 +78,17 @@ class Scanner:
     """A place in a line. Each `take` stores what it finds and passes it, or finds nothing and stays.
 
     In a `packed` line (FORi=aTOb) keywords need nothing to set them apart from their neighbours.
+    A line that is `typed` is as the editor holds it before ENTER, with no hidden numbers.
     """
 
-    def __init__(self, line: SourceLine, start: int, names: Names, packed: bool) -> None:
+    def __init__(self, line: SourceLine, start: int, names: Names, packed: bool, typed: bool = False) -> None:
         self._line = line
         self._text = line.text
         self._names = names
         self._packed = packed
+        self._typed = typed
         self.index = start
+        self.remark: int | None = None  # where its text starts
         self.stored = bytearray()
         self._pass(0)
 
@@ -122,7 +127,7 @@ class Scanner:
         self.stored.append(token)
         if KEYWORDS[token] == "REM":  # LIST supplies the one space
             self.stored += encode(self._text[found.end() :].removeprefix(" "))
-            self.index = len(self._text)
+            self.remark, self.index = found.end(), len(self._text)
         else:
             self._pass(found.end() - self.index)
         return KEYWORDS[token]
@@ -142,13 +147,21 @@ class Scanner:
         self._copy(end - self.index)
         return True
 
-    def take_string(self) -> bool:
+    def take_string(self, evaluated: bool) -> bool:
+        """One that is `evaluated`, by VAL or VAL$, gets tokens for its keywords."""
         if self.next != '"':
             return False
         found = _STRING.match(self._text, self.index)
         if found is None:
             raise self.error("this string has no closing quote")
-        self._copy(len(found[0]))
+        # Outside brackets, a comparison is with the result of VAL.
+        other_use = _SLICED_OR_COMPARED.match(self._text, found.end())
+        if not evaluated or (other_use and (other_use[0].endswith("(") or self.stored.endswith(b"("))):
+            self._copy(len(found[0]))
+            return True
+        expression = with_tokens(found[0][1:-1].replace('""', '"'), self._names.folded)
+        self.stored += b'"%b"' % encode(expression.replace('"', '""'))
+        self._pass(len(found[0]))
         return True
 
     def take_number(self) -> bool:
@@ -174,7 +187,8 @@ class Scanner:
     def _copy(self, length: int, hidden: bytes | None = None) -> None:
         end = self.index + length
         self.stored += encode(self._text[self.index : end])
-        if hidden is not None and not self._text.startswith(_RAW_NUMBER_MARK, end):  # unless it is spelt out
+        spelt_out = self._text.startswith(_RAW_NUMBER_MARK, end)
+        if hidden is not None and not spelt_out and not self._typed:
             self.stored += bytes([NUMBER_MARK]) + hidden
         self._pass(length)
 

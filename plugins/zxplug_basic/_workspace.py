@@ -4,19 +4,41 @@ import contextlib
 from collections.abc import Iterator
 
 from zxplug import Error, Machine
+from zxplug_basic._charset import ENTER
+from zxplug_basic._program import Program
 
 _VARS, _PROG, _E_LINE, _STKEND, _RAMTOP = 0x5C4B, 0x5C53, 0x5C59, 0x5C65, 0x5CB2
+_K_CUR, _WORKSP, _STKBOT = 0x5C5B, 0x5C61, 0x5C63
+_END_MARKER = 0x80
 _POINTERS = range(_VARS, _STKEND + 2, 2)  # the fourteen that the ROM moves when it makes room
 _FIRST_FREE_ADDRESS = 0x5CB6  # after the system variables
-_SPARE_BYTES = 128  # for the machine stack, and the 80 that the ROM keeps clear below it
+_STACK_BYTES = 48
+_SPARE_BYTES = _STACK_BYTES + 80  # the ROM keeps that many clear below the machine stack
 _PAGED_BANK = 0x07
 
 
-def program_in(machine: Machine) -> bytes:
+def program_in(machine: Machine) -> Program:
     """Empty where the system variables make no sense: before the ROM sets them, or once a game has."""
-    start, end = machine.memory.word(_PROG), machine.memory.word(_VARS)
+    memory = machine.memory
+    start, variables, edit_line = map(memory.word, (_PROG, _VARS, _E_LINE))
+    if not _FIRST_FREE_ADDRESS <= start <= variables:
+        return Program(b"")
     with _basic_paged_in(machine):
-        return machine.memory[start:end] if start >= _FIRST_FREE_ADDRESS else b""
+        ended = variables < edit_line and memory[edit_line - 1] == _END_MARKER
+        return Program(memory[start:variables], memory[variables : edit_line - 1] if ended else b"")
+
+
+def replace_edit_line(machine: Machine, line: bytes) -> None:
+    """In a machine that waits in its editor, where nothing lies beyond that line."""
+    memory = machine.memory
+    start, data = memory.word(_E_LINE), line + bytes([ENTER, _END_MARKER])
+    if not _FIRST_FREE_ADDRESS <= start <= memory.word(_RAMTOP) - _STACK_BYTES - len(data):
+        raise Error(f"{machine.name} has no room for this line")
+    with _basic_paged_in(machine):
+        memory[start : start + len(data)] = data
+    memory.set_word(_K_CUR, start + len(line))
+    for pointer in (_WORKSP, _STKBOT, _STKEND):
+        memory.set_word(pointer, start + len(data))
 
 
 def insert_program(machine: Machine, code: bytes, variables: bytes) -> None:

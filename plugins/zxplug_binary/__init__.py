@@ -9,17 +9,24 @@ from pathlib import Path
 import attrs
 
 import zxplug
+from zxplug_binary._plus3dos import Plus3File
+from zxplug_binary._screens import SCR, read_screen
+from zxplug_binary._starting import covers_stack, go_to, start_up
 
-__all__ = ["Plugin"]
+__all__ = ["Code", "Plugin", "Plus3File", "read_screen"]
 
 _MEMORY_SIZE = 0x10000
-_START_UP_FRAMES = 100  # the 48K takes longest: 87
-_STACK_IN_USE = 16  # bytes from SP up, while the ROM waits for a key
+_USUAL_ADDRESS = 0x8000
+_CODE_FILE = 3  # the kind in a +3DOS header
 
-_PIXEL_BYTES, _SCREEN_BYTES = 6144, 6912
-_BLACK_ON_WHITE = b"\x38"
-_PLUS3DOS, _PLUS3DOS_HEADER_BYTES = b"PLUS3DOS\x1a", 128
-_MOST_EXTRA_BYTES = 256  # after a screen: a border colour, a ULAplus palette or padding
+
+@attrs.frozen
+class Code:
+    """A binary file's bytes, where they go, and where to start them."""
+
+    data: bytes = attrs.field(repr=False)
+    address: int
+    start: int | None
 
 
 class Plugin:
@@ -29,9 +36,11 @@ class Plugin:
 
     @attrs.frozen
     class Settings:
-        address: int = 0x8000
+        address: int | None = None  # by default, what a +3DOS header says, or 0x8000
         start: int | None = None  # where to jump after loading
         length: int | None = None  # to save; by default, to the end of memory
+
+    _settings = Settings()  # `zxplug info` uses the formats of a plugin that is not attached
 
     @zxplug.hookimpl
     def zxplug_attach(self, settings: Settings) -> None:
@@ -46,17 +55,33 @@ class Plugin:
         return [
             zxplug.FileFormat(name="raw binary", extensions=(".bin",), load=self._load, save=self._save),
             zxplug.FileFormat(
-                name="SCR screen",
-                extensions=(".scr",),
-                sniff=lambda data: zxplug.Fit.PLAUSIBLE if len(data) == _SCREEN_BYTES else zxplug.Fit.NO,
-                load=_load_screen,
-                save=_save_screen,
-                describe=_describe_screen,
+                name="+3DOS code", extensions=(), sniff=_sniff_code, load=self._load, describe=self._describe
             ),
+            SCR,
         ]
 
+    def read(self, file: zxplug.MediaFile, address: int | None = None, start: int | None = None) -> Code:
+        """The code as loading would place it, by these options, the settings and any +3DOS header."""
+        saved = Plus3File.read(file.data)
+        if saved and saved.kind != _CODE_FILE:
+            raise zxplug.Error("this +3DOS file holds a program or an array, not code")
+        # A setting of 0 is how a machine with no ROM says "at the bottom", which is no reason to move this.
+        if saved and address is None and not self._settings.address:
+            address = saved.parameter1
+        data, address = saved.data if saved else file.data, self._address(address)
+        if address + len(data) > _MEMORY_SIZE:
+            raise zxplug.Error(f"{len(data):,} bytes at 0x{address:04X} run past the end of memory")
+        start = self._settings.start if start is None else zxplug.require_int("start", start, 0, 0xFFFF)
+        return Code(data, address, start)
+
     def _address(self, given: int | None) -> int:
-        return self._settings.address if given is None else zxplug.require_int("address", given, 0, 0xFFFF)
+        if given is not None:
+            return zxplug.require_int("address", given, 0, 0xFFFF)
+        return _USUAL_ADDRESS if self._settings.address is None else self._settings.address
+
+    def _describe(self, file: zxplug.MediaFile) -> str:
+        code = self.read(file)
+        return f"{len(code.data):,} bytes of code at 0x{code.address:04X}"
 
     def _load(
         self,
@@ -65,20 +90,17 @@ class Plugin:
         address: int | None = None,
         start: int | None = None,
     ) -> None:
-        address = self._address(address)
-        start = self._settings.start if start is None else zxplug.require_int("start", start, 0, 0xFFFF)
-        end = address + len(file.data)
-        if end > _MEMORY_SIZE:
-            raise zxplug.Error(f"{len(file.data):,} bytes at 0x{address:04X} run past the end of memory")
+        code = self.read(file, address, start)
+        address, end = code.address, code.address + len(code.data)
         for place in (address, *range((address | 0xFF) + 1, end, 0x100)):  # once in each page
             bank = machine.bus.bank_at(place)
             if bank is None or not bank.writable:
                 raise zxplug.Error(f"{machine.name} has no RAM at 0x{place:04X}; give another address")
-        started = _start_up(machine)
-        machine.memory[address:end] = file.data
-        if start is not None:
-            machine.cpu.pc = start
-        elif started and address < machine.cpu.sp + _STACK_IN_USE and machine.cpu.sp < end:
+        fresh = start_up(machine)
+        if code.start is not None:
+            go_to(machine, code.start, range(address, end), fresh)
+        machine.memory[address:end] = code.data
+        if fresh and code.start is None and covers_stack(machine, range(address, end)):
             file.warn(f"it covers BASIC's stack at 0x{machine.cpu.sp:04X}; CLEAR {address - 1} first")
 
     def _save(
@@ -93,46 +115,5 @@ class Plugin:
         ]
 
 
-def _start_up(machine: zxplug.Machine) -> bool:
-    """Returns whether that was needed."""
-    if machine.tstates or machine.cpu.pc or "screen" not in machine.devices:
-        return False
-    while machine.frames < _START_UP_FRAMES:  # a hook may stop the run
-        machine.run(frames=_START_UP_FRAMES - machine.frames)
-    return True
-
-
-def _read_screen(file: zxplug.MediaFile) -> bytes:
-    data = file.data[_PLUS3DOS_HEADER_BYTES:] if file.data.startswith(_PLUS3DOS) else file.data
-    extra = len(data) - _SCREEN_BYTES
-    if len(data) == _PIXEL_BYTES:
-        file.warn("it has pixels but no colours; showing it in black on white")
-    elif not 0 <= extra <= _MOST_EXTRA_BYTES:
-        raise zxplug.Error(
-            f"cut off, or not a Spectrum screen: it has {len(data):,} bytes, not {_SCREEN_BYTES:,}"
-        )
-    elif extra:
-        file.warn(f"ignored the last {extra} of its {len(data):,} bytes")
-    return data[:_SCREEN_BYTES].ljust(_SCREEN_BYTES, _BLACK_ON_WHITE)
-
-
-def _screen_memory(machine: zxplug.Machine) -> memoryview:
-    if "screen" not in machine.devices:
-        raise zxplug.Error(f"the machine {machine.name} has no screen")
-    memory: memoryview = machine.screen.bank.data
-    return memory[:_SCREEN_BYTES]
-
-
-def _load_screen(machine: zxplug.Machine, file: zxplug.MediaFile) -> None:
-    picture = _read_screen(file)
-    _start_up(machine)
-    _screen_memory(machine)[:] = picture
-
-
-def _save_screen(machine: zxplug.Machine, path: Path) -> bytes:
-    return bytes(_screen_memory(machine))
-
-
-def _describe_screen(file: zxplug.MediaFile) -> str:
-    _read_screen(file)
-    return "256 by 192 pixels"
+def _sniff_code(data: bytes) -> zxplug.Fit:
+    return zxplug.Fit.PLAUSIBLE if Plus3File.kind_of(data) == _CODE_FILE else zxplug.Fit.NO

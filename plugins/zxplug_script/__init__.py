@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import zxplug
+from zxplug_cli import Job
 
 if TYPE_CHECKING:
     import click
@@ -19,6 +20,8 @@ class Plugin:
     """Run BASIC on standard input and output: `zxplug basic`."""
 
     requires = ("routines", "keyboard")
+    after = ("basic",)
+    headless = True
 
     @zxplug.hookimpl
     def zxplug_commands(self) -> "Iterable[click.Command]":
@@ -27,7 +30,7 @@ class Plugin:
         return [basic]
 
     @zxplug.hookimpl
-    def zxplug_frontend(self, job: zxplug.Job) -> bool:
+    def zxplug_frontend(self, job: Job) -> bool:
         from zxplug_script._script import run_script
 
         run_script(job)

@@ -14,6 +14,8 @@ DIRECT_COMMAND = 0xFFFE  # in PPC, instead of a line number
 _COLUMNS = 32
 _RUNNING = 0x80  # in FLAGS
 _PRINTER = 0x02  # in FLAGS
+_IN_128_BASIC = 0x10  # in FLAGS
+_SCREEN_STREAM, _PRINTER_STREAM = 2, 3
 _LOWER_SCREEN = 0x01  # in TV-FLAG
 
 
@@ -72,6 +74,17 @@ class Output:
             "SA-CONTRL": self._mute_statement,
         }.items():
             self._routines.hook(rom48()[name], handler)
+        if self._routines.editor_banks:
+            self._routines.hook(rom48()["CHAN-OPEN"], self._avoid_serial_port)
+
+    def flush(self) -> None:
+        self.upper.stream.flush()
+        self.lower.stream.flush()
+
+    def _avoid_serial_port(self, call: Call) -> None:
+        """128 BASIC would send LPRINT there, and wait for a printer to answer."""
+        if call.cpu.a == _PRINTER_STREAM and self._memory[self._flags] & _IN_128_BASIC:
+            call.cpu.a = _SCREEN_STREAM
 
     def _destination(self) -> Lines | None:
         memory = self._memory

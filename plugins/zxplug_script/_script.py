@@ -1,14 +1,18 @@
 """Seeing that the program starts, and how it ends."""
 
+import contextlib
 import sys
 from typing import NoReturn
 
 import click
 
 import zxplug
+from zxplug_basic import Basic
+from zxplug_cli import Job
 from zxplug_routines import Call, Report, Routines, rom48
 from zxplug_script._input import Input
 from zxplug_script._output import DIRECT_COMMAND, Output, address
+from zxplug_script._stdin import StandardInput
 
 _FAILED, _BAD_INPUT = 1, 2
 _SUCCESSES = ("0", "9")  # OK and STOP
@@ -16,54 +20,51 @@ _IDLE_FRAMES = 10  # longer than the editor takes to notice a key that has been 
 _SILENT_FRAMES = 250  # longer than the deck takes to notice a loader
 
 
-def run_script(job: zxplug.Job) -> None:
+def run_script(job: Job) -> None:
     """Run the job to the program's end. Anything but success is told on standard error, and exits."""
     machine = job.machine
     routines = machine.device(Routines)
-    if not routines.rom_paged_in:
-        _exit(job, _BAD_INPUT, f"scripts run in 48 BASIC, and {machine.name} is not in that ROM")
-    output = Output(machine)
-    script = _Script(machine, output)
-    try:
+    if not routines.rom_banks:
+        _exit(job, _BAD_INPUT, f"scripts run in Sinclair BASIC, and {machine.name} has another ROM")
+    stdin, output = StandardInput(machine), Output(machine)
+    script = _Script(machine, stdin, output)
+    with contextlib.ExitStack() as cleanup:  # one that fails spares the others
+        for finish in (output.lower.finish, output.upper.finish, stdin.close):
+            cleanup.callback(finish)
         job.run()
-    finally:
-        output.upper.finish()
-        output.lower.finish()
     if script.failure is not None:
         _exit(job, *script.failure)
     if not machine.stopped and job.until is None:
         _exit(job, _FAILED, f"still running after {job.frames} frames")
 
 
-def _exit(job: zxplug.Job, status: int, message: str) -> NoReturn:
+def _exit(job: Job, status: int, message: str) -> NoReturn:
     print(zxplug.printable(f"zxplug: {job.file or job.machine.name}: {message}"), file=sys.stderr)
     raise click.exceptions.Exit(status)
 
 
 class _Script:
-    def __init__(self, machine: zxplug.Machine, output: Output) -> None:
+    def __init__(self, machine: zxplug.Machine, stdin: StandardInput, output: Output) -> None:
         self.failure: tuple[int, str] | None = None
         self._machine = machine
         self._output = output
+        self._basic = Basic(machine)
         self._started = False
         self._asked_to_start = False
-        self._editor_waited = False
         self._idle_frames = 0
         self._silent_frames: int | None = None  # None unless the ROM is loading
-        Input(machine, output, self._end)
+        Input(machine, stdin, output, self._end)
         routines = machine.device(Routines)
         self._first_line = routines.hook(rom48()["LINE-USE"], self._note_start)
         routines.hook(rom48()["MAIN-4"], self._report)
-        routines.hook(rom48()["WAIT-KEY1"], self._note_waiting)
         routines.hook(rom48()["LD-BYTES"], self._note_loading)
+        if routines.editor_banks:  # or its menu would be taken for the program's output
+            routines.hook("NEW-128", lambda call: self._stop(None))
         machine.on_frame_end(self._check_progress)
 
     def _note_start(self, call: Call) -> None:
         self._started = True
         self._first_line.remove()
-
-    def _note_waiting(self, call: Call) -> None:
-        self._editor_waited = True
 
     def _note_loading(self, call: Call) -> None:
         def loaded(call: Call) -> None:
@@ -73,7 +74,9 @@ class _Script:
         call.on_return(loaded)
 
     def _report(self, call: Call) -> None:
-        report = Report.from_err_nr(call.memory[address("ERR-NR")])
+        report = Report.from_err_nr(
+            call.memory[address("ERR-NR")], basic128=call.address != address("MAIN-4")
+        )
         # A LOAD that has gone well, of a program that does not start by itself, is not the end.
         if report.code != "0" or call.memory.word(address("PPC")) != DIRECT_COMMAND:
             self._end(report)
@@ -97,18 +100,16 @@ class _Script:
             if self._silent_frames > _SILENT_FRAMES:
                 no_more = (_FAILED, "LOAD is waiting, and there is no more tape")
                 self._stop(no_more if self._started else (_BAD_INPUT, "no BASIC program loads from it"))
-        idle = self._editor_waited and not machine.keyboard.typing
-        self._editor_waited = False
+        idle = self._basic.waiting and not machine.keyboard.typing
         self._idle_frames = self._idle_frames + 1 if idle else 0
         if self._idle_frames == _IDLE_FRAMES:
             self._start_or_leave()
 
     def _start_or_leave(self) -> None:
-        memory = self._machine.memory
         if self._started:  # the program ended with NEW
             self._stop(None)
-        elif self._asked_to_start or memory.word(address("PROG")) == memory.word(address("VARS")):
+        elif self._asked_to_start or not self._basic.program.code:
             self._stop((_BAD_INPUT, "holds no BASIC program to run"))
         else:
             self._asked_to_start = True
-            self._machine.keyboard.queue("RESTORE : GO TO 0\n")  # RUN would clear variables saved with it
+            self._basic.enter("CLS : RESTORE : GO TO 0")  # RUN would clear variables saved with it

@@ -1,5 +1,6 @@
 """ZIP archives, raw binaries and SCR screens."""
 
+import gzip
 import io
 import random
 import struct
@@ -194,3 +195,95 @@ def test_other_forms_of_screen(data, expected, warning_count):
     with warnings.catch_warnings(record=True, action="always") as caught:
         assert loaded("a.scr", data, "zx48").memory[0x4000:0x5B00] == expected
     assert len(caught) == warning_count
+
+
+def named_gzip(data, name):
+    buffer = io.BytesIO()
+    with gzip.GzipFile(name, "wb", fileobj=buffer) as stream:
+        stream.write(data)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("name", "data"),
+    [
+        ("a.bin.GZ", named_gzip(b"abc", "tmp.txt")),
+        ("a.bin", gzip.compress(b"abc") + bytes(9)),
+        ("a.gz", named_gzip(b"abc", "a.bin")),
+        ("a.bin", gzip.compress(b"a") + gzip.compress(b"bc")),
+        ("a.zip", zipped({"a.txt": b"hello", "b.bin.gz": gzip.compress(b"abc")})),
+        ("a", gzip.compress(zipped({"b.bin": b"abc"}))),
+    ],
+    ids=["suffix", "same name", "stored name", "two members", "in a ZIP", "round a ZIP"],
+)
+def test_gzip_under_any_name(name, data):
+    assert loaded(name, data).memory[:4] == b"abc\0"
+
+
+def test_gzip_picks_the_machine_and_code_is_not_taken_for_it(snapshot_128k):
+    formats = zxplug.Machine.from_config().formats
+    assert formats.machine_for(zxplug.MediaFile("a.dat", gzip.compress(snapshot_128k))) == "zx128"
+    assert loaded("a.bin", b"\x1f\x8b\x08\xc9" * 9).memory[3] == 0xC9
+
+
+@pytest.mark.parametrize(
+    ("data", "problem"),
+    [
+        (gzip.compress(SCREEN)[:-9], "cut off"),
+        (gzip.compress(SCREEN)[:-8] + bytes(8), "damaged"),
+        (gzip.compress(bytes(1 << 20)) * 129, "limit of 134,217,728 bytes"),
+        (gzip.compress(b"") * 10_001, "limit of 10,000"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_bad_gzip(data, problem):
+    with pytest.raises(zxplug.Error, match=rf"^a\.gz: .*{problem}"):
+        loaded("a.gz", data)
+
+
+def plus3dos(data, kind=3, address=0x9000):
+    fields = struct.pack("<IBHH", 128 + len(data), kind, len(data), address)
+    header = (b"PLUS3DOS\x1a\1\0" + fields).ljust(127, b"\0")
+    return header + bytes([sum(header) & 0xFF]) + data + b"\x1a" * (-len(data) % 128)
+
+
+@pytest.mark.parametrize(("name", "machine"), [("a.bin", "zx48"), ("A.COD", "zx48"), ("a.bin", "bare")])
+def test_a_plus3dos_header_gives_the_address_and_length(name, machine):
+    assert loaded(name, plus3dos(b"abc"), machine).memory[0x8FFF:0x9004] == b"\0abc\0"
+    assert loaded(name, plus3dos(b"abc"), machine, address=0xA000).memory[0xA000] == ord("a")
+
+
+def test_a_plus3dos_file_of_a_screens_size_goes_by_its_name():
+    assert loaded("a.bin", plus3dos(SCREEN), "zx48").memory[0x9000:0xAB00] == SCREEN
+    assert loaded("a.scr", plus3dos(SCREEN), "zx48").memory[0x4000:0x5B00] == SCREEN
+
+
+@pytest.mark.parametrize(
+    ("data", "problem"), [(plus3dos(b"abc", 1), "array"), (plus3dos(b"abc")[:130], "cut off")]
+)
+def test_bad_plus3dos_files(data, problem):
+    with pytest.raises(zxplug.Error, match=problem):
+        loaded("a.bin", data)
+
+
+@support.needs_compiled
+@pytest.mark.parametrize(
+    ("name", "address", "booted"),
+    [
+        ("zx16", 28672, False),
+        ("zx48", 65360, False),
+        ("zx48", 32768, True),
+        ("zx128", 49152, False),
+        ("zx128", 60416, True),
+    ],
+)
+def test_started_code_is_called_by_usr(name, address, booted):
+    # Wait for LAST-K, print it, and return.
+    code = bytes.fromhex("21085c 3600 7e b7 28fc f5 3e02 cd0116 f1 d7 c9")
+    machine = support.booted(name) if booted else zxplug.Machine.from_config(name)
+    machine.load(zxplug.MediaFile("a.bin", code), address=address, start=address)
+    assert (machine.cpu.pc, machine.cpu.bc, machine.cpu.iy) == (address, address, 0x5C3A)
+    machine.run(until=address, frames=1)
+    machine.keyboard.tap("P")
+    assert machine.screen.lines()[0] == "p"
+    assert "0 OK" in machine.screen.text()

@@ -1,12 +1,13 @@
 import io
 import os
+import signal
 import subprocess
 import sys
 
 import pytest
 
 from support import booted, needs_compiled, shared_file, zxplug_process
-from zxplug._cli import main
+from zxplug_cli import main
 from zxplug_tape import encode_tap, file_blocks
 
 PROGRAM, CODE = 0, 3
@@ -106,9 +107,70 @@ def test_a_tape_with_no_program_is_bad_input(basic, blocks):
     assert "no BASIC program" in err
 
 
-def test_128_basic_is_refused(basic):
-    status, _, err = basic(program_blocks("10 PRINT 1", 10), "--machine", "zx128")
-    assert (status, "48 BASIC" in err) == (2, True)
+@needs_compiled
+@pytest.mark.parametrize("form", ["listing", 10, NO_AUTOSTART])
+def test_128_basic(basic, form):
+    listing = '10 INPUT n: SAVE "x": PRINT n*2;INKEY$: LPRINT "paper": PRINT 1/0'
+    program = listing if form == "listing" else program_blocks(listing, form)
+    status, out, err = basic(program, "--machine", "zx128", stdin="21\nk")
+    assert (status, out, err.partition(": 6")[2]) == (1, "42k\npaper\n", " Number too big, 10:5\n")
+
+
+@needs_compiled
+def test_a_listing_that_needs_the_128k_gets_it(basic):
+    assert basic('10 PLAY "1c": PRINT "a": NEW') == (0, "a\n", "")
+    assert basic('10 PLAY "z"') == (1, "", "zxplug: p.bas: k Invalid note name, 10:1\n")
+
+
+@needs_compiled
+@pytest.mark.parametrize("name", ["zx48", "zx128"])
+def test_a_snapshot_of_the_editor(name, cli, tmp_path):
+    machine = booted(name)
+    machine.basic.load("10 READ a: PRINT a\n20 DATA 5", run=False)
+    machine.run(frames=20)
+    machine.save(tmp_path / "a.szx")
+    assert cli("basic", tmp_path / "a.szx", "--frames", 200) == (0, "5\n", "")
+
+
+def test_a_patched_rom_runs_and_a_foreign_one_is_refused(basic, tmp_path):
+    (tmp_path / "my.rom").write_bytes(booted().memory[:0x4000].replace(b"Sinclair", b"Somebody"))
+    assert basic("10 PRINT 1", "--set", "memory.rom=my.rom") == (0, "1\n", "")
+    (tmp_path / "my.rom").write_bytes(bytes(0x4000))
+    status, _, err = basic(program_blocks("10 PRINT 1", 10), "--set", "memory.rom=my.rom")
+    assert (status, "another ROM" in err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("listing", "stdin", "printed"),
+    [
+        ("10 PRINT INKEY$", "y", "y"),
+        ("10 PRINT LEN INKEY$", "", "0"),
+        ('10 LET k$=INKEY$: PRINT k$;: IF k$<>"." THEN GO TO 10', "aab£.", "aab£."),
+        (
+            '10 IF INKEY$<>"" THEN GO TO 10\n20 IF INKEY$="" THEN GO TO 20\n'
+            '30 IF INKEY$="n" THEN STOP\n40 PRINT CODE INKEY$;" ";: GO TO 10',
+            "y\r\nn",
+            "121 13 ",
+        ),
+        ("10 FOR i=1 TO 2: PAUSE 0: PRINT INKEY$;: NEXT i", "ab", "ab"),
+        ("10 PAUSE 0: INPUT a: PAUSE 0: PRINT INKEY$;: INPUT b: PRINT a+b", "1\nk\n20\n", "k21"),
+    ],
+    ids=["once", "no input", "stream", "press and release", "after PAUSE", "among INPUTs"],
+)
+def test_inkey(basic, listing, stdin, printed):
+    assert basic(listing, stdin=stdin) == (0, printed + "\n", "")
+
+
+@needs_compiled
+def test_only_a_wait_for_a_key_ends_with_the_input(basic):
+    waiting = '10 IF INKEY$="" THEN GO TO 10'
+    assert basic(waiting, "--frames", "4000") == (1, "", "zxplug: p.bas: 8 End of file, 10:1\n")
+    working = '10 FOR i=1 TO 70: PAUSE 50: IF INKEY$="" THEN NEXT i: PRINT i'
+    assert basic(working, "--frames", "4000") == (0, "71\n", "")
+
+
+def test_control_codes_do_not_reach_the_terminal(basic):
+    assert basic(r'10 PRINT "a\{27}[2J\{7}\{155}"')[1] == "a?[2J?L\n"
 
 
 @needs_compiled
@@ -126,6 +188,29 @@ def test_at_a_terminal_a_bad_number_is_asked_for_again(tmp_path):
     os.close(keyboard)
     os.close(terminal)
     assert (result.returncode, result.stdout, result.stderr) == (0, "5\n", "? ")
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
+@pytest.mark.parametrize("ending", ["key", signal.SIGINT, signal.SIGTERM])
+def test_a_terminal_gives_keys_singly_and_is_put_back(tmp_path, ending):
+    termios = pytest.importorskip("termios")
+    (tmp_path / "p.bas").write_text("10 PRINT 1;INKEY$: PAUSE 0: PRINT INKEY$")
+    keyboard, terminal = os.openpty()
+    before = termios.tcgetattr(terminal)
+    command = [sys.executable, "-m", "zxplug", "basic", tmp_path / "p.bas"]
+    with subprocess.Popen(command, stdin=terminal, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        try:
+            assert process.stdout.readline() == b"1\n"
+            os.write(keyboard, b"k") if ending == "key" else process.send_signal(ending)
+            out, err = process.communicate(timeout=20)
+        finally:
+            process.kill()
+    assert (out, err.strip(), process.returncode > 0) == (
+        (b"k\n", b"", False) if ending == "key" else (b"", b"", True)
+    )
+    assert termios.tcgetattr(terminal) == before
+    os.close(keyboard)
+    os.close(terminal)
 
 
 def test_a_closed_pipe_ends_it_quietly(tmp_path):
