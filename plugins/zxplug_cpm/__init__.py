@@ -5,7 +5,7 @@ output, and a warm boot ends the run. There are no disks.
 """
 
 import zxplug
-from zxplug_cpm._system import CPM
+from zxplug_cpm._system import CPM, Polls
 
 __all__ = ["CPM", "Plugin"]
 
@@ -26,12 +26,12 @@ class Plugin:
         self._cpm._boot()
 
     @zxplug.hookimpl
-    def zxplug_snapshot(self) -> int:
-        return self._cpm._idle_polls
+    def zxplug_snapshot(self) -> Polls:
+        return self._cpm._polls
 
     @zxplug.hookimpl
-    def zxplug_restore(self, state: int) -> None:
-        self._cpm._idle_polls = state
+    def zxplug_restore(self, state: Polls) -> None:
+        self._cpm._polls = state
 
     @zxplug.hookimpl
     def zxplug_formats(self) -> list[zxplug.FileFormat]:

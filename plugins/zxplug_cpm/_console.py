@@ -1,19 +1,40 @@
 """Between CP/M's console and the host's text: seven-bit characters, and CR LF for a newline."""
 
+import select
 from typing import TextIO
 
 import zxplug
 
-CR = 0x0D
-_LF = 0x0A
+BACKSPACE, TAB, LF, CR = 0x08, 0x09, 0x0A, 0x0D
 END_OF_FILE = 0x1A
+_RUBOUT = 0x7F
+_TAB_WIDTH = 8
 
 
-class Console:
+class Screen:
     def __init__(self) -> None:
+        self.column = 0  # as the BDOS counts it, which direct output does not affect
         self._line_begun = False
         self._return_due = False
-        self._input_ended = False
+        self._line_fed = False
+
+    def expand_tabs(self, data: bytes) -> bytes:
+        expanded = bytearray()
+        for code in data:
+            piece = b" " * (_TAB_WIDTH - self.column % _TAB_WIDTH) if code == TAB else bytes([code])
+            expanded += piece
+            if code in (CR, LF):
+                self.column = 0
+            elif code == BACKSPACE:
+                self.column = max(self.column - 1, 0)
+            elif piece[0] >= ord(" ") and code != _RUBOUT:
+                self.column += len(piece)
+        return bytes(expanded)
+
+    def terminal_echoed_enter(self) -> None:
+        """It has gone down a line, which in CP/M is left to the program's next line feed."""
+        self._line_fed = True
+        self._line_begun = self._return_due = False
 
     def translate(self, data: bytes) -> str:
         text = ""
@@ -22,21 +43,49 @@ class Console:
             if code == CR:  # held back, since it means nothing next to a line feed
                 self._return_due = self._line_begun
             elif code:  # NUL is padding for slow terminals
-                text += "\r" * (self._return_due and code != _LF) + chr(code)
-                self._return_due = False
-                self._line_begun = code != _LF
+                if code != LF or not self._line_fed:
+                    text += "\r" * (self._return_due and code != LF) + chr(code)
+                self._return_due = self._line_fed = False
+                self._line_begun = code != LF
         return text
+
+
+class Keys:
+    def __init__(self, machine: zxplug.Machine) -> None:
+        self._machine = machine
+        self._next: int | None = None
+        self._ended = False
+
+    def has_one(self, source: TextIO, wait: bool) -> bool:
+        """Whether a character is left. Unless told to `wait`, one that has yet to come is not."""
+        if self._next is None and not self._ended and (wait or _is_ready(source)):
+            try:
+                with self._machine.interruptible():
+                    while (character := source.read(1)) in ("\r", "\ufeff"):
+                        pass
+            except KeyboardInterrupt:
+                self._machine.bus.redirected = True  # a run that goes on makes the call again
+                raise
+            except UnicodeDecodeError:
+                raise zxplug.Error("the console input is not text") from None
+            if character:
+                self._next = CR if character == "\n" else character.encode("ascii", "replace")[0]
+        return self._next is not None
 
     def read(self, source: TextIO) -> int:
         """The next character. At the end of the input that is one Ctrl-Z; asking for more is an error."""
-        try:
-            while (character := source.read(1)) in ("\r", "\ufeff"):
-                pass
-        except UnicodeDecodeError:
-            raise zxplug.Error("the console input is not text") from None
-        if character:
-            return CR if character == "\n" else character.encode("ascii", "replace")[0]
-        if self._input_ended:
+        self.has_one(source, wait=True)
+        code, self._next = self._next, None
+        if code is not None:
+            return code
+        if self._ended:
             raise zxplug.Error("the program wants more console input, and there is none")
-        self._input_ended = True
+        self._ended = True
         return END_OF_FILE
+
+
+def _is_ready(source: TextIO) -> bool:
+    try:
+        return bool(select.select([source], [], [], 0)[0])
+    except (OSError, ValueError, TypeError):  # it is no file, or this is Windows
+        return not source.isatty()

@@ -1,11 +1,14 @@
 """CP/M's memory map, and the BDOS and BIOS calls."""
 
 import functools
+import io
 import sys
+import zlib
 from typing import TextIO
 
 import zxplug
-from zxplug_cpm._console import CR, END_OF_FILE, Console
+from zxplug_cpm._console import BACKSPACE, CR, END_OF_FILE, LF, TAB, Keys, Screen
+from zxplug_cpm._line import read_line
 
 _IOBYTE = 0x0003
 _FILE_NAMES = (0x005D, 0x006D)  # in the two default file control blocks
@@ -24,7 +27,13 @@ _VERSION = 0x0022
 # Reset the disks, select one, get the current one, set the buffer, set the user: start-up code calls these.
 _HARMLESS_FUNCTIONS = (13, 14, 25, 26, 32)
 # A program that polls this often with nothing to print is waiting for a key, not checking for Ctrl-C.
-_POLLS_BEFORE_KEY = 10_000
+# As a power of two it also brings a loop that counts, for a random seed, soon back to the same state.
+_POLLS_BEFORE_KEY = 1 << 13
+_STATES_KEPT = 16
+
+Polls = tuple[int, tuple[int, ...]]  # how many with nothing printed, and the machine's last states among them
+_NOT_POLLING: Polls = (0, ())
+_KEY_READY: Polls = (-1, ())
 
 
 class CPM:
@@ -48,8 +57,8 @@ class CPM:
         return self._cpu.pc in (_bios_routine(_COLD_BOOT), _bios_routine(_WARM_BOOT))
 
     def _boot(self) -> None:
-        self._console = Console()
-        self._idle_polls = 0
+        self._screen, self._keys = Screen(), Keys(self._machine)
+        self._polls: Polls = _NOT_POLLING
         memory = self._memory
         memory[0:] = _jump(_BIOS + 3 * _WARM_BOOT) + bytes(2) + _jump(_BDOS)
         for name in _FILE_NAMES:
@@ -76,19 +85,25 @@ class CPM:
             case 0:
                 cpu.pc = _bios_routine(_WARM_BOOT)
             case 1:
-                result = self._read(echo=True)
+                result = self._read()
+                if result >= ord(" ") or result in (BACKSPACE, TAB, LF, CR):
+                    self._echo(bytes([result]))
             case 6 if cpu.e == 0xFF:
-                result = self._poll() and self._read(echo=False)
+                result = self._poll() and self._read()
             case 6 if cpu.e == 0xFE:
                 result = self._poll()
-            case 2 | 6:
+            case 6 if cpu.e == 0xFD:  # as in CP/M 3
+                result = self._read()
+            case 6:
                 self._write(bytes([cpu.e]))
+            case 2:
+                self._write(self._screen.expand_tabs(bytes([cpu.e])))
             case 7:
                 result = self._memory[_IOBYTE]
             case 8:
                 self._memory[_IOBYTE] = cpu.e
             case 9:
-                self._write(self._string_at(cpu.de))
+                self._write(self._screen.expand_tabs(self._string_at(cpu.de)))
             case 10:
                 self._read_line(cpu.de)
             case 11:
@@ -106,7 +121,7 @@ class CPM:
         elif call == _CONSOLE_STATUS:
             self._cpu.a = self._poll()
         elif call == _CONSOLE_IN:
-            self._cpu.a = self._read(echo=False)
+            self._cpu.a = self._read()
         elif call == _CONSOLE_OUT:
             self._write(bytes([self._cpu.c]))
         else:
@@ -120,27 +135,62 @@ class CPM:
 
     def _read_line(self, buffer: int) -> None:
         """The buffer holds its capacity, then the length, then the text."""
-        line = bytearray()
-        while (code := self._read(echo=True)) not in (CR, END_OF_FILE):
-            if len(line) < self._memory[buffer]:
-                line.append(code)
-        self._machine.bus.poke_range(buffer + 1, bytes([len(line)]) + line)
+
+        def read(at_start: bool) -> int | None:
+            # A last line with no newline is whole, and the end of the input is still to come.
+            if not at_start and not self._keys.has_one(self._source, wait=True):
+                return None
+            code = self._read()
+            return None if code == END_OF_FILE and not self._keys.has_one(self._source, wait=False) else code
+
+        line = read_line(self._memory[buffer], read, self._echo)
+        if line is None:
+            self._cpu.pc = _bios_routine(_WARM_BOOT)
+        else:
+            self._machine.bus.poke_range(buffer + 1, bytes([len(line)]) + line)
+
+    @property
+    def _source(self) -> TextIO:
+        return self.input or sys.stdin or io.StringIO()
 
     def _poll(self) -> int:
-        """0xFF if a key is ready. That depends only on the program, so that a run can be repeated."""
-        self._idle_polls = min(self._idle_polls + 1, _POLLS_BEFORE_KEY)
-        return 0xFF if self._idle_polls == _POLLS_BEFORE_KEY else 0
+        """0xFF if a key is ready. With a file as input that depends only on the program, so runs repeat.
 
-    def _read(self, echo: bool) -> int:
-        self._idle_polls = 0
-        code = self._console.read(self.input or sys.stdin)
-        if echo and code != END_OF_FILE and not (self.input or sys.stdin).isatty():  # a terminal echoes
-            self._write(b"\n" if code == CR else bytes([code]))
+        When the input has ended no key is ready, except to a program that would otherwise go round for ever.
+        """
+        count, states = self._polls
+        if self._polls == _KEY_READY:
+            return 0xFF
+        count += 1
+        if count % _POLLS_BEFORE_KEY == 0:
+            state = self._state()
+            if state in states or self._keys.has_one(self._source, wait=False):
+                self._polls = _KEY_READY
+                return 0xFF
+            states = (*states, state)[-_STATES_KEPT:]
+        self._polls = count, states
+        return 0
+
+    def _state(self) -> int:
+        cpu = self._cpu
+        registers = cpu.af, cpu.bc, cpu.de, cpu.hl, cpu.ix, cpu.iy, cpu.sp, cpu.bc_alt, cpu.de_alt, cpu.hl_alt
+        return zlib.crc32(self._memory[:] + repr(registers).encode())
+
+    def _read(self) -> int:
+        self._polls = _NOT_POLLING
+        code = self._keys.read(self._source)
+        if code == CR and self._source.isatty():
+            self._screen.terminal_echoed_enter()
         return code
 
+    def _echo(self, data: bytes) -> None:
+        expanded = self._screen.expand_tabs(data)
+        if not self._source.isatty():  # a terminal has echoed it
+            self._write(expanded)
+
     def _write(self, data: bytes) -> None:
-        self._idle_polls = 0
-        print(self._console.translate(data), end="", file=self.output, flush=True)
+        self._polls = _NOT_POLLING
+        print(self._screen.translate(data), end="", file=self.output, flush=True)
 
 
 def _bios_routine(call: int) -> int:

@@ -24,7 +24,7 @@ def run(code, text=b"", typed=""):
     machine.cpm.input, machine.cpm.output = io.StringIO(typed), io.StringIO()
     machine.load(zxplug.MediaFile("test.com", program(code, text)))
     assert not machine.cpm.finished
-    machine.run(frames=50)
+    machine.run(frames=200)
     assert machine.cpm.finished
     return machine
 
@@ -55,10 +55,61 @@ def test_page_zero_gives_the_top_of_memory_and_the_version_is_2_2():
     assert (machine.cpu.hl, machine.cpu.a, machine.cpu.b) == (0x22, 0x22, 0)
 
 
-def test_characters_and_lines_are_read_and_echoed():
-    machine = run(bdos(1) + ECHO_A + bdos(10, TEXT), b"\x03", typed="xlong\r\nnext")
-    assert machine.memory[TEXT : TEXT + 6] == b"\x03\x03lon\0"
-    assert machine.cpm.output.getvalue() == "xxlong\n"
+def test_a_character_is_echoed_unless_it_is_a_control_code():
+    machine = run(bdos(1) * 4 + bdos(9, TEXT), b"\nok$", typed="x\x01\t\r\n")
+    assert machine.cpm.output.getvalue() == "x       \nok"
+
+
+@pytest.mark.parametrize(
+    ("typed", "line", "echo"),
+    [
+        ("hi\r\nnext", b"hi", "hi"),
+        ("hi", b"hi", "hi"),
+        ("", b"", ""),
+        ("longer\n", b"long", "long"),
+        ("ab\bc\n", b"ac", "ab\b \bc"),
+        ("ab\x7fc\n", b"ac", "abbc"),
+        ("ab\x18c\n", b"c", "ab\b \b\b \bc"),
+        ("ab\x15c\n", b"c", "ab#\nc"),
+        ("a\x12b\x05c\n", b"abc", "a#\nab\nc"),
+        ("a\x03\n", b"a\x03", "a^C"),
+    ],
+)
+def test_a_line_is_edited_and_ends_with_a_return_alone(typed, line, echo):
+    machine = run(bdos(10, TEXT) + bdos(2, ord("\n")), b"\x04", typed=typed)
+    assert machine.memory[TEXT + 1 : TEXT + 2 + len(line)] == bytes([len(line)]) + line
+    assert machine.cpm.output.getvalue() == echo + "\n"
+
+
+def test_ctrl_c_at_the_start_of_a_line_reboots():
+    assert run(bdos(10, TEXT) + bdos(2, ord("x")), b"\x04", typed="\x03").cpm.output.getvalue() == "^C"
+
+
+def test_tabs_are_expanded_except_by_direct_output():
+    machine = run(bdos(9, TEXT) + bdos(2, 9) + bdos(6, 9), b"abc\td\r\ne$")
+    assert machine.cpm.output.getvalue() == "abc     d\ne       \t"
+
+
+def test_at_a_terminal_enter_makes_one_newline():
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    machine = zxplug.Machine.from_config("cpm")
+    machine.cpm.input, machine.cpm.output = Terminal("hi\n"), io.StringIO()
+    machine.load(zxplug.MediaFile("a.com", program(bdos(10, 0x200) + bdos(9, TEXT), b"\r\nok\r\n$")))
+    machine.memory[0x200] = 9
+    machine.run(frames=1)
+    assert machine.cpm.output.getvalue() == "ok\n"
+
+
+@needs_compiled
+def test_after_the_input_no_key_is_ready_until_the_program_can_only_wait():
+    # ld hl,40000; push hl; status; pop hl; or a; ret nz; dec hl; ld a,h; or l; jr nz,back
+    work = bytes.fromhex("21409c e5") + bdos(11) + bytes.fromhex("e1 b7 c0 2b 7c b5 20ef")
+    assert run(work + bdos(2, ord("!"))).cpm.output.getvalue() == "!"
+    wait = bytes.fromhex("dd23") + bdos(6, 0xFF) + bytes.fromhex("b7 28f3")  # counting in IX
+    assert run(wait).cpu.a == 0x1A
 
 
 def test_a_check_for_a_key_finds_none_but_a_wait_gets_one():
