@@ -1,0 +1,41 @@
+"""`zxplug batch`."""
+
+import os
+from typing import Any
+
+import click
+
+import zxplug
+from zxplug_batch import run_batch
+
+
+@click.command()
+@click.argument("paths", metavar="FILES_OR_FOLDERS...", nargs=-1, required=True)
+@click.option("--out", metavar="DIR", required=True, help="For results.jsonl, screenshots and index.html.")
+@click.option("--machine", metavar="NAME|PATH", help="By default, what each file needs, or zx48.")
+@click.option("--plugin", "plugins", metavar="NAME|FILE.py", multiple=True, help="Add a plugin.")
+@click.option("--set", "settings", metavar="PLUGIN.KEY=VALUE", multiple=True, help="Change a setting.")
+@click.option("--type", "text", metavar="TEXT", default="", help="Type this after loading; \\n is ENTER.")
+@click.option("--frames", type=click.IntRange(0), metavar="N", help="End N frames after loading and typing.")
+@click.option("--until", metavar="ADDRESS|SYMBOL", help="End when the processor gets here.")
+@click.option(
+    "--timeout", type=float, metavar="SECONDS", default=60, help="Each file's limit; by default 60."
+)
+@click.option("--jobs", type=click.IntRange(1), metavar="N", help="Files at once; by default, one a core.")
+@click.option("--scheduler", metavar="tcp://HOST:PORT", help="Run on this Dask cluster.")
+@click.option("--retry", is_flag=True, help="Run the files that failed again.")
+@click.option("--overwrite", is_flag=True, help="Discard the results in DIR and start again.")
+def batch(**options: Any) -> int:
+    """Run many files, each on a fresh machine.
+
+    Each gets a row in DIR/results.jsonl and a screenshot. Run again, it skips what is done. The exit status
+    is 1 if any file failed.
+    """
+    try:
+        summary = run_batch(progress=True, **options)
+    except KeyboardInterrupt:
+        click.echo("zxplug: interrupted; run it again, without --overwrite, to carry on", err=True)
+        raise
+    where = " and ".join(os.path.join(summary.folder, name) for name in ("results.jsonl", "index.html"))
+    click.echo(zxplug.printable(f"{summary}: see {where}"))
+    return int(summary.failed > 0)
