@@ -1,6 +1,6 @@
 """The ZX Printer: LPRINT, LLIST and COPY come out as a picture.
 
-    zxplug run --plugin examples/zx_printer.py --type 'LPRINT "Hello"\\n' --frames 50
+    zxplug run --plugin examples/zx_printer.py --type 'LPRINT "Hello"\\n' --frames 50 --printer paper.png
 
 A stylus crosses the paper once for each row of 256 dots. This one waits for the program at every dot,
 which is enough for the ROM's driver.
@@ -12,6 +12,7 @@ import attrs
 from PIL import Image
 
 import zxplug
+from zxplug_cli import Options
 
 PORT = {"mask": 0x0004, "match": 0x0000}  # 0xFB by custom, but only address line 2 is decoded
 STOP_MOTOR, BURN = 0x04, 0x80  # bits written
@@ -65,6 +66,16 @@ class Plugin:
         self._output = settings.output
         self._printer = Printer(machine)
         machine.provide("printer", self._printer)
+
+    @zxplug.hookimpl
+    def zxplug_addoption(self, parser: Options) -> None:
+        parser.add(
+            "--printer",
+            metavar="FILE",
+            help="Save the printer's paper as this picture.",
+            output=True,
+            during=lambda job, path: setattr(self, "_output", Path(path)),
+        )
 
     @zxplug.hookimpl
     def zxplug_reset(self) -> None:

@@ -61,3 +61,9 @@ def test_an_unwritable_printout_is_a_plain_error(tmp_path):
     machine.run(frames=20)
     with pytest.raises(zxplug.Error, match=r"paper\.png: cannot write"):
         machine.close()
+
+
+def test_its_flag_names_the_picture(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert cli("run", "--headless", "--printer=p.png", "--plugin", PRINTER, "--type", r"LPRINT 1\n")[0] == 0
+    assert [(path.name, Image.open(path).size) for path in tmp_path.iterdir()] == [("p.png", (256, 8))]

@@ -13,7 +13,7 @@ from support import ROOT
 
 EXAMPLES = ROOT / "examples"
 TERMINAL = EXAMPLES / "zxplug-terminal" / "src" / "zxplug_terminal"
-SOURCES = sorted([*EXAMPLES.glob("*.py"), *TERMINAL.glob("*.py")])
+SOURCES = sorted([*EXAMPLES.glob("*.py"), *TERMINAL.glob("*.py"), *EXAMPLES.glob("zxplug-6502/*.py")])
 
 
 @pytest.mark.parametrize("source", SOURCES, ids=lambda path: path.name)
@@ -24,7 +24,7 @@ def test_only_public_names_are_used(source):
                 assert "._" not in node.module
                 assert {name.name for name in node.names} <= set(importlib.import_module(node.module).__all__)
         elif isinstance(node, ast.Attribute) and node.attr.startswith("_"):
-            assert ast.unparse(node.value) == "self", ast.unparse(node)
+            assert ast.unparse(node.value) in ("self", "super()"), ast.unparse(node)
 
 
 def test_the_readme_lists_every_example():

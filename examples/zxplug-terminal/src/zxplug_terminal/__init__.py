@@ -6,6 +6,7 @@ from typing import Literal
 import attrs
 
 import zxplug
+from zxplug_cli import Job
 
 __all__ = ["Plugin"]
 
@@ -23,7 +24,7 @@ class Plugin:
         self._settings = settings
 
     @zxplug.hookimpl
-    def zxplug_frontend(self, job: zxplug.Job) -> bool:
+    def zxplug_frontend(self, job: Job) -> bool:
         if sys.platform == "win32" or not (sys.stdin.isatty() and sys.stdout.isatty()):
             print("zxplug: the terminal frontend needs a POSIX terminal; running headless", file=sys.stderr)
             return False

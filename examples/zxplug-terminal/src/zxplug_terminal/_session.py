@@ -3,6 +3,7 @@
 import time
 
 import zxplug
+from zxplug_cli import Job
 from zxplug_keyboard import Keyboard
 from zxplug_terminal._fingers import Fingers
 from zxplug_terminal._input import Decoder, Hotkey, Paste, Stroke
@@ -19,7 +20,7 @@ _LONGEST_CATCH_UP_SECONDS = 0.1
 
 
 class Session:
-    def __init__(self, job: zxplug.Job, terminal: Terminal, scale: int | None, letters: bool) -> None:
+    def __init__(self, job: Job, terminal: Terminal, scale: int | None, letters: bool) -> None:
         self._job = job
         self._machine = job.machine
         self._terminal = terminal
@@ -81,7 +82,8 @@ class Session:
             for message in self._ui.take_messages():
                 self._say(message)
         messages = [self._message] if time.monotonic() < self._message_ends else []
-        return "".join(f" {text} " for text in (*messages, *indicators))
+        held = [zxplug.printable(self._job.held)] if self._job.held else []
+        return "".join(f" {text} " for text in (*messages, *held, *indicators))
 
     def _draw(self) -> None:
         """Send the lines that have changed."""
