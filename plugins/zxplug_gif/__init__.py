@@ -34,7 +34,10 @@ class Plugin:
         if "ui" in machine.devices:
             machine.ui.add_hotkey("Shift+F12", "Record a GIF, or stop", self._toggle)
         if settings.file is not None:
-            self._recorder.start(settings.file)
+            try:
+                self._recorder.start(settings.file)
+            except zxplug.Error as problem:
+                raise zxplug.SettingError("file", str(problem)) from None
 
     def _toggle(self) -> None:
         ui = self._machine.ui

@@ -269,3 +269,33 @@ def test_a_provider_may_look_for_an_absent_device_without_hurrying_those_that_ne
         requires = ("clock_card",)
 
     assert Machine.from_config("bare", plugins=[Provider, User]).clock_card == "no screen"
+
+
+@pytest.mark.parametrize(
+    "hook", ["zxplug_attach", "zxplug_ready", "zxplug_reset", "zxplug_frame_end", "zxplug_close"]
+)
+def test_an_error_is_placed_in_the_users_plugin_and_not_in_the_machine_file(cli, hook):
+    write("mine.py", f"import zxplug\n@zxplug.hookimpl\ndef {hook}(machine):\n    machine.cpu.hl = -1")
+    write("m.toml", ZX48 + 'plugins.mine.path = "mine.py"')
+    status, _, err = cli("run", "--headless", "--frames", 1, "--machine", "m.toml")
+    assert (bool(status), err.count("\n"), err.count("mine.py, line 4"), ".toml" in err) == (
+        True,
+        1,
+        1,
+        False,
+    )
+
+
+def test_one_file_plugins_import_the_modules_beside_them_at_any_time():
+    source = "import zxplug, beside\n@zxplug.hookimpl\ndef zxplug_results():\n    import {0}_late\n"
+    for name in ("one", "two"):
+        write(f"{name}/beside.py", f"WORD = {name!r}")
+        write(f"{name}/{name}_late.py", "WORD = 'late'")
+        write(f"{name}/{name}.py", source.format(name) + f"    return beside.WORD, {name}_late.WORD")
+    machine = Machine.from_config("bare", ["one/one.py", "two/two.py"])
+    assert machine.plugins.call_each("zxplug_results") == {"one": ("one", "late"), "two": ("two", "late")}
+
+
+@pytest.mark.parametrize("text", ["0x11CB", "0X11cb", "$11CB", "#11CB", "4555"])
+def test_an_address_may_be_text(text):
+    assert Machine.from_config("bare").locate(text) == [zxplug.Location(0x11CB)]

@@ -86,13 +86,13 @@ def _arguments(function: Any) -> Iterator[tuple[str, bool]]:
 
 
 def pass_every_argument(hook: str, implementation: Any) -> None:
-    """pluggy passes only positional arguments with no default, and drops the others in silence."""
+    """pluggy passes positional arguments with no default; which others it passes depends on its version."""
     function, by_position = implementation.function, implementation.argnames
     takes_any = inspect.unwrap(function).__code__.co_flags & inspect.CO_VARKEYWORDS
     wanted = _OFFERED[hook] if takes_any else [name for name, _ in _arguments(function)]
     if by_name := [name for name in wanted if name in _OFFERED[hook] and name not in by_position]:
         count = len(by_position)
-        implementation.argnames = (*by_position, *by_name)
+        implementation.argnames, implementation.kwargnames = (*by_position, *by_name), ()
         implementation.function = lambda *values: function(
             *values[:count], **dict(zip(by_name, values[count:], strict=True))
         )

@@ -103,7 +103,8 @@ def _structure_at(key: str, value: Any, kind: Any) -> Any:
         try:
             return _converter().structure(value.as_toml(), kind)
         except SettingError:
-            if _is_list(kind):
+            options = typing.get_args(kind) if _is_union(kind) else [kind]
+            if all(_is_list(option) for option in options if option is not type(None)):
                 return _converter().structure([SettingText(item.strip()) for item in value.split(",")], kind)
             with contextlib.suppress(SettingError):
                 return _converter().structure(str(value), kind)
