@@ -1,5 +1,6 @@
 """`zxplug batch`."""
 
+import itertools
 import os
 from typing import Any
 
@@ -7,6 +8,8 @@ import click
 
 import zxplug
 from zxplug_batch import run_batch
+
+_FAILURES_SHOWN = 5
 
 
 @click.command()
@@ -36,6 +39,10 @@ def batch(**options: Any) -> int:
     except KeyboardInterrupt:
         click.echo("zxplug: interrupted; run it again, without --overwrite, to carry on", err=True)
         raise
+    failures = (row for row in summary.rows() if row["error"] is not None)
+    for row in itertools.islice(failures, min(summary.failed, _FAILURES_SHOWN)):
+        cause = row["error"].removeprefix(f"{row['file']}: ")
+        click.echo(zxplug.printable(f"zxplug: {row['file']}: {cause}"), err=True)
     where = " and ".join(os.path.join(summary.folder, name) for name in ("results.jsonl", "index.html"))
     click.echo(zxplug.printable(f"{summary}: see {where}"))
     return int(summary.failed > 0)

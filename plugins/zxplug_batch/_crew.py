@@ -39,7 +39,11 @@ class _Process:
             stdout=subprocess.PIPE,
             stderr=self._printed,
             cwd=folder,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env={
+                "OPENBLAS_NUM_THREADS": "1",  # or each process's NumPy starts a thread for every core
+                **os.environ,
+                "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+            },
             start_new_session=True,  # Ctrl-C is for the driver
         )
 
@@ -49,12 +53,16 @@ class _Process:
 
     def ask(self, recipe: Recipe, file: zxplug.MediaFile | None) -> Any:
         if not self._started:
-            self._exchange(None, _START_UP_SECONDS, "the worker did not start")
+            self._exchange(b"", _START_UP_SECONDS, "the worker did not start")
             self._started = True
             self.take_output()
-        return self._exchange((recipe, file), recipe.timeout + _GRACE_SECONDS, recipe.out_of_time)
+        try:
+            request = pickle.dumps((recipe, file))
+        except (pickle.PicklingError, AttributeError, TypeError) as problem:
+            raise zxplug.Error(f"a setting cannot be sent to a worker: {problem}") from None
+        return self._exchange(request, recipe.timeout + _GRACE_SECONDS, recipe.out_of_time)
 
-    def _exchange(self, request: object, seconds: float, when_late: str) -> Any:
+    def _exchange(self, request: bytes, seconds: float, when_late: str) -> Any:
         assert self._child.stdin is not None and self._child.stdout is not None
         late = threading.Event()
 
@@ -66,7 +74,7 @@ class _Process:
         timer.daemon = True
         timer.start()
         try:
-            pickle.dump(request, self._child.stdin)
+            self._child.stdin.write(request)
             self._child.stdin.flush()
             return pickle.load(self._child.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
@@ -110,6 +118,17 @@ class Crew:
         self._busy: set[_Process] = set()
         self._closed = False
 
+    def start(self, count: int) -> None:
+        """Have that many get ready now, before they are needed."""
+        for _ in range(count):
+            self._idle.append(self._new_process())
+
+    def _new_process(self) -> _Process:
+        try:
+            return _Process(self._folder)
+        except OSError as problem:
+            raise zxplug.Error(f"cannot start a worker: {problem.strerror}") from None
+
     def try_options(self) -> list[str]:
         """The extensions of the files that can be run, or an Error if the options suit no file at all."""
         with self._process() as process:
@@ -142,10 +161,7 @@ class Crew:
                 raise zxplug.Error("the batch has ended")
             while self._idle and not self._idle[-1].alive:
                 self._idle.pop().close()
-            try:
-                process = self._idle.pop() if self._idle else _Process(self._folder)
-            except OSError as problem:
-                raise zxplug.Error(f"cannot start a worker: {problem.strerror}") from None
+            process = self._idle.pop() if self._idle else self._new_process()
             self._busy.add(process)
         try:
             yield process

@@ -36,9 +36,8 @@ class _Workers(Protocol):
 
 
 class _Cores:
-    def __init__(self, crew: Crew, jobs: int | None) -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        self.width = jobs or cores or 1
+    def __init__(self, crew: Crew, width: int) -> None:
+        self.width = width
         self._crew = crew
         self._threads = ThreadPoolExecutor(self.width)
 
@@ -71,6 +70,9 @@ def drive(
     with contextlib.ExitStack() as cleanup:
         # Whatever can be refused is, before anything is written.
         crew = cleanup.enter_context(contextlib.closing(Crew(recipe, os.getcwd())))
+        jobs = jobs or _count_cores()
+        if scheduler is None:
+            crew.start(jobs if any(map(os.path.isdir, paths)) else min(jobs, len(paths)))
         extensions = crew.try_options()
         inputs = _inputs.Inputs(paths, extensions, str(out))
         names = list(inputs)
@@ -95,6 +97,10 @@ def drive(
             names.clear()
             write_sheet(out)
     return Summary(out, total - skipped, skipped, failed, inputs.ignored)
+
+
+def _count_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _join(scheduler: str, luggage: Luggage) -> _Workers:

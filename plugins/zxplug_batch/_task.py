@@ -29,13 +29,18 @@ def try_options(recipe: Recipe) -> tuple[str | None, list[str]]:
     """An error, if the options suit no machine that a file may ask for; and the extensions that can load."""
     errors = []
     for name in [recipe.machine] if recipe.machine else [None, *discovery.machines()]:
+        machine = None
         try:
-            with zxplug_cli.assemble(name, recipe.plugins, recipe.settings) as machine:
-                zxplug_cli.Job(machine, until=recipe.until).type(recipe.text, escaped=True)
-                others = [] if recipe.machine else discovery.formats().extensions
-                return None, sorted({*machine.formats.extensions, *others})
+            machine = zxplug_cli.assemble(name, recipe.plugins, recipe.settings)
+            zxplug_cli.Job(machine, until=recipe.until).type(recipe.text, escaped=True)
+            others = [] if recipe.machine else discovery.formats().extensions
+            return None, sorted({*machine.formats.extensions, *others})
         except BaseException as problem:
             errors.append(zxplug_cli.one_line(problem))
+        finally:
+            if machine is not None:
+                with contextlib.suppress(BaseException):  # a plugin may not expect to end with nothing run
+                    machine.close()
     return errors[0], []
 
 

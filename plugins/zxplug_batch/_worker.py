@@ -1,5 +1,6 @@
 """The process that `Crew` starts."""
 
+import gc
 import os
 import pickle
 import queue
@@ -20,20 +21,17 @@ def main() -> None:
     waiting = queue.SimpleQueue[Any]()
     threading.Thread(target=_receive, args=(requests, waiting), daemon=True).start()
     folder = os.getcwd()
+    _task.warm_up()
+    gc.freeze()  # each machine is garbage in the end, and collecting it need not look through the modules
+    reply: object = None  # the first says only that it is ready
     while True:
-        request = waiting.get()
-        sys.stdout = sys.stderr = printed  # the last file's hooks may have changed these, or the folder
-        os.chdir(folder)
-        reply: object = None
-        if request is None:
-            _task.warm_up()
-        elif request[1] is None:
-            reply = _task.try_options(request[0])
-        else:
-            reply = _task.run_file(*request)
         printed.flush()
         pickle.dump(reply, replies)
         replies.flush()
+        recipe, file = waiting.get()
+        sys.stdout = sys.stderr = printed  # the last file's hooks may have changed these, or the folder
+        os.chdir(folder)
+        reply = _task.try_options(recipe) if file is None else _task.run_file(recipe, file)
 
 
 def _receive(requests: BinaryIO, waiting: "queue.SimpleQueue[Any]") -> None:

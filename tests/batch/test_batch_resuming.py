@@ -34,6 +34,9 @@ def batch(monkeypatch):
         def __init__(self, recipe, folder):
             self.recipe = recipe
 
+        def start(self, count):
+            pass
+
         def try_options(self):
             return [".bin"]
 

@@ -142,7 +142,9 @@ def test_the_time_limit_ends_a_run_and_a_hook_that_hangs(tmp_path, monkeypatch):
 
 def test_the_command_takes_the_options_of_run(tmp_path, monkeypatch, cli):
     monkeypatch.chdir(tmp_path)
-    write_files({"a.tap": HELLO, "b.tap": b"?"})
+    # A plugin that cannot close a machine that never ran does not stop the batch.
+    rate = "import zxplug\n@zxplug.hookimpl\ndef zxplug_close(machine): print(1 // machine.tstates)"
+    write_files({"a.tap": HELLO, "b.tap": b"?", "rate.py": rate})
     options = [
         "--machine",
         "zx16",
@@ -153,10 +155,12 @@ def test_the_command_takes_the_options_of_run(tmp_path, monkeypatch, cli):
         "--until",
         "BEEP",
     ]
-    status, out, _ = cli(
+    options += ["--plugin", "rate.py"]
+    status, out, error = cli(
         "batch", ".", "--out", "out", "--jobs", 1, "--plugin", ROOT / "examples/census.py", *options
     )
     assert (status, out) == (1, "2 run, 1 failed: see out/results.jsonl and out/index.html\n")
+    assert error.startswith("zxplug: b.tap: ") and error.count("b.tap") == 1
     row = rows_of("out")["a.tap"]
     assert (row["error"], row["machine"], row["calls"]["LD-BYTES"]) == (None, "zx16", 2)
     assert "BEEP" not in row["calls"], "it ended as it got there"
