@@ -159,7 +159,8 @@ def test_the_command_takes_the_options_of_run(tmp_path, monkeypatch, cli):
     status, out, error = cli(
         "batch", ".", "--out", "out", "--jobs", 1, "--plugin", ROOT / "examples/census.py", *options
     )
-    assert (status, out) == (1, "2 run, 1 failed: see out/results.jsonl and out/index.html\n")
+    assert status == 1
+    assert out == "2 run, 1 failed; 1 of other kinds left out: see out/results.jsonl and out/index.html\n"
     assert error.startswith("zxplug: b.tap: ") and error.count("b.tap") == 1
     row = rows_of("out")["a.tap"]
     assert (row["error"], row["machine"], row["calls"]["LD-BYTES"]) == (None, "zx16", 2)
