@@ -1,16 +1,14 @@
 """`machine.debug`: looking at a machine, without changing what it does."""
 
 import itertools
-import re
 from collections.abc import Iterable
+from typing import cast
 
 import zxplug
 from zxplug_debug._disassembler import LONGEST_INSTRUCTION, Instruction, decode
 from zxplug_debug._watchpoints import Handler, Watchpoint
 from zxplug_routines import require_z80
 
-_NUMBER = r"(?:0[xX]|[$#])[0-9A-Fa-f]{1,8}|[0-9]{1,8}"
-_NUMBERS = re.compile(rf"\s*({_NUMBER})\s*(?:-\s*({_NUMBER})\s*)?")
 _MEMORY_SIZE = 0x10000
 _DEFAULT_COUNT = 16
 _FLAGS = "SZ5H3PNC"
@@ -30,17 +28,17 @@ class Debugger:
             return place
         first = last = place
         if isinstance(place, str):
-            numbers = _NUMBERS.fullmatch(place)
-            if numbers is None:
+            numbers = _numbers(place)
+            if not numbers:
                 symbol = self._machine.routines.symbol(place)
                 return range(symbol.address, max(symbol.end, symbol.address + 1))
-            first, last = _number(numbers[1]), _number(numbers[2] or numbers[1])
+            first, last = numbers[0], numbers[-1]
         first = zxplug.require_int("the address", first, 0, 0xFFFF)
         return range(first, zxplug.require_int("the last address", last, first, 0xFFFF) + 1)
 
     def is_symbol(self, place: int | str | range) -> bool:
         """Whether `place` is a name rather than numbers."""
-        return isinstance(place, str) and not _NUMBERS.fullmatch(place)
+        return isinstance(place, str) and not _numbers(place)
 
     # Code and registers
 
@@ -165,15 +163,14 @@ class Debugger:
         return Watchpoint(self._machine, kinds, range(_MEMORY_SIZE), handler, when, stop, mask, port & mask)
 
 
-def _number(text: str) -> int:
-    return int(text) if text.isdecimal() else int(text.lstrip("$#"), 16)
+def _numbers(text: str) -> list[int]:
+    """The address, or the first and last, that `text` spells; none for a name."""
+    numbers = [zxplug.parse_address(part) for part in text.split("-", 1)]
+    return [] if None in numbers else cast(list[int], numbers)
 
 
 def _is_one_address(place: int | str | range | None) -> bool:
-    if isinstance(place, str):
-        numbers = _NUMBERS.fullmatch(place)
-        return numbers is not None and numbers[2] is None
-    return not isinstance(place, range)
+    return len(_numbers(place)) == 1 if isinstance(place, str) else not isinstance(place, range)
 
 
 def _kinds(wanted: str | Iterable[str], allowed: tuple[str, ...]) -> list[str]:

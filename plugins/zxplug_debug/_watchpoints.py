@@ -45,8 +45,8 @@ class Watchpoint:
         match: int = 0,
     ) -> None:
         for what, function in (("the handler", handler), ("when", when)):
-            if function is not None and not callable(function):
-                raise zxplug.Error(f"{what} must be a function, not {function!r}")
+            if function is not None:
+                zxplug.require_callable(function, what)
         self.count = 0
         self._hits = collections.deque[Access](maxlen=_KEPT_HITS)
         self._machine = machine

@@ -5,6 +5,7 @@ steps aside for it.
 """
 
 import io
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -46,11 +47,15 @@ class Plugin:
         self._file: io.FileIO | None = None
         by_extension = settings.format == "auto" and self._path.suffix.lower() in _JSON_SUFFIXES
         self._json = settings.format == "jsonl" or by_extension
-        self._stale = self._path.is_file()  # an earlier log, which is kept unless this machine gets to run
+        self._stale = os.path.isfile(self._path)  # an earlier log, kept unless this machine gets to run
+        self._failed = False
         Logger(machine, self._write, settings.only, settings.helpers)
         if self._path != _STANDARD_OUTPUT:
             try:
+                zxplug.require_writable(self._path)
                 self._file = io.FileIO(self._path, "a")  # unbuffered, so that it can be read during a run
+            except zxplug.Error as problem:
+                raise zxplug.SettingError("file", str(problem)) from None
             except OSError as error:
                 raise zxplug.SettingError("file", f"cannot write {self._path}: {error.strerror}") from None
 
@@ -70,6 +75,8 @@ class Plugin:
             self._append(self._file, line.encode())
 
     def _append(self, file: io.FileIO, data: bytes) -> None:
+        if self._failed:
+            return
         try:
             if self._stale:
                 self._stale = False
@@ -77,4 +84,5 @@ class Plugin:
             while data:
                 data = data[file.write(data) :]
         except OSError as error:
-            raise zxplug.Error(f"{self._path}: cannot write: {error.strerror}") from None
+            self._failed = True
+            raise zxplug.OutputError(f"{self._path}: cannot write: {error.strerror}") from None

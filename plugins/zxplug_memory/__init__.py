@@ -5,6 +5,7 @@
 """
 
 import contextlib
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from types import MappingProxyType
@@ -79,7 +80,7 @@ class Plugin:
 
 
 def _read_rom(image: Path, size: int) -> bytes:
-    if image.is_file():
+    if os.path.isfile(image):
         data = zxplug.read_file(image, limit=1 << 20)
     elif image.suffix:
         raise zxplug.Error(f"{image}: no such ROM file")

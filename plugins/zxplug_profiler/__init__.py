@@ -27,8 +27,11 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
-        if settings.file is not None and not settings.file.parent.is_dir():
-            raise zxplug.SettingError("file", f"there is no folder {settings.file.parent}")
+        if settings.file is not None:
+            try:
+                zxplug.require_writable(settings.file)
+            except zxplug.Error as problem:
+                raise zxplug.SettingError("file", str(problem)) from None
         self._settings = settings
         self._profiler = Profiler(machine)
         machine.provide("profiler", self._profiler)
@@ -43,7 +46,9 @@ class Plugin:
         profile = self._profiler.profile
         if not profile.stacks:  # the command failed before running; an earlier file is worth more
             return
-        if self._settings.rows:
-            print(profile.table(self._settings.rows))
-        if self._settings.file is not None:
-            profile.save(self._settings.file)
+        try:
+            if self._settings.rows:
+                print(profile.table(min(self._settings.rows, len(profile.routines))))
+        finally:  # a closed pipe must not cost the file
+            if self._settings.file is not None:
+                profile.save(self._settings.file)

@@ -86,7 +86,7 @@ class Profiler(Observer):
             self._numbers[address, bank] = len(self._names)
             name = self._machine.routines.describe(address) if self._has_symbols else f"0x{address:04X}"
             while name in self._taken:
-                name = f"{name} in {bank.name if bank else 'no memory'}"
+                name = f"{name} in {zxplug.printable(bank.name) if bank else 'no memory'}"
             self._taken.add(name)
             self._names.append(name)
             assert self._recorder is not None

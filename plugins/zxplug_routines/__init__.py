@@ -7,8 +7,10 @@ Hooks are traps on the bus, so memory is never patched. A ROM's names hold where
 """
 
 from zxplug_routines._dispatch import Call
+from zxplug_routines._marks import hook
+from zxplug_routines._mismatch import Mismatch
 from zxplug_routines._names import Target
-from zxplug_routines._plugin import Plugin, hook
+from zxplug_routines._plugin import Plugin
 from zxplug_routines._processor import require_z80
 from zxplug_routines._reports import Report, ReportError
 from zxplug_routines._rom48 import rom48
@@ -18,6 +20,7 @@ from zxplug_routines._symbols import Symbol, SymbolTable
 
 __all__ = [
     "Call",
+    "Mismatch",
     "Plugin",
     "Report",
     "ReportError",

@@ -5,23 +5,22 @@ returns there. Its results stay in the registers until the machine runs on, when
 its own back.
 """
 
-import contextlib
-import math
 from collections.abc import Mapping
 
 import attrs
 
 import zxplug
+from zxplug_routines._lost_control import arrives_by_itself, where_control_was_lost
 from zxplug_routines._names import Names
-from zxplug_routines._reports import Report, ReportError
+from zxplug_routines._reports import ReportError
 from zxplug_routines._returns import Frame, Returns
-from zxplug_routines._rom48 import ERR_SP, ERROR_3, MEM, STKEND
+from zxplug_routines._rom48 import MEM, STKEND
+from zxplug_routines._shadow import PAIRS, Moment, Shadows
 from zxplug_routines._surroundings import flags_for, paged_for
 from zxplug_routines._symbols import Symbol
 from zxplug_z80 import Z80
 
-_PAIRS = ("af", "bc", "de", "hl", "af_alt", "bc_alt", "de_alt", "hl_alt", "ix", "iy")
-_WORDS = (*_PAIRS, "sp")
+_WORDS = (*PAIRS, "sp")
 _HIGHEST = dict.fromkeys(_WORDS, 0xFFFF) | dict.fromkeys("afbcdehlir", 0xFF) | {"im": 2, "iff1": 1, "iff2": 1}
 
 
@@ -35,13 +34,6 @@ class Interrupted:
     hooks_ran: bool  # a handler had stopped the run there, so they must not run again
 
 
-@attrs.define
-class _Outcome:
-    ended: bool = False
-    unwound: bool = False
-    report: Report | None = None
-
-
 def check_registers(registers: Mapping[str, int]) -> None:
     for name, value in registers.items():
         if name not in _HIGHEST:
@@ -50,13 +42,12 @@ def check_registers(registers: Mapping[str, int]) -> None:
 
 
 class Caller:
-    def __init__(self, machine: zxplug.Machine, returns: Returns, names: Names) -> None:
+    def __init__(self, machine: zxplug.Machine, returns: Returns, names: Names, shadows: Shadows) -> None:
         self._machine = machine
         self._cpu: Z80 = machine.cpu
         self._returns = returns
         self._names = names
-        self._rom_banks = tuple(rom.bank for rom in names.basic)
-        self._open: list[Frame] = []
+        self._shadows = shadows
         self._resume_timer = machine.scheduler.timer("routines.resume", self._resume)
         self.interrupted: Interrupted | None = None
 
@@ -92,70 +83,76 @@ class Caller:
             flags_for(machine, self._names, symbol),
             paged_for(machine, self._names, symbol, registers.get("sp")),
         ):
-            outcome = self._run(symbol.name, symbol.address, registers, frames, tstates)
+            frame = self._run(symbol.name, symbol.address, registers, frames, tstates)
         if not self._returns.telling:  # a return handler, like any hook, answers for the registers itself
             self.interrupted = Interrupted(self._moment(), own, self._pairs(), hooks_ran)
             self._resume_timer.start(machine.tstates)
-        if outcome.report is not None:
-            raise ReportError(symbol.name, outcome.report)
+        if frame.report is not None:
+            raise ReportError(symbol.name, frame.report)
         return machine.tstates - started
 
     def _run(
         self, name: str, address: int, registers: Mapping[str, int], frames: int | None, tstates: int | None
-    ) -> _Outcome:
+    ) -> Frame:
         machine, cpu, memory = self._machine, self._cpu, self._machine.memory
         for register in sorted(registers, key=lambda register: register not in _WORDS):  # so `l` refines `hl`
             setattr(cpu, register, registers[register])
         pc, sp, halted = cpu.pc, cpu.sp, cpu.halted
         calculator = {variable: memory.word(variable) for variable in (STKEND, MEM)}
-        outcome = _Outcome()
+        end = pc, sp
 
-        def ended(unwound: bool, report: Report | None) -> None:
-            to_an_outer_caller = cpu.pc != pc and cpu.sp != sp
-            outcome.ended, outcome.unwound, outcome.report = True, unwound or to_an_outer_caller, report
+        def ended(*_: object) -> None:
+            nonlocal end
+            end = cpu.pc, cpu.sp
             machine.bus.redirected = True  # hooks at the return address wait for the next run
             machine.stop()
-
-        def on_error() -> None:
-            # A routine that has pointed ERR-SP into its own stack, as the editor does, handles its errors.
-            if self._open[-1] is frame and not cpu.sp <= memory.word(ERR_SP) < frame.slot:
-                self._returns.unwind_since(frame, Report.from_err_nr(cpu.l))
 
         cpu.push(pc)
         cpu.pc = address
         cpu.core.forget_history()  # a replaced routine can return in no time, to where the last one did
-        frame = self._returns.expect(address, cpu.sp, pc, ended)
-        with contextlib.ExitStack() as cleanup:
-            self._open.append(frame)
-            cleanup.callback(self._open.pop)
-            cleanup.callback(self._returns.forget, frame)
-            for bank in self._rom_banks:
-                cleanup.enter_context(
-                    machine.bus.on_execute(ERROR_3, on_error, bank=bank, priority=-math.inf)
-                )
-            limit = tstates if tstates is not None else (frames or 0) * machine.frame_tstates
-            machine.run(tstates=limit)
+        entry, started = Moment.of(machine), machine.tstates
+        frame = self._returns.expect(address, cpu.sp, pc, ended, interposed=True)
+        with self._returns.awaiting(frame):
+            machine.run(tstates=tstates if tstates is not None else (frames or 0) * machine.frame_tstates)
+            waiting = frame in self._returns
 
-        if not outcome.ended:
+        taken = machine.tstates - started
+
+        def where(ended_at: int | None) -> str:
+            return where_control_was_lost(self._shadows.get(), entry, taken, ended_at, self._place)
+
+        if waiting:
             if machine.stopped:
                 raise zxplug.Error(f"a handler stopped the machine before {name} returned")
             allowed = f"{frames} frames" if tstates is None else f"{tstates} T-states"
-            raise zxplug.LimitReached(f"{name} did not return in {allowed}; PC is 0x{cpu.pc:04X}")
+            raise zxplug.LimitReached(
+                f"{name} did not return in {allowed}; PC is 0x{cpu.pc:04X}{where(None)}"
+            )
         machine.stopped = False
-        if outcome.report is not None:
+        if frame.report is not None:
             cpu.sp = sp
             for variable, value in calculator.items():
                 memory.set_word(variable, value)
-        elif outcome.unwound:
-            raise zxplug.Error(f"{name} did not return: its stack was unwound, and PC is 0x{cpu.pc:04X}")
+        elif frame.restarted:
+            raise zxplug.Error(f"{name} did not return: it restarted the machine{where(end[0])}")
+        elif not (frame.returned and (end[0] == pc or (end[1] == sp and frame.returns_to(end[0])))):
+            raise zxplug.Error(
+                f"{name} did not return: its stack was unwound, and PC is 0x{cpu.pc:04X}{where(end[0])}"
+            )
+        elif frame.was_loose and end[0] == pc and arrives_by_itself(self._shadows.get(), entry, taken, *end):
+            raise zxplug.Error(f"{name} did not return: it went back into the interrupted program{where(pc)}")
         cpu.pc = pc
         cpu.halted = halted
-        return outcome
+        return frame
+
+    def _place(self, address: int) -> str:
+        named = self._names.describe(address)
+        return named if named.startswith("0x") else f"0x{address:04X} ({named})"
 
     def _resume(self) -> None:
         interrupted, self.interrupted = self.interrupted, None
         if interrupted is not None and interrupted.moment == self._moment():
-            for name, own, result in zip(_PAIRS, interrupted.registers, interrupted.results, strict=True):
+            for name, own, result in zip(PAIRS, interrupted.registers, interrupted.results, strict=True):
                 if getattr(self._cpu, name) == result:  # else it has been set on purpose since
                     setattr(self._cpu, name, own)
             if interrupted.hooks_ran:
@@ -165,4 +162,4 @@ class Caller:
         return self._machine.tstates, self._cpu.pc, self._cpu.sp
 
     def _pairs(self) -> tuple[int, ...]:
-        return tuple([getattr(self._cpu, name) for name in _PAIRS])
+        return tuple([getattr(self._cpu, name) for name in PAIRS])

@@ -22,9 +22,12 @@ cdef class Call:
     cdef readonly bint unwound
     cdef readonly object report
     cdef Hook _hook
-    cdef bint _entering, _replaced
+    cdef bint _entering
+    cdef object _spoils
 
     @cython.locals(bus=Bus, core=Core)
-    cpdef replace(self, tstates=*)
+    cpdef replace(self, tstates=*, spoils=*)
     cdef _require_entering(self, str method)
     cdef _require_z80(self, str member)
+
+cpdef spoils_of(Call call)

@@ -1,6 +1,6 @@
 """From a trap to a handler. Compiled, since this runs on every entry to a hooked routine."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import zxplug
@@ -53,7 +53,7 @@ class Hook:
         call.unwound = False
         call.report = None
         call._entering = True
-        call._replaced = False
+        call._spoils = None
         try:
             self.handler(call)
         finally:
@@ -75,7 +75,7 @@ class Call:
     _return_address: int
     _hook: Hook
     _entering: bool
-    _replaced: bool
+    _spoils: Any  # None until the call is replaced
 
     def __init__(self) -> None:
         raise TypeError("a Call is made by a hook")
@@ -110,8 +110,7 @@ class Call:
         """Call `handler(self)` once, when the routine returns or is unwound."""
         self._require_z80("call.on_return")
         self._require_entering("on_return")
-        if not callable(handler):
-            raise zxplug.Error(f"the return handler must be a function, not {handler!r}")
+        zxplug.require_callable(handler, "the return handler")
 
         def ended(unwound: bool, report: "Report | None") -> None:
             self.unwound = unwound
@@ -120,14 +119,17 @@ class Call:
 
         self._hook.returns.expect(self.address, self._sp, self._return_address, ended)
 
-    def replace(self, tstates: int = _RET_TSTATES) -> None:
-        """Skip the routine: return to its caller now, as if it had taken `tstates`, its RET included."""
+    def replace(self, tstates: int = _RET_TSTATES, spoils: Iterable[str | int | range] = ()) -> None:
+        """Skip the routine: return to its caller now, as if it had taken `tstates`, its RET included.
+
+        `spoils` names the registers, flags and addresses that callers do not rely on. Verifying skips them.
+        """
         self._require_z80("call.replace")
         self._require_entering("replace")
-        if self._replaced:
+        if self._spoils is not None:
             raise zxplug.Error(f"this call of {self.name} has been replaced already")
         cost = zxplug.require_int("tstates", tstates, 0, _MOST_TSTATES)
-        self._replaced = True
+        self._spoils = () if spoils is None else spoils
         bus = self._hook.bus
         core = self._hook.core
         core.pc = core.memptr = bus.peek(core.sp) | bus.peek(core.sp + 1) << 8
@@ -146,3 +148,8 @@ class Call:
 
     def __repr__(self) -> str:
         return f"<Call of {self.name} at T-state {self.tstates}>"
+
+
+def spoils_of(call: Call) -> Any:
+    """What the call's handler gave to `replace`, or None if it did not replace the routine."""
+    return call._spoils

@@ -14,6 +14,12 @@ Target = str | int | Symbol
 LookUp = Callable[[SymbolTable, int], Symbol | None]
 
 
+def require_address(address: int | str) -> int:
+    """An address, which may be spelt as "0x11CB" or "$11CB"."""
+    number = zxplug.parse_address(address) if isinstance(address, str) else None
+    return zxplug.require_int("the address", address if number is None else number, 0, 0xFFFF)
+
+
 class Names:
     def __init__(self, machine: zxplug.Machine) -> None:
         self._machine = machine
@@ -45,6 +51,8 @@ class Names:
     # By name
 
     def symbol(self, name: str) -> Symbol:
+        if isinstance(name, str) and (address := zxplug.parse_address(name)) is not None:
+            return self._unnamed(require_address(address))
         tables = [self.own, rom48()] if self.basic else [self.own]
         symbol = find(name, tables)
         if symbol is None:
@@ -59,6 +67,12 @@ class Names:
             )
         return symbol
 
+    def is_name(self, text: str) -> bool:
+        try:
+            return self.symbol(text).name == text
+        except zxplug.Error:
+            return False
+
     def code(self, target: Target) -> Symbol:
         """What `target` means as something to run."""
         if isinstance(target, str):
@@ -66,7 +80,7 @@ class Names:
         elif isinstance(target, Symbol):
             symbol = target
         else:
-            return self._unnamed(zxplug.require_int("the address", target, 0, 0xFFFF))
+            return self._unnamed(require_address(target))
         if symbol.in_rom and not self.basic:
             raise self._foreign(symbol.name)
         if symbol.kind in ("data", "sysvar"):

@@ -1,42 +1,13 @@
-"""The plugin, and the decorator with which other plugins declare hooks."""
+"""The plugin that provides `machine.routines`."""
 
-import types
-from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, TypeVar
 
 import attrs
 
 import zxplug
 from zxplug_routines._calling import Interrupted
-from zxplug_routines._names import Target
+from zxplug_routines._marks import marked_handlers, warn_of_strays
 from zxplug_routines._routines import Routines
-
-_F = TypeVar("_F", bound=Callable[..., object])
-_MARK = "_zxplug_routine_hooks"
-
-
-def hook(target: Target, *, priority: float = 0, bank: str | None = None) -> Callable[[_F], _F]:
-    """Mark a plugin's function or method as a handler, for `Routines.hook` once every plugin has attached."""
-    if callable(target):
-        raise zxplug.Error('@hook needs the routine\'s name: @hook("multiply")')
-
-    def mark(function: _F) -> _F:
-        marked = getattr(function, "__func__", function)
-        setattr(marked, _MARK, ((target, priority, bank), *getattr(marked, _MARK, ())))
-        return function
-
-    return mark
-
-
-def _marked(plugin: object) -> Iterator[Any]:
-    """The plugin's handlers, in the order that they are written."""
-    homes = [plugin] if isinstance(plugin, types.ModuleType) else reversed(type(plugin).__mro__[:-1])
-    members = {name: member for home in homes for name, member in vars(home).items()}
-    for name, member in members.items():
-        function = member.__func__ if isinstance(member, staticmethod | classmethod) else member
-        if isinstance(function, types.FunctionType) and hasattr(function, _MARK):
-            yield getattr(plugin, name)
 
 
 class Plugin:
@@ -49,10 +20,11 @@ class Plugin:
     @attrs.frozen
     class Settings:
         symbols: tuple[Path, ...] = ()  # an assembler's symbol files, loaded in this order
+        verify: bool = False  # check every replacement against the routine that it replaces
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
-        self._routines = Routines(machine)
+        self._routines = Routines(machine, settings.verify)
         for path in settings.symbols:
             try:
                 self._routines.load_symbols(path)
@@ -63,13 +35,15 @@ class Plugin:
     @zxplug.hookimpl
     def zxplug_ready(self, machine: zxplug.Machine) -> None:
         for name, plugin in machine.plugins.items():
-            for handler in _marked(plugin):
+            for handler, target, options in marked_handlers(plugin):
                 machine.bus.owner = name
-                for target, priority, bank in getattr(handler, _MARK):
-                    try:
-                        self._routines.hook(target, handler, priority=priority, bank=bank)
-                    except zxplug.Error as problem:
-                        raise zxplug.Error(f"@hook on {handler.__name__} in {name}: {problem}") from None
+                try:
+                    self._routines.hook(target, handler, **options)
+                except zxplug.Error as problem:
+                    problem.args = (f"@hook on {handler.__name__}: {problem}",)
+                    machine.plugins.blame(problem, function=handler)
+                    raise
+        warn_of_strays(machine.plugins.values())
 
     @zxplug.hookimpl
     def zxplug_reset(self) -> None:

@@ -60,8 +60,10 @@ def _nearest(data: bytes, images: tuple[str, ...]) -> tuple[str, tuple[range, ..
         if entry.sha1 == digest:
             return (name, ()) if name in images else None
     differences = {name: _difference(data, original) for name in images if (original := _original(name))}
-    name = max(differences, key=lambda name: differences[name].count(0), default=None)
-    if name is None or END_OF_CODE - differences[name].count(0, 0, END_OF_CODE) > _MOST_PATCHED:
+    if not differences:
+        return None
+    name = max(differences, key=lambda name: differences[name].count(0))
+    if END_OF_CODE - differences[name].count(0, 0, END_OF_CODE) > _MOST_PATCHED:
         return None
     return name, tuple(range(*run.span()) for run in re.finditer(rb"[^\0]+", differences[name]))
 

@@ -4,19 +4,24 @@ import inspect
 import os
 import warnings
 from collections.abc import Callable
-from typing import TypeVar, overload
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar, overload
 
 import zxplug
 from zxplug_routines import _boot
 from zxplug_routines._calling import Caller, check_registers
 from zxplug_routines._dispatch import Call, Hook
-from zxplug_routines._names import Names, Target
+from zxplug_routines._names import Names, Target, require_address
 from zxplug_routines._processor import require_z80
 from zxplug_routines._returns import Returns
 from zxplug_routines._rom48 import selector
+from zxplug_routines._shadow import Shadows
 from zxplug_routines._symbol_files import Definition, is_unlinked, parse_symbols
 from zxplug_routines._symbols import Symbol, SymbolTable
 from zxplug_z80 import Z80
+
+if TYPE_CHECKING:
+    from zxplug_routines._verify import Verifier
 
 Handler = Callable[[Call], object]
 _H = TypeVar("_H", bound=Handler)
@@ -26,17 +31,20 @@ _MOST_SYMBOL_FILE_BYTES = 32 << 20
 
 
 class Routines:
-    """Symbols, hooks and calls. Wherever a `target` is taken, it is a name, an address or a `Symbol`."""
+    """Symbols, hooks and calls. A `target` is a name, an address (as text too) or a `Symbol`."""
 
-    def __init__(self, machine: zxplug.Machine) -> None:
+    def __init__(self, machine: zxplug.Machine, verify: bool = False) -> None:
         self._machine = machine
         self._names = Names(machine)
         self._rom_banks = tuple(rom.bank for rom in self._names.basic)
         self._returns: Returns | None = None
         self._caller: Caller | None = None
+        self._shadows = Shadows(machine, self._names)
+        self._verifier: Verifier | None = None
+        self._verify_all = verify
         if isinstance(machine.cpu, Z80):
-            self._returns = Returns(machine, self._rom_banks)
-            self._caller = Caller(machine, self._returns, self._names)
+            self._returns = Returns(machine.bus, machine.cpu, self._names)
+            self._caller = Caller(machine, self._returns, self._names, self._shadows)
 
     # The ROM
 
@@ -89,11 +97,11 @@ class Routines:
             warnings.warn(advice, zxplug.FileWarning, stacklevel=2)  # right, for one section at address 0
         self._names.add(definitions)
 
-    def define(self, name: str, address: int) -> None:
+    def define(self, name: str, address: int | str) -> None:
         """Add one label, or move it."""
         if not isinstance(name, str) or not name.strip() or not name.isprintable():
             raise zxplug.Error(f"a label's name must be some text, not {name!r}")
-        self._names.add([Definition(name, _address(address))])
+        self._names.add([Definition(name, require_address(address))])
 
     def symbol(self, name: str) -> Symbol:
         """An exact spelling wins, then one of your own labels; case and punctuation may be left out."""
@@ -102,43 +110,58 @@ class Routines:
     def address(self, name: str) -> int:
         return self.symbol(name).address
 
-    def symbol_at(self, address: int) -> Symbol | None:
+    def symbol_at(self, address: int | str) -> Symbol | None:
         """The symbol that starts at `address`, with memory paged as it is now."""
-        return self._names.look_up(SymbolTable.at, _address(address))
+        return self._names.look_up(SymbolTable.at, require_address(address))
 
-    def nearest(self, address: int) -> Symbol | None:
+    def nearest(self, address: int | str) -> Symbol | None:
         """The last symbol at or before `address`, if it reaches that far."""
-        return self._names.look_up(SymbolTable.nearest, _address(address))
+        return self._names.look_up(SymbolTable.nearest, require_address(address))
 
-    def routine_at(self, address: int) -> Symbol | None:
+    def routine_at(self, address: int | str) -> Symbol | None:
         """The routine that spans `address`."""
-        return self._names.look_up(SymbolTable.routine_at, _address(address))
+        return self._names.look_up(SymbolTable.routine_at, require_address(address))
 
-    def describe(self, address: int) -> str:
+    def describe(self, address: int | str) -> str:
         """`address` as "multiply", "multiply+3" or "0x8000"."""
-        return self._names.describe(_address(address))
+        return self._names.describe(require_address(address))
 
     # Hooks and calls
 
     @overload
     def hook(
-        self, target: Target, handler: Handler, *, priority: float = 0, bank: str | None = None
+        self,
+        target: Target,
+        handler: Handler,
+        *,
+        priority: float = 0,
+        bank: str | None = None,
+        verify: bool | None = None,
     ) -> zxplug.Handle: ...
     @overload
-    def hook(self, target: Target, *, priority: float = 0, bank: str | None = None) -> Callable[[_H], _H]: ...
     def hook(
-        self, target: Target, handler: Handler | None = None, *, priority: float = 0, bank: str | None = None
+        self, target: Target, *, priority: float = 0, bank: str | None = None, verify: bool | None = None
+    ) -> Callable[[_H], _H]: ...
+    def hook(
+        self,
+        target: Target,
+        handler: Handler | None = None,
+        *,
+        priority: float = 0,
+        bank: str | None = None,
+        verify: bool | None = None,
     ) -> zxplug.Handle | Callable[[_H], _H]:
         """Run `handler(call)` on each entry to `target`. With no handler, this is a decorator.
 
         Higher priorities run first, then older hooks. Replacing the routine or moving PC skips the rest.
         A ROM name applies while that ROM is paged in; anything else always, or while `bank` is.
+        With `verify`, each replacement is checked against the routine; None follows the plugin's setting.
         """
         symbol = self._names.code(target)
         if handler is None:
 
             def decorate(function: _H) -> _H:
-                self.hook(symbol, function, priority=priority, bank=bank)
+                self.hook(symbol, function, priority=priority, bank=bank, verify=verify)
                 return function
 
             return decorate
@@ -153,9 +176,23 @@ class Routines:
             places = [place for place in places if place.bank and place.bank.name == bank]
             if not places:
                 raise zxplug.Error(f"{symbol.name} is not in bank {bank!r}")
+        if self._verify_all if verify is None else verify:
+            handler = partial(self._verifying().run, handler)
         fire = Hook(self._machine, self._returns, symbol.name, handler, selector(symbol)).fire
         traps = [bus.on_execute(place.address, fire, bank=place.bank, priority=priority) for place in places]
         return zxplug.Handle(lambda: [trap.remove() for trap in traps])  # type: ignore[func-returns-value]
+
+    @property
+    def verified(self) -> int:
+        """How many replaced calls have been checked against the original, and agreed with it."""
+        return 0 if self._verifier is None else self._verifier.count
+
+    def _verifying(self) -> "Verifier":
+        from zxplug_routines._verify import Verifier
+
+        require_z80(self._machine, "verifying")
+        self._verifier = self._verifier or Verifier(self._machine, self._names, self._shadows)
+        return self._verifier
 
     def call(
         self, target: Target, /, *, frames: int = _CALL_FRAMES, tstates: int | None = None, **registers: int
@@ -178,14 +215,9 @@ class Routines:
         return self._caller.call(symbol, registers, frames, tstates)
 
 
-def _address(address: int) -> int:
-    return zxplug.require_int("the address", address, 0, 0xFFFF)
-
-
 def _check_handler(handler: Handler) -> None:
     """Refuse now what would otherwise fail, or do nothing, only when the routine is reached."""
-    if not callable(handler):
-        raise zxplug.Error(f"the handler must be a function, not {handler!r}")
+    zxplug.require_callable(handler)
     name = getattr(handler, "__name__", handler)
     if inspect.iscoroutinefunction(handler) or inspect.isgeneratorfunction(handler):
         raise zxplug.Error(f"the handler {name} must be a plain function; to wait, use call.on_return")

@@ -9,9 +9,9 @@ from zxplug_routines._rom48 import ED_ERROR, ERR_SP, FLAGS, MEM, MEMBOT, ROM_SIZ
 from zxplug_routines._rom128 import BANKM, OLDSP, VARIABLES, rom128
 from zxplug_routines._symbols import Symbol
 
-_BASIC_ROM_BIT = 0x10
-_RAM_BITS = 0x07
-_PAGED_RAM = 0xC000
+BASIC_ROM_BIT = 0x10
+RAM_BITS = 0x07
+PAGED_RAM = 0xC000
 _RAM_BANKS = [f"ram{number}" for number in range(8)]
 _RUNNING_FLAGS = 0x8C  # not checking syntax; keys give letters, not keywords
 
@@ -52,20 +52,20 @@ def paged_for(machine: zxplug.Machine, names: Names, symbol: Symbol, own_sp: int
         wants_basic and in_editor and bank is None and not _lies_in_editor_ram(bus, symbol.address)
     )
     if wants_basic:
-        wanted |= _BASIC_ROM_BIT
+        wanted |= BASIC_ROM_BIT
         if in_editor and not memory.word(MEM):  # the menu comes before the calculator is set up
             memory.set_word(MEM, MEMBOT)
     if leaves_editor:
-        wanted &= ~_RAM_BITS
+        wanted &= ~RAM_BITS
         cpu.sp = memory.word(OLDSP)
     elif hidden and symbol.bank in _RAM_BANKS:
-        if ((sp if own_sp is None else own_sp) - 1) & 0xFFFF >= _PAGED_RAM:
+        if ((sp if own_sp is None else own_sp) - 1) & 0xFFFF >= PAGED_RAM:
             raise zxplug.Error(
                 f"{symbol.name} is in bank {symbol.bank!r}, which would hide the stack; give sp= below 0xC000"
             )
-        wanted = wanted & ~_RAM_BITS | _RAM_BANKS.index(symbol.bank)
+        wanted = wanted & ~RAM_BITS | _RAM_BANKS.index(symbol.bank)
     elif hidden:
-        wanted &= ~_BASIC_ROM_BIT
+        wanted &= ~BASIC_ROM_BIT
     # The editor's interrupt routine pages by its own copy of the latch.
     has_copy = bool(names.editors) and memory[BANKM] == latch and (hidden or in_editor)
     paging.latch = wanted
@@ -88,4 +88,4 @@ def _is_users(names: Names, symbol: Symbol) -> bool:
 
 def _lies_in_editor_ram(bus: zxplug.Bus, address: int) -> bool:
     # Code put at 0xC000 before booting is in bank 0; afterwards, in the bank that the editor shows.
-    return address >= _PAGED_RAM and not any(bus.bank("ram0").data[address - _PAGED_RAM :][:8])
+    return address >= PAGED_RAM and not any(bus.bank("ram0").data[address - PAGED_RAM :][:8])

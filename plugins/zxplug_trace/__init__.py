@@ -12,7 +12,7 @@ import attrs
 
 import zxplug
 from zxplug_routines import require_z80
-from zxplug_trace._trace import Step, Trace
+from zxplug_trace._trace import MOST_KEPT, Step, Trace
 
 __all__ = ["Plugin", "Step", "Trace"]
 
@@ -26,15 +26,20 @@ class Plugin:
     class Settings:
         only: tuple[int | str, ...] = ()  # routines, addresses and ranges such as "0x8000-0x80FF"
         calls: bool = True  # follow a routine until it returns, into whatever it calls
-        last: int = attrs.field(default=0, validator=attrs.validators.ge(0))  # write only so many, at the end
+        # Write only so many lines, at the end.
+        last: int = attrs.field(default=0, validator=[attrs.validators.ge(0), attrs.validators.le(MOST_KEPT)])
         file: Path | None = None  # by default, standard output
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
         require_z80(machine, "the trace")
         self._path = None if settings.file == Path("-") else settings.file
-        if self._path is not None and not self._path.parent.is_dir():
-            raise zxplug.SettingError("file", f"there is no folder {self._path.parent}")
+        if self._path is not None:
+            try:
+                zxplug.require_writable(self._path)
+            except zxplug.Error as problem:
+                raise zxplug.SettingError("file", str(problem)) from None
+        self._failed = False
         self._file: BinaryIO | None = None
         self._cleanup = contextlib.ExitStack()
         handler = None if settings.last else self._write
@@ -50,6 +55,8 @@ class Plugin:
     @zxplug.hookimpl
     def zxplug_close(self, machine: zxplug.Machine) -> None:
         self._trace.stop()
+        if self._failed:
+            return
         with self._cleanup:
             for step in self._trace.steps:
                 self._write(step)
@@ -62,8 +69,11 @@ class Plugin:
             return
         try:
             self._open(self._path).write(f"{step}\n".encode())
-        except OSError as error:
-            raise zxplug.Error(f"{self._path}: cannot write: {error.strerror}") from None
+        except (OSError, zxplug.OutputError):
+            self._failed = True
+            self._trace.stop()
+            with self._cleanup:  # which drops the unfinished file, and words the error
+                raise
 
     def _open(self, path: Path) -> BinaryIO:
         if self._file is None:

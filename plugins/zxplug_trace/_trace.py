@@ -9,6 +9,7 @@ import zxplug
 from zxplug_debug import Debugger, Instruction, Observer
 from zxplug_routines import Call, require_z80
 
+MOST_KEPT = 1 << 30
 _EVERYWHERE = range(0x10000)
 _PRIORITY = -1e12  # after any hook that might skip the instruction or change its registers
 
@@ -50,14 +51,12 @@ class Trace(Observer):
         keep: int = 10_000,
         handler: Callable[[Step], object] | None = None,
     ) -> None:
-        if handler is not None and not callable(handler):
-            raise zxplug.Error(f"the handler must be a function, not {handler!r}")
         require_z80(machine, "the trace")
         super().__init__(machine, self._connect, self._disconnect)
         self._machine = machine
         self._debugger = Debugger(machine)
-        self._handler = handler
-        self._steps = collections.deque[Step](maxlen=zxplug.require_int("keep", keep, 0, 1 << 30))
+        self._handler = None if handler is None else zxplug.require_callable(handler)
+        self._steps = collections.deque[Step](maxlen=zxplug.require_int("keep", keep, 0, MOST_KEPT))
         self._routines: list[str] = []
         self._ranges: list[tuple[range, zxplug.Bank | None]] = [] if only else [(_EVERYWHERE, None)]
         for place in only:

@@ -224,7 +224,7 @@ def test_an_earlier_log_is_replaced_only_by_a_run(cli, tmp_path):
     ("name", "settings", "message"),
     [
         ("zx48", {"fp_log.only": ["mutliply"]}, "did you mean 'multiply'"),
-        ("zx48", {"fp_log.file": "no/such/folder/fp.log"}, "cannot write .*fp.log"),
+        ("zx48", {"fp_log.file": "no/such/folder/fp.log"}, "fp.log: cannot write: no such folder"),
         ("zx48", {"fp_log.format": "xml"}, "format"),
         ("bare", {}, "no ROM whose calculator is known"),
     ],

@@ -4,7 +4,7 @@ import pytest
 
 import zxplug
 from support import FRAME, booted, with_code
-from zxplug._cli import main
+from zxplug_cli import main
 from zxplug_routines import Routines, hook, rom48
 
 CALL_TWICE = "CD1080 CD1080 76".ljust(34, "0") + "3C C9"  # 8010: INC A; RET

@@ -1,0 +1,80 @@
+"""Finding whether and where a called routine went astray, by repeating the call out of sight."""
+
+from collections.abc import Callable
+
+from zxplug_routines._opcodes import is_call, is_return
+from zxplug_routines._shadow import Moment, Shadow
+
+_MOST_TSTATES = 1_000_000  # the last of 64K NOPs is reached well within this
+_LONGEST_INSTRUCTION = 4
+_ELSEWHERE = 0x5555
+
+
+def arrives_by_itself(shadow: Shadow, entry: Moment, tstates: int, pc: int, sp: int) -> bool:
+    """Whether the call ends with this PC and SP even if given another return address, so not by returning."""
+    cpu = shadow.cpu
+    with shadow.at(entry, []), shadow.stopping_at(pc, sp):
+        cpu.push(cpu.pop() ^ _ELSEWHERE)
+        shadow.run_routine(2 * tstates, interposed=True)
+    return (cpu.pc, cpu.sp) == (pc, sp)
+
+
+def where_control_was_lost(
+    shadow: Shadow, entry: Moment, tstates: int, ended_at: int | None, describe: Callable[[int], str]
+) -> str:
+    """A clause for an error, or "" if the repeat shows nothing, or does not end at `ended_at` too."""
+    with shadow.at(entry, []):
+        follower = _Follower(shadow)
+        with shadow.bus.on_execute(range(0x10000), follower.step):
+            shadow.run_routine(min(tstates + 1, _MOST_TSTATES), interposed=True)
+        if shadow.cpu.pc != follower.pc:  # a return is noticed before the trap at its destination
+            follower.step()
+    stray, jump = follower.stray_return, follower.last_jump
+    if stray is not None:
+        return (
+            f"; control was lost at {describe(stray[0])},"
+            f" where a RET took 0x{stray[1]:04X} from the stack in place of its return address"
+        )
+    if jump is not None and ended_at == shadow.cpu.pc:
+        return f"; control was lost at {describe(jump[0])}, which went to {describe(jump[1])}"
+    return ""
+
+
+class _Follower:
+    """Notes jumps as (from, to). The ROM's own are trusted, unless the routine is there too."""
+
+    def __init__(self, shadow: Shadow) -> None:
+        self._bus, self._cpu = shadow.bus, shadow.cpu
+        self.pc, self._sp = self._cpu.pc, self._cpu.sp
+        self._opcode = b"\0\0"
+        self._trusts_rom = not self._in_rom(self.pc)
+        self._suspect = True
+        self._return_addresses = {self._sp: self._stacked(self._sp)}  # by slot
+        self.stray_return: tuple[int, int] | None = None
+        self.last_jump: tuple[int, int] | None = None
+
+    def step(self) -> None:
+        pc, sp = self._cpu.pc, self._cpu.sp
+        if is_call(self._opcode[0]) and sp == (self._sp - 2) & 0xFFFF:
+            self._return_addresses[sp] = self._stacked(sp)
+        elif is_return(self._opcode) and sp == (self._sp + 2) & 0xFFFF:
+            expected = self._return_addresses.pop(self._sp, None)
+            if self._suspect and self.stray_return is None and not self._near(pc, expected):
+                self.stray_return = self.pc, pc
+        restarted = self.last_jump is not None and self.last_jump[1] == 0
+        if self._suspect and not restarted and not 0 <= pc - self.pc <= _LONGEST_INSTRUCTION:
+            self.last_jump = self.pc, pc
+        self.pc, self._sp, self._opcode = pc, sp, self._bus.peek_range(pc, 2)
+        self._suspect = not (self._trusts_rom and self._in_rom(pc))
+
+    def _near(self, address: int, expected: int | None) -> bool:
+        """Whether it is that return address or another, which may have been moved, or just past one."""
+        known = [*self._return_addresses.values(), *([] if expected is None else [expected])]
+        return any(0 <= address - each <= 0xFF for each in known[-64:])
+
+    def _stacked(self, slot: int) -> int:
+        return int.from_bytes(self._bus.peek_range(slot, 2), "little")
+
+    def _in_rom(self, address: int) -> bool:
+        bank = self._bus.bank_at(address)
+        return bank is not None and not bank.writable

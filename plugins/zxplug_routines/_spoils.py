@@ -1,0 +1,74 @@
+"""What a replacement says that its callers do not rely on."""
+
+from collections.abc import Iterable
+
+import attrs
+
+import zxplug
+from zxplug_routines._names import Names
+from zxplug_routines._shadow import PAIRS
+
+Spoil = str | int | range
+
+FLAGS = {
+    "sign": 0x80,
+    "zero": 0x40,
+    "xy": 0x28,
+    "half": 0x10,
+    "parity": 0x04,
+    "subtract": 0x02,
+    "carry": 0x01,
+}
+_NEVER_COMPARED = ("r", "memptr", "q")
+_PORTS = "ports"
+
+# Each name's register, and its bits there.
+_BITS = {name: (name, 0xFFFF) for name in (*PAIRS, "i", "im", "iff1", "iff2", "sp", *_NEVER_COMPARED, _PORTS)}
+_BITS |= {flag: ("af", bit) for flag, bit in FLAGS.items()}
+for _pair in PAIRS:
+    _halves = (
+        [f"{_pair}h", f"{_pair}l"] if _pair in ("ix", "iy") else [half + _pair[2:] for half in _pair[:2]]
+    )
+    _BITS |= {_halves[0]: (_pair, 0xFF00), _halves[1]: (_pair, 0x00FF)}
+
+
+@attrs.frozen
+class Spoils:
+    bits: dict[str, int]  # by register
+    addresses: list[range]
+
+    @property
+    def ports(self) -> bool:
+        return _PORTS in self.bits
+
+
+def read_spoils(spoils: Iterable[Spoil] | Spoil, names: Names) -> Spoils:
+    bits: dict[str, int] = {}
+    addresses = []
+    listed = isinstance(spoils, Iterable) and not isinstance(spoils, str | range)
+    for spoil in spoils if listed else [spoils]:  # type: ignore[union-attr]
+        if isinstance(spoil, str) and (name := spoil.lower().replace("'", "_alt")) in _BITS:
+            register, mask = _BITS[name]
+            bits[register] = bits.get(register, 0) | mask
+        else:
+            addresses.append(_addresses(spoil, names))
+    return Spoils(bits, addresses)
+
+
+def _addresses(spoil: object, names: Names) -> range:
+    if isinstance(spoil, str):
+        first, _, last = map(zxplug.parse_address, spoil.partition("-"))
+        if first is not None and last is not None:
+            return _addresses(range(first, last + 1), names)
+        try:
+            symbol = names.symbol(spoil)
+        except zxplug.Error:
+            hint = zxplug.suggest(spoil, _BITS)
+            raise zxplug.Error(f"spoils: {spoil!r} is no register, flag, address or symbol{hint}") from None
+        # A symbol file gives no lengths.
+        return range(symbol.address, symbol.end if symbol.kind == "sysvar" else symbol.address + 1)
+    if isinstance(spoil, int):
+        return _addresses(range(spoil, spoil + 1), names)
+    if isinstance(spoil, range) and spoil.step == 1 and 0 <= spoil.start <= spoil.stop <= 0x10000:
+        return spoil
+    raise zxplug.Error(f"spoils: {spoil!r} is no register, flag, address or range of addresses")
