@@ -1,6 +1,7 @@
 """What is installed, for tools that list or choose things before there is a machine."""
 
 import contextlib
+import functools
 import os
 from pathlib import Path
 from typing import Any
@@ -32,13 +33,18 @@ def working() -> Plugins:
     for name in sources.installed():
         # A broken one breaks only the machines that name it; `zxplug plugins` shows why.
         with contextlib.suppress(Exception):
-            marks.find_hooks(plugin := load(name))
+            marks.find_hooks(name, plugin := load(name))
             plugins[name] = plugin
     return Plugins(plugins)
 
 
 def formats() -> Formats:
     """The file formats of all the installed plugins."""
+    return _formats(tuple(sources.installed().values()))
+
+
+@functools.lru_cache(maxsize=1)
+def _formats(installed: object) -> Formats:
     plugins, found = working(), []
     for name in plugins.implementing("zxplug_formats"):
         with contextlib.suppress(Exception):  # as above

@@ -2,7 +2,6 @@
 
 import inspect
 import itertools
-import json
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -83,6 +82,8 @@ def _default(field: "attrs.Attribute[Any]") -> str:
 
 
 def _as_toml(value: Any) -> str:
+    import json  # here, to keep it out of every start-up
+
     if value is None:
         return "(not set)"
     if attrs.has(type(value)):

@@ -10,6 +10,8 @@ import pluggy
 from zxplug import hookspecs
 from zxplug._errors import Error, suggest
 
+Hooks = dict[str, tuple[Callable[..., Any], str, Mapping[str, Any]]]  # the function, its hook, its options
+
 hookimpl = pluggy.HookimplMarker("zxplug")
 # The other hooks are called for one plugin at a time, which leaves nothing to wrap.
 _WRAPPABLE = ("zxplug_reset", "zxplug_frame_end", "zxplug_resolve")
@@ -21,17 +23,22 @@ _OFFERED = {
 }
 
 
-def find_hooks(plugin: object) -> dict[str, Any]:
+def find_hooks(name: str, plugin: object) -> Hooks:
     """The plugin's marked functions, by the names that it gave them."""
-    hooks: dict[str, Any] = {}
-    implemented, seen = set(), set()
+    try:
+        return _find_hooks(plugin)
+    except Error as problem:
+        raise Error(f"plugin {name!r}: {problem}") from None
+
+
+def _find_hooks(plugin: object) -> Hooks:
+    hooks: Hooks = {}
+    implemented, hidden = set[str](), set[str]()
     for namespace in (plugin, *type(plugin).__mro__[:-1]):
         for attribute, value in getattr(namespace, "__dict__", {}).items():
             options = _options(value)
-            if attribute in seen or not (options or (attribute in _OFFERED and value is not None)):
-                seen.add(attribute)
+            if attribute in hidden or not (options or (attribute in _OFFERED and value is not None)):
                 continue
-            seen.add(attribute)
             if not options:
                 raise Error(f"{attribute} lacks the @zxplug.hookimpl decorator")
             hook, function = options["specname"] or attribute, getattr(plugin, attribute)
@@ -43,12 +50,13 @@ def find_hooks(plugin: object) -> dict[str, Any]:
                 hooks[attribute] = function, hook, options
             elif not options["optionalhook"]:
                 raise Error(f"there is no hook {hook}{suggest(hook, _OFFERED)}")
+        hidden.update(getattr(namespace, "__dict__", ()))
     return hooks
 
 
 def _options(value: object) -> Mapping[str, Any] | None:
     # Not getattr, which a lazy module or a mock would answer.
-    if isinstance(value, staticmethod | classmethod):
+    if isinstance(value, (staticmethod, classmethod)):
         return vars(value).get("zxplug_impl") or _options(value.__func__)
     marked = callable(value) and not isinstance(value, type)
     return getattr(value, "__dict__", {}).get("zxplug_impl") if marked else None
@@ -60,7 +68,7 @@ def _check(hook: str, function: Callable[..., Any], options: Mapping[str, Any]) 
         raise Error(f"{hook} cannot be a wrapper; only {', '.join(_WRAPPABLE)} can")
     if options["tryfirst"] and options["trylast"]:
         raise Error(f"{hook} cannot be both tryfirst and trylast")
-    code = getattr(inspect.unwrap(function), "__code__", None)
+    code = getattr(_unwrapped(function), "__code__", None)
     if code is None or not inspect.isroutine(function):
         raise Error(f"{hook} must be a function or a method, not {function!r}")
     if code.co_flags & (inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR):
@@ -74,9 +82,13 @@ def _check(hook: str, function: Callable[..., Any], options: Mapping[str, Any]) 
             raise Error(f"{hook} has no argument {argument!r}{hint}")
 
 
+def _unwrapped(function: Any) -> Any:
+    return inspect.unwrap(function) if hasattr(function, "__wrapped__") else function
+
+
 def _arguments(function: Any) -> Iterator[tuple[str, bool]]:
     """Each name, and whether it has no default. `inspect.signature` would slow a machine's making."""
-    plain = inspect.unwrap(function)
+    plain = _unwrapped(function)
     code = plain.__code__
     required = code.co_argcount - len(plain.__defaults__ or ())
     for index, name in enumerate(code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]):
@@ -88,7 +100,7 @@ def _arguments(function: Any) -> Iterator[tuple[str, bool]]:
 def pass_every_argument(hook: str, implementation: Any) -> None:
     """pluggy passes positional arguments with no default; which others it passes depends on its version."""
     function, by_position = implementation.function, implementation.argnames
-    takes_any = inspect.unwrap(function).__code__.co_flags & inspect.CO_VARKEYWORDS
+    takes_any = _unwrapped(function).__code__.co_flags & inspect.CO_VARKEYWORDS
     wanted = _OFFERED[hook] if takes_any else [name for name, _ in _arguments(function)]
     if by_name := [name for name in wanted if name in _OFFERED[hook] and name not in by_position]:
         count = len(by_position)

@@ -1,31 +1,12 @@
 """The order in which plugins attach, and what to say when one lacks a device."""
 
 from collections.abc import Iterable
-from typing import Any
-
-import attrs
 
 from zxplug import discovery
 from zxplug._assembly import marks
-from zxplug._assembly.machine_file import Config, Table
+from zxplug._assembly.machine_file import Config
+from zxplug._assembly.plugins import Part
 from zxplug._errors import Error, suggest
-
-
-@attrs.frozen(eq=False)
-class Part:
-    """A plugin of one machine."""
-
-    name: str
-    plugin: object
-    table: Table
-    settings: Any
-
-    def declared(self, what: str) -> tuple[str, ...]:
-        names = getattr(self.plugin, what, ())
-        return (names,) if isinstance(names, str) else tuple(names)
-
-    def needs(self) -> tuple[str, ...]:
-        return (*self.declared("requires"), *self.declared("after"))
 
 
 def in_dependency_order(parts: list[Part]) -> list[Part]:
@@ -57,13 +38,8 @@ def in_dependency_order(parts: list[Part]) -> list[Part]:
 
 def _precedence(part: Part) -> int:
     """As its `zxplug_attach` is marked. The devices that it needs come first all the same."""
-    try:
-        hooks = marks.find_hooks(part.plugin).values()
-    except Error:  # which registering it reports
-        return 0
-    return min(
-        (marks.precedence(options) for _, hook, options in hooks if hook == "zxplug_attach"), default=0
-    )
+    marked = [options for _, hook, options in part.hooks.values() if hook == "zxplug_attach"]
+    return min(map(marks.precedence, marked), default=0)
 
 
 def missing_device(config: Config, part: Part, device: str, present: Iterable[str]) -> Error:

@@ -8,10 +8,9 @@ from typing import Any
 
 import attrs
 
-from zxplug._assembly import sources
+from zxplug._assembly import marks, sources
 from zxplug._assembly.machine_file import BUILTIN_FOLDER, Config, Origin, Table, read_config
-from zxplug._assembly.order import Part
-from zxplug._assembly.plugins import Plugins
+from zxplug._assembly.plugins import Part, Plugins, declared
 from zxplug._assembly.settings import RESERVED_KEYS, SettingText, build_settings
 from zxplug._errors import Error, suggest
 from zxplug._files import require_path
@@ -57,7 +56,7 @@ class Plan:
     @property
     def plugins(self) -> Plugins:
         """The plugins, unattached, in the order that the machine file lists them."""
-        return Plugins({name: part.plugin for name, part in self._parts.items()})
+        return Plugins({name: part.plugin for name, part in self._parts.items()}, self._parts)
 
     @property
     def settings(self) -> Mapping[str, Any]:
@@ -66,11 +65,16 @@ class Plan:
 
     def offer(self, plugins: Mapping[str, Mapping[str, Any]]) -> None:
         """Add installed plugins with these settings, but none that is named already or lacks a device."""
-        new = {name: Part(name, sources.instantiate(sources.import_installed(name)), self._config.clock, None)
-               for name in plugins if name not in self._config.plugins}  # fmt: skip
-        for _ in range(len(new)):
-            devices = {d for part in (self._parts | new).values() for d in part.declared("provides")}
-            new = {name: part for name, part in new.items() if devices.issuperset(part.declared("requires"))}
+        new = {name: sources.import_installed(name) for name in plugins if name not in self._config.plugins}
+        new = {name: sources.instantiate(source) for name, source in new.items()}
+        present = [part.plugin for part in self._parts.values()]
+        for _ in range(len(new)):  # dropping one may leave another short
+            devices = {name for plugin in (*present, *new.values()) for name in declared(plugin, "provides")}
+            new = {
+                name: plugin
+                for name, plugin in new.items()
+                if devices.issuperset(declared(plugin, "requires"))
+            }
         for name in new:
             self._config.merge_plugin(name, plugins[name], _BROUGHT)
         for name in new:
@@ -85,7 +89,8 @@ class Plan:
                 raise table.error("", f"there is no such plugin to disable{near}")
             return
         plugin = _instantiate(name, table, self._given)
-        part = self._parts[name] = Part(name, plugin, table, _checked_settings(plugin, table))
+        settings = _checked_settings(plugin, table)
+        part = self._parts[name] = Part(name, plugin, table, settings, marks.find_hooks(name, plugin))
         for other in part.declared("brings"):
             if other not in self._config.plugins:
                 self._config.merge_plugin(other, {}, _BROUGHT)

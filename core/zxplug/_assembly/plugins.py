@@ -3,11 +3,35 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+import attrs
 import pluggy
 
 from zxplug import hookspecs
 from zxplug._assembly import blame, marks, sources
+from zxplug._assembly.machine_file import Table
 from zxplug._errors import Error
+
+
+def declared(plugin: object, what: str) -> tuple[str, ...]:
+    names = getattr(plugin, what, ())
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+@attrs.frozen(eq=False)
+class Part:
+    """A plugin of one machine."""
+
+    name: str
+    plugin: object
+    table: Table
+    settings: Any
+    hooks: marks.Hooks
+
+    def declared(self, what: str) -> tuple[str, ...]:
+        return declared(self.plugin, what)
+
+    def needs(self) -> tuple[str, ...]:
+        return (*self.declared("requires"), *self.declared("after"))
 
 
 class _Hooks:
@@ -33,19 +57,17 @@ _SPECS: Any = _Hooks({name: getattr(hookspecs, name) for name in hookspecs.__all
 class Plugins(Mapping[str, Any]):
     """Each plugin's object or module by name, in plugin order, and the calling of their hooks."""
 
-    def __init__(
-        self, plugins: Mapping[str, object], chosen: Mapping[str, frozenset[str]] | None = None
-    ) -> None:
+    def __init__(self, plugins: Mapping[str, object], _parts: Mapping[str, Part] | None = None) -> None:
         self._by_name = dict(plugins)
-        self._chosen = chosen or {}
+        self._parts = _parts or {}
         self._manager = manager = _Manager("zxplug")
         manager.add_hookspecs(_SPECS)
         for name, plugin in reversed(self._by_name.items()):  # pluggy calls the last registered first
+            found = self._parts[name].hooks if self._parts else marks.find_hooks(name, plugin)
+            manager.marks = {key: options for key, (_, _, options) in found.items()}
             try:
-                found = marks.find_hooks(plugin)
-                manager.marks = {key: options for key, (_, _, options) in found.items()}
                 manager.register(_Hooks({key: function for key, (function, _, _) in found.items()}), name)
-            except (pluggy.PluginValidationError, Error) as problem:
+            except pluggy.PluginValidationError as problem:
                 raise Error(f"plugin {name!r}: {' '.join(str(problem).split())}") from None
         self._hook: Any = manager.hook
         self._implementations: dict[str, dict[str, list[Any]]] = {hook: {} for hook in hookspecs.__all__}
@@ -65,7 +87,7 @@ class Plugins(Mapping[str, Any]):
 
     def chosen(self, name: str) -> frozenset[str]:
         """The keys of a plugin's table that the user gave, as against a built-in machine file."""
-        return self._chosen.get(name, frozenset())
+        return self._parts[name].table.chosen() if name in self._parts else frozenset()
 
     def implementing(self, hook: str, among: "list[str] | None" = None) -> list[str]:
         """The plugins that implement `hook`, in calling order; or those of `among`, in its order.

@@ -9,13 +9,12 @@ import os
 import types
 import typing
 from collections import abc
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 import attrs
-import cattrs
 
 from zxplug._assembly.machine_file import Table
 from zxplug._errors import SettingError, suggest
@@ -99,20 +98,20 @@ def _structure_class(values: Any, cls: type[_T], table: Table | None = None) -> 
 def _structure_at(key: str, value: Any, kind: Any) -> Any:
     try:
         if not isinstance(value, SettingText):
-            return _converter().structure(value, kind)
+            return _structure(value, kind)
         try:
-            return _converter().structure(value.as_toml(), kind)
+            return _structure(value.as_toml(), kind)
         except SettingError:
             options = typing.get_args(kind) if _is_union(kind) else [kind]
             if all(_is_list(option) for option in options if option is not type(None)):
-                return _converter().structure([SettingText(item.strip()) for item in value.split(",")], kind)
+                return _structure([SettingText(item.strip()) for item in value.split(",")], kind)
             with contextlib.suppress(SettingError):
-                return _converter().structure(str(value), kind)
+                return _structure(str(value), kind)
             raise
     except SettingError as problem:
         joint = "" if problem.key[:1] in ("", "[") else "."
         raise SettingError(f"{key}{joint}{problem.key}", problem.problem) from None
-    except (ValueError, TypeError, OverflowError, cattrs.BaseValidationError):
+    except (ValueError, TypeError, OverflowError, ExceptionGroup):
         raise SettingError(key, f"must be {describe_type(kind)}, not {value!r}") from None
 
 
@@ -190,16 +189,34 @@ def _is_mapping(kind: Any) -> bool:
     return (typing.get_origin(kind) or kind) in (dict, Mapping, abc.MutableMapping)
 
 
+_STRICT: dict[Callable[[Any], bool], Callable[[Any, Any], Any]] = {
+    lambda kind: kind is Any: lambda value, kind: value,
+    lambda kind: kind in _SCALAR_NAMES: _structure_scalar,
+    lambda kind: kind is Path: _structure_path,
+    attrs.has: _structure_class,
+    _is_literal: _structure_literal,
+    _is_union: _structure_union,
+    _is_list: _structure_list,
+    _is_mapping: _structure_mapping,
+}
+
+
+def _structure(value: Any, kind: Any) -> Any:
+    """cattrs would coerce the common types (the text "false" is a true bool), so it gets only the rest."""
+    for applies, structure in _STRICT.items():
+        if applies(kind):
+            return structure(value, kind)
+    return _converter().structure(value, kind)
+
+
 @functools.cache
-def _converter() -> cattrs.BaseConverter:
-    # By default cattrs coerces (the text "false" is a true bool), so these types get strict hooks.
+def _converter() -> Any:
+    import cattrs  # here, to keep it out of most start-ups
+
     converter = cattrs.BaseConverter(detailed_validation=False)
-    for scalar in _SCALAR_NAMES:
+    for scalar in _SCALAR_NAMES:  # which a NewType or a subclass comes down to
         converter.register_structure_hook(scalar, _structure_scalar)
     converter.register_structure_hook(Path, _structure_path)
-    converter.register_structure_hook_func(attrs.has, _structure_class)
-    converter.register_structure_hook_func(_is_literal, _structure_literal)
-    converter.register_structure_hook_func(_is_union, _structure_union)
-    converter.register_structure_hook_func(_is_list, _structure_list)
-    converter.register_structure_hook_func(_is_mapping, _structure_mapping)
+    for applies in (attrs.has, _is_literal, _is_union, _is_list, _is_mapping):
+        converter.register_structure_hook_func(applies, _structure)
     return converter

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from zxplug._assembly import blame, order
 from zxplug._assembly.plan import Clock, Plan
-from zxplug._assembly.plugins import Plugins
+from zxplug._assembly.plugins import Part, Plugins
 from zxplug._assembly.settings import build_settings
 from zxplug._errors import Error, MissingDeviceError, SettingError, suggest
 from zxplug._memory import Memory
@@ -27,8 +27,7 @@ class Assembly:
         self._config = plan._config
         self._parts = plan._parts
         self._unattached = order.in_dependency_order(list(self._parts.values()))
-        chosen = {name: table.chosen() for name, table in self._config.plugins.items()}
-        self._plugins = Plugins({part.name: part.plugin for part in self._unattached}, chosen)
+        self._plugins = Plugins({part.name: part.plugin for part in self._unattached}, self._parts)
         clock = build_settings(Clock, self._config.clock)
         self.name = self._config.name
         self.description = self._config.description
@@ -70,7 +69,7 @@ class Assembly:
                 return True
         return False
 
-    def _attach(self, part: order.Part) -> None:
+    def _attach(self, part: Part) -> None:
         for device in part.declared("requires"):
             if self._find_device(device) is None:
                 raise order.missing_device(self._config, part, device, self._devices)
@@ -82,7 +81,7 @@ class Assembly:
                     "", f"lists {device!r} in `provides`, but did not call machine.provide"
                 )
 
-    def _call_assembling(self, part: order.Part, hook: str) -> None:
+    def _call_assembling(self, part: Part, hook: str) -> None:
         outer, self.bus.owner = self.bus.owner, part.name
         try:
             self._plugins.call(part.name, hook, machine=self, settings=part.settings)
