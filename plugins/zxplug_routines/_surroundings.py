@@ -20,10 +20,13 @@ _RUNNING_FLAGS = 0x8C  # not checking syntax; keys give letters, not keywords
 def flags_for(machine: zxplug.Machine, names: Names, symbol: Symbol) -> Iterator[None]:
     """While an editor waits, let a user's code find FLAGS as a running program has them."""
     memory = machine.memory
-    editing = bool(names.basic) and (
-        memory.word(memory.word(ERR_SP)) == ED_ERROR or (bool(names.editors) and machine.cpu.sp in VARIABLES)
+    if not names.basic or not _is_users(names, symbol):
+        yield
+        return
+    editing = memory.word(memory.word(ERR_SP)) == ED_ERROR or (
+        bool(names.editors) and machine.cpu.sp in VARIABLES
     )
-    lent = _RUNNING_FLAGS & ~memory[FLAGS] if editing and _is_users(names, symbol) else 0
+    lent = _RUNNING_FLAGS & ~memory[FLAGS] if editing else 0
     memory[FLAGS] |= lent
     yield
     memory[FLAGS] &= ~lent

@@ -36,10 +36,11 @@ def test_native_multiply_gives_what_the_rom_does(rom_and_native, hl, de):
 
 
 def test_basic_runs_the_same_and_sooner_with_native_multiply():
-    machines = booted(), booted(plugins=[EXAMPLES / "native_multiply.py"])
+    machines = booted(), booted(plugins=[EXAMPLES / "native_multiply.py"], settings={"routines.verify": True})
     for machine in machines:
         machine.basic.load("10 DIM a(9,9): FOR i=1 TO 9: LET a(i,i)=-i*999*i: PRINT a(i,i): NEXT i")
         machine.run(until="MAIN-4", frames=200)
     rom, native = machines
     assert native.screen.lines()[:9] == [str(-999 * i * i) for i in range(1, 10)]
     assert native.tstates < rom.tstates
+    assert native.routines.verified > 40

@@ -262,9 +262,10 @@ def test_a_spoil_that_means_nothing_is_refused(spoil):
         replaced("C9", spoils=[spoil]).run(tstates=100)
 
 
+@pytest.mark.slow
 def test_the_example_runs_a_whole_workload_verified():
     plugins = [ROOT / "examples/native_multiply.py"]
     machine = zxplug.Machine.from_config(plugins=plugins, settings={"routines.verify": True})
     machine.load(shared_file("workloads/sieve.z80"))
     machine.run(until="MAIN-4", frames=4000)
-    assert (machine.screen.lines()[0], machine.routines.verified) == ("303", 12_301)
+    assert (machine.screen.text().split()[-1], machine.routines.verified) == ("303", 12_301)
