@@ -21,23 +21,31 @@ def waiting_machine():
     return machine
 
 
-def halt_speed():
-    machine = waiting_machine()
-    return 20_000 * FRAME / HZ / timed(lambda: machine.run(frames=20_000))
+def halt_gain(path):
+    waiting, busy = waiting_machine(), loaded(path)
+    return 20 * timed(lambda: busy.run(frames=1000)) / timed(lambda: waiting.run(frames=20_000))
 
 
-def snapshot_microseconds(path):
+def snapshot_frames(path):
+    """The frames that could be run in the time of a snapshot and a restore."""
     machine = loaded(path)
-    machine.run(frames=50)
+    running = timed(lambda: machine.run(frames=2000))
     return (
-        timeit.timeit(lambda: machine.restore(machine.snapshot()), timer=time.process_time, number=2000) * 500
+        timeit.timeit(lambda: machine.restore(machine.snapshot()), timer=time.process_time, number=2000)
+        / running
     )
 
 
 def start_up_seconds():
-    start = time.perf_counter()
-    subprocess.run([sys.executable, "-m", "zxplug", "run", "--headless", "--frames", "1"], check=True)
-    return time.perf_counter() - start
+    """For a run of one frame, and for an interpreter that only imports the libraries that it needs."""
+
+    def seconds(*arguments):
+        start = time.perf_counter()
+        subprocess.run([sys.executable, *arguments], check=True)
+        return time.perf_counter() - start
+
+    libraries = "import attrs, click, importlib.metadata, platformdirs, pluggy, tomllib"
+    return seconds("-m", "zxplug", "run", "--headless", "--frames", "1"), seconds("-c", libraries)
 
 
 def in_new_process(call, **environment):

@@ -10,7 +10,6 @@ import zxplug
 
 FRAMES = 500
 TURNS = 7
-TARGET = 100  # times real time, for the beeper with its samples produced
 ORIGIN = 0x8000
 NO_SOUND = {"audio.enabled": False}
 
@@ -57,6 +56,11 @@ def speed(machine, listen):
     return FRAMES * machine.frame_tstates / machine.clock_hz / elapsed
 
 
+def heard_share():
+    """The tune's speed while its samples are taken, as a share of its speed with nobody listening."""
+    return speed(playing(TWO_VOICES), True) / speed(playing(TWO_VOICES), False)
+
+
 def recording_peak(frames):
     """The most memory, in KB, that Python allocates while it records this many frames."""
     machine = playing(TWO_VOICES)
@@ -79,7 +83,6 @@ def main():
     turns = [[speed(*case) for case in cases.values()] for _ in range(TURNS)]
     for name, speeds in zip(cases, zip(*turns, strict=True), strict=True):
         print(f"{name:38}{max(speeds):6.0f}x real time  (slowest turn {min(speeds):.0f}x)")
-    print(f"target for a heard beeper tune: {TARGET}x")
     for frames in (100, 5000):
         print(f"recording {frames} frames peaks at {recording_peak(frames)} KB")
 

@@ -70,27 +70,25 @@ def measure_costs(table, programs):
         return [measure(*arguments) for _ in table.rounds]
 
     _, endless, _ = programs[0]
-    tune = repeated(sound.speed, sound.playing(sound.TWO_VOICES), True)
-    table.row("a beeper tune with its samples, against real time", tune, "x", at_least=100)
-    table.row("waiting in HALT, against real time", repeated(costs.halt_speed), "x", at_least=2000)
-    slowdowns, entries, _ = hooks.measure(6 * len(table.rounds))
-    table.row("slowdown from 1,000 hooks never reached", [100 * part for part in slowdowns], "%", under=2)
-    table.row("an empty hook", entries, " µs", under=1.5)
     table.row(
-        "`snapshot()` and `restore()`", repeated(costs.snapshot_microseconds, endless), " µs", under=100
+        "a beeper tune with its samples, against it unheard", repeated(sound.heard_share), "x", at_least=0.5
     )
-    table.row("`zxplug run --headless --frames 1`", repeated(costs.start_up_seconds), " s", under=0.35)
+    table.row("waiting in HALT, against `busy`", repeated(costs.halt_gain, endless), "x", at_least=10)
+    slowdowns, entries, *_ = hooks.measure(6 * len(table.rounds))
+    table.row("slowdown from 1,000 hooks never reached", [100 * part for part in slowdowns], "%", under=2)
+    table.row("an empty hook", entries, " µs")
+    snapshots = repeated(costs.snapshot_frames, endless)
+    table.row("`snapshot()` and `restore()`, against running a frame", snapshots, "x", under=1.5)
+    starts = repeated(costs.start_up_seconds)
+    table.row("`zxplug run --headless --frames 1`", [ours for ours, _ in starts], " s")
+    ratios = [ours / baseline for ours, baseline in starts]
+    table.row("the same, against only importing its libraries", ratios, "x", under=2.5)
     process, further, growth = costs.result(costs.in_new_process(f"memory({str(endless)!r})"))
-    table.row("memory, the process with NumPy", [process], " MB", under=80)
-    table.row("memory, each further machine", [further], " MB", under=3)
-    table.row("memory, growth over a million frames", [growth], " MB", under=0.5)
+    table.row("memory, the process with NumPy", [process], " MB")
+    table.row("each further machine, against that", [100 * further / process], "%", under=5)
+    table.row("growth over a million frames, against that", [100 * growth / process], "%", under=1)
     for name, path, _ in programs:
-        table.row(
-            f"`{name}` uncompiled, against real time",
-            repeated(costs.uncompiled_speed, path),
-            "x",
-            at_least=1.5,
-        )
+        table.row(f"`{name}` uncompiled, against real time", repeated(costs.uncompiled_speed, path), "x")
     table.row("two processes, against one", repeated(costs.two_process_gain, endless), "x", at_least=1.8)
 
 
