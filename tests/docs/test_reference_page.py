@@ -15,8 +15,12 @@ import click
 import pytest
 
 import doc_pages
+import zxplug
 from support import ROOT
-from zxplug import _assembly, _cli, _cli_list, _config, _discovery, _settings, hookspecs
+from zxplug import discovery, hookspecs
+from zxplug._assembly import machine_file, plan, settings
+from zxplug_cli import _describe, _main
+from zxplug_cli._options import built_in_options, options_of
 
 PAGE = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
 PLUGINS = sorted(tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["entry-points"]["zxplug"])
@@ -26,6 +30,7 @@ MODULES = sorted(
     for path in root.glob("*/*.py")
     if path.stem == "__init__" or not path.stem.startswith("_")
 )
+SPECTRUMS = ("pentagon", "zx128", "zx16", "zx48")
 # Hook specifications, fixtures, and the C struct behind `cpu.core`.
 NOT_FOR_IMPORT = ("zxplug.hookspecs", "zxplug_pytest.plugin", "zxplug_z80.core")
 
@@ -54,8 +59,7 @@ def assert_in_step(documented, actual):
         pytest.fail("\n".join(["docs/reference.md is out of step", *differences]), pytrace=False)
 
 
-def plugin(name):
-    return _discovery.instantiate(_discovery.import_installed(name))
+plugin = discovery.load
 
 
 def test_every_hook_has_its_arguments_time_order_and_result():
@@ -70,8 +74,8 @@ def test_every_hook_has_its_arguments_time_order_and_result():
 def defaults(prefix, settings_class):
     """Each setting's default as `zxplug plugins` prints it; those of tables in a list too."""
     found = {}
-    for key, field in _settings.settings_fields(settings_class).items():
-        found[f"{prefix}.{key}"] = _cli_list._default(field).strip("()")
+    for key, field in settings.settings_fields(settings_class).items():
+        found[f"{prefix}.{key}"] = _describe._default(field).strip("()")
         for item in filter(attrs.has, typing.get_args(field.type)):
             found |= defaults(f"{prefix}.{key}[]", item)
     return found
@@ -82,9 +86,9 @@ def documented_defaults(title):
 
 
 def test_every_machine_file_key_is_listed():
-    clock = defaults("clock", _assembly.Clock)
-    plain = [key for key in _config._TOP_KEYS if key not in ("clock", "plugins")]
-    reserved = [f"plugins.NAME.{key}" for key in ("KEY", *_settings.RESERVED_KEYS)]
+    clock = defaults("clock", plan.Clock)
+    plain = [key for key in machine_file._TOP_KEYS if key not in ("clock", "plugins")]
+    reserved = [f"plugins.NAME.{key}" for key in ("KEY", *settings.RESERVED_KEYS)]
     documented = documented_defaults("Machine files")
     assert_in_step(list(documented), [*plain, *clock, *reserved])
     assert {key: documented[key] for key in clock} == clock
@@ -93,9 +97,11 @@ def test_every_machine_file_key_is_listed():
 def test_every_plugin_is_listed_with_its_devices_and_machines():
     fitted = {
         machine: [
-            name for name, table in _config.read_config(machine).plugins.items() if table.values["enabled"]
+            name
+            for name, table in machine_file.read_config(machine).plugins.items()
+            if table.values["enabled"]
         ]
-        for machine in _config.builtin_machines()
+        for machine in machine_file.builtin_machines()
     }
     actual = {
         name: (
@@ -109,7 +115,7 @@ def test_every_plugin_is_listed_with_its_devices_and_machines():
         name.strip("`"): (
             sorted(code_in(provides)),
             sorted(code_in(requires)),
-            list(fitted) if machines == "all" else sorted(machines.split()),
+            sorted({"all": fitted, "Spectrums": SPECTRUMS}.get(machines, machines.split())),
         )
         for name, provides, requires, machines, _ in rows("Plugins")
     }
@@ -125,8 +131,8 @@ def test_every_setting_is_listed_with_its_default():
 
 
 def test_every_command_is_listed_with_its_options():
-    context = click.Context(_cli._zxplug)
-    commands = [_cli._zxplug.get_command(context, name) for name in _cli._zxplug.list_commands(context)]
+    context = click.Context(_main._zxplug)
+    commands = [_main._zxplug.get_command(context, name) for name in _main._zxplug.list_commands(context)]
     actual = {
         f"zxplug {command.name}": sorted(
             flag for option in command.params for flag in option.opts if flag[0] == "-"
@@ -134,6 +140,8 @@ def test_every_command_is_listed_with_its_options():
         for command in commands
         if command.callback.__module__.partition(".")[0] in MODULES
     }
+    added = built_in_options() + options_of(zxplug.Plugins({name: plugin(name) for name in PLUGINS}))
+    actual["zxplug run"] = sorted(actual["zxplug run"] + [option.flag for option in added])
     titles = re.findall(r"^### (.*)", doc_pages.section(PAGE, "Command line"), re.MULTILINE)
     assert_in_step(
         {title: sorted(flag.split()[0] for flag in first_column(title)) for title in titles}, actual
@@ -184,7 +192,7 @@ def parameters(function):
 def members(cls):
     """Each public member's parameter names, or None for an attribute."""
     found = {}
-    for node in definition(cls).body:
+    for node in [node for base in cls.__mro__[::-1] if is_ours(base) for node in definition(base).body]:
         if isinstance(node, ast.FunctionDef):
             is_property = any(re.search("property|setter", ast.unparse(d)) for d in node.decorator_list)
             found[node.name] = None if is_property else parameters(node)

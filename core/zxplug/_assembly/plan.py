@@ -158,7 +158,7 @@ def _apply_settings(config: Config, settings: Mapping[str, Any]) -> None:
             config.clock.set(key, value, origin)
         elif name in config.plugins or name in sources.installed():
             as_flag = key == "enabled" and isinstance(value, SettingText)
-            config.merge_plugin(name, {key: value.as_toml() if as_flag else value}, origin)
+            config.merge_plugin(name, {key: value._as_toml() if as_flag else value}, origin)
         else:
             known = [*config.plugins, *sources.installed()]
             raise Error(f"{origin.label}: {dotted}: no plugin is named {name!r}{suggest(name, known)}")

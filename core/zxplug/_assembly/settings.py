@@ -33,7 +33,7 @@ _folder: ContextVar[Path] = ContextVar("folder")
 class SettingText(str):
     """A value from the command line: text, unless the setting wants something else."""
 
-    def as_toml(self) -> Any:
+    def _as_toml(self) -> Any:
         import tomllib
 
         try:
@@ -100,7 +100,7 @@ def _structure_at(key: str, value: Any, kind: Any) -> Any:
         if not isinstance(value, SettingText):
             return _structure(value, kind)
         try:
-            return _structure(value.as_toml(), kind)
+            return _structure(value._as_toml(), kind)
         except SettingError:
             options = typing.get_args(kind) if _is_union(kind) else [kind]
             if all(_is_list(option) for option in options if option is not type(None)):

@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import traceback
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from pathlib import Path
@@ -60,5 +61,10 @@ class Files(Stateful):
         try:
             return function(self, what, **options)
         except Exception as problem:
-            self._plugins.blame(problem)
+            *_, (raiser, _) = traceback.walk_tb(problem.__traceback__)
+            # An Error that the format raises itself is about the file, and no mistake of the plugin's.
+            if not (
+                isinstance(problem, Error) and raiser.f_globals is getattr(function, "__globals__", None)
+            ):
+                self._plugins.blame(problem)
             raise

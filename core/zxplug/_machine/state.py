@@ -60,9 +60,6 @@ class Stateful(Running):
             for before, _ in callbacks:
                 before()
             change()
-        except Exception as problem:
-            self._plugins.blame(problem)
-            raise
         finally:
             self.scheduler._land()
             self._jumping = not outermost
@@ -83,7 +80,11 @@ class Stateful(Running):
         self._paused_at = -1
         self.scheduler._restore({})
         self._frame_timer.start((self.frames + 1) * self.frame_tstates, self.frame_tstates)
-        self._plugins._hook.zxplug_reset(machine=self)
+        try:
+            self._plugins._hook.zxplug_reset(machine=self)
+        except Exception as problem:
+            self._plugins.blame(problem)
+            raise
 
     def snapshot(self) -> State:
         if self.bus.inside_cycle:
