@@ -57,6 +57,12 @@ class Basic:
             raise zxplug.Error(f"{self._machine.name} is not waiting in its BASIC editor")
         _editor.enter(self._machine, tokens)
 
+    def tokenise_typed(self, line: bytes, *, answer: bool = False) -> bytes:
+        """The 48K editor's line, or its `answer` to INPUT, with tokens for keywords that were spelled out."""
+        from zxplug_basic._edit_line import tokenise_typed
+
+        return tokenise_typed(self.program, line, answer)
+
     def _to_save(self) -> Program:
         """With the start and variables that it came with. Variables that only a run has made are left out."""
         now, loaded = self.program, self._loaded

@@ -1,12 +1,15 @@
 """`machine.keyboard`: the key matrix on port 0xFE, and typing."""
 
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import zxplug
 from zxplug_keyboard._layout import CAPS, ROWS, SYMBOL
 from zxplug_keyboard._spelling import typeable
 from zxplug_keyboard._typist import Typist
+
+if TYPE_CHECKING:
+    from zxplug_keyboard._letter_editor import LetterEditor
 
 _PORT = (0x0001, 0x0000)  # mask and match
 _MIC, _EAR, _EAR_IN = 0x08, 0x10, 0x40
@@ -29,6 +32,8 @@ class Keyboard:
         self._fitted_issue = self._issue = issue
         self._ear_driven = False
         self._held: frozenset[str] = frozenset()
+        self._keywords = keywords
+        self._letter_editor: LetterEditor | None = None
         self._typist = Typist(machine, keywords, self._update_matrix)
         self._matrix = bytearray(_NO_KEYS)
         self._feedback = bytearray(_EAR_FEEDBACK[issue])
@@ -82,6 +87,22 @@ class Keyboard:
     def untyped(self) -> bool:
         """Whether any key of the queued text is still to be pressed."""
         return bool(self._typist.progress.text or self._typist.progress.chords)
+
+    @property
+    def spell_keywords(self) -> bool:
+        """While set, the 48K editor takes keywords letter by letter, and tokenises the line on ENTER."""
+        return self._letter_editor is not None
+
+    @spell_keywords.setter
+    def spell_keywords(self, on: bool) -> None:
+        from zxplug_keyboard._letter_editor import LetterEditor
+
+        if on and self._letter_editor is None:
+            self._letter_editor = LetterEditor(self._machine)
+        elif not on and self._letter_editor is not None:
+            self._letter_editor.remove()
+            self._letter_editor = None
+        self._typist.keywords = self._keywords and not on
 
     @property
     def issue(self) -> int:

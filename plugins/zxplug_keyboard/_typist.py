@@ -63,7 +63,7 @@ _as_tuple = attrgetter(*attrs.fields_dict(_Progress))  # several times as fast a
 class Typist:
     def __init__(self, machine: zxplug.Machine, keywords: bool, changed: Callable[[], None]) -> None:
         self._machine = machine
-        self._keywords = keywords
+        self.keywords = keywords
         self._changed = changed
         self._timer = machine.scheduler.timer("keyboard.typist", self._next_frame)
         self._watches: list[zxplug.Handle] = []
@@ -135,7 +135,7 @@ class Typist:
             now.chords, now.text, now.context = next_keystrokes(
                 now.text,
                 now.context,
-                keywords=self._keywords and reader == "keywords" and not wants_string,
+                keywords=self.keywords and reader == "keywords" and not wants_string,
                 statement=not peek(_FLAGS) & _L_MODE,
             )
         chord = now.chords[0]
