@@ -1,3 +1,95 @@
-"""POK cheat files."""
+"""Cheats from POK files.
 
-__all__: list[str] = []
+    machine.load("game.z80")
+    machine.load("game.pok", trainers=["Infinite lives"])
+
+A trainer that is enabled while a tape loads waits for the game to be there.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import zxplug
+from zxplug_cheats._device import Cheats
+
+if TYPE_CHECKING:
+    from zxplug_cheats._pok import Poke, Trainer
+    from zxplug_cli import Job, Options
+
+__all__ = ["Cheats", "Plugin", "Poke", "Trainer"]
+
+
+def __getattr__(name: str) -> Any:
+    """Most runs open no POK file, and need not import its reader."""
+    if name not in ("Poke", "Trainer"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from zxplug_cheats import _pok
+
+    return getattr(_pok, name)
+
+
+def _load(machine: zxplug.Machine, file: zxplug.MediaFile, trainers: Any = None) -> None:
+    machine.device(Cheats)._load(file, trainers)
+
+
+def _describe(file: zxplug.MediaFile) -> str:
+    from zxplug_cheats._pok import describe
+
+    return describe(file)
+
+
+class Plugin:
+    """Cheats from POK files."""
+
+    provides = ("cheats",)
+
+    @zxplug.hookimpl
+    def zxplug_attach(self, machine: zxplug.Machine) -> None:
+        self._cheats = Cheats(machine)
+        self._file: str | None = None
+        self._wanted: list[str] = []
+        machine.provide("cheats", self._cheats)
+
+    @zxplug.hookimpl
+    def zxplug_addoption(self, parser: "Options") -> None:
+        parser.add(
+            "--pok",
+            metavar="FILE",
+            help="Cheat with this file's only trainer, or those named.",
+            device="cheats",
+            during=lambda job, file: setattr(self, "_file", file),
+        )
+        parser.add(
+            "--trainer",
+            metavar="NAME[=VALUE]",
+            help="One of --pok's trainers, by name or number.",
+            multiple=True,
+            device="cheats",
+            during=lambda job, names: self._wanted.extend(names),
+        )
+
+    @zxplug.hookimpl
+    def zxplug_job(self, job: "Job") -> None:
+        if job.file is not None and job.file.lower().endswith(".pok"):
+            raise zxplug.Error(f"{job.file}: cheats need their game: zxplug run GAME --pok FILE")
+        if self._wanted and self._file is None:
+            raise zxplug.Error("--trainer: give its file with --pok")
+        if self._file is not None:
+            from zxplug_cheats._flags import obey
+
+            obey(self._cheats, self._file, self._wanted, can_ask=not job.headless)
+
+    @zxplug.hookimpl
+    def zxplug_formats(self) -> list[zxplug.FileFormat]:
+        return [zxplug.FileFormat(name="POK cheats", extensions=(".pok",), load=_load, describe=_describe)]
+
+    @zxplug.hookimpl
+    def zxplug_reset(self) -> None:
+        self._cheats._restore(None)
+
+    @zxplug.hookimpl
+    def zxplug_snapshot(self) -> Any:
+        return self._cheats._snapshot()
+
+    @zxplug.hookimpl
+    def zxplug_restore(self, state: Any) -> None:
+        self._cheats._restore(state)

@@ -1,0 +1,184 @@
+"""`machine.cheats`: the trainers of a POK file, each of which can be put in and taken out again."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import zxplug
+
+if TYPE_CHECKING:
+    from zxplug_cheats._pok import Poke, Trainer
+
+    _Cell = tuple[str, int]  # a bank's name and an offset in it
+    _Value = int | Sequence[int] | None
+
+_PAGED_FROM = 0xC000
+_BANKS_OF_A_48K = (5, 2, 0)
+
+
+class Cheats:
+    """A trainer is given by its name in any letter case, by its number from 1, or as one of `trainers`."""
+
+    def __init__(self, machine: zxplug.Machine) -> None:
+        self._machine = machine
+        self._trainers: tuple[Trainer, ...] = ()
+        self._enabled: dict[Trainer, dict[_Cell, int]] = {}
+        self._waiting: dict[Trainer, tuple[int, ...]] = {}  # for the game to finish loading
+        self._originals: dict[_Cell, int] = {}
+        self._watch: zxplug.Handle | None = None
+
+    @property
+    def trainers(self) -> tuple[Trainer, ...]:
+        """Those of the file last opened."""
+        return self._trainers
+
+    @property
+    def enabled(self) -> tuple[Trainer, ...]:
+        """A reset or another program ends them all."""
+        return (*self._enabled, *self._waiting)
+
+    def open(self, source: str | os.PathLike[str] | zxplug.MediaFile) -> None:
+        """Read a file's trainers, and enable none."""
+        from zxplug_cheats._pok import parse
+
+        file = source if isinstance(source, zxplug.MediaFile) else zxplug.MediaFile.read(source)
+        try:
+            self._trainers = parse(file.data)
+        except zxplug.Error as problem:
+            raise zxplug.Error(zxplug.printable(f"{file.name}: {problem}")) from None
+
+    def close(self) -> None:
+        """Forget the file, as when another game is opened."""
+        self._trainers = ()
+
+    def enable(self, trainer: Trainer | str | int, value: _Value = None) -> None:
+        """Poke it in; if a tape is loading, when that ends. `value` is one for all that ask, or one each."""
+        found = self._find(trainer)
+        values = _values(found, value)
+        for poke in found.pokes:
+            self._cell(poke)  # refuse it whole, before a byte has changed
+        self._waiting[found] = values
+        self._apply_waiting()
+
+    def disable(self, trainer: Trainer | str | int) -> None:
+        """Put back the bytes that it replaced, unless another trainer wants them."""
+        found = self._find(trainer)
+        self._waiting.pop(found, None)
+        for cell in self._enabled.pop(found, ()):
+            others = [pokes[cell] for pokes in self._enabled.values() if cell in pokes]
+            self._write(cell, others[-1] if others else self._originals.pop(cell))
+
+    def _load(self, file: zxplug.MediaFile, wanted: Any) -> None:
+        from zxplug_cheats._pok import parse
+
+        before, self._trainers = self._trainers, parse(file.data)
+        try:
+            if isinstance(wanted, Mapping):
+                for trainer, value in wanted.items():
+                    self.enable(trainer, value)
+            elif isinstance(wanted, list | tuple | set | frozenset):
+                for trainer in wanted:
+                    self.enable(trainer)
+            else:
+                self.enable(self._only_trainer() if wanted is None else wanted)
+        except zxplug.Error:
+            self._trainers = before
+            raise
+
+    def _only_trainer(self) -> Trainer:
+        first, *others = (trainer for trainer in self._trainers if trainer.pokes)
+        if others:
+            raise zxplug.Error(f"it has {len(others) + 1} trainers; name those you want: {self._names()}")
+        return first
+
+    def _names(self) -> str:
+        names = [f"{n} {trainer.name[:40]!r}" for n, trainer in enumerate(self._trainers, 1) if trainer.pokes]
+        return ", ".join(names[:12]) + ", ..." * (len(names) > 12)
+
+    def _find(self, wanted: Trainer | str | int) -> Trainer:
+        trainers = self._trainers
+        for trainer in (*trainers, *self.enabled):
+            if trainer == wanted:
+                return trainer
+        if not trainers:
+            raise zxplug.Error("no POK file is open")
+        text = " ".join(str(wanted).split()).casefold()
+        named = [t for t in trainers if isinstance(wanted, str) and t.pokes and t.name.casefold() == text]
+        if len(set(named)) > 1:
+            raise zxplug.Error(f"several trainers are called {wanted!r}; give a number: {self._names()}")
+        for trainer in named or [t for number, t in enumerate(trainers, 1) if str(number) == text]:
+            return trainer
+        raise zxplug.Error(f"there is no trainer {wanted!r}; choose from {self._names()}")
+
+    def _cell(self, poke: Poke) -> _Cell:
+        bus = self._machine.bus
+        bank = bus.bank_at(poke.address)
+        if poke.bank is not None and poke.address >= _PAGED_FROM:  # below, the address settles the bank
+            if "paging" in self._machine.devices:
+                bank = bus.banks.get(f"ram{poke.bank}")
+            elif poke.bank not in _BANKS_OF_A_48K:
+                raise zxplug.Error(f"this trainer pokes bank {poke.bank}, so it is for the 128K")
+        if bank is None or not bank.writable:
+            raise zxplug.Error(f"this trainer pokes address {poke.address}, where there is no RAM")
+        return bank.name, poke.address % len(bank.data)
+
+    def _write(self, cell: _Cell, value: int) -> None:
+        bus = self._machine.bus
+        bank, offset = bus.bank(cell[0]), cell[1]
+        for address in range(offset, 0x10000, len(bank.data)):
+            if bus.bank_at(address) is bank:  # through the bus if possible, so that the picture follows
+                bus.poke(address, value)
+                return
+        bank.data[offset] = value
+
+    def _apply_waiting(self) -> None:
+        if not self._machine.loading:
+            waiting, self._waiting = self._waiting, {}
+            for trainer, values in waiting.items():
+                self._apply(trainer, values)
+        self._follow_loading()
+
+    def _apply(self, trainer: Trainer, values: tuple[int, ...]) -> None:
+        pokes = {}
+        for poke, value in zip(trainer.pokes, values, strict=True):
+            cell = self._cell(poke)
+            present = self._machine.bus.bank(cell[0]).data[cell[1]]
+            # Some copies of a game are poked already, and then only the file knows what was there.
+            self._originals.setdefault(cell, (poke.original or present) if present == value else present)
+            self._write(cell, value)
+            pokes[cell] = value
+        self._enabled[trainer] = pokes
+
+    def _follow_loading(self) -> None:
+        if self._waiting and self._watch is None:
+            self._watch = self._machine.on_frame_end(self._apply_waiting)
+        elif not self._waiting and self._watch is not None:
+            self._watch.remove()
+            self._watch = None
+
+    def _snapshot(self) -> Any:
+        return (dict(self._enabled), dict(self._waiting), dict(self._originals)) if self.enabled else None
+
+    def _restore(self, state: Any) -> None:
+        if state or self.enabled:
+            self._enabled, self._waiting, self._originals = map(dict, state or ((), (), ()))
+            self._follow_loading()
+
+
+def _values(trainer: Trainer, given: _Value) -> tuple[int, ...]:
+    """The byte for each of its pokes."""
+    if given is None and trainer.questions:
+        raise zxplug.Error(f"the trainer {trainer.name!r} asks for a value, from 0 to 255")
+    if given is not None and not trainer.questions:
+        raise zxplug.Error(f"the trainer {trainer.name!r} takes no value")
+    answers = list(given) if isinstance(given, list | tuple) else [given] * trainer.questions
+    if len(answers) != trainer.questions:
+        raise zxplug.Error(
+            f"the trainer {trainer.name!r} takes {trainer.questions} values, not {len(answers)}"
+        )
+    return tuple(
+        zxplug.require_int("a trainer's value", answers.pop(0), 0, 255) if poke.value is None else poke.value
+        for poke in trainer.pokes
+    )
