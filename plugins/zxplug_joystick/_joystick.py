@@ -14,7 +14,7 @@ class Joystick:
     """
 
     def __init__(self, changed: Callable[[frozenset[str]], object]) -> None:
-        self._changed = changed
+        self._changed = zxplug.require_callable(changed)
         self._held: frozenset[str] = frozenset()
 
     @property

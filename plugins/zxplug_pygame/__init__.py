@@ -3,14 +3,16 @@
 It drives the machine only through what a script could use, so the emulated program cannot tell it from the
 headless frontend. pygame is imported when the window opens, and never by a headless run.
 
-`_window` is the loop, and `_commands` has what the hotkeys do. The folders are `_input`, `_drawing`,
-`_dialogs` and `_playback`.
+`_window` is the loop. Events go through `_input` to the machine, to `_commands` or to one of the `_dialogs`.
+`_playback` runs the frames, and `_drawing` and `_inspector` show them.
 """
 
 import os
 import sys
+from typing import ClassVar
 
 import zxplug
+from zxplug_cli import Job
 from zxplug_pygame import _settings
 
 __all__ = ["Plugin"]
@@ -22,7 +24,9 @@ class Plugin:
     """Shows the machine in a window, with sound."""
 
     # Not `requires`: a machine that drops one of these must still run headless.
-    after = (*_NEEDED, "keyboard", "audio", "tape", "kempston", "sinclair", "cursor")
+    after = (*_NEEDED, "keyboard", "audio", "tape", "cheats", "kempston", "sinclair", "cursor")
+    # So that acceleration is one key away. Switched off, they set no traps.
+    brings_when_shown: ClassVar = {"fp_accel": {"active": False}}
     Settings = _settings.Settings
 
     @zxplug.hookimpl
@@ -31,7 +35,7 @@ class Plugin:
         self._settings = settings
 
     @zxplug.hookimpl
-    def zxplug_frontend(self, machine: zxplug.Machine, job: zxplug.Job) -> bool:
+    def zxplug_frontend(self, machine: zxplug.Machine, job: Job) -> bool:
         if missing := [name for name in _NEEDED if name not in machine.devices]:
             return _decline(f"a window needs the device {missing[0]!r}, which {machine.name} lacks")
         os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")  # it would go to standard output
@@ -40,11 +44,9 @@ class Plugin:
         except ImportError as problem:
             return _decline(f"pygame cannot be imported: {problem}")
         try:
-            window = _window.Window(machine, job, self._settings)
+            _window.show(job, self._settings)
         except _window.NoDisplay as problem:
             return _decline(str(problem))
-        with window:
-            window.run()
         return True
 
 

@@ -8,7 +8,13 @@ import zxplug
 
 Border = Literal["none", "small", "normal", "full"]
 
-_RANGES = {"scale": (0, 16), "volume": (0, 100), "fast_forward": (2, 10_000), "rewind_seconds": (0, 600)}
+RANGES = {
+    "scale": (0, 16),
+    "volume": (0, 100),
+    "speed": (10, 1000),
+    "fast_forward": (2, 10_000),
+    "rewind_seconds": (0, 600),
+}
 
 
 @attrs.frozen
@@ -23,9 +29,12 @@ class Settings:
     joystick: Literal["kempston", "sinclair", "sinclair2", "cursor"] | None = None  # None: the first fitted
     arrows_joystick: bool = False  # start with the arrow keys and Tab as the joystick
     type_ahead: bool = True  # false: never hold a key back for the ROM
+    muted: bool = False  # start with the sound off
+    speed: int = 100  # per cent of the true speed
+    spell_keywords: bool = False  # type 48 BASIC's keywords letter by letter
 
     def check(self) -> None:
-        for key, (lowest, highest) in _RANGES.items():
+        for key, (lowest, highest) in RANGES.items():
             if not lowest <= getattr(self, key) <= highest:
                 raise zxplug.SettingError(
                     key, f"must be from {lowest} to {highest}, not {getattr(self, key)}"

@@ -1,57 +1,90 @@
 """The window's life and its loop: events, a frame, the picture, a rest."""
 
 import contextlib
+import inspect
 import os
+from collections.abc import Callable, Hashable
+from functools import partial
 
-import attrs
 import pygame
 
 import zxplug
-from zxplug_pygame._commands import Commands
+from zxplug_cli import Job
+from zxplug_pygame._commands.choices import Choices, machines
+from zxplug_pygame._commands.files import Files
+from zxplug_pygame._commands.hotkeys import Commands
+from zxplug_pygame._commands.parts import Parts
 from zxplug_pygame._drawing import canvas
 from zxplug_pygame._drawing.display import Display
 from zxplug_pygame._drawing.overlays import Overlays
-from zxplug_pygame._files import Files
 from zxplug_pygame._input.controls import Controls
 from zxplug_pygame._input.gamepads import Gamepads
 from zxplug_pygame._input.matrix_keyboard import MatrixKeys
 from zxplug_pygame._input.router import Input
+from zxplug_pygame._inspector.inspector import Inspector
 from zxplug_pygame._playback.transport import Transport
+from zxplug_pygame._preferences import Preferences
 from zxplug_pygame._quiet import quietly
 from zxplug_pygame._settings import Settings
 
+_NAME = "pygame"
 _INVISIBLE_DRIVERS = ("dummy", "offscreen")  # SDL falls back on these without a word
 _REDRAW_EVENTS = (pygame.WINDOWEXPOSED, pygame.WINDOWSIZECHANGED, pygame.WINDOWRESTORED)
+_UNCOMPILED_ADVICE = (
+    "zxplug cannot keep up because it is running uncompiled. Install a C compiler and Python's headers, "
+    "then install zxplug again, with ZXPLUG_UNCOMPILED unset; or install a compiled wheel."
+)
 
 
 class NoDisplay(Exception):
     """No window can be opened here."""
 
 
-@attrs.frozen
-class _Legacy:
-    """What the user had chosen, or has yet to read, when a window gave way to another machine's."""
+def show(job: Job, settings: Settings) -> None:
+    """Until the user leaves, or the job is done or has given way to another machine's."""
+    _start_display()
+    preferences = job.carried.get(_NAME)
+    if preferences is None:
+        preferences = job.carried[_NAME] = Preferences(settings, job.machine.plugins.chosen(_NAME))
+        if _goes_to_remembered_machine(job, preferences):
+            return
+    with Window(job, preferences) as window:
+        window.run()
 
-    settings: Settings
-    muted: bool
-    problems: tuple[str, ...]
+
+def _goes_to_remembered_machine(job: Job, preferences: Preferences) -> bool:
+    """Unless --machine names one, or a file chooses its own."""
+    name = preferences.machine
+    if job.file or job.named_machine or name in (None, job.machine.name) or name not in machines():
+        return False
+    try:
+        return job.switch(name)
+    except zxplug.Error as problem:  # it may not suit this command's plugins and settings
+        preferences.warn(f"cannot start as {name}: {problem}")
+        return False
 
 
-_legacies: list[_Legacy] = []  # none or one; pygame's window, too, belongs to the process
-
-
-def _open_display(machine: zxplug.Machine, settings: Settings) -> Display:
+def _start_display() -> None:
+    """Before anything of the user's is read: without a display the run is a headless one."""
     try:
         with quietly():
             pygame.display.init()
-        if pygame.display.get_driver() in _INVISIBLE_DRIVERS and not os.environ.get("SDL_VIDEODRIVER"):
-            raise NoDisplay("there is no display to open a window on")
-        if pygame.display.get_driver() == "x11":
-            # Shared memory sends only what changed; OpenGL redraws it all, and slowly if there is no GPU.
-            os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
+    except pygame.error as problem:
+        raise NoDisplay(f"cannot open a window: {problem}") from None
+    if pygame.display.get_driver() in _INVISIBLE_DRIVERS and not os.environ.get("SDL_VIDEODRIVER"):
+        pygame.quit()
+        raise NoDisplay("there is no display to open a window on")
+    if pygame.display.get_driver() == "x11":
+        # Shared memory sends only what changed; OpenGL redraws it all, and slowly if there is no GPU.
+        os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
+
+
+def _open_display(machine: zxplug.Machine, settings: Settings, scale_is_fixed: bool) -> Display:
+    _start_display()
+    try:
         pygame.font.init()
         pygame.display.set_icon(canvas.icon())
-        return Display(machine.screen, settings.border, settings.scale, settings.full_screen)
+        return Display(machine.screen, settings, scale_is_fixed)
     except pygame.error as problem:
         raise NoDisplay(f"cannot open a window: {problem}") from None
 
@@ -59,42 +92,66 @@ def _open_display(machine: zxplug.Machine, settings: Settings) -> Display:
 class Window:
     """Opens as it is made; a `with` block closes it and leaves the machine as a headless one."""
 
-    def __init__(self, machine: zxplug.Machine, job: zxplug.Job, settings: Settings) -> None:
-        legacy = _legacies.pop() if _legacies else _Legacy(settings, muted=False, problems=())
-        settings = self._settings = legacy.settings
+    def __init__(self, job: Job, preferences: Preferences) -> None:
+        machine, settings = job.machine, preferences.settings
         self._machine = machine
         self._job = job
-        self._controls = Controls(machine, settings)
-        self._files = Files(job)
-        self._gamepads = Gamepads()
+        self._preferences = preferences
         self._gamepad_switches: set[str] = set()
+        self._advice_due = inspect.isfunction(zxplug.Bus.peek)  # compiled, it is no Python function
         self.overlays = Overlays(machine)
-        for problem in legacy.problems:
-            self.overlays.complain(problem)
+        self.inspector = Inspector(machine)
         with contextlib.ExitStack() as cleanup:
             cleanup.callback(pygame.quit)
             cleanup.callback(canvas.forget_fonts)
-            self._display = _open_display(machine, settings)
-            self._gamepads.open()
-            cleanup.callback(self._gamepads.close)
-            self.transport = Transport(machine, settings, self._run_frame)
-            self.transport.muted = legacy.muted
-            cleanup.callback(self.transport.close)
-            cleanup.callback(self._controls.close)
-            cleanup.callback(machine.on_jump(lambda: None, self._controls.note_jump).remove)
-            commands = Commands(
-                machine, self.transport, self._display, self.overlays, self._controls, self._files
+            self._display = _open_display(machine, settings, "scale" in preferences.fixed)
+            self._gamepads = cleanup.enter_context(contextlib.closing(Gamepads()))
+            self._controls = cleanup.enter_context(contextlib.closing(Controls(machine, settings)))
+            self.transport = cleanup.enter_context(
+                contextlib.closing(Transport(job, settings, self._run_frame))
             )
-            for hotkey in commands.bind():
-                cleanup.callback(hotkey.remove)
-            self._input = Input(machine, self._controls, self._gamepads, self.overlays, commands.open_file)
+            cleanup.callback(self.inspector.close)
+            cleanup.enter_context(machine.on_jump(lambda: None, self._controls.note_jump))
+            self._files = Files(job, self.overlays, preferences)
+            self._choices = Choices(job, preferences, self.transport, self._display, self._controls)
+            parts = Parts(
+                job,
+                preferences,
+                self.transport,
+                self._display,
+                self.overlays,
+                self._controls,
+                self.inspector,
+                self._files,
+                self._choices,
+            )
+            self._commands = Commands(parts)
+            cleanup.callback(self._commands.unbind)
+            self._input = Input(machine, self._controls, self._gamepads, self.overlays, self._commands)
+            self._adapt_machine(settings, cleanup)
+            with self.overlays.reporting():
+                self._commands.greet()
             self._cleanup = cleanup.pop_all()
+
+    def _adapt_machine(self, settings: Settings, cleanup: contextlib.ExitStack) -> None:
+        """To there being somebody at it, for as long as the window is open."""
+        for device, name, on in (
+            ("tape", "asks", True),
+            ("keyboard", "spell_keywords", settings.spell_keywords),
+        ):
+            target = self._machine.devices.get(device)
+            if hasattr(target, name):
+                cleanup.callback(setattr, target, name, getattr(target, name))
+                with contextlib.suppress(zxplug.Error):  # chosen for another machine's ROM
+                    setattr(target, name, on or getattr(target, name))
 
     def __enter__(self) -> "Window":
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._cleanup.close()
+        with self._cleanup:
+            if self._display.resized_by_hand:
+                self._choices.note_scale()
 
     def run(self) -> None:
         while self.tick():
@@ -108,31 +165,34 @@ class Window:
         if any(event.type in _REDRAW_EVENTS for event in events):
             self._display.invalidate()
         self._input.handle(events)
-        if self._files.handed_over:
-            _legacies.append(self._legacy())
+        if self._job.done or self._commands.quitting:
+            # The next machine's window shows what this one had no time to.
+            self._preferences.problems += (note.text for note in self.overlays.messages() if note.problem)
             return False
-        self._gamepad_switches = self._gamepads.next_frame()
+        self._commands.ask_for_tape()
         dialog = self.overlays.dialog
+        switches = self._gamepads.next_frame()
+        self._gamepad_switches = switches if dialog is None else set()
         running = self.transport.tick(held=dialog is not None and dialog.pauses)
-        self._display.show_pointer(dialog is not None)
-        self._display.show(
-            self._machine.screen.pixels, self.overlays.layers(self._display.size, self._badges())
-        )
-        self._display.set_title(self._title())
+        self._advise()
+        self._draw()
         return running
 
-    def _legacy(self) -> _Legacy:
-        display, speaker = self._display, self.transport.speaker
-        settings = attrs.evolve(
-            self._settings,
-            scale=display.windowed_scale,
-            border=display.border,
-            full_screen=display.full_screen,
-            volume=self._settings.volume if speaker is None else speaker.volume,
-            arrows_joystick=self._controls.arrows_joystick,
-        )
-        problems = tuple(message.text for message in self.overlays.messages() if message.problem)
-        return _Legacy(settings, self.transport.muted, problems)
+    def _draw(self) -> None:
+        screen, transport, display = self._machine.screen, self.transport, self._display
+        pointing = self._input.pointing
+        layers = self.overlays.layers(display.size, self._badges(), pointing, self._side_panel())
+        # Between instructions the beam stands still, and would never show what is written to the screen.
+        still = (transport.hold or transport.stepped) and hasattr(type(screen), "still")
+        display.show_pointer(pointing or self.overlays.dialog is not None)
+        display.show(screen.still if still else screen.pixels, layers)
+        display.set_title(self._title())
+
+    def _side_panel(self) -> list[tuple[Hashable, Callable[[canvas.Size], canvas.Layer]]]:
+        if not self.inspector.open:
+            return []
+        reading = self.inspector.read(paused=self.transport.paused or bool(self.transport.hold))
+        return [(reading, partial(self.inspector.draw, reading=reading))]
 
     def _run_frame(self) -> bool:
         self._controls.before_frame(self._gamepad_switches)
@@ -145,28 +205,33 @@ class Window:
             self.transport.paused = True
             return True
 
+    def _advise(self) -> None:
+        if self._advice_due and self.transport.lagging:
+            self._advice_due = False
+            self._preferences.warn(_UNCOMPILED_ADVICE)
+        while self._preferences.problems:
+            self.overlays.complain(self._preferences.problems.pop(0))
+
     def _badges(self) -> tuple[str, ...]:
         transport = self.transport
         badges = {
-            f"REWIND  {transport.history.seconds:.0f} s": transport.rewinding,
-            "PAUSED": transport.paused and not transport.rewinding,
+            f"REWIND  {transport.history.seconds:.0f} s": transport.rewinding and not transport.hold,
+            f"PAUSED: {transport.hold}": transport.hold,
+            "PAUSED": transport.paused and not transport.rewinding and not transport.hold,
             "FAST-FORWARD": transport.hurrying and not transport.paused,
-            "TYPING": self._typing,
+            f"SPEED {transport.speed}%": transport.speed != 100,
+            # Other keyboards take every key as text, so this would show all the time.
+            "TYPING": isinstance(self._controls.keys, MatrixKeys) and self._machine.keyboard.typing,
             "JOYSTICK": self._controls.arrows_joystick,
             "MUTED": transport.muted,
         }
         return tuple(text for text, shown in badges.items() if shown)
 
-    @property
-    def _typing(self) -> bool:
-        """Whether a paste is going in. Other keyboards take every key as text, so it would always show."""
-        return isinstance(self._controls.keys, MatrixKeys) and bool(self._machine.keyboard.typing)
-
     def _title(self) -> str:
         file = self._files.current
         name = file.name if file else self._machine.description or self._machine.name
         title = f"{zxplug.printable(name)} - zxplug"
-        if self.transport.paused:
+        if self.transport.paused or self.transport.hold:
             return f"{title} (paused)"
         percent = self.transport.speedometer.percent
         return title if percent == 100 else f"{title} ({percent}%)"

@@ -91,8 +91,8 @@ class UI:
         If `key` is taken a spare one is bound instead, so that any two plugins can be used together.
         """
         key = canonical_key(key)
-        if not callable(action) or not (release is None or callable(release)):
-            raise zxplug.Error(f"hotkey {key!r}: its action must be a function")
+        for function in (action,) if release is None else (action, release):
+            zxplug.require_callable(function, f"hotkey {key!r}: its action")
         choices = (self._remap.get(key, key), *SPARE_KEYS)
         free = next((choice for choice in choices if choice not in self._hotkeys), None)
         if free is None:
@@ -104,8 +104,8 @@ class UI:
         self, key: str | None, description: str, get: Callable[[], object], set: Callable[[bool], object]
     ) -> Switch:
         """Offer a ticked entry in the menu, and a hotkey unless `key` is None. `set(on)` changes `get()`."""
-        if not callable(get) or not callable(set):
-            raise zxplug.Error("get and set must be functions")
+        zxplug.require_callable(get, "a switch's get")
+        zxplug.require_callable(set, "a switch's set")
         self._switches.append(Switch(self, key, str(description), get, set))
         return self._switches[-1]
 

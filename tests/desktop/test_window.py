@@ -108,6 +108,7 @@ def test_help_shows_every_legend_and_hotkey(driver, monkeypatch):
         Layer, "text", lambda *args, **more: drawn.append(args[3]) or draw_text(*args, **more)
     )
     driver.machine.ui.add_hotkey("Alt+L", "Lives", print)
+    pygame.display.set_mode((512, 384))
     driver.tap("f1")
     driver.run()
     legends = {getattr(key, mode) for key in LEGENDS.values() for mode in key.__match_args__}
@@ -116,6 +117,16 @@ def test_help_shows_every_legend_and_hotkey(driver, monkeypatch):
     assert {"Lives", *driver.machine.ui.hotkeys} <= set(drawn)
     assert keyboard_rows()[1] == tuple("QWERTYUIOP")
     assert driver.machine.frames == 0
+
+
+def test_in_a_small_window_help_is_a_list(driver):
+    driver.tap("f1")
+    driver.run()
+    assert {item.detail for item in driver.dialog.items} >= driver.machine.ui.hotkeys.keys()
+    driver.choose("Keywords")
+    assert {("BEEP", "Tab, Ctrl+Z"), ("PRINT", "P")} <= {(i.label, i.detail) for i in driver.dialog.items}
+    driver.choose("ABS")
+    assert driver.machine.keyboard.typing
 
 
 @needs_compiled
@@ -165,7 +176,7 @@ def test_rewind_goes_back_thirty_seconds_to_the_same_state(driver):
     assert machine.snapshot() == states[machine.frames]
 
 
-def test_quick_save_and_load(driver, tmp_path):
+def test_quick_save_and_load(driver, home):
     driver.tap("f4")
     driver.run(5)
     assert driver.messages() == ["There is no quick save for untitled yet"]
@@ -177,7 +188,7 @@ def test_quick_save_and_load(driver, tmp_path):
     driver.tap("f4")
     driver.run()
     assert driver.machine.memory[0x4000:] == saved
-    assert (tmp_path / "data/zxplug/saves/zx48/untitled.szx").exists()
+    assert (home / "data/zxplug/saves/zx48/untitled.szx").exists()
 
 
 def test_screenshots_never_overwrite_and_gifs_record(driver, tmp_path):
@@ -242,12 +253,6 @@ def test_a_128k_file_changes_the_machine_unless_one_was_named(tmp_path, monkeypa
     plugins = ("--plugin", "dropper.py", "--plugin", "kempston", "--set", "pygame.sound=false")
     result = zxplug_process("run", *plugins, *options)
     assert (result.returncode, result.stdout.splitlines()[-1]) == (0, expected)
-
-
-def test_f9_says_how_to_get_fast_arithmetic(driver):
-    driver.tap("f9")
-    driver.run()
-    assert "--plugin fp_accel" in driver.messages()[-1]
 
 
 def test_the_picker(driver, tmp_path, monkeypatch):

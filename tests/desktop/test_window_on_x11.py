@@ -1,100 +1,18 @@
 """A real window on a private X server, worked by xdotool."""
 
-import contextlib
-import json
-import os
 import subprocess
-import sys
-import time
 
 import pytest
 
 from support import require_tool
+from x11_desktop import private_desktop, running
 
-TIMEOUT_SECONDS = 40
 KEY_RIGHT_OF_T, KEY_RIGHT_OF_TAB = "29", "24"  # X key codes
-
-PROBE = """
-import json, os, zxplug
-
-@zxplug.hookimpl
-def zxplug_frame_end(machine):
-    if machine.frames % 5 == 0:
-        state = {"lines": machine.screen.lines(), "held": sorted(machine.keyboard.held)}
-        with open("state.part", "w") as file:
-            json.dump(state, file)
-        os.replace("state.part", "state.json")
-"""
-
-
-@contextlib.contextmanager
-def running(*command, **options):
-    with subprocess.Popen(command, **options) as process:
-        try:
-            yield process
-        finally:
-            process.terminate()
-            try:
-                process.wait(TIMEOUT_SECONDS)
-            except subprocess.TimeoutExpired:
-                process.kill()
-                raise
-
-
-class Desktop:
-    def __init__(self, folder, display):
-        self.folder = folder
-        self.environment = {
-            **{name: value for name, value in os.environ.items() if name != "WAYLAND_DISPLAY"},
-            "DISPLAY": display,
-            "SDL_VIDEODRIVER": "x11",
-            "SDL_AUDIODRIVER": "dummy",
-            "XMODIFIERS": "@im=none",
-            "LC_ALL": "C.UTF-8",
-        }
-
-    def tool(self, *command):
-        options = {"env": self.environment, "timeout": TIMEOUT_SECONDS}
-        return subprocess.check_output(command, text=True, **options).strip()
-
-    def xdotool(self, *arguments):
-        return self.tool("xdotool", *arguments)
-
-    def wait_until(self, condition):
-        deadline = time.monotonic() + TIMEOUT_SECONDS
-        state = None
-        while time.monotonic() < deadline:
-            with contextlib.suppress(FileNotFoundError):
-                state = json.loads((self.folder / "state.json").read_text())
-                if condition(state):
-                    return
-            time.sleep(0.05)
-        pytest.fail(f"the machine is still at {state}")
-
-    def wait_for_line(self, line):
-        self.wait_until(lambda state: line in state["lines"])
-
-    @contextlib.contextmanager
-    def zxplug(self):
-        (self.folder / "probe.py").write_text(PROBE)
-        command = (sys.executable, "-m", "zxplug", "run", "--plugin", "probe.py", "--set", "pygame.scale=2")
-        with running(*command, env=self.environment, cwd=self.folder) as process:
-            self.wait_until(lambda state: "Sinclair" in state["lines"][23])
-            self.window = self.xdotool("search", "--sync", "--pid", str(process.pid))
-            self.xdotool("windowfocus", "--sync", self.window)
-            time.sleep(0.3)  # SDL takes a change of focus as real only once it has lasted 200 ms
-            yield
-        assert process.returncode == 0  # SDL turns SIGTERM into a request to close the window
 
 
 @pytest.fixture
 def desktop(tmp_path):
-    for tool in ("Xvfb", "xdotool", "setxkbmap"):
-        require_tool(tool)
-    command = ("Xvfb", "-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "1280x800x24")
-    with running(*command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-        desktop = Desktop(tmp_path, f":{int(server.stdout.readline())}")
-        desktop.xdotool("key", "shift")  # its virtual keyboard comes into use with a layout of its own
+    with private_desktop(tmp_path) as desktop:
         yield desktop
 
 

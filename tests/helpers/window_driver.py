@@ -7,6 +7,7 @@ from unittest import mock
 import pygame
 
 import zxplug
+from zxplug_pygame._preferences import Preferences
 from zxplug_pygame._settings import Settings
 from zxplug_pygame._window import Window
 
@@ -66,6 +67,44 @@ class Driver:
         for _ in range(ticks):
             assert self.window.tick()
 
+    @property
+    def dialog(self):
+        return self.window.overlays.dialog
+
+    def labels(self):
+        return [item.label for item in self.dialog.items]
+
+    def ticked(self):
+        return [item.label for item in self.dialog.items if item.ticked]
+
+    def position_of(self, target):
+        width, height = pygame.display.get_surface().get_size()
+        points = ((x, y) for y in range(0, height, 4) for x in range(0, width, 12))
+        return next(point for point in points if self.window.overlays.target_at(point) == target)
+
+    def click(self, target):
+        """On a row, by its number, or on the button for a key."""
+        position = self.position_of(target)
+        for stop in ((-9, -9), position):
+            self.post(pygame.MOUSEMOTION, pos=stop, rel=(1, 1))
+        self.post(pygame.MOUSEBUTTONDOWN, button=pygame.BUTTON_LEFT, pos=position)
+        return self.window.tick()
+
+    def choose(self, *labels):
+        """Go down through the menu with the mouse; False if that closed the window."""
+        if self.dialog is None:
+            self.post(pygame.MOUSEBUTTONDOWN, button=pygame.BUTTON_RIGHT, pos=(0, 0))
+            self.run()
+        for label in labels:
+            row = next(row for row, text in enumerate(self.labels()) if text.startswith(label))
+            self.post(pygame.MOUSEWHEEL, y=99)
+            self.run()
+            while self.dialog.selected != row:  # which scrolls to it
+                self.tap("down")
+                self.run()
+            alive = self.click(row)
+        return alive if labels else True
+
     def messages(self):
         return [message.text for message in self.window.overlays.messages()]
 
@@ -75,11 +114,14 @@ class Driver:
 
 
 @contextlib.contextmanager
-def open_window(machine, job=None, **settings):
+def open_window(machine, job=None, welcomed=True, **settings):
+    """`settings` count as given on the command line, and so win over what is remembered."""
+    settings = {"scale": 1, "sound": False, **settings}
+    preferences = Preferences(Settings(**settings), fixed=settings)
+    if welcomed:
+        preferences.choose(welcomed=True)
     with (
         mock.patch.dict(os.environ, SDL_VIDEODRIVER="dummy", SDL_AUDIODRIVER="dummy"),
-        Window(
-            machine, job or zxplug.Job(machine), Settings(**{"scale": 1, "sound": False, **settings})
-        ) as window,
+        Window(job or zxplug.Job(machine), preferences) as window,
     ):
         yield Driver(machine, window)

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING
 
-from zxplug_pygame._dialogs.dialog import Dialog
-from zxplug_pygame._dialogs.list_view import ROW_HEIGHT, ListView
+from zxplug_pygame._dialogs.list_view import ListDialog
 from zxplug_pygame._drawing import canvas
 from zxplug_pygame._drawing.canvas import Layer, Size
 from zxplug_pygame._drawing.notices import draw_bar
@@ -15,9 +14,7 @@ if TYPE_CHECKING:
 _ROWS = 8
 _WIDTH = 520
 _LIST_TOP = 38
-_BAR_TOP = _LIST_TOP + _ROWS * ROW_HEIGHT + 12
-_BUTTONS_TOP = _BAR_TOP + 18
-_HEIGHT = _BUTTONS_TOP + 48
+_FOOT = 76
 _TRIANGLE = [(0.0, 0.0), (1.0, 0.5), (0.0, 1.0)]
 
 
@@ -32,14 +29,13 @@ def toggle_tape(deck: "Deck") -> None:
         deck.play()
 
 
-class DeckPanel(Dialog):
+class DeckPanel(ListDialog):
     pauses = False  # the tape has to move
 
     def __init__(self, deck: "Deck", insert: Callable[[], None], keep: Callable[[], None]) -> None:
         self._deck = deck
-        self._view = ListView(_ROWS)
-        self._view.reset(len(deck.blocks), deck.block)
         self._followed = (len(deck.blocks), deck.block)
+        self._show_rows(*self._followed)
         self._buttons: dict[str, Callable[[], object]] = {
             "space": lambda: toggle_tape(deck),
             "r": deck.rewind,
@@ -47,23 +43,22 @@ class DeckPanel(Dialog):
             "i": insert,
             "k": keep,
         }
+        self._focus: int | None = None  # the button that Enter presses, in place of winding to a block
 
     def press(self, key: str, text: str) -> None:
         if key in self._buttons:
             self._buttons[key]()
-        elif key == "return":
-            self.click(self._view.selected)
+        elif key in ("left", "right"):
+            step = 1 if key == "right" else -1
+            self._focus = (min(step, 0) if self._focus is None else self._focus + step) % len(self._buttons)
+        elif key == "return" and self._focus is not None:
+            list(self._buttons.values())[self._focus]()
         else:
-            self._view.navigate(key)
+            self._focus = None
+            super().press(key, text)
 
-    def click(self, target: object) -> None:
-        if isinstance(target, str):
-            self._buttons[target]()
-        elif isinstance(target, int) and target < len(self._deck.blocks):
-            self._deck.seek(target)
-
-    def scroll(self, rows: int) -> None:
-        self._view.scroll(rows)
+    def activate(self, index: int) -> None:
+        self._deck.seek(index)
 
     @property
     def appearance(self) -> Hashable:
@@ -71,26 +66,28 @@ class DeckPanel(Dialog):
         place = (len(deck.blocks), deck.block)
         if place != self._followed:
             self._followed = place
-            self._view.reset(*place)
+            self._show_rows(*place)
         moving_parts = (deck.playing, int(deck.seconds), len(deck.recorded))
-        return deck.name, place, moving_parts, self._view.first, self._view.selected
+        return deck.name, place, moving_parts, self._place, self._focus
 
     def draw(self, window: Size) -> Layer:
         deck = self._deck
-        box = ((canvas.PAGE_WIDTH - _WIDTH) / 2, canvas.PAGE_HEIGHT - _HEIGHT - 10, _WIDTH, _HEIGHT)
+        page_width, page_height = canvas.page_of(window)
+        width = min(_WIDTH, page_width - 8)
+        bar_top = _LIST_TOP + self._fit(page_height - 8 - _LIST_TOP - _FOOT, _ROWS) + 12
         title = f"Tape: {deck.name}" if deck.name else "Tape"
-        layer = canvas.panel(window, box, title, "Enter winds to a block      Esc closes")
-        for index, y in self._view.rows(layer, 12, _LIST_TOP, _WIDTH - 24):
+        layer = canvas.panel(window, (width, bar_top - 12 + _FOOT), title, "Enter winds to a block", low=True)
+        for index, y in self._rows(layer, _LIST_TOP, width):
             if index == deck.block:
                 layer.shape((19, y - 4, 7, 8), canvas.GREEN if deck.playing else canvas.YELLOW, _TRIANGLE)
             layer.text(52, y, str(index + 1), 10, canvas.DIM, "right")
-            layer.text(62, y, deck.blocks[index].description, 10.5, width=_WIDTH - 84)
+            layer.text(62, y, deck.blocks[index].description, 10.5, width=width - 84)
         if not deck.blocks:
-            layer.text(_WIDTH / 2, (_LIST_TOP + _BAR_TOP) / 2, "The deck is empty", 11, canvas.DIM, "centre")
+            layer.text(width / 2, (_LIST_TOP + bar_top) / 2, "The deck is empty", 11, canvas.DIM, "centre")
 
-        draw_bar(layer, (14, _BAR_TOP, _WIDTH - 112, 5), int(deck.progress * 100))
+        draw_bar(layer, (14, bar_top, width - 112, 5), int(deck.progress * 100))
         counter = f"{_counter(deck.seconds)} / {_counter(deck.length_seconds)}"
-        layer.text(_WIDTH - 14, _BAR_TOP + 2.5, counter, 10, canvas.DIM, "right")
+        layer.text(width - 14, bar_top + 2.5, counter, 10, canvas.DIM, "right")
 
         loaded = bool(deck.blocks)
         faces = (
@@ -98,14 +95,12 @@ class DeckPanel(Dialog):
             ("Rewind", loaded),
             ("Eject", loaded),
             ("Insert...", True),
-            ("Keep saved", bool(deck.recorded)),
+            ("Keep saved" if width == _WIDTH else "Keep", bool(deck.recorded)),
         )
-        pitch = (_WIDTH - 18) / len(faces)
+        pitch = (width - 18) / len(faces)
         for index, (key, (label, usable)) in enumerate(zip(self._buttons, faces, strict=True)):
-            button = (12 + index * pitch, _BUTTONS_TOP, pitch - 6, 36)
-            middle = button[0] + button[2] / 2
-            layer.fill(button, canvas.RAISED, radius=5)
-            layer.text(middle, _BUTTONS_TOP + 13, label, 11, canvas.TEXT if usable else canvas.DIM, "centre")
-            layer.text(middle, _BUTTONS_TOP + 27, key.capitalize(), 8, canvas.ACCENT, "centre")
-            layer.target(button, key)
+            left, top = 12 + index * pitch, bar_top + 18
+            if index == self._focus:
+                layer.fill((left - 2, top - 2, pitch - 2, 40), canvas.ACCENT, radius=7)
+            layer.button((left, top, pitch - 6, 36), label, key, usable=usable, hint=key.capitalize())
         return layer

@@ -1,4 +1,4 @@
-"""What the help page, the file picker and the tape deck have in common."""
+"""What the menu, the help page, the file picker and the rest have in common."""
 
 import abc
 from collections.abc import Hashable
@@ -7,7 +7,10 @@ from zxplug_pygame._drawing.canvas import Layer, Size
 
 
 class Dialog(abc.ABC):
-    """An overlay that takes the keyboard and mouse until Escape, or until it sets `closed`."""
+    """An overlay that takes the keyboard, mouse and gamepads until it is `closed`.
+
+    A gamepad presses the arrows, Enter and Escape. A target of its layer that is a string is a key too.
+    """
 
     pauses = True  # whether the machine waits meanwhile
     closed = False
@@ -22,11 +25,21 @@ class Dialog(abc.ABC):
 
     @abc.abstractmethod
     def press(self, key: str, text: str) -> None:
-        """A key went down, or repeats: pygame's name for it, and what it types."""
+        """A key other than Escape went down, or repeats: pygame's name for it, and what it types."""
 
-    @abc.abstractmethod
-    def click(self, target: object) -> None:
+    def escape(self) -> None:
+        """One step back."""
+        self.dismiss()
+
+    def dismiss(self) -> None:
+        """The user has clicked elsewhere, or opened something else."""
+        self.closed = True
+
+    def click(self, target: object) -> None:  # noqa: B027
         """The mouse chose one of its layer's targets."""
+
+    def hover(self, target: object) -> None:  # noqa: B027
+        """The mouse moved over one."""
 
     def scroll(self, rows: int) -> None:  # noqa: B027
         """The mouse wheel turned."""

@@ -1,16 +1,20 @@
 """The help page: the Spectrum's keyboard with every legend, how to reach them, and the hotkeys."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import partial
+
+import attrs
 
 from zxplug_keyboard import LEGENDS, ROWS, Legends
 from zxplug_pygame._dialogs.dialog import Dialog
+from zxplug_pygame._dialogs.menu import Item, Menu, Page
 from zxplug_pygame._drawing import canvas
 from zxplug_pygame._drawing.canvas import Colour, Layer, Size
 from zxplug_pygame._input.host_keys import CAPS, SYMBOL
 from zxplug_ui import Hotkey
 
-_BOX = (4, 4, 632, 472)
+_SIZE = (632, 472)
 _KEYBOARD_TOP = 43
 _PITCH_X, _PITCH_Y = 58, 57
 _KEY_WIDTH, _KEY_HEIGHT = 52, 29
@@ -57,10 +61,47 @@ def keyboard_rows() -> list[tuple[str, ...]]:
     return [ROWS[3 - row] + ROWS[4 + row][::-1] for row in range(4)]
 
 
+def help_dialog(
+    window: Size,
+    hotkeys: Iterable[Hotkey],
+    type_keyword: Callable[[str], None] | None,
+    run: Callable[[str], None],
+) -> Dialog:
+    """The keyboard's picture if there is one and it has room, or else the same in lists."""
+    ordered = sorted(hotkeys, key=_hotkey_order)
+    if type_keyword is not None and _fits(window):
+        return Help(ordered, type_keyword)
+    items = [Item(key.description, partial(run, key.key), key.key) for key in ordered]
+    if type_keyword is not None:
+        keywords = [Item(word, partial(type_keyword, word), keys) for word, keys in sorted(_keystrokes())]
+        items[:0] = [Item("Keywords", page=Page("Keywords", lambda: keywords, _NOTE))]
+    return Menu(Page("Help", lambda: items))
+
+
+def _fits(window: Size) -> bool:
+    return all(room >= length for room, length in zip(canvas.page_of(window), _SIZE, strict=True))
+
+
+def _keystrokes() -> Iterator[tuple[str, str]]:
+    for key, legends in LEGENDS.items():
+        ways = {
+            legends.keyword: key,
+            legends.symbol: f"Ctrl+{key}",
+            legends.extended if key.isalpha() else "": f"Tab, {key}",
+            legends.extended_symbol: f"Tab, Ctrl+{key}",
+        }
+        yield from ((word, keys) for word, keys in ways.items() if word[:1].isalpha())
+
+
+@attrs.frozen
+class _Legend:
+    text: str
+
+
 class Help(Dialog):
-    def __init__(self, hotkeys: Iterable[Hotkey], type_text: Callable[[str], None] | None) -> None:
-        self._hotkeys = sorted(hotkeys, key=_hotkey_order)
-        self._type_text = type_text
+    def __init__(self, hotkeys: Sequence[Hotkey], type_keyword: Callable[[str], None]) -> None:
+        self._hotkeys = hotkeys
+        self._type_keyword = type_keyword
 
     @property
     def appearance(self) -> Hashable:
@@ -70,18 +111,12 @@ class Help(Dialog):
         self.closed = key in ("return", "space")
 
     def click(self, target: object) -> None:
-        if isinstance(target, str) and self._type_text:
+        if isinstance(target, _Legend):
             self.closed = True
-            self._type_text(target)
+            self._type_keyword(target.text)
 
     def draw(self, window: Size) -> Layer:
-        if self._type_text is None:
-            layer = canvas.panel(window, _BOX, "Hotkeys", "Esc closes")
-            self._draw_hotkeys(layer)
-            return layer
-        layer = canvas.panel(
-            window, _BOX, "Keyboard and hotkeys", "Click a keyword to type it      Esc closes"
-        )
+        layer = canvas.panel(window, _SIZE, "Keyboard and hotkeys", "Click a keyword to type it")
         for row, keys in enumerate(keyboard_rows()):
             x = _ROW_INDENTS[row]
             for key in keys:
@@ -114,7 +149,7 @@ def _column_left(column: int) -> int:
 
 def _draw_guide(layer: Layer) -> None:
     for y in (_GUIDE_TOP - 4, _HOTKEYS_TOP - 5):
-        layer.fill((12, y, _BOX[2] - 24, 0.7), canvas.RAISED)
+        layer.fill((12, y, _SIZE[0] - 24, 0.7), canvas.RAISED)
     for index, (example, colour, how) in enumerate(_GUIDE):
         x, y = _column_left(index // 2), _GUIDE_TOP + 10 + 16 * (index % 2)
         layer.text(x, y, example, 9, colour)
@@ -139,17 +174,17 @@ def _draw_key(layer: Layer, key: str, x: float, y: float, width: float) -> None:
     else:
         size = _LEGEND_SIZE if legends.symbol.isalpha() else 11
         layer.text(x + width - 4, y + 9, legends.symbol, size, _ON_KEY_RED, "right")
-    layer.target((x + width / 3, y, width * 2 / 3, _KEY_HEIGHT / 2), legends.symbol)
+    layer.target((x + width / 3, y, width * 2 / 3, _KEY_HEIGHT / 2), _Legend(legends.symbol))
     size = _LEGEND_SIZE if len(legends.extended_symbol) > 1 else 9.5
     layer.text(x + 1, y + _KEY_HEIGHT + 6.5, legends.extended_symbol, size, canvas.RED)
-    layer.target((x, y + _KEY_HEIGHT, width, 12), legends.extended_symbol)
+    layer.target((x, y + _KEY_HEIGHT, width, 12), _Legend(legends.extended_symbol))
     if key.isdigit():
         _draw_digit_legends(layer, int(key), legends, x, y)
     else:
         layer.text(x + width - 3, y + 23, legends.keyword, _LEGEND_SIZE, align="right")
-        layer.target((x, y + _KEY_HEIGHT / 2, width, _KEY_HEIGHT / 2), legends.keyword)
+        layer.target((x, y + _KEY_HEIGHT / 2, width, _KEY_HEIGHT / 2), _Legend(legends.keyword))
         layer.text(x + 1, y - 5.5, legends.extended, _LEGEND_SIZE, canvas.GREEN)
-        layer.target((x, y - 12, width, 12), legends.extended)
+        layer.target((x, y - 12, width, 12), _Legend(legends.extended))
 
 
 def _draw_digit_legends(layer: Layer, digit: int, legends: Legends, x: float, y: float) -> None:

@@ -1,49 +1,79 @@
-"""A scrolling list with one row selected, shared by the file picker and the tape deck."""
+"""A dialog with a scrolling list, one row of which is selected."""
 
+import abc
 from collections.abc import Iterator
 
+from zxplug_pygame._dialogs.dialog import Dialog
 from zxplug_pygame._drawing import canvas
 from zxplug_pygame._drawing.canvas import Layer
 
 ROW_HEIGHT = 19
 
 
-class ListView:
-    def __init__(self, visible_rows: int) -> None:
-        self.selected = 0
-        self.first = 0
-        self._visible_rows = visible_rows
-        self._length = 0
+class ListDialog(Dialog):
+    selected = 0
+    _first = 0
+    _length = 0
+    _visible_rows = 0  # known once it has been drawn
 
-    def reset(self, length: int, selected: int = 0) -> None:
-        self._length = length
-        self.first = max(0, min(selected - self._visible_rows // 2, length - self._visible_rows))
-        self.select(selected)
+    @abc.abstractmethod
+    def activate(self, index: int) -> None:
+        """The user chose a row."""
 
-    def select(self, index: int) -> None:
-        self.selected = max(0, min(index, self._length - 1))
-        self.first = max(self.selected - self._visible_rows + 1, min(self.first, self.selected))
-
-    def scroll(self, rows: int) -> None:
-        self.first = max(0, min(self.first + rows, self._length - self._visible_rows))
-        self.select(max(self.first, min(self.selected, self.first + self._visible_rows - 1)))
-
-    def navigate(self, key: str) -> None:
-        """Move the selection if `key` is one that does."""
+    def press(self, key: str, text: str) -> None:
         page, whole = self._visible_rows, self._length
         steps = {"up": -1, "down": 1, "page up": -page, "page down": page, "home": -whole, "end": whole}
-        self.select(self.selected + steps.get(key, 0))
+        if key == "return":
+            self.click(self.selected)
+        elif key in steps:
+            self._select(self.selected + steps[key])
 
-    def rows(self, layer: Layer, left: float, top: float, width: float) -> Iterator[tuple[int, float]]:
+    def click(self, target: object) -> None:
+        if isinstance(target, int) and target < self._length:
+            self.selected = target
+            self.activate(target)
+
+    def hover(self, target: object) -> None:
+        if isinstance(target, int):
+            self._select(target)
+
+    def scroll(self, rows: int) -> None:
+        self._first = max(0, min(self._first + rows, self._length - self._visible_rows))
+        self._select(max(self._first, min(self.selected, self._first + self._visible_rows - 1)))
+
+    @property
+    def _place(self) -> tuple[int, int]:
+        return self._first, self.selected
+
+    def _show_rows(self, length: int, selected: int = 0) -> None:
+        self._length = length
+        self._first = max(0, min(selected - self._visible_rows // 2, length - self._visible_rows))
+        self._select(selected)
+
+    def _select(self, index: int) -> None:
+        self.selected = max(0, min(index, self._length - 1))
+        self._first = min(self.selected, max(self.selected - self._visible_rows + 1, self._first))
+
+    def _fit(self, room: float, most_rows: int) -> float:
+        """Show as many rows as there is `room` for; returns their height."""
+        rows = max(1, min(most_rows, int(room // ROW_HEIGHT)))
+        if rows != self._visible_rows:
+            self._visible_rows = rows
+            self._show_rows(self._length, self.selected)
+        return rows * ROW_HEIGHT
+
+    def _rows(self, layer: Layer, top: float, width: float) -> Iterator[tuple[int, float]]:
         """Draw the selection and scroll bar; yields each visible row's index and the height of its middle."""
         if self._length > self._visible_rows:
             track = self._visible_rows * ROW_HEIGHT
             thumb = max(12, track * self._visible_rows / self._length)
-            offset = (track - thumb) * self.first / (self._length - self._visible_rows)
-            layer.fill((left + width + 3, top + offset, 3, thumb), canvas.DIM, radius=1.5)
-        for index in range(self.first, min(self._length, self.first + self._visible_rows)):
-            row_top = top + (index - self.first) * ROW_HEIGHT
-            box = (left, row_top, width, ROW_HEIGHT)
+            offset = (track - thumb) * self._first / (self._length - self._visible_rows)
+            layer.fill((width - 9, top + offset, 4, thumb), canvas.DIM, radius=2)
+            layer.target((width - 12, top, 12, offset), "page up")
+            layer.target((width - 12, top + offset + thumb, 12, track - offset - thumb), "page down")
+        for index in range(self._first, min(self._length, self._first + self._visible_rows)):
+            row_top = top + (index - self._first) * ROW_HEIGHT
+            box = (12, row_top, width - 24, ROW_HEIGHT)
             if index == self.selected:
                 layer.fill(box, canvas.SELECTED, radius=4)
             layer.target(box, index)

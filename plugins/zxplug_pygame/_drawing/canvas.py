@@ -1,4 +1,7 @@
-"""Drawing for the overlays. They are laid out on a page of 640 x 480 units, which is fitted to the window."""
+"""Drawing for the overlays. They are laid out on a page of 640 x 480 units, which is fitted to the window.
+
+In a small window the page has fewer units, down to 320 x 240, so that text stays large enough to read.
+"""
 
 import functools
 import math
@@ -10,6 +13,8 @@ import pygame
 import zxplug
 
 PAGE_WIDTH, PAGE_HEIGHT = 640, 480
+SIDE_WIDTH = 250
+_LEGIBLE_UNIT = 0.8
 
 Colour = tuple[int, int, int] | tuple[int, int, int, int]
 Box = tuple[float, float, float, float]  # left, top, width, height
@@ -31,6 +36,7 @@ _FONT_SIZE_PER_UNIT = 1.45  # pygame shrinks its built-in font by this much
 _OVERSAMPLING = 4
 _TEXT_OVERSAMPLING = 3  # hinting at small sizes spaces letters unevenly and fills the gap in an i
 _ELLIPSIS = "..."
+_SLASH = [(0, 0.88), (0.88, 0), (1, 0.12), (0.12, 1)]
 
 
 @functools.lru_cache(maxsize=64)
@@ -45,12 +51,19 @@ def forget_fonts() -> None:
 
 def unit_of(window: Size) -> float:
     """Pixels to a unit."""
-    return min(window[0] / PAGE_WIDTH, window[1] / PAGE_HEIGHT)
+    fitting = min(window[0] / PAGE_WIDTH, window[1] / PAGE_HEIGHT)
+    return max(fitting, min(_LEGIBLE_UNIT, 2 * fitting))
+
+
+def page_of(window: Size) -> tuple[float, float]:
+    """The page's width and height in units."""
+    unit = unit_of(window)
+    return min(PAGE_WIDTH, window[0] / unit), min(PAGE_HEIGHT, window[1] / unit)
 
 
 def text_width(window: Size, text: str, size: float) -> float:
     unit = unit_of(window)
-    return _font_for(size, unit).size(text)[0] / unit / _TEXT_OVERSAMPLING
+    return _font_for(size, unit).size(zxplug.printable(text))[0] / unit / _TEXT_OVERSAMPLING
 
 
 def _font_for(size: float, unit: float) -> pygame.font.Font:
@@ -60,6 +73,7 @@ def _font_for(size: float, unit: float) -> pygame.font.Font:
 def shorten(window: Size, text: str, size: float, width: float, keep_end: bool = False) -> str:
     """`text`, cut with an ellipsis if it is wider than `width`."""
     text = zxplug.printable(text)  # a file's name may hold bytes that the font refuses
+    width = max(1, width)
     text = text[-int(width) :] if keep_end else text[: int(width)]  # no letter is narrower than a unit
     shown = text
     while text and text_width(window, shown, size) > width:
@@ -68,15 +82,29 @@ def shorten(window: Size, text: str, size: float, width: float, keep_end: bool =
     return shown
 
 
+def wrap(window: Size, text: str, size: float, width: float, most_lines: int) -> list[str]:
+    lines: list[str] = []
+    for word in text.split():
+        if lines and text_width(window, f"{lines[-1]} {word}", size) <= width:
+            lines[-1] += f" {word}"
+        elif len(lines) == most_lines:
+            lines[-1] += " ..."
+            break
+        else:
+            lines.append(word)
+    return [shorten(window, line, size, width, keep_end=True) for line in lines]
+
+
 class Layer:
     """A transparent sheet over part of the window, with its own origin."""
 
     def __init__(self, window: Size, box: Box) -> None:
         self.window = window
         self._unit = unit_of(window)
+        page_width, page_height = page_of(window)
         self.rect = self._pixels(box).move(
-            round((window[0] - PAGE_WIDTH * self._unit) / 2),
-            round((window[1] - PAGE_HEIGHT * self._unit) / 2),
+            round((window[0] - page_width * self._unit) / 2),
+            round((window[1] - page_height * self._unit) / 2),
         )
         self.surface = pygame.Surface(self.rect.size, pygame.SRCALPHA)
         self._targets: list[tuple[pygame.Rect, object]] = []
@@ -121,7 +149,7 @@ class Layer:
         font = _font_for(size, self._unit)
         text = shorten(self.window, text, size, width)
         wide, tall = font.size(text)
-        if not wide:
+        if not text or not wide:
             return 0
         columns, rows = math.ceil(wide / _TEXT_OVERSAMPLING), math.ceil(tall / _TEXT_OVERSAMPLING)
         large = _clear_sheet(columns * _TEXT_OVERSAMPLING, rows * _TEXT_OVERSAMPLING, colour)
@@ -131,12 +159,22 @@ class Layer:
         self.surface.blit(pygame.transform.smoothscale(large, (columns, rows)), (round(left), round(top)))
         return columns / self._unit
 
+    def button(self, box: Box, label: str, key: str, *, usable: bool = True, hint: str = "") -> None:
+        """A click on it counts as `key`."""
+        left, top, width, height = box
+        middle = top + height / 2 - 5 * bool(hint)
+        self.fill(box, RAISED, radius=5)
+        self.text(left + width / 2, middle, label, 11, TEXT if usable else DIM, "centre", width - 4)
+        self.text(left + width / 2, middle + 13, hint, 8.5, ACCENT, "centre")
+        self.target(box, key)
+
     def target(self, box: Box, value: object) -> None:
         """Make `box` clickable."""
-        self._targets.append((self._pixels(box).move(self.rect.topleft), value))
+        self._targets.append((self._pixels(box), value))
 
     def target_at(self, position: tuple[int, int]) -> object:
-        return next((value for rect, value in self._targets if rect.collidepoint(position)), None)
+        inside = position[0] - self.rect.left, position[1] - self.rect.top
+        return next((value for rect, value in self._targets if rect.collidepoint(inside)), None)
 
 
 def _clear_sheet(width: int, height: int, colour: Colour) -> pygame.Surface:
@@ -146,14 +184,46 @@ def _clear_sheet(width: int, height: int, colour: Colour) -> pygame.Surface:
     return sheet
 
 
-def panel(window: Size, box: Box, title: str, hint: str) -> Layer:
-    """A layer with a background, a heading, and a hint at its top right."""
-    layer = Layer(window, box)
-    _, _, width, height = box
+def panel(
+    window: Size,
+    size: tuple[float, float],
+    title: str,
+    hint: str = "",
+    *,
+    back: bool = False,
+    low: bool = False,
+) -> Layer:
+    """A layer in the middle of the page, or `low` on it, with a heading and a button that is Escape."""
+    (width, height), (page_width, page_height) = size, page_of(window)
+    top = page_height - height - 4 if low else (page_height - height) / 2
+    layer = Layer(window, ((page_width - width) / 2, top, width, height))
     layer.fill((0, 0, width, height), PANEL, radius=8)
     _draw_stripes(layer, (14, 11, 11, 14), pitch=5)
-    hint_width = layer.text(width - 14, 18, hint, 9, DIM, "right")
-    layer.text(48, 18, title, 13, width=width - hint_width - 76)
+    right = width - (62 if back else 34)
+    if back:
+        layer.button((right, 8, 50, 20), "Back", "escape")
+    else:
+        layer.button((right, 8, 22, 20), "", "escape")
+        for stroke in (_SLASH, [(1 - x, y) for x, y in _SLASH]):
+            layer.shape((right + 6.5, 13.5, 9, 9), TEXT, stroke)
+    if width > PAGE_WIDTH / 1.5:
+        right -= layer.text(right - 10, 18, hint, 9, DIM, "right") + 10
+    layer.text(48, 18, title, 13, width=right - 56)
+    return layer
+
+
+def side_panel_size(height: int) -> Size:
+    """In pixels, beside a picture of this height. It is never squeezed, so it may be the taller."""
+    unit = max(_LEGIBLE_UNIT, height / PAGE_HEIGHT)
+    return round(SIDE_WIDTH * unit), round(PAGE_HEIGHT * unit)
+
+
+def side_panel(window: Size) -> Layer:
+    """A layer to the right of `window`, `SIDE_WIDTH` by `PAGE_HEIGHT` units."""
+    height = side_panel_size(window[1])[1]
+    layer = Layer((math.ceil(height * PAGE_WIDTH / PAGE_HEIGHT), height), (0, 0, SIDE_WIDTH, PAGE_HEIGHT))
+    layer.rect.topleft = (window[0], 0)
+    layer.surface.fill(PANEL)
     return layer
 
 

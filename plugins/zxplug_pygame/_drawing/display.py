@@ -1,14 +1,16 @@
 """The window: the machine's picture at a whole-number scale, under any overlays."""
 
-from collections.abc import Sequence
+import contextlib
+import os
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pygame
 from numpy.typing import NDArray
 
-from zxplug_pygame._drawing.canvas import Layer, Size
-from zxplug_pygame._settings import Border
+from zxplug_pygame._drawing.canvas import Layer, Size, side_panel_size
+from zxplug_pygame._settings import RANGES, Border, Settings
 
 # Each is cut from the middle of the paper outwards. The machine draws 48 lines above it and 56 below.
 BORDERS: dict[Border, pygame.Rect] = {
@@ -18,27 +20,50 @@ BORDERS: dict[Border, pygame.Rect] = {
     "full": pygame.Rect(0, 0, 352, 296),
 }
 _SHARE_OF_DESKTOP = 0.85
+_CENTRED = "SDL_VIDEO_CENTERED"
 _COLOURS = 256
 _SURROUND = (0, 0, 0)
 
 
-def fitting_scale(picture: Size, space: tuple[float, float]) -> int:
+def fitting_scale(picture: Size, space: Sequence[float]) -> int:
     return max(1, int(min(space[0] / picture[0], space[1] / picture[1])))
+
+
+def _surface() -> pygame.Surface:
+    surface = pygame.display.get_surface()
+    assert surface is not None  # the window is open
+    return surface
+
+
+@contextlib.contextmanager
+def _centring() -> Iterator[None]:
+    """A window that grows from its corner may leave the desktop. This is pygame's one way to move it."""
+    added = _CENTRED not in os.environ
+    os.environ.setdefault(_CENTRED, "1")
+    try:
+        yield
+    finally:
+        if added:
+            del os.environ[_CENTRED]
 
 
 class Display:
     """Redraws only what changed, so that a still picture costs next to nothing."""
 
-    def __init__(self, screen: Any, border: Border, scale: int, full_screen: bool) -> None:
-        self.border = border
-        self.full_screen = full_screen
+    def __init__(self, screen: Any, settings: Settings, scale_is_fixed: bool) -> None:
+        self.border = settings.border
+        self.full_screen = settings.full_screen
         self._screen = screen
         self._whole = pygame.Rect((0, 0), np.shape(screen.pixels)[::-1])
         self._palette = np.zeros((0, 3), np.uint32)
-        if not scale:
-            width, height = pygame.display.get_desktop_sizes()[0]
-            scale = fitting_scale(self._crop.size, (width * _SHARE_OF_DESKTOP, height * _SHARE_OF_DESKTOP))
-        self._windowed_size = (self._crop.width * scale, self._crop.height * scale)
+        self._desktop = pygame.display.get_desktop_sizes()[0]
+        scale = settings.scale
+        # A remembered scale was chosen for a Spectrum's picture, and perhaps on a larger desktop.
+        if not scale or not (scale_is_fixed or (self.has_border and scale in self.sizes())):
+            scale = fitting_scale(self._crop.size, [length * _SHARE_OF_DESKTOP for length in self._desktop])
+        self._chosen_size = self._size_at(scale)  # of the picture's part of the window
+        self._asked_size = (0, 0)
+        self._has_panel = False
         self._title = ""
         self._layers: Sequence[Layer] = ()
         self._shown: NDArray[np.uint8] | None = None
@@ -48,11 +73,21 @@ class Display:
 
     @property
     def size(self) -> Size:
-        return pygame.display.get_surface().get_size()
+        """Without the side panel."""
+        width, height = _surface().get_size()
+        return max(1, width - side_panel_size(height)[0] * self._has_panel), height
+
+    @property
+    def resized_by_hand(self) -> bool:
+        return not self.full_screen and _surface().get_size() != self._asked_size
+
+    @property
+    def _windowed_size(self) -> Size:
+        return self.size if self.resized_by_hand else self._chosen_size
 
     @property
     def windowed_scale(self) -> int:
-        return fitting_scale(self._crop.size, self._windowed_size if self.full_screen else self.size)
+        return min(RANGES["scale"][1], fitting_scale(self._crop.size, self._windowed_size))
 
     @property
     def has_border(self) -> bool:
@@ -63,27 +98,47 @@ class Display:
     def _crop(self) -> pygame.Rect:
         return BORDERS[self.border] if self.has_border else self._whole
 
+    def _size_at(self, scale: int) -> Size:
+        return self._crop.width * scale, self._crop.height * scale
+
+    def sizes(self) -> dict[int, Size]:
+        """By scale, those that fit the desktop."""
+        return {n: self._size_at(n) for n in range(1, fitting_scale(self._crop.size, self._desktop) + 1)}
+
     def _open(self) -> None:
+        width, height = self._chosen_size
+        if self._has_panel:
+            extra, height = side_panel_size(height)
+            width = max(width, min(width + extra, self._desktop[0]))
+        grows, self._asked_size = width > self._asked_size[0] > 0, (width, height)
         if self.full_screen:
             pygame.display.set_mode((0, 0), pygame.FULLSCREEN)
         else:
-            pygame.display.set_mode(self._windowed_size, pygame.RESIZABLE)
+            with _centring() if grows else contextlib.nullcontext():
+                pygame.display.set_mode(self._asked_size, pygame.RESIZABLE)
         self.invalidate()
 
     def toggle_full_screen(self) -> None:
-        if not self.full_screen:
-            self._windowed_size = self.size
+        self._chosen_size = self._windowed_size
         self.full_screen = not self.full_screen
         self._open()
         if not self.full_screen:
             self._open()  # pygame sets the size before it leaves full screen, when it has no effect
 
-    def next_border(self) -> None:
-        """Change the border, and the window with it, so that the paper keeps its size."""
-        scale = self.windowed_scale
-        names = list(BORDERS)
-        self.border = names[(names.index(self.border) + 1) % len(names)]
-        self._windowed_size = (self._crop.width * scale, self._crop.height * scale)
+    def set_scale(self, scale: int) -> None:
+        if self.full_screen:
+            self.toggle_full_screen()
+        self._chosen_size = self._size_at(scale)
+        self._open()
+
+    def set_border(self, border: Border) -> None:
+        """The window changes with it, so that the paper keeps its size."""
+        scale, self.border = self.windowed_scale, border
+        self._chosen_size = self._size_at(scale)
+        self._open()
+
+    def make_room_for_panel(self, wanted: bool) -> None:
+        self._chosen_size, self._has_panel = self._windowed_size, wanted
         self._open()
 
     def set_title(self, title: str) -> None:
@@ -100,13 +155,13 @@ class Display:
         self._shown = None
 
     def show(self, pixels: NDArray[np.uint8], layers: Sequence[Layer]) -> None:
-        window = pygame.display.get_surface()
+        window = _surface()
         self._follow_video_mode(pixels)
         crop = self._crop
         picture = pixels[crop.top : crop.bottom, crop.left : crop.right]
-        scale = fitting_scale(crop.size, window.get_size())
+        scale = fitting_scale(crop.size, self.size)
         place = pygame.Rect(0, 0, crop.width * scale, crop.height * scale)
-        place.center = window.get_rect().center
+        place.center = pygame.Rect((0, 0), self.size).center
 
         if self._shown is None or self._shown_size != window.get_size():
             self._enlarged = pygame.Surface(place.size, depth=32)

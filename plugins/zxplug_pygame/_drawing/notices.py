@@ -5,13 +5,15 @@ from collections.abc import Sequence
 import attrs
 
 from zxplug_pygame._drawing import canvas
-from zxplug_pygame._drawing.canvas import PAGE_HEIGHT, PAGE_WIDTH, Layer, Size
+from zxplug_pygame._drawing.canvas import Layer, Size
+
+MENU_BUTTON = "menu"
 
 _SHORTEST_SECONDS = 2.0
 _SECONDS_PER_CHARACTER = 0.05
 _LONGEST_SECONDS = 10.0
 _MOST_MESSAGES = 3
-_MOST_LINES = 4
+_MOST_LINES = 5
 _MARGIN = 10
 _PADDING = 11
 _TEXT_SIZE = 11.5
@@ -23,6 +25,7 @@ _PROGRESS_HEIGHT = 30
 class Message:
     text: str
     problem: bool = False
+    seconds: float = 0  # if it should stay for longer than it takes to read
 
 
 class Messages:
@@ -37,7 +40,7 @@ class Messages:
             if old.text.split()[:-1] == message.text.split()[:-1]:
                 del self._expiries[old]
         seconds = min(_LONGEST_SECONDS, _SHORTEST_SECONDS + _SECONDS_PER_CHARACTER * len(message.text))
-        self._expiries[message] = now + seconds
+        self._expiries[message] = now + max(seconds, message.seconds)
 
     def clear(self) -> None:
         self._expiries.clear()
@@ -49,23 +52,12 @@ class Messages:
         return tuple(self._expiries)
 
 
-def _wrap(window: Size, text: str, width: float) -> list[str]:
-    lines = [""]
-    for word in text.split():
-        if not lines[-1] or canvas.text_width(window, f"{lines[-1]} {word}", _TEXT_SIZE) <= width:
-            lines[-1] = f"{lines[-1]} {word}".lstrip()
-        elif len(lines) == _MOST_LINES:
-            lines[-1] += " ..."
-            break
-        else:
-            lines.append(word)
-    return [canvas.shorten(window, line, _TEXT_SIZE, width, keep_end=True) for line in lines]
-
-
 def draw_messages(window: Size, messages: Sequence[Message]) -> Layer:
     """At the top left, clear of the editor's lines at the foot of the screen."""
-    room = PAGE_WIDTH * 0.75
-    wrapped = [_wrap(window, message.text, room) for message in messages]
+    room = min(480, canvas.page_of(window)[0] - 2 * _MARGIN - 3 * _PADDING)
+    wrapped = [
+        canvas.wrap(window, message.text, _TEXT_SIZE, room, _MOST_LINES) or [""] for message in messages
+    ]
     heights = [len(lines) * _LINE_HEIGHT + _PADDING for lines in wrapped]
     layer = Layer(window, (_MARGIN, _MARGIN, room + 3 * _PADDING, sum(heights) + 4 * len(heights)))
     top = 0.0
@@ -80,13 +72,21 @@ def draw_messages(window: Size, messages: Sequence[Message]) -> Layer:
 
 
 def draw_badges(window: Size, texts: Sequence[str]) -> Layer:
-    room, pitch = 112, 24
-    layer = Layer(window, (PAGE_WIDTH - _MARGIN - room, _MARGIN, room, pitch * len(texts)))
-    for index, whole in enumerate(texts):
-        text = canvas.shorten(window, whole, 10, room - 18)
-        width = canvas.text_width(window, text, 10) + 18
+    shown = [canvas.shorten(window, text, 10, 280) for text in texts]
+    widths = [canvas.text_width(window, text, 10) + 18 for text in shown]
+    room, pitch = max(widths), 24
+    layer = Layer(window, (canvas.page_of(window)[0] - _MARGIN - room, _MARGIN, room, pitch * len(texts)))
+    for index, (text, width) in enumerate(zip(shown, widths, strict=True)):
         layer.fill((room - width, index * pitch, width, 20), canvas.RAISED, radius=10)
         layer.text(room - width / 2, index * pitch + 10, text, 10, canvas.YELLOW, "centre")
+    return layer
+
+
+def draw_menu_button(window: Size) -> Layer:
+    """For a mouse with one button, and for those who would not think to try the other."""
+    page_width, page_height = canvas.page_of(window)
+    layer = Layer(window, (page_width - _MARGIN - 64, page_height - _MARGIN - 24, 64, 24))
+    layer.button((0, 0, 64, 24), "Menu", MENU_BUTTON)
     return layer
 
 
@@ -98,8 +98,9 @@ def draw_bar(layer: Layer, box: canvas.Box, percent: int) -> None:
 
 
 def draw_progress(window: Size, label: str, percent: int, hint: str) -> Layer:
-    width = 440
-    box = ((PAGE_WIDTH - width) / 2, PAGE_HEIGHT - _MARGIN - _PROGRESS_HEIGHT, width, _PROGRESS_HEIGHT)
+    page_width, page_height = canvas.page_of(window)
+    width = min(440, page_width - 2 * _MARGIN)
+    box = ((page_width - width) / 2, page_height - _MARGIN - _PROGRESS_HEIGHT, width, _PROGRESS_HEIGHT)
     layer = Layer(window, box)
     layer.fill((0, 0, width, _PROGRESS_HEIGHT), canvas.PANEL, radius=6)
     used = layer.text(width - 10, 11, f"{percent}%    {hint}", 9, canvas.DIM, "right")

@@ -4,14 +4,22 @@ import contextlib
 import time
 import traceback
 import warnings
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import zxplug
 from zxplug_pygame._dialogs.dialog import Dialog
 from zxplug_pygame._drawing import canvas, notices
 from zxplug_pygame._drawing.canvas import Layer, Size
 from zxplug_pygame._drawing.notices import Message, Messages
+
+_Wanted = tuple[Hashable, Callable[[Size], Layer]]  # what it shows, and how to draw that
+
+
+class _Drawn(NamedTuple):
+    dialog: Dialog
+    appearance: Hashable
 
 
 class Overlays:
@@ -21,7 +29,7 @@ class Overlays:
         self._deck = machine.devices.get("tape")
         self._dialog: Dialog | None = None
         self._messages = Messages()
-        self._layers: dict[Hashable, Layer] = {}
+        self._layers: dict[tuple[Size, Hashable], Layer] = {}
 
     @property
     def dialog(self) -> Dialog | None:
@@ -50,7 +58,10 @@ class Overlays:
                 self.complain(str(warning.message))
 
     def complain(self, problem: str) -> None:
-        self._messages.add(Message(zxplug.printable(problem), problem=True), time.monotonic())
+        self.add(Message(zxplug.printable(problem), problem=True))
+
+    def add(self, message: Message) -> None:
+        self._messages.add(message, time.monotonic())
 
     def messages(self) -> tuple[Message, ...]:
         now = time.monotonic()
@@ -59,16 +70,33 @@ class Overlays:
         return self._messages.current(now)
 
     def target_at(self, position: tuple[int, int]) -> object:
-        targets = (layer.target_at(position) for layer in self._layers.values())
+        """Only of the dialog that is open now, if any: several clicks may come between two pictures."""
+        layers = (
+            layer
+            for (_, key), layer in self._layers.items()
+            if not isinstance(key, _Drawn) or key.dialog is self.dialog
+        )
+        targets = (layer.target_at(position) for layer in layers)
         return next((target for target in targets if target is not None), None)
 
-    def layers(self, window: Size, badges: tuple[str, ...]) -> list[Layer]:
-        """From the bottom up."""
-        wanted = {(window, key): draw for key, draw in self._wanted(badges)}
+    def is_on_dialog(self, position: tuple[int, int]) -> bool:
+        """Until it has been drawn, a dialog is everywhere: a double click must not dismiss it."""
+        drawn = [
+            layer
+            for (_, key), layer in self._layers.items()
+            if isinstance(key, _Drawn) and key.dialog is self.dialog
+        ]
+        return all(layer.rect.collidepoint(position) for layer in drawn)
+
+    def layers(
+        self, window: Size, badges: tuple[str, ...], pointing: bool, side: Sequence[_Wanted]
+    ) -> list[Layer]:
+        """From the bottom up. `pointing` says that the mouse has just moved."""
+        wanted = {(window, key): draw for key, draw in (*side, *self._wanted(badges, pointing))}
         self._layers = {key: self._layers.get(key) or draw(window) for key, draw in wanted.items()}
         return list(self._layers.values())
 
-    def _wanted(self, badges: tuple[str, ...]) -> Iterator[tuple[Hashable, Callable[[Size], Layer]]]:
+    def _wanted(self, badges: tuple[str, ...], pointing: bool) -> Iterator[_Wanted]:
         badges += self._ui.indicators
         if badges:
             yield badges, partial(notices.draw_badges, texts=badges)
@@ -76,12 +104,14 @@ class Overlays:
         if dialog is not None:
             if dialog.pauses:
                 yield "shade", canvas.shade
-            yield (dialog, dialog.appearance), dialog.draw
+            yield _Drawn(dialog, dialog.appearance), dialog.draw
         elif deck is not None and deck.playing and deck.block < len(deck.blocks):
             label, percent = deck.blocks[deck.block].description, int(deck.progress * 100)
             yield (
                 (label, percent),
                 partial(notices.draw_progress, label=label, percent=percent, hint=self.tape_hint),
             )
+        if pointing and dialog is None:
+            yield "menu", notices.draw_menu_button
         if messages := self.messages():
             yield messages, partial(notices.draw_messages, messages=messages)

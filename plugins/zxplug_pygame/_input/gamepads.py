@@ -6,15 +6,24 @@ from typing import Any
 import pygame
 from pygame._sdl2 import controller
 
+BACK, MENU = "back", "menu"
+
 _DEAD_ZONE = 0.45
 _CONTROLLER_AXIS_RANGE = 32768
 _AXES = {0: ("left", "right"), 1: ("up", "down")}  # the left stick has these numbers on both kinds
 _CONTROLLER_BUTTONS = {
-    pygame.CONTROLLER_BUTTON_DPAD_UP: "up",
-    pygame.CONTROLLER_BUTTON_DPAD_DOWN: "down",
-    pygame.CONTROLLER_BUTTON_DPAD_LEFT: "left",
-    pygame.CONTROLLER_BUTTON_DPAD_RIGHT: "right",
+    pygame.CONTROLLER_BUTTON_DPAD_UP: {"up"},
+    pygame.CONTROLLER_BUTTON_DPAD_DOWN: {"down"},
+    pygame.CONTROLLER_BUTTON_DPAD_LEFT: {"left"},
+    pygame.CONTROLLER_BUTTON_DPAD_RIGHT: {"right"},
+    pygame.CONTROLLER_BUTTON_B: {"fire", BACK},
+    pygame.CONTROLLER_BUTTON_START: {MENU},
+    pygame.CONTROLLER_BUTTON_GUIDE: {MENU},
 }
+_JOYSTICK_BUTTONS = {
+    1: {"fire", BACK},
+    9: {MENU},
+}  # where most plain USB pads have their second button and Start
 
 
 class Gamepads:
@@ -25,9 +34,8 @@ class Gamepads:
         self._controllers: set[int] = set()
         self._switches: dict[tuple[int, Hashable], set[str]] = {}
         self._tapped: set[str] = set()
-
-    def open(self) -> None:
-        """Devices that are plugged in already arrive as events, like any other."""
+        self._presses: list[str] = []
+        # Devices that are plugged in already arrive as events, like any other.
         try:
             pygame.joystick.init()
             controller.init()
@@ -42,7 +50,20 @@ class Gamepads:
     def next_frame(self) -> set[str]:
         """The switches that are closed, or have been since the last call."""
         closed, self._tapped = self._tapped.union(*self._switches.values()), set()
-        return closed
+        return closed - {BACK, MENU}
+
+    def take_presses(self) -> list[str]:
+        """The switches that have closed since the last call, in order, BACK and MENU among them."""
+        presses, self._presses = self._presses, []
+        return presses
+
+    def leaning(self) -> set[str]:
+        return set().union(*self._switches.values()) - {"fire", BACK, MENU}
+
+    def forget_buttons(self) -> None:
+        """The button that works a dialog must not fire in the game once it has closed."""
+        self._tapped.clear()
+        self._switches = {key: on for key, on in self._switches.items() if "fire" not in on}
 
     def handle(self, event: pygame.event.Event) -> None:
         kind = event.type
@@ -54,8 +75,8 @@ class Gamepads:
         elif kind == pygame.CONTROLLERAXISMOTION:
             self._move(event, event.value / _CONTROLLER_AXIS_RANGE)
         elif kind in (pygame.CONTROLLERBUTTONDOWN, pygame.CONTROLLERBUTTONUP):
-            name = _CONTROLLER_BUTTONS.get(event.button, "fire")
-            self._set(event, event.button, {name} if kind == pygame.CONTROLLERBUTTONDOWN else set())
+            names = _CONTROLLER_BUTTONS.get(event.button, {"fire"})
+            self._set(event, event.button, names if kind == pygame.CONTROLLERBUTTONDOWN else set())
         elif getattr(event, "instance_id", None) in self._controllers:
             pass  # the same movement again, as raw joystick data
         elif kind == pygame.JOYAXISMOTION:
@@ -64,7 +85,8 @@ class Gamepads:
             x, y = event.value
             self._set(event, ("hat", event.hat), _leaning(x, *_AXES[0]) | _leaning(-y, *_AXES[1]))
         elif kind in (pygame.JOYBUTTONDOWN, pygame.JOYBUTTONUP):
-            self._set(event, event.button, {"fire"} if kind == pygame.JOYBUTTONDOWN else set())
+            names = _JOYSTICK_BUTTONS.get(event.button, {"fire"})
+            self._set(event, event.button, names if kind == pygame.JOYBUTTONDOWN else set())
 
     def _add(self, index: int) -> None:
         try:
@@ -81,7 +103,9 @@ class Gamepads:
             self._set(event, ("axis", event.axis), _leaning(position, *_AXES[event.axis]))
 
     def _set(self, event: pygame.event.Event, control: Hashable, switches: set[str]) -> None:
-        self._tapped |= switches - self._switches.get((event.instance_id, control), set())
+        new = switches - self._switches.get((event.instance_id, control), set())
+        self._tapped |= new
+        self._presses += [BACK] if BACK in new else sorted(new)
         self._switches[event.instance_id, control] = switches
 
 

@@ -1,23 +1,46 @@
 """Route each of the host's events to a hotkey, a dialog or the emulated machine."""
 
+import math
+import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Protocol
 
 import pygame
 
 import zxplug
+from zxplug_pygame._dialogs.dialog import Dialog
+from zxplug_pygame._dialogs.menu import Menu
+from zxplug_pygame._drawing.notices import MENU_BUTTON
 from zxplug_pygame._drawing.overlays import Overlays
 from zxplug_pygame._input.clipboard import clipboard_text
 from zxplug_pygame._input.controls import Controls
-from zxplug_pygame._input.gamepads import Gamepads
+from zxplug_pygame._input.gamepads import BACK, MENU, Gamepads
 from zxplug_pygame._input.key_events import host_key, hotkey_name, is_paste, with_text
 
 _DIALOG_REPEAT_MS = (350, 40)  # delay and interval
 _DIALOG_KEYS = ("page up", "page down", "home", "end")  # hotkeys elsewhere
+_GAMEPAD_KEYS = {"fire": "return", BACK: "escape"}
+_LEAN_REPEAT_SECONDS = (0.4, 0.08)
+_MENU_SCANCODE = 101  # the PC keyboard's menu key, for which pygame has no name
+_POINTER_SECONDS = 2.5
+_DOUBLE_CLICK_SECONDS, _DOUBLE_CLICK_PIXELS = 0.35, 4
 _ROWS_PER_NOTCH = 3
 _SHIFT_KEYS = (pygame.K_LSHIFT, pygame.K_RSHIFT)
 _CTRL_KEYS = (pygame.K_LCTRL, pygame.K_RCTRL)
 _ALT_GR_KEYS = (pygame.K_RALT, pygame.K_MODE)
+
+
+def _press(dialog: Dialog, key: str, text: str = "") -> None:
+    if key == "escape":
+        dialog.escape()
+    else:
+        dialog.press(key, text)
+
+
+class Commands(Protocol):
+    def open_file(self, path: Path) -> None: ...
+    def toggle_menu(self) -> None: ...
 
 
 class Input:
@@ -27,22 +50,35 @@ class Input:
         controls: Controls,
         gamepads: Gamepads,
         overlays: Overlays,
-        open_file: Callable[[Path], None],
+        commands: Commands,
     ) -> None:
         self._machine = machine
         self._controls = controls
         self._gamepads = gamepads
         self._overlays = overlays
-        self._open_file = open_file
+        self._commands = commands
         self._down: dict[int, int] = {}  # scancode -> key code
         self._releases: dict[int, Callable[[], object]] = {}  # by scancode, for hotkeys that are held
         self._in_dialog = False
+        self._pointer_rests_at = 0.0
+        self._clicked = -math.inf, (0, 0)  # when and where
+        self._lean_repeats_at = math.inf
+
+    @property
+    def pointing(self) -> bool:
+        """Whether the mouse has been used in the last few seconds."""
+        return time.monotonic() < self._pointer_rests_at
 
     def handle(self, events: Iterable[pygame.event.Event]) -> None:
         for event, text in with_text(events):
             with self._overlays.reporting():
                 self._route(event, text)
             self._follow_dialog()
+        self._follow_dialog()
+        if self._in_dialog and time.monotonic() >= self._lean_repeats_at:
+            self._lean_repeats_at = time.monotonic() + _LEAN_REPEAT_SECONDS[1]
+            for direction in self._gamepads.leaning() & {"up", "down"}:
+                self._gamepad_press(direction)
 
     def _route(self, event: pygame.event.Event, text: str) -> None:
         dialog = self._overlays.dialog
@@ -61,15 +97,52 @@ class Input:
             self._controls.release_all()
         elif event.type == pygame.DROPFILE:
             self._overlays.dialog = None
-            self._open_file(Path(event.file))
+            self._commands.open_file(Path(event.file))
         elif event.type == pygame.MOUSEBUTTONDOWN:
-            if dialog is not None and event.button == pygame.BUTTON_LEFT:
-                dialog.click(self._overlays.target_at(event.pos))
+            self._click(event.button, event.pos)
+        elif event.type == pygame.MOUSEMOTION:
+            self._pointer_rests_at = time.monotonic() + _POINTER_SECONDS
+            if math.dist(event.pos, self._clicked[1]) > _DOUBLE_CLICK_PIXELS:
+                self._clicked = -math.inf, event.pos
+            if dialog is not None and any(event.rel):
+                dialog.hover(self._overlays.target_at(event.pos))
         elif event.type == pygame.MOUSEWHEEL:
             if dialog is not None:
                 dialog.scroll(-_ROWS_PER_NOTCH * event.y)
         else:
             self._gamepads.handle(event)
+            for switch in self._gamepads.take_presses():
+                self._lean_repeats_at = time.monotonic() + _LEAN_REPEAT_SECONDS[0]
+                self._gamepad_press(switch)
+
+    def _click(self, button: int, position: tuple[int, int]) -> None:
+        dialog, target = self._overlays.dialog, self._overlays.target_at(position)
+        self._pointer_rests_at = time.monotonic() + _POINTER_SECONDS
+        if button == pygame.BUTTON_RIGHT and dialog is not None:
+            dialog.escape()
+        elif button == pygame.BUTTON_RIGHT or (button == pygame.BUTTON_LEFT and target == MENU_BUTTON):
+            self._commands.toggle_menu()
+        elif button != pygame.BUTTON_LEFT:
+            pass
+        elif dialog is not None and not self._overlays.is_on_dialog(position):
+            dialog.dismiss()
+        elif dialog is not None and isinstance(target, str):
+            _press(dialog, target)
+        elif dialog is not None:
+            # The second half of a double click would land on a row of whatever the first has opened.
+            if time.monotonic() - self._clicked[0] > _DOUBLE_CLICK_SECONDS:
+                self._clicked = time.monotonic(), position
+                dialog.click(target)
+        elif isinstance(target, str):  # a button of the side panel
+            self._machine.ui.press(target)
+
+    def _gamepad_press(self, switch: str) -> None:
+        dialog = self._overlays.dialog
+        if switch == MENU:
+            self._commands.toggle_menu()
+        elif dialog is not None:
+            self._gamepads.forget_buttons()
+            _press(dialog, _GAMEPAD_KEYS.get(switch, switch))
 
     def _key_down(self, event: pygame.event.Event, text: str) -> None:
         repeat = event.scancode in self._down
@@ -77,13 +150,14 @@ class Input:
         self._follow_shifts()
         key = host_key(event, text)
         dialog = self._overlays.dialog
+        if event.scancode == _MENU_SCANCODE and not repeat:
+            self._commands.toggle_menu()
+            return
         hotkey = self._machine.ui.hotkeys.get(hotkey_name(key))
         if dialog is not None and (hotkey is None or key.name in _DIALOG_KEYS):
             self._controls.keys.ignore_text_of(event.scancode)
-            if key.name == "escape":
-                dialog.closed = True
-            else:
-                dialog.press(key.name, text)
+            if not (repeat and key.name in ("return", "escape")):  # or it would answer the next question too
+                _press(dialog, key.name, text)
         elif repeat:
             pass
         elif hotkey is not None:
@@ -91,6 +165,8 @@ class Input:
             if hotkey.release is not None:
                 self._releases[event.scancode] = hotkey.release
             hotkey.action()
+            if isinstance(dialog, Menu):
+                dialog.refresh()
         elif is_paste(event):
             self._paste()
         else:

@@ -1,0 +1,171 @@
+"""What is in the menu."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from pathlib import Path
+from typing import get_args
+
+from zxplug_pygame._commands.choices import machines
+from zxplug_pygame._commands.files import LISTINGS, SNAPSHOTS
+from zxplug_pygame._commands.parts import Parts
+from zxplug_pygame._dialogs.menu import Item, Page
+from zxplug_pygame._settings import Border
+from zxplug_ui import Hotkey, Switch
+
+_SPEEDS = (25, 50, 100, 200, 400, 1000)
+_VOLUMES = range(100, 0, -10)
+_JOYSTICKS = {
+    "kempston": "Kempston",
+    "sinclair": "Sinclair 1 (keys 6 to 0)",
+    "sinclair2": "Sinclair 2 (keys 1 to 5)",
+    "cursor": "Cursor (keys 5 to 8, 0)",
+}
+
+
+def _switch_item(switch: Switch, starts_group: bool = False) -> Item:
+    return Item(switch.description, switch.toggle, switch.key or "", switch.on, starts_group=starts_group)
+
+
+def _submenu(
+    label: str,
+    items: Callable[[], Iterator[Item]],
+    state: str = "",
+    note: str = "",
+    starts_group: bool = False,
+) -> Item:
+    return Item(label, detail=state, page=Page(label, lambda: list(items()), note), starts_group=starts_group)
+
+
+class MainMenu:
+    """Offers only what this machine can do. `keys` and `switches` are the window's own."""
+
+    def __init__(
+        self,
+        parts: Parts,
+        keys: Mapping[str, Hotkey],
+        switches: Mapping[str, Switch],
+        open_file: Callable[[Path], None],
+    ) -> None:
+        self.quitting = False
+        self._parts = parts
+        self._machine = parts.job.machine
+        self._keys = keys
+        self._switches = switches
+        self._open_file = open_file
+
+    def page(self) -> Page:
+        return Page("Menu", lambda: [*self._files(), *self._machine_and_window(), *self._others()])
+
+    def _item(
+        self, name: str, label: str = "", ticked: bool | None = None, starts_group: bool = False
+    ) -> Item:
+        hotkey = self._keys[name]
+        return Item(label or hotkey.description, hotkey.action, hotkey.key, ticked, starts_group=starts_group)
+
+    def _files(self) -> Iterator[Item]:
+        yield self._item("open", "Open a file...")
+        yield _submenu("Recent files", self._recent)
+        yield _submenu("Save", self._saving)
+        for name, label in (("deck", "Tape deck..."), ("cheats", "Cheats...")):
+            if name in self._keys:
+                yield self._item(name, label)
+
+    def _recent(self) -> Iterator[Item]:
+        paths = self._parts.preferences.recent
+        yield from (Item(path.name, partial(self._open_file, path), path.parent.name) for path in paths)
+        if not paths:
+            yield Item("None yet")
+
+    def _saving(self) -> Iterator[Item]:
+        files = self._parts.files
+        if files.can_save(SNAPSHOTS):
+            yield Item("Snapshot as...", files.save_snapshot)
+        if files.can_save(LISTINGS):
+            yield Item("BASIC listing as...", files.save_listing)
+        yield Item("Screenshot as...", files.save_screenshot)
+        yield self._item("screenshot", "Quick screenshot", starts_group=True)
+        if files.can_save(SNAPSHOTS):
+            yield self._item("quick save")
+            yield self._item("quick load")
+
+    def _machine_and_window(self) -> Iterator[Item]:
+        machine, parts = self._machine, self._parts
+        display, transport = parts.display, parts.transport
+        name = machine.description or Path(machine.name).stem
+        note = "Another machine starts empty, so save your work first."
+        yield _submenu("Machine", self._machines, name, note, starts_group=True)
+        if parts.controls.joystick_kinds:
+            kind = _JOYSTICKS.get(parts.controls.joystick_kind or "", "none").partition(" (")[0]
+            yield _submenu("Joystick", self._joysticks, kind, "Choose the same kind in the game's own menu.")
+        back, forward = (self._keys[name].key for name in ("rewinding", "hurrying"))
+        note = f"Hold {back} to rewind, {forward} to fast-forward. There is sound only at 100%."
+        yield _submenu("Speed", self._speeds, "paused" if transport.paused else f"{transport.speed}%", note)
+        yield _submenu(
+            "Size", self._sizes, "full screen" if display.full_screen else f"{display.windowed_scale}x"
+        )
+        if "border" in self._keys:
+            yield _submenu("Border", self._borders, display.border)
+        if transport.speaker is not None:
+            yield _submenu(
+                "Volume", self._volumes, "muted" if transport.muted else f"{transport.speaker.volume}%"
+            )
+
+    def _machines(self) -> Iterator[Item]:
+        for name, description in machines().items():
+            yield Item(
+                description, partial(self._parts.choices.set_machine, name), ticked=name == self._machine.name
+            )
+        yield self._item("reset", starts_group=True)
+
+    def _joysticks(self) -> Iterator[Item]:
+        controls = self._parts.controls
+        for kind in controls.joystick_kinds:
+            action = partial(self._parts.choices.set_joystick, kind)
+            yield Item(_JOYSTICKS[kind], action, ticked=kind == controls.joystick_kind)
+        yield _switch_item(self._switches["arrows"], starts_group=True)
+
+    def _speeds(self) -> Iterator[Item]:
+        transport = self._parts.transport
+        for speed in _SPEEDS:
+            yield Item(
+                f"{speed}%", partial(self._parts.choices.set_speed, speed), ticked=speed == transport.speed
+            )
+        yield self._item("pause", ticked=transport.paused, starts_group=True)
+        yield self._item("step")
+
+    def _sizes(self) -> Iterator[Item]:
+        display = self._parts.display
+        for scale, (width, height) in display.sizes().items():
+            ticked = scale == display.windowed_scale and not display.full_screen
+            label = f"{scale}x  ({width} x {height})"
+            yield Item(label, partial(self._parts.choices.set_scale, scale), ticked=ticked)
+        yield self._item("full screen", ticked=display.full_screen, starts_group=True)
+
+    def _borders(self) -> Iterator[Item]:
+        names, current = get_args(Border), self._parts.display.border
+        following = names[(names.index(current) + 1) % len(names)]
+        for name in names:
+            key = self._keys["border"].key if name == following else ""
+            yield Item(name.capitalize(), partial(self._parts.choices.set_border, name), key, name == current)
+
+    def _volumes(self) -> Iterator[Item]:
+        transport = self._parts.transport
+        current = transport.speaker.volume if transport.speaker else 0
+        keys = {current + 10: self._keys["louder"].key, current - 10: self._keys["quieter"].key}
+        for volume in _VOLUMES:
+            action = partial(self._parts.choices.set_volume, volume)
+            yield Item(f"{volume}%", action, keys.get(volume, ""), volume == current)
+        yield self._item("mute", ticked=transport.muted, starts_group=True)
+
+    def _others(self) -> Iterator[Item]:
+        """Plugins' entries among them."""
+        ui = self._machine.ui
+        switches = [switch for switch in ui.switches if switch is not self._switches.get("arrows")]
+        switches.sort(key=lambda switch: switch not in self._switches.values())
+        yield from (_switch_item(switch, starts_group=not index) for index, switch in enumerate(switches))
+        listed = {hotkey.key for hotkey in self._keys.values()} | {switch.key for switch in ui.switches}
+        for key, hotkey in ui.hotkeys.items():
+            if key not in listed:
+                yield Item(hotkey.description, partial(ui.press, key), key)
+        yield self._item("help", "Help and keyboard...", starts_group=True)
+        yield Item("Quit", partial(setattr, self, "quitting", True))

@@ -1,0 +1,126 @@
+"""A list of things to do or to choose among: the menu, the cheats, and any question with set answers."""
+
+from collections.abc import Callable, Hashable, Sequence
+
+import attrs
+
+from zxplug_pygame._dialogs.list_view import ROW_HEIGHT, ListDialog
+from zxplug_pygame._drawing import canvas
+from zxplug_pygame._drawing.canvas import Layer, Size
+
+_NARROWEST, _WIDEST = 300, 560
+_TEXT_SIZE, _SMALL_SIZE = 11, 9.5
+_LIST_TOP = 36
+_NOTE_LINE = 14
+_TICK = [(0, 0.55), (0.14, 0.4), (0.37, 0.64), (0.86, 0), (1, 0.14), (0.38, 0.98)]
+_CHEVRON = [(0, 0.14), (0.22, 0), (1, 0.5), (0.22, 1), (0, 0.86), (0.56, 0.5)]
+
+
+@attrs.frozen
+class Item:
+    """A row. With neither `action` nor `page` it is only there to be read."""
+
+    label: str
+    action: Callable[[], object] | None = attrs.field(default=None, eq=False)
+    detail: str = ""  # at the right: its hotkey, or how it stands
+    ticked: bool | None = None  # a row with a tick box leaves the menu open, to show what it did
+    page: "Page | None" = attrs.field(default=None, eq=False)
+    starts_group: bool = False
+
+
+@attrs.frozen
+class Page:
+    title: str
+    items: Callable[[], Sequence[Item]]  # asked again after every choice
+    note: str = ""
+
+
+class Menu(ListDialog):
+    def __init__(self, page: Page, declined: Callable[[], object] | None = None) -> None:
+        self._declined = declined
+        self._above: list[tuple[Page, int]] = []
+        self._turn_to(page)
+
+    def _turn_to(self, page: Page, selected: int | None = None) -> None:
+        self.page = page
+        self.items = tuple(page.items())
+        if selected is None:  # a submenu opens at the present choice, so one Enter too many changes nothing
+            selected = next((row for row, item in enumerate(self.items) if item.ticked and self._above), 0)
+        self._show_rows(len(self.items), selected)
+
+    def refresh(self) -> None:
+        """Something that it shows may have changed."""
+        self.items = tuple(self.page.items())
+        if len(self.items) != self._length:
+            self._show_rows(len(self.items), self.selected)
+
+    def activate(self, index: int) -> None:
+        item = self.items[index]
+        if item.page is not None:
+            self._above.append((self.page, index))
+            self._turn_to(item.page)
+        elif item.action is not None:
+            self.closed = item.ticked is None
+            item.action()
+            self.refresh()
+
+    def press(self, key: str, text: str) -> None:
+        if key in ("left", "backspace") and self._above:
+            self.escape()
+        elif key == "space" or (key == "right" and self.items and self.items[self.selected].page):
+            self.click(self.selected)
+        elif key in ("up", "down") and self.items:
+            self._select((self.selected + (1 if key == "down" else -1)) % len(self.items))
+        elif text:
+            order = [*range(self.selected + 1, len(self.items)), *range(len(self.items))]
+            starting = (i for i in order if self.items[i].label.casefold().startswith(text.casefold()))
+            self._select(next(starting, self.selected))
+        else:
+            super().press(key, text)
+
+    def escape(self) -> None:
+        if self._above:
+            self._turn_to(*self._above.pop())
+        else:
+            self.dismiss()
+
+    def dismiss(self) -> None:
+        super().dismiss()
+        if self._declined is not None:
+            self._declined()
+
+    @property
+    def appearance(self) -> Hashable:
+        return self.page.title, self.items, self._place
+
+    def draw(self, window: Size) -> Layer:
+        page_width, page_height = canvas.page_of(window)
+        texts = [f"{item.label[:200]}{item.detail}" for item in self.items[:200]]
+        widest = max(canvas.text_width(window, text, _TEXT_SIZE) for text in (*texts, self.page.title))
+        width = min(page_width - 8, _WIDEST, max(_NARROWEST, widest + 96))
+        note = canvas.wrap(window, self.page.note, _SMALL_SIZE, width - 36, most_lines=3)
+        foot = 10 + _NOTE_LINE * len(note) + 4 * bool(note)
+        height = _LIST_TOP + self._fit(page_height - 8 - _LIST_TOP - foot, len(self.items)) + foot
+        layer = canvas.panel(window, (width, height), self.page.title, back=bool(self._above))
+        for index, y in self._rows(layer, _LIST_TOP, width):
+            _draw_item(layer, self.items[index], y, width)
+        for index, line in enumerate(note):
+            layer.text(18, height - foot + 14 + index * _NOTE_LINE, line, _SMALL_SIZE, canvas.DIM)
+        return layer
+
+
+def _draw_item(layer: Layer, item: Item, y: float, width: float) -> None:
+    if item.starts_group:
+        layer.fill((16, y - ROW_HEIGHT / 2, width - 32, 0.7), canvas.RAISED)
+    if item.ticked is not None:
+        layer.fill((18, y - 6, 12, 12), canvas.RAISED, radius=3)
+    if item.ticked:
+        layer.shape((19.5, y - 4, 9, 8), canvas.GREEN, _TICK)
+    right = width - 20
+    if item.page is not None:
+        layer.shape((right - 5, y - 4, 5, 8), canvas.DIM, _CHEVRON)
+        right -= 12
+    colour = canvas.DIM if item.page else canvas.ACCENT
+    used = layer.text(right, y, item.detail, _SMALL_SIZE, colour, "right", width / 2.5)
+    colour = canvas.TEXT if item.action or item.page else canvas.DIM
+    layer.text(37, y, item.label, _TEXT_SIZE, colour, width=right - used - 45)

@@ -1,0 +1,58 @@
+"""Asking for a byte, in a way that a mouse or a gamepad can answer too."""
+
+from collections.abc import Callable, Hashable
+
+from zxplug_pygame._dialogs.dialog import Dialog
+from zxplug_pygame._drawing import canvas
+from zxplug_pygame._drawing.canvas import Layer, Size
+
+_SIZE = (300, 140)
+_HIGHEST = 255
+_STEPS = {"left": -10, "down": -1, "up": 1, "right": 10}
+_STEP_LEFTS = (16, 62, 198, 244)
+
+
+class BytePrompt(Dialog):
+    """`answer` gets the number, or None if the user backs out."""
+
+    def __init__(self, title: str, value: int, answer: Callable[[int | None], object]) -> None:
+        self._title = title
+        self._digits = str(value)
+        self._untouched = True  # the first digit replaces what is offered
+        self._answer = answer
+
+    @property
+    def _valid(self) -> bool:
+        return bool(self._digits) and int(self._digits) <= _HIGHEST
+
+    def press(self, key: str, text: str) -> None:
+        if key == "return" and self._valid:
+            self.closed = True
+            self._answer(int(self._digits))
+        elif key in _STEPS:
+            self._digits = str(max(0, min(_HIGHEST, int(self._digits or 0) + _STEPS[key])))
+        elif key == "backspace":
+            self._digits, self._untouched = self._digits[:-1], False
+        elif text.isascii() and text.isdigit():
+            self._digits, self._untouched = (text if self._untouched else self._digits + text)[:3], False
+
+    def escape(self) -> None:
+        self.closed = True
+        self._answer(None)
+
+    @property
+    def appearance(self) -> Hashable:
+        return self._digits
+
+    def draw(self, window: Size) -> Layer:
+        layer = canvas.panel(window, _SIZE, self._title)
+        colour = canvas.TEXT if self._valid else canvas.RED
+        layer.text(
+            150, 43, f"Type a value from 0 to {_HIGHEST}", 10, canvas.DIM if self._valid else colour, "centre"
+        )
+        layer.fill((112, 58, 76, 30), canvas.SELECTED, radius=5)
+        layer.text(150, 73, self._digits, 16, colour, "centre")
+        for left, (key, step) in zip(_STEP_LEFTS, _STEPS.items(), strict=True):
+            layer.button((left, 58, 40, 30), f"{step:+}", key)
+        layer.button((100, 100, 100, 28), "OK", "return", usable=self._valid)
+        return layer

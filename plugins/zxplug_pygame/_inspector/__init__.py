@@ -1,0 +1,1 @@
+"""The side panel that shows the ROM at work."""

@@ -1,0 +1,84 @@
+"""A newcomer's first visits, in a real window with real mouse and key events."""
+
+import pytest
+
+from support import needs_compiled, with_code
+from x11_desktop import private_desktop
+
+pytestmark = needs_compiled
+
+
+@pytest.fixture
+def desktop(tmp_path):
+    with private_desktop(tmp_path) as desktop:
+        yield desktop
+
+
+def type_line(desktop, text):
+    desktop.xdotool("type", text)
+    desktop.xdotool("key", "Return")
+
+
+def test_spelling_keywords_out_and_finding_it_remembered(desktop):
+    with desktop.zxplug():
+        desktop.wait_for_message("letter by letter")
+        desktop.menu("Size", "2x")
+        desktop.wait_for(size=[640, 480], ticked=["2x  (640 x 480)"])
+        desktop.click("escape", "Spell keywords out", "escape")
+        type_line(desktop, "input a: print 1/3*pi;a")
+        desktop.wait_until(lambda state: state["lines"][23] == "L")
+        type_line(desktop, "sgn -5")
+        desktop.wait_for_line("1.0471976-1")
+        desktop.menu("Machine", "ZX Spectrum 16K")
+        desktop.wait_for(machine="zx16")
+        desktop.focus()
+        desktop.xdotool("key", "shift+F1", "Up", "Return")
+        assert desktop.process.wait(30) == 0
+    with desktop.zxplug():
+        state = desktop.wait_for(machine="zx16", size=[640, 480])
+        assert not any("letter by letter" in message for message in state["messages"])
+        type_line(desktop, "print 6*7")
+        desktop.wait_for_line("42")
+
+
+def test_acceleration_the_panel_and_saving(desktop):
+    (desktop.folder / "sum.bas").write_text('10 PRINT "on"\n20 LET a=1.5+SQR 2: GO TO 20\n')
+    with desktop.zxplug("sum.bas"):
+        desktop.menu("Watch the ROM", "escape")
+        desktop.wait_until(lambda state: "multiply" in state["routines"][:3] and not state["accelerated"])
+        desktop.wait_until(lambda state: ["1.5", "81 40 00 00 00"] in state["stack"][1])
+        desktop.xdotool("key", "F9")
+        desktop.wait_until(lambda state: state["accelerated"] and "multiply" not in state["routines"][:3])
+        desktop.xdotool("key", "F9")
+        desktop.wait_for(accelerated=False)
+
+        desktop.click("F5")
+        pc = desktop.wait_until(lambda state: state["code"])["pc"]
+        desktop.xdotool("key", "shift+F7")
+        desktop.wait_until(lambda state: state["pc"] != pc and state["code"][0][0] == f"{state['pc']:04X}")
+
+        desktop.menu("Save", "BASIC listing as")
+        desktop.wait_for(dialog="SavePicker")
+        type_line(desktop, "copy")
+        desktop.wait_for_message("Saved")
+        assert "SQR 2" in (desktop.folder / "copy.bas").read_text()
+
+
+def test_cheats_and_a_tapes_choices(desktop):
+    game = with_code("18FE", "zx48")
+    game.memory[0x4000:0x4800] = b"\x55" * 0x800
+    game.save(desktop.folder / "game.z80")
+    (desktop.folder / "game.pok").write_text("NLives\nZ 8 36864 5 0\nNAmmo\nZ 8 36865 256 0\nY\n")
+    select, tone = b"\x28\x0d\x00\x02\x01\x00\x03One\x02\x00\x03Two", b"\x12\x78\x08\xff\xff"
+    (desktop.folder / "levels.tzx").write_bytes(b"ZXTape!\x1a\x01\x14" + select + 2 * tone)
+    with desktop.zxplug("game.z80"):
+        desktop.menu("Cheats", "Lives", "Ammo")
+        desktop.wait_for(dialog="BytePrompt")
+        desktop.xdotool("type", "41")
+        desktop.click("up", "return")
+        desktop.wait_for(bytes=[5, 42], ticked=["Lives", "Ammo"])
+        desktop.click("Lives", "escape")
+        desktop.wait_for(bytes=[0, 42])
+
+        desktop.menu("Tape deck", "i", "levels.tzx")
+        desktop.wait_for(dialog="DeckPanel")
