@@ -1,21 +1,68 @@
 """The tape deck, `machine.tape`, and the files that it plays: TAP, TZX, PZX, CSW and WAV.
 
-A parser turns a file into blocks, and a block spells out its pulses a chunk at a time. The player turns those
-into the level on the EAR socket, bit 6 of port 0xFE, whenever the program reads it. The transport starts and
-stops the tape as loaders come and go, and hooks on the ROM skip most of a standard block and catch SAVE.
+_formats   a parser turns a file into blocks
+_model     a block spells out its pulses a chunk at a time
+_contents  the files on a tape, and the machine that it wants
+_playing   the player gives the level at any time; the transport starts and stops as loaders come and go
+_loaders   bit 6 of port 0xFE, and hooks on the ROM that find a file, skip most of a block and catch SAVE
+_saving    what SAVE made goes to disk, and can be loaded back
+_convert   from one format to another
 """
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import zxplug
 from zxplug_tape import _formats, _settings
+from zxplug_tape._advice import advise, say
+from zxplug_tape._contents.index import TapeFile
+from zxplug_tape._contents.reel import Reel, TapeBlock
 from zxplug_tape._deck import Deck
 from zxplug_tape._model.saving import encode_tap, encode_tzx, file_blocks
-from zxplug_tape._playing.transport import TapeBlock
 
-__all__ = ["Deck", "Plugin", "TapeBlock", "encode_tap", "encode_tzx", "file_blocks"]
+if TYPE_CHECKING:
+    from zxplug_cli import Job
+
+__all__ = [
+    "TAPE_EXTENSIONS",
+    "Deck",
+    "Plugin",
+    "TapeBlock",
+    "TapeFile",
+    "convert_tape",
+    "encode_tap",
+    "encode_tzx",
+    "file_blocks",
+    "tape_files",
+]
+
+TAPE_EXTENSIONS = _formats.EXTENSIONS
+
+
+def convert_tape(file: zxplug.MediaFile, extension: str) -> bytes:
+    """A tape in the format that one of `TAPE_EXTENSIONS` names, with a `FileWarning` for whatever is lost."""
+    from zxplug_tape._convert import convert
+
+    with _naming(file):
+        return convert(file, extension)
+
+
+def tape_files(file: zxplug.MediaFile) -> tuple[TapeFile, ...]:
+    """Each header on a tape with its data, those in recordings too."""
+    from zxplug_tape._convert import files_of
+
+    with _naming(file):
+        return files_of(file)
+
+
+@contextlib.contextmanager
+def _naming(file: zxplug.MediaFile) -> Iterator[None]:
+    try:
+        yield
+    except zxplug.Error as problem:
+        raise zxplug.Error(zxplug.printable(f"{file.name}: {problem}")) from None
 
 
 class Plugin:
@@ -33,11 +80,11 @@ class Plugin:
     def zxplug_formats(self) -> Iterable[zxplug.FileFormat]:
         return list(_formats.formats(self._load, self._save))
 
-    def _load(self, kind: str, file: zxplug.MediaFile, autoload: bool | None) -> None:
-        self._deck._load(file, kind, autoload)
+    def _load(self, reel: Reel, file: zxplug.MediaFile, autoload: bool | None) -> None:
+        self._deck._load(reel, file, autoload)
 
     def _save(self, path: Path) -> bytes:
-        return _formats.ENCODERS[path.suffix.lower()](self._deck._blocks_to_save(path.stem))
+        return _formats.ENCODERS[path.suffix.lower()](self._deck._blocks_to_save(path))
 
     @zxplug.hookimpl
     def zxplug_loading(self) -> bool:
@@ -46,6 +93,16 @@ class Plugin:
     @zxplug.hookimpl
     def zxplug_reset(self) -> None:
         self._deck._transport.reset()
+
+    @zxplug.hookimpl
+    def zxplug_job(self, machine: zxplug.Machine, job: "Job") -> None:
+        if not job.headless:
+            self._deck._keeper.keep_for_user(machine.ui.show if "ui" in machine.devices else say)
+        advise(machine, job, self._deck._transport.reel)
+
+    @zxplug.hookimpl
+    def zxplug_close(self) -> None:
+        self._deck._keeper.close(say)
 
     @zxplug.hookimpl
     def zxplug_snapshot(self) -> Any:

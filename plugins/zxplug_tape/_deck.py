@@ -3,37 +3,47 @@
 import os
 import warnings
 from collections.abc import Callable, Sequence
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any
+
+import attrs
 
 import zxplug
 from zxplug_tape import _formats
-from zxplug_tape._formats.reading import MAX_BLOCK_FILE_BYTES
-from zxplug_tape._loaders.rom import FastLoader, SaveCatcher
-from zxplug_tape._model.blocks import Block, header_of, stretched
-from zxplug_tape._model.route import plan
-from zxplug_tape._model.saving import CODE, PROGRAM, TZX_SIGNATURE
+from zxplug_tape._contents.reel import Reel, TapeBlock
+from zxplug_tape._loaders.finder import find
+from zxplug_tape._loaders.request import Request
+from zxplug_tape._loaders.rom import FastLoader, SaveCatcher, on_request
+from zxplug_tape._model.blocks import header_of, stretched, with_choice
+from zxplug_tape._model.saving import CODE, PROGRAM
 from zxplug_tape._model.signal import TSTATES_PER_SECOND
-from zxplug_tape._playing.transport import Cassette, TapeBlock, Transport
+from zxplug_tape._playing.transport import Transport
+from zxplug_tape._saving.keeper import Keeper
+from zxplug_tape._saving.recording import MAX_BLOCKS, Recording
 from zxplug_tape._settings import Settings
 
-_MAX_RECORDED_BLOCKS = MAX_BLOCK_FILE_BYTES >> 16  # 512, which a file can hold however long they are
 _ROM_LOADER = range(0x0556, 0x0605)
+_48_BASIC_UNLOCKED = 0x10  # for the paging latch
+_TRY_CONVERT = "`zxplug convert` copies a whole tape"
 
 
 class Deck:
     """A cassette recorder. It starts when a loader listens, and stops when the loader has gone."""
 
     def __init__(self, machine: zxplug.Machine, settings: Settings) -> None:
+        if settings.usr0 and "paging" not in machine.devices:
+            raise zxplug.SettingError("usr0", "needs a 128K: use the machine zx128")
         self._machine = machine
         self._settings = settings
-        self._recorded: tuple[bytes, ...] = ()
+        self._recording = Recording()
+        self._keeper = Keeper(settings.record)
         self._transport = Transport(machine, settings.autoplay)
+        self.fast = settings.fast  # while false, the ROM does all of its loading and saving itself
         # Gives the blocks for a tape of this name, to save when SAVE has recorded none.
         self.fallback: Callable[[str], Sequence[bytes]] | None = None
-        SaveCatcher(machine, settings.fast, self._record)
-        if settings.fast:
-            FastLoader(machine, self._transport)
+        SaveCatcher(machine, lambda: self.fast, self._record)
+        FastLoader(machine, self._transport, lambda: self.fast)
+        on_request(machine, self._find)
 
     def insert(self, source: "str | os.PathLike[str] | zxplug.MediaFile") -> None:
         """Change the tape and leave the machine running, as for side B. `machine.load` also starts it."""
@@ -48,6 +58,7 @@ class Deck:
 
     def play(self) -> None:
         """Play until a stop block or the end, or until a loader has come and gone."""
+        self._turn_to_tape()
         self._transport.play()
 
     def stop(self) -> None:
@@ -55,24 +66,51 @@ class Deck:
         self._transport.stop()
 
     def rewind(self) -> None:
+        self._turn_to_tape()
         self._transport.seek(0)
 
     def seek(self, block: int) -> None:
         """Go to the start of a block, numbered from 0 as in `blocks` and `zxplug info`."""
+        self._turn_to_tape()
         if not self.blocks:
             raise zxplug.Error("there is no tape in the deck")
         self._transport.seek(zxplug.require_int("the block number", block, 0, len(self.blocks) - 1))
 
     @property
+    def asks(self) -> bool:
+        """Set by a frontend that shows `choices`: the tape then waits at a menu instead of playing on."""
+        return self._transport.waits_at_menus
+
+    @asks.setter
+    def asks(self, asks: bool) -> None:
+        self._transport.waits_at_menus = bool(asks)
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        """Those of the menu at which the tape is waiting, safe to print; otherwise empty."""
+        menu = self._transport.menu
+        return tuple(map(zxplug.printable, menu.texts)) if menu else ()
+
+    def choose(self, index: int | None) -> None:
+        """Go to one of `choices`, counting from 0; with None, carry on after the menu."""
+        menu = self._transport.menu
+        if menu is None:
+            raise zxplug.Error("the tape is not waiting at a menu")
+        if index is None:
+            self._transport.pass_menu()
+        else:
+            self.seek(menu.operands[zxplug.require_int("the choice", index, 0, len(menu.operands) - 1)])
+
+    @property
     def name(self) -> str:
         """The file's name without its folder, or "" if the deck is empty."""
-        cassette = self._transport.cassette
-        return cassette.name if cassette else ""
+        reel = self._transport.reel
+        return reel.name if reel else ""
 
     @property
     def blocks(self) -> tuple[TapeBlock, ...]:
-        cassette = self._transport.cassette
-        return cassette.contents if cassette else ()
+        reel = self._transport.reel
+        return reel.contents if reel else ()
 
     @property
     def block(self) -> int:
@@ -87,7 +125,7 @@ class Deck:
     @property
     def flat_out(self) -> bool:
         """Whether a frontend should run the machine as fast as it can, to get the loading over."""
-        return self._settings.fast and self._transport.busy
+        return self.fast and self._transport.busy
 
     @property
     def seconds(self) -> float:
@@ -106,62 +144,86 @@ class Deck:
     @property
     def recorded(self) -> tuple[bytes, ...]:
         """Each block that the ROM has saved, with its flag and checksum. A reset keeps them."""
-        return self._recorded
+        return self._recording.blocks
 
     def clear_recorded(self) -> None:
-        self._recorded = ()
+        self._recording = Recording(count=self._recording.count)
 
-    def _load(self, file: zxplug.MediaFile, kind: str, autoload: bool | None) -> None:
-        tape = _formats.parse(kind, file.data)
-        if self._settings.motor_speed != 100:
-            tape = stretched(tape, 100 / self._settings.motor_speed)
-        route = plan(tape.blocks)
-        autoload = self._settings.autoload if autoload is None else autoload
-        kinds = {header.kind for block in tape.blocks if (header := header_of(block.data))}
-        autoload = autoload and not self._carries_on(tape.blocks, kinds)
+    def _load(self, reel: Reel, file: zxplug.MediaFile, autoload: bool | None) -> None:
+        settings = self._settings
+        if settings.motor_speed != 100:
+            reel = Reel.of(stretched(reel.tape, 100 / settings.motor_speed), file.name)
+        if settings.choice is not None:
+            reel = Reel.of(with_choice(reel.tape, settings.choice), file.name)
+        self._turn_to_tape()
+        kinds = reel.index.kinds
+        autoload = (settings.autoload if autoload is None else autoload) and not self._carries_on(reel)
         if autoload:
             self.eject()
-            _ask_for_tape(self._machine, code=CODE in kinds and PROGRAM not in kinds)
-        contents = tuple(
-            TapeBlock(b.description, b.data, b.tstates / TSTATES_PER_SECOND) for b in tape.blocks
-        )
-        self._transport.insert(Cassette(zxplug.printable(PurePath(file.name).name), contents, tape, route))
+            _ask_for_tape(self._machine, code=CODE in kinds and PROGRAM not in kinds, usr0=settings.usr0)
+        self._transport.insert(reel)
         if autoload:
             self._transport.expect_loader()
-        for warning in tape.warnings + route.warnings:
+        for warning in reel.warnings:
             file.warn(warning)
+        if self._machine.name in reel.needs.refused and reel.needs.machine:
+            file.warn(f"needs the machine {reel.needs.machine}, as {reel.needs.reason}")
+        if autoload and reel.index.complete and not any(found.readable for found in reel.index.found):
+            file.warn(
+                "has nothing at the speed of the Spectrum's ROM; it needs another loader or another ROM"
+            )
 
-    def _carries_on(self, blocks: tuple[Block, ...], kinds: set[int]) -> bool:
-        """Whether a tape with files of these kinds is the next side of the one in the deck."""
-        if not self.blocks or PROGRAM in kinds or not any(block.data for block in blocks):
+    def _carries_on(self, reel: Reel) -> bool:
+        """Whether a tape is the next side of the one in the deck."""
+        kinds = reel.index.kinds
+        if not self.blocks or PROGRAM in kinds or not reel.index.found:
             return False
         return not kinds or self._machine.cpu.pc in _ROM_LOADER
 
-    def _record(self, block: bytes) -> None:
-        if len(self._recorded) == _MAX_RECORDED_BLOCKS:
-            warnings.warn(f"the deck keeps only the last {_MAX_RECORDED_BLOCKS} saved blocks", stacklevel=1)
-        self._recorded = (*self._recorded, block)[-_MAX_RECORDED_BLOCKS:]
-        if self._settings.record is not None:
-            _append(self._settings.record, block)
+    def _turn_to_tape(self) -> None:
+        """After a button, a LOAD that names no file means the tape and no longer the last SAVE."""
+        self._transport.end_interlude()
+        self._recording = attrs.evolve(self._recording, fresh=False)
 
-    def _blocks_to_save(self, name: str) -> Sequence[bytes]:
-        blocks = self._recorded or (self.fallback(name) if self.fallback else ())
+    def _find(self, request: Request) -> None:
+        self._recording = find(request, self._transport, self._recording, self._settings.autoplay)
+
+    def _record(self, block: bytes, coming: bytes | None) -> None:
+        if len(self.recorded) == MAX_BLOCKS:
+            warnings.warn(f"the deck keeps only the last {MAX_BLOCKS} saved blocks", stacklevel=1)
+        self._recording = self._recording.adding(block)
+        self._keeper.saved(self._recording, coming)
+
+    def _blocks_to_save(self, path: Path) -> Sequence[bytes]:
+        blocks = self.recorded or (self.fallback(path.stem) if self.fallback else ())
+        reel = self._transport.reel
         if not blocks:
-            raise zxplug.Error("nothing has been saved to tape")
+            raise zxplug.Error("nothing has been saved to tape" + f"; {_TRY_CONVERT}" * (reel is not None))
+        if reel is not None and not self.recorded:
+            on_tape = [found.data for found in reel.index.found]
+            if reel.index.undecoded or list(map(_unnamed, on_tape)) != list(map(_unnamed, blocks)):
+                problem = f"holds only the BASIC program in memory, not all of {reel.name}; {_TRY_CONVERT}"
+                zxplug.MediaFile(os.fspath(path), b"").warn(problem)
         return blocks
 
     def _snapshot(self) -> Any:
-        return self._transport.snapshot(), self._recorded
+        return self._transport.snapshot(), self._recording
 
     def _restore(self, state: Any) -> None:
-        transport, self._recorded = state
+        transport, self._recording = state
         self._transport.restore(transport)
 
 
-def _ask_for_tape(machine: zxplug.Machine, code: bool) -> None:
+def _unnamed(block: bytes) -> object:
+    return header._replace(name=b"") if (header := header_of(block)) else block
+
+
+def _ask_for_tape(machine: zxplug.Machine, code: bool, usr0: bool) -> None:
     machine.reset()
     keyboard = machine.keyboard
-    if "paging" not in machine.devices:
+    if usr0:
+        machine.paging.latch = _48_BASIC_UNLOCKED
+    if usr0 or "paging" not in machine.devices:
         keyboard.queue('LOAD ""CODE\n' if code else 'LOAD ""\n')
     elif code:  # the 128K's tape loader takes only programs
         keyboard.type(" ")  # waits for the menu, and means nothing to it
@@ -169,12 +231,3 @@ def _ask_for_tape(machine: zxplug.Machine, code: bool) -> None:
         keyboard.queue('\nLOAD ""CODE\n')
     else:
         keyboard.queue("\n")  # the menu opens on the tape loader
-
-
-def _append(path: Path, block: bytes) -> None:
-    encode = _formats.ENCODERS[path.suffix.lower()]
-    empty = encode([])
-    old = (zxplug.read_file(path, MAX_BLOCK_FILE_BYTES) if path.exists() else b"") or empty
-    if old.startswith(TZX_SIGNATURE) != empty.startswith(TZX_SIGNATURE):
-        raise zxplug.Error(f"{path}: cannot record on it: it is not the kind of file that its name says")
-    zxplug.write_file(path, old + encode([block])[len(empty) :])

@@ -118,7 +118,7 @@ def merged(stretches):
 def signal(tape):
     """The whole tape as (T-states, level), played through its stops."""
     route = plan(tape.blocks)
-    player = Player(tape.blocks, route, 0, True)
+    player = Player(tape.blocks, route, 0)
     stretches = []
     while not player.at_end:
         player.resume()

@@ -117,7 +117,8 @@ def test_blocks_that_make_no_sound_are_passed_over_by_their_lengths():
     }
     tape = parse_tzx(tzx(*silent, kit.tone(100)))
     assert [block.description for block in tape.blocks[:-1]] == list(silent.values())
-    assert (signal(tape), tape.archive, tape.needs_128k) == ([(100, 0)], (("Price", "£99"),), True)
+    assert (signal(tape), tape.archive) == ([(100, 0)], (("Price", "£99"),))
+    assert tape.hardware == ((0, 3, 1), (0, 1, 3))
 
 
 def test_pzx_blocks_state_their_own_levels():

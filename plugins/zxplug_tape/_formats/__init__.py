@@ -4,14 +4,12 @@ import importlib
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import zxplug
 from zxplug import Fit
+from zxplug_tape._contents.reel import Reel
+from zxplug_tape._model.blocks import Tape
 from zxplug_tape._model.saving import TZX_SIGNATURE, encode_tap, encode_tzx, parity
-
-if TYPE_CHECKING:
-    from zxplug_tape._model.blocks import Tape
 
 CSW_SIGNATURE, PZX_SIGNATURE = b"Compressed Square Wave\x1a", b"PZXT"
 ENCODERS = {".tap": encode_tap, ".tzx": encode_tzx}
@@ -48,57 +46,50 @@ _SNIFFERS: dict[str, Callable[[bytes], Fit]] = {
     "TAP": _sniff_tap,
 }
 NAMES = tuple(_SNIFFERS)
+EXTENSIONS = tuple(f".{name.lower()}" for name in NAMES)
 
 
-def parse(name: str, data: bytes) -> "Tape":
+def identify(file: zxplug.MediaFile) -> str:
+    """The name of a tape's format."""
+    found = zxplug.Formats(formats()).identify(file)
+    if found is None:
+        raise zxplug.Error(f"not a tape ({' '.join(EXTENSIONS)})")
+    return found.name
+
+
+def parse(name: str, data: bytes) -> Tape:
     module = importlib.import_module(f"{__name__}.{name.lower()}")
     tape: Tape = getattr(module, f"parse_{name.lower()}")(data)
     return tape
 
 
-def formats(
-    load: Callable[[str, zxplug.MediaFile, bool | None], None], save: Callable[[Path], bytes]
-) -> Iterator[zxplug.FileFormat]:
-    def load_as(
-        name: str, machine: zxplug.Machine, file: zxplug.MediaFile, autoload: bool | None = None
-    ) -> None:
-        load(name, file, autoload)
+def _read(name: str, file: zxplug.MediaFile) -> Reel:
+    return Reel.of(parse(name, file.data), file.name)
 
-    for name, sniff in _SNIFFERS.items():
-        extension = f".{name.lower()}"
-        yield zxplug.FileFormat(
+
+_READERS = {name: partial(_read, name) for name in NAMES}  # made once, as `MediaFile.parsed` goes by identity
+
+
+def formats(
+    load: Callable[[Reel, zxplug.MediaFile, bool | None], None] | None = None,
+    save: Callable[[Path], bytes] | None = None,
+) -> Iterator[zxplug.FileFormat]:
+    def format_named(name: str, extension: str) -> zxplug.FileFormat:
+        read = _READERS[name]
+
+        def load_into(machine: zxplug.Machine, file: zxplug.MediaFile, autoload: bool | None = None) -> None:
+            if load:
+                load(file.parsed(read), file, autoload)
+
+        return zxplug.FileFormat(
             name=name,
             extensions=(extension,),
-            sniff=sniff,
-            load=partial(load_as, name),
-            save=(lambda machine, path: save(path)) if extension in ENCODERS else None,
-            describe=partial(_describe, name),
-            machine=_machine_for_tzx if name == "TZX" else None,
+            sniff=_SNIFFERS[name],
+            load=load_into,
+            save=(lambda machine, path: save(path)) if save and extension in ENCODERS else None,
+            describe=lambda file: file.parsed(read).describe(file),
+            machine=lambda file: file.parsed(read).needs.machine,
+            settings=lambda file: file.parsed(read).needs.settings,
         )
 
-
-def _machine_for_tzx(file: zxplug.MediaFile) -> str | None:
-    return "zx128" if parse("TZX", file.data).needs_128k else None
-
-
-def _describe(name: str, file: zxplug.MediaFile) -> str:
-    from zxplug_tape._model.route import plan
-    from zxplug_tape._model.signal import TSTATES_PER_SECOND
-
-    def clock(tstates: int) -> str:
-        return "{}:{:02}".format(*divmod(tstates // TSTATES_PER_SECOND, 60))
-
-    tape = parse(name, file.data)
-    route = plan(tape.blocks)
-    for warning in tape.warnings + route.warnings:
-        file.warn(warning)
-    first_played = dict(zip(reversed(route.blocks), reversed(route.starts[:-1]), strict=True))
-    count = len(tape.blocks)
-    lines = [f"{tape.format} tape, {count} block{'s' * (count != 1)}, playing time {clock(route.starts[-1])}"]
-    lines += [zxplug.printable(f"{key}: {value}") for key, value in tape.archive]
-    if tape.needs_128k:
-        lines.append("Machine: 128K")
-    for number, block in enumerate(tape.blocks):
-        start = clock(first_played[number]) if number in first_played else ""
-        lines.append(f"{number:4} {start:>6}  {block.description}")
-    return "\n".join(lines)
+    return map(format_named, NAMES, EXTENSIONS)

@@ -10,7 +10,7 @@ from zxplug_tape._model.signal import TSTATES_PER_SECOND, Recording, level_due
 
 MIN_RATE, MAX_RATE = 1000, TSTATES_PER_SECOND
 
-_RUN_LENGTHS, _DEFLATED = 1, 2
+_RUN_LENGTHS, DEFLATED = 1, 2
 _STARTS_HIGH = 0x01
 _MAX_LONG_RUN_ZEROS = 4_000_000  # long pulses are the gaps, so they are few; and each is slow to decode
 
@@ -41,7 +41,7 @@ def unpack_runs(compression: int, data: bytes, room: int) -> tuple[bytes, bool]:
     """The run lengths, of at most `room` bytes, and whether they came to a proper end."""
     if compression == _RUN_LENGTHS:
         return data, True
-    if compression != _DEFLATED:
+    if compression != DEFLATED:
         raise Error(f"has the unknown CSW compression type {compression}")
     inflater = zlib.decompressobj()
     try:

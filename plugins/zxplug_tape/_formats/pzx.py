@@ -3,10 +3,12 @@
 import itertools
 from collections.abc import Iterator
 
+import attrs
+
 from zxplug import Error
 from zxplug_tape._formats import PZX_SIGNATURE
 from zxplug_tape._formats.reading import MAX_SEGMENTS, Cursor, CutShort, gather, require_size
-from zxplug_tape._model.blocks import ONE, ZERO, Block, Control, Tape, describe_data
+from zxplug_tape._model.blocks import ONE, ZERO, Block, Control, Tape, describe_data, remark
 from zxplug_tape._model.signal import (
     CHUNK,
     HIGH,
@@ -20,10 +22,10 @@ from zxplug_tape._model.signal import (
     spell,
 )
 
-_TOP_OF_16, _TOP_OF_32 = 1 << 15, 1 << 31
+TOP_OF_16, TOP_OF_32 = 1 << 15, 1 << 31
 _SHORTEST_TONE = 8  # fewer repeats are cheaper spelled out
-_ONLY_48K = 1
-_MAX_PULSE_BYTES = 8 << 20  # these pulses are all spelled out at once
+ONLY_48K = 1
+MAX_PULSE_BYTES = 8 << 20  # these pulses are all spelled out at once
 
 
 def parse_pzx(data: bytes) -> Tape:
@@ -31,8 +33,9 @@ def parse_pzx(data: bytes) -> Tape:
     if not data.startswith(PZX_SIGNATURE):
         raise Error("is not a PZX file: it does not start with 'PZXT'")
     archive: list[tuple[str, str]] = []
-    blocks, warnings = gather(_blocks(Cursor(data), archive))
-    return Tape("PZX", blocks, tuple(archive), warnings)
+    cursor = Cursor(data)
+    tape = gather("PZX", _blocks(cursor, archive), cursor)
+    return attrs.evolve(tape, archive=tuple(archive))
 
 
 def _blocks(cursor: Cursor, archive: list[tuple[str, str]]) -> Iterator[Block]:
@@ -50,22 +53,22 @@ def _blocks(cursor: Cursor, archive: list[tuple[str, str]]) -> Iterator[Block]:
                 yield Block("Start of a PZX file")
             case b"PULS":
                 pulse_bytes += size
-                if pulse_bytes > _MAX_PULSE_BYTES:
-                    raise Error(f"passes the limit of {_MAX_PULSE_BYTES >> 20} MB of separate pulses")
+                if pulse_bytes > MAX_PULSE_BYTES:
+                    raise Error(f"passes the limit of {MAX_PULSE_BYTES >> 20} MB of separate pulses")
                 yield _pulses(body)
             case b"DATA":
                 yield _data(body)
             case b"PAUS":
-                high, tstates = divmod(body.number(4), _TOP_OF_32)
+                high, tstates = divmod(body.number(4), TOP_OF_32)
                 yield Block("Pause", (Silence(spell([tstates], HIGH if high else LOW)),))
             case b"BRWS":
-                yield Block(f"Text: {body.rest().decode(errors='replace')}")
-            case b"STOP" if body.number(2) == _ONLY_48K:
+                yield remark("Text", body.rest().decode(errors="replace"))
+            case b"STOP" if body.number(2) == ONLY_48K:
                 yield Block("Stop the tape on a 48K", control=Control.STOP_48K)
             case b"STOP":
                 yield Block("Stop the tape", control=Control.STOP)
             case _:
-                yield Block(f"Unknown block {tag.decode('latin-1')}: {size} bytes, skipped")
+                yield Block(f"Unknown block {tag.decode('latin-1')}: {size} bytes, skipped", foreign=True)
 
 
 def _header(body: Cursor) -> list[tuple[str, str]]:
@@ -79,10 +82,10 @@ def _header(body: Cursor) -> list[tuple[str, str]]:
 def _runs(words: Iterator[int]) -> Iterator[tuple[int, int]]:
     """Each pulse length with its repeat count."""
     for word in words:
-        count, length = (word - _TOP_OF_16, next(words, None)) if word > _TOP_OF_16 else (1, word)
-        if length is not None and length >= _TOP_OF_16:
+        count, length = (word - TOP_OF_16, next(words, None)) if word > TOP_OF_16 else (1, word)
+        if length is not None and length >= TOP_OF_16:
             low = next(words, None)
-            length = None if low is None else (length - _TOP_OF_16) << 16 | low
+            length = None if low is None else (length - TOP_OF_16) << 16 | low
         if length is None:
             raise CutShort
         yield length, count if length else count % 2
@@ -107,7 +110,7 @@ def _pulses(body: Cursor) -> Block:
 
 
 def _data(body: Cursor, whole: bool = True) -> Block:
-    high, count = divmod(body.number(4), _TOP_OF_32)
+    high, count = divmod(body.number(4), TOP_OF_32)
     tail, *pulses_per_bit = body.unpack("HBB")
     alphabet = tuple(spell(body.unpack(f"{pulses}H")) for pulses in pulses_per_bit)
     if not whole:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from zxplug import Error
-from zxplug_tape._model.blocks import Block
+from zxplug_tape._model.blocks import Block, Tape
 
 MAX_BLOCK_FILE_BYTES = 32 << 20  # TAP, TZX, PZX and CSW; also the pulses of a file once decompressed
 MAX_BLOCKS = 50_000
@@ -58,14 +58,20 @@ def require_size(data: bytes) -> None:
         raise Error(f"larger than the limit of {MAX_BLOCK_FILE_BYTES >> 20} MB for a tape")
 
 
-def gather(source: Iterator[Block]) -> tuple[tuple[Block, ...], tuple[str, ...]]:
-    """The blocks and warnings of a file, which may break off once it has given us something to play."""
+def is_padding(tail: bytes) -> bool:
+    """Whether this is what disks, modems and editors add to the end of a file."""
+    return not tail.strip(b"\0\x1a\r\n ") or not tail.strip(b"\xff") or not tail.strip(b"\xe5")
+
+
+def gather(name: str, source: Iterator[Block], cursor: Cursor) -> Tape:
+    """What `source` reads from `cursor`. The file may break off once there is something to play."""
     blocks: list[Block] = []
     warnings: tuple[str, ...] = ()
-    segments = 0
+    segments, whole_bytes, salvaged = 0, cursor.offset, False
     try:
         for block in source:
             blocks.append(block)
+            whole_bytes = cursor.offset
             segments += len(block.segments)
             if len(blocks) > MAX_BLOCKS or segments > MAX_SEGMENTS:
                 break
@@ -73,7 +79,9 @@ def gather(source: Iterator[Block]) -> tuple[tuple[Block, ...], tuple[str, ...]]
         problem = f"block {len(blocks)} {error}"
         if not isinstance(error, CutShort) or not any(block.tstates for block in blocks):
             raise Error(problem) from None
-        if error.salvage:
+        cursor.offset = whole_bytes
+        if error.salvage and not is_padding(cursor.rest()):
+            salvaged = True
             blocks.append(error.salvage)
             warnings = (f"{problem}; playing what there is of it",)
         else:
@@ -84,4 +92,4 @@ def gather(source: Iterator[Block]) -> tuple[tuple[Block, ...], tuple[str, ...]]
         raise Error(f"has more than the limit of {MAX_SEGMENTS:,} separate tones")
     if not any(block.tstates for block in blocks):
         raise Error("has nothing on it to play")
-    return tuple(blocks), warnings
+    return Tape(name, tuple(blocks), warnings=warnings, whole_bytes=whole_bytes, salvaged=salvaged)

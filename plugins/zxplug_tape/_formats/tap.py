@@ -14,15 +14,14 @@ def parse_tap(data: bytes) -> Tape:
     require_size(data)
     if not data[:512].translate(None, _TEXT_BYTES) and data[2:3] != b"\xff":
         raise Error("is text, not a TAP file")
-    blocks, warnings = gather(_blocks(data))
-    if warnings and all(parity(block.data) for block in blocks):
-        raise Error("is not a TAP file: its lengths and checksums are all wrong")
-    return Tape("TAP", blocks, warnings=warnings)
-
-
-def _blocks(data: bytes) -> Iterator[Block]:
     cursor = Cursor(data)
-    padding_from = len(data.rstrip(b"\0"))
+    tape = gather("TAP", _blocks(cursor, len(data.rstrip(b"\0"))), cursor)
+    if tape.warnings and all(parity(block.data) for block in tape.blocks):
+        raise Error("is not a TAP file: its lengths and checksums are all wrong")
+    return tape
+
+
+def _blocks(cursor: Cursor, padding_from: int) -> Iterator[Block]:
     while cursor.left:
         if cursor.offset >= padding_from:
             raise CutShort

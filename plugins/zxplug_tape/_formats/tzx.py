@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
+import attrs
+
 from zxplug import Error
 from zxplug_tape._formats.csw import recording, unpack_runs
 from zxplug_tape._formats.reading import (
@@ -12,7 +14,7 @@ from zxplug_tape._formats.reading import (
     gather,
     require_size,
 )
-from zxplug_tape._model.blocks import Block, Control, Tape, describe_data, standard_block
+from zxplug_tape._model.blocks import Block, Control, Tape, describe_data, remark, standard_block
 from zxplug_tape._model.saving import TZX_SIGNATURE
 from zxplug_tape._model.signal import (
     EDGE,
@@ -31,12 +33,10 @@ from zxplug_tape._model.signal import (
     spell,
 )
 
-_ARCHIVE_FIELDS = dict(
+ARCHIVE_FIELDS = dict(
     enumerate(["Title", "Publisher", "Author", "Year", "Language", "Type", "Price", "Protection", "Origin"])
 )
-_COMPUTER = 0  # a type of hardware, with these among its models
-_MODELS_48K, _MODELS_128K = {1, 2}, {3, 4}
-_DOES_NOT_RUN = 3
+_MAX_HARDWARE = 1000  # several times all that the specification lists
 _MAX_WIDE_SYMBOLS = 4_000_000  # symbols of several bits must be counted one by one to time the tape
 
 
@@ -48,8 +48,8 @@ def parse_tzx(data: bytes) -> Tape:
     major, minor = parser.cursor.unpack("BB")
     if major != 1:
         raise Error(f"is TZX version {major}.{minor:02}; version 1 is supported")
-    blocks, warnings = gather(parser.blocks())
-    return Tape(f"TZX {major}.{minor:02}", blocks, tuple(parser.archive), warnings, parser.needs_128k)
+    tape = gather(f"TZX {major}.{minor:02}", parser.blocks(), parser.cursor)
+    return attrs.evolve(tape, archive=tuple(parser.archive), hardware=tuple(parser.hardware_list))
 
 
 def _text(data: bytes) -> str:
@@ -79,7 +79,7 @@ class _Parser:
     def __init__(self, cursor: Cursor) -> None:
         self.cursor = cursor
         self.archive: list[tuple[str, str]] = []
-        self.needs_128k = False
+        self.hardware_list: dict[tuple[int, int, int], None] = {}  # a set that keeps its order
         self._number = 0
         self._room_to_inflate = MAX_BLOCK_FILE_BYTES
         self._wide_symbols = 0
@@ -90,7 +90,9 @@ class _Parser:
             if kind in _READERS:
                 yield _READERS[kind](self)
             elif kind:  # every block added since version 1.10 opens with its length
-                yield Block(f"Unknown block 0x{kind:02X}: {len(self.cursor.counted(4))} bytes, skipped")
+                yield Block(
+                    f"Unknown block 0x{kind:02X}: {len(self.cursor.counted(4))} bytes, skipped", foreign=True
+                )
             else:  # padding
                 raise CutShort
             self._number += 1
@@ -212,34 +214,39 @@ class _Parser:
     def select(self) -> Block:
         body = Cursor(self.cursor.counted(2))
         choices = [(body.unpack("h")[0], _text(body.counted(1))) for _ in range(body.number(1))]
-        return Block("Select: " + "; ".join(f"{text} at block {self._number + to}" for to, text in choices))
+        return Block(
+            "Select: " + "; ".join(f"{text} at block {self._number + to}" for to, text in choices),
+            control=Control.SELECT if choices else None,
+            operands=tuple(self._number + to for to, _ in choices),
+            texts=tuple(text for _, text in choices),
+        )
 
     def message(self) -> Block:
         self.cursor.take(1)  # seconds to show it for
-        return Block(f"Message: {_text(self.cursor.counted(1))}")
+        return remark("Message", _text(self.cursor.counted(1)))
 
     def archive_info(self) -> Block:
         body = Cursor(self.cursor.counted(2))
         for _ in range(body.number(1) if body.left else 0):
             if body.left >= 2:  # editors have miscounted these texts, which is no reason to refuse a tape
                 field, length = body.unpack("BB")
-                self.archive.append((_ARCHIVE_FIELDS.get(field, "Comment"), _text(body.take_up_to(length))))
+                self.archive.append((ARCHIVE_FIELDS.get(field, "Comment"), _text(body.take_up_to(length))))
         return Block("Archive information")
 
     def hardware(self) -> Block:
-        entries = [self.cursor.unpack("BBB") for _ in range(self.cursor.number(1))]
-        runs_on = {model for kind, model, how in entries if kind == _COMPUTER and how != _DOES_NOT_RUN}
-        self.needs_128k = bool(runs_on & _MODELS_128K) and not runs_on & _MODELS_48K
+        entries = self.cursor.take(3 * self.cursor.number(1))
+        if len(self.hardware_list) < _MAX_HARDWARE:
+            self.hardware_list |= dict.fromkeys(zip(entries[::3], entries[1::3], entries[2::3], strict=True))
         return Block("Hardware information")
 
     def custom_info(self) -> Block:
         name = _text(self.cursor.take(16))
-        return Block(f"Custom information: {name}, {len(self.cursor.counted(4))} bytes")
+        return Block(f"Custom information: {name}, {len(self.cursor.counted(4))} bytes", foreign=True)
 
     def skip(self, description: str, fixed: int, length_size: int = 0) -> Block:
         self.cursor.take(fixed)
         self.cursor.counted(length_size)
-        return Block(description)
+        return Block(description, foreign=description.endswith("skipped"))
 
 
 _READERS: dict[int, Callable[[_Parser], Block]] = {
@@ -252,7 +259,7 @@ _READERS: dict[int, Callable[[_Parser], Block]] = {
     0x18: _Parser.csw_recording,
     0x19: _Parser.generalized,
     0x20: _Parser.pause_or_stop,
-    0x21: lambda parser: Block(f"Group: {_text(parser.cursor.counted(1))}"),
+    0x21: lambda parser: remark("Group", _text(parser.cursor.counted(1))),
     0x22: lambda _: Block("End of group"),
     0x23: _Parser.jump,
     0x24: _Parser.loop,
@@ -262,7 +269,7 @@ _READERS: dict[int, Callable[[_Parser], Block]] = {
     0x28: _Parser.select,
     0x2A: _Parser.stop_48k,
     0x2B: _Parser.set_level,
-    0x30: lambda parser: Block(f"Text: {_text(parser.cursor.counted(1))}"),
+    0x30: lambda parser: remark("Text", _text(parser.cursor.counted(1))),
     0x31: _Parser.message,
     0x32: _Parser.archive_info,
     0x33: _Parser.hardware,

@@ -28,6 +28,7 @@ _MAX_RIFF_CHUNKS = 1000
 _BASELINE_SECONDS = 0.004  # an average over several of the longest waves follows offset and mains hum
 _GAP_SECONDS = 0.008
 _HYSTERESIS = 0.25  # of the signal's size
+_INSET = 0.3  # of the way from a trough to a crest, and back: the centre lies between these
 _DEEPEST_FADE = 0.1  # of its usual size; anything quieter is a gap
 _PROBES, _PROBE_SAMPLES = 400, 2048
 _BATCH_SAMPLES = 1 << 18
@@ -101,12 +102,37 @@ def _channels(data: bytes, offset: int, size: int, layout: _Format) -> Iterator[
 def _swing(channel: _Samples, start: int, count: int, reach: int) -> NDArray[np.float64]:
     """How far samples lie from the average of their neighbours within `reach`."""
     end = min(start + count, len(channel))
+    margin = 4 * reach
     with np.errstate(invalid="ignore"):
-        samples = channel[max(0, start - reach) : end + reach].astype(np.float64)
+        samples = channel[max(0, start - margin) : end + margin].astype(np.float64)
     if channel.dtype.kind == "f":
         samples = np.nan_to_num(samples).clip(-1e6, 1e6)
-    samples = np.pad(samples, (max(0, reach - start), max(0, end + reach - len(channel))), "reflect")
-    return samples[reach:-reach] - _moving_average(samples, reach)
+    samples = np.pad(samples, (max(0, margin - start), max(0, end + margin - len(channel))), "reflect")
+    average = _moving_average(samples[margin - reach : reach - margin], reach)
+    # A gap that rests far from the signal's centre drags the average away from the pulses beside it. The
+    # lines through their crests and troughs follow such a step exactly, so the average is kept between those.
+    rough = samples.astype(np.float32)
+    crests, troughs = _envelope(rough, margin)
+    near = _envelope(rough[margin - reach : reach - margin], reach)  # too short a span for hum to count
+    inset = (near[0] - near[1]) * _INSET
+    swing: NDArray[np.float64] = rough[margin:-margin] - average.clip(troughs + inset, crests - inset)
+    return swing
+
+
+def _envelope(samples: NDArray[np.float32], span: int) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """The samples with every dip narrower than `span` filled, and with every such peak cut off."""
+    highest, lowest = _moving(np.maximum, samples, span), _moving(np.minimum, samples, span)
+    return _moving(np.minimum, highest, span), _moving(np.maximum, lowest, span)
+
+
+def _moving(extreme: np.ufunc, samples: NDArray[np.float32], span: int) -> NDArray[np.float32]:
+    """The extreme of each sample and the `span` after it, so shorter than `samples` by `span`."""
+    covered = 0
+    while covered < span:
+        step = min(covered + 1, span - covered)
+        samples = extreme(samples[:-step], samples[step:])
+        covered += step
+    return samples
 
 
 def _moving_average(samples: NDArray[np.float64], reach: int) -> NDArray[np.float64]:
@@ -165,7 +191,7 @@ def _square_up(channel: _Samples, rate: int, reach: int, usual: float) -> tuple[
         gaps = np.diff(loud) > rate * _GAP_SECONDS
         edges = np.concatenate((loud[:-1][gaps] + 1, loud[1:][changes != gaps]))
         edges.sort()
-        runs += _encode_runs(np.diff(edges, prepend=last_edge))
+        runs += encode_runs(np.diff(edges, prepend=last_edge))
         if len(runs) > MAX_BLOCK_FILE_BYTES:
             raise Error(f"has more than the limit of {MAX_BLOCK_FILE_BYTES:,} pulses")
         last_edge = int(edges[-1]) if len(edges) else last_edge
@@ -173,10 +199,10 @@ def _square_up(channel: _Samples, rate: int, reach: int, usual: float) -> tuple[
     if not runs:
         raise Error("is silent")
     end = int(last_loud[0]) + 1
-    return bytes(runs + _encode_runs(np.array([end - last_edge, len(channel) - end]))), starts_high
+    return bytes(runs + encode_runs(np.array([end - last_edge, len(channel) - end]))), starts_high
 
 
-def _encode_runs(lengths: NDArray[np.intp]) -> bytes:
+def encode_runs(lengths: NDArray[np.intp]) -> bytes:
     lengths = lengths[lengths > 0]
     is_long = lengths > 0xFF
     long_runs = lengths[is_long].astype("<u4").view(np.uint8)

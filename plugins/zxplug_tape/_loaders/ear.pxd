@@ -7,12 +7,13 @@ from zxplug_tape._loaders.skipper cimport LoopSkipper
 from zxplug_z80.core cimport Core
 
 cdef int _HIGH, _LOW, _LONGEST_WAIT, _STREAK
+cdef int _ROM_END, _IN_FUNCTION, _KEY_LINE, _IN_KEYBOARD
 
 @cython.final
 cdef class Ear:
     cdef public Player player
     cdef public long long origin
-    cdef public bint heard, wants_keys
+    cdef public bint heard, wants_keys, keys_read
     cdef Bus _bus
     cdef Core _cpu
     cdef object _wanted
@@ -24,4 +25,6 @@ cdef class Ear:
     cpdef object read(self, int port)
     @cython.locals(step=int)
     cdef bint _is_loader(self, long long now) noexcept
+    @cython.locals(address=int, stack=int)
+    cdef inline bint _is_programs_own(self) noexcept
     cdef inline void _note_read(self) noexcept

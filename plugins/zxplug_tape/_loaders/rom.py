@@ -4,17 +4,22 @@ The ROM itself still reads the sync pulses, the flag and the last byte from real
 byte. Whatever goes wrong with a block, it is therefore the ROM that finds out and sets the registers.
 """
 
+import struct
 import zlib
 from collections.abc import Callable
+from functools import partial
 
 import zxplug
-from zxplug_tape._model.blocks import is_rom_leader, rom_bit_lengths
-from zxplug_tape._model.saving import parity, saved_block
+from zxplug_tape._loaders.request import Request
+from zxplug_tape._model.blocks import header_of, is_rom_leader, rom_bit_lengths
+from zxplug_tape._model.saving import DATA_FLAG, parity, saved_block
 from zxplug_tape._model.signal import CHUNK, Silence, Symbols, Tone
 from zxplug_tape._playing.player import Player
 from zxplug_tape._playing.transport import Transport
 
 _SA_FLAG, _SA_LOOP = 0x04D0, 0x04FE
+_SA_CONTROL = range(0x0970, 0x09A1)  # BASIC's SAVE: the header, a second's wait, and the data
+_LD_BEGIN = 0x0562  # past the part of LD-BYTES that some callers do for themselves
 _LD_START, _LD_FIRST_EDGE, _LD_SYNC, _LD_LOOP, _LD_ANY_MORE = 0x056C, 0x0571, 0x058F, 0x05A9, 0x05DB
 # The code that each hook stands in for, and its CRC-32. A ROM with other code there gets real edges.
 _SAVER = slice(0x04D0, 0x053F), 0xD748E099
@@ -27,21 +32,33 @@ _MIC_OFF_YELLOW = 0x0E
 _LONGEST_BLOCK = 0xFEFF  # the saver takes D = 0xFF for the end
 
 
-def _banks_with(machine: zxplug.Machine, code: tuple[slice, int]) -> list[zxplug.Bank]:
+def _hook(
+    machine: zxplug.Machine, code: tuple[slice, int], address: int, handler: Callable[[], None]
+) -> None:
     place, crc = code
-    banks = machine.bus.banks.values()
-    return [bank for bank in banks if not bank.writable and zlib.crc32(bank.data[place]) == crc]
+
+    def if_still_there(bank: zxplug.Bank) -> None:
+        if zlib.crc32(bank.data[place]) == crc:  # a snapshot may have brought a ROM of its own
+            handler()
+
+    for bank in machine.bus.banks.values():
+        if not bank.writable and zlib.crc32(bank.data[place]) == crc:
+            machine.bus.on_execute(address, partial(if_still_there, bank), bank=bank)
+
+
+def on_request(machine: zxplug.Machine, handler: Callable[[Request], None]) -> None:
+    _hook(machine, _LOADER, _LD_BEGIN, lambda: handler(Request.of(machine)))
 
 
 class FastLoader:
-    def __init__(self, machine: zxplug.Machine, transport: Transport) -> None:
+    def __init__(self, machine: zxplug.Machine, transport: Transport, fast: Callable[[], bool]) -> None:
         self._bus = machine.bus
         self._cpu = machine.cpu
         self._transport = transport
-        for bank in _banks_with(machine, _LOADER):
-            machine.bus.on_execute(_LD_START, self._skip_to_sync, bank=bank)
-            machine.bus.on_execute(_LD_FIRST_EDGE, self._skip_to_sync, bank=bank)
-            machine.bus.on_execute(_LD_LOOP, self._skip_to_last_byte, bank=bank)
+        self._fast = fast
+        _hook(machine, _LOADER, _LD_START, self._skip_to_sync)
+        _hook(machine, _LOADER, _LD_FIRST_EDGE, self._skip_to_sync)
+        _hook(machine, _LOADER, _LD_LOOP, self._skip_to_last_byte)
 
     def _moving_player(self) -> Player | None:
         player = self._transport.player
@@ -50,7 +67,7 @@ class FastLoader:
     def _skip_to_sync(self) -> None:
         """The ROM is waiting for a leader."""
         transport = self._transport
-        if transport.cassette is None:
+        if transport.reel is None or not self._fast():
             return
         transport.request()
         # The tail of an unwanted block, then its pause, then the leader; anything longer takes another visit.
@@ -73,7 +90,7 @@ class FastLoader:
     def _skip_to_last_byte(self) -> None:
         """The ROM has a byte in L, and the parity so far in H, and wants DE more."""
         cpu = self._cpu
-        player = self._moving_player()
+        player = self._moving_player() if self._fast() else None
         if player is None or not cpu.af_alt & _ZERO:  # that byte is the flag
             return
         segment = player.segment
@@ -102,25 +119,35 @@ class FastLoader:
 
 
 class SaveCatcher:
-    def __init__(self, machine: zxplug.Machine, fast: bool, record: Callable[[bytes], None]) -> None:
+    def __init__(
+        self, machine: zxplug.Machine, fast: Callable[[], bool], record: Callable[[bytes, bytes | None], None]
+    ) -> None:
         self._bus = machine.bus
         self._cpu = machine.cpu
         self._fast = fast
         self._record = record
-        for bank in _banks_with(machine, _SAVER):
-            machine.bus.on_execute(_SA_FLAG, self._save, bank=bank)
+        _hook(machine, _SAVER, _SA_FLAG, self._save)
 
     def _save(self) -> None:
         """The ROM is about to send the flag in A, and DE bytes from IX."""
         cpu = self._cpu
         if cpu.de > _LONGEST_BLOCK:
-            self._record(bytes([cpu.a]))
+            self._record(bytes([cpu.a]), None)
             return
         block = saved_block(cpu.a, self._bus.peek_range(cpu.ix, cpu.de))
-        self._record(block)
-        if self._fast:
+        coming = self._data_after(block)
+        if self._fast():
             cpu.iff1 = cpu.iff2 = False
             cpu.ix = cpu.ix + cpu.de & 0xFFFF
             cpu.de, cpu.h, cpu.c, cpu.af_alt = 0, block[-1], _MIC_OFF_YELLOW, _AF_AFTER_SYNC
             cpu.b = 1  # no delay before the first pulse
             cpu.pc = _SA_LOOP
+        self._record(block, coming)  # last, so that a full disk changes nothing in the machine
+
+    def _data_after(self, block: bytes) -> bytes | None:
+        """The block that will follow this one, if it is a header that BASIC is saving."""
+        _, caller, header_address, start = struct.unpack("<4H", self._bus.peek_range(self._cpu.sp, 8))
+        header = header_of(block)
+        if header is None or caller not in _SA_CONTROL or header_address != self._cpu.ix:
+            return None
+        return saved_block(DATA_FLAG, self._bus.peek_range(start, min(header.length, _LONGEST_BLOCK)))

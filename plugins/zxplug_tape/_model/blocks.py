@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import attrs
 
-from zxplug import printable
+from zxplug import Error, printable
 from zxplug_tape._model.saving import CODE, HEADER_FIELDS, HEADER_FLAG, NO_LINE, PROGRAM, parity
 from zxplug_tape._model.signal import Pulses, Segment, Symbols, Tone, bits, pause, spell
 
@@ -17,6 +17,8 @@ HEADER_PILOT_PULSES, DATA_PILOT_PULSES = 8063, 3223
 _READABLE_PILOTS, _READABLE_ZEROS, _READABLE_ONES = range(1850, 3000), range(700, 1050), range(1450, 2200)
 _LEAST_PILOT = 2200
 
+HEADER_BYTES = HEADER_FIELDS.size + 2  # with the flag and checksum
+_MOST_SPARE_BYTES = 64  # any longer, and it is data that happens to open as a header does
 _KINDS = ("Program", "Number array", "Character array", "Bytes")
 _SPECTRUM_SIGNS = str.maketrans("^`\x7f", "↑£©")
 
@@ -31,6 +33,7 @@ class Control(enum.Enum):
     LOOP_END = enum.auto()
     CALL = enum.auto()
     RETURN = enum.auto()
+    SELECT = enum.auto()
 
 
 @attrs.frozen
@@ -42,6 +45,8 @@ class Block:
     data: bytes = attrs.field(default=b"", repr=False)
     control: Control | None = attrs.field(default=None, repr=False)
     operands: tuple[int, ...] = attrs.field(default=(), repr=False)
+    texts: tuple[str, ...] = attrs.field(default=(), repr=False)  # a remark, or a name for each choice
+    foreign: bool = attrs.field(default=False, repr=False)  # it has content that we pass over
     tstates: int = attrs.field(init=False)
 
     @tstates.default
@@ -55,7 +60,9 @@ class Tape:
     blocks: tuple[Block, ...]
     archive: tuple[tuple[str, str], ...] = ()  # ("Title", "Xevious") and the like
     warnings: tuple[str, ...] = ()
-    needs_128k: bool = False
+    hardware: tuple[tuple[int, int, int], ...] = ()  # from TZX: a type, a model, and how the tape fares on it
+    whole_bytes: int = 0  # of the file, up to the end of the last block that is all there
+    salvaged: bool = False  # the last block is what remains of one that was cut short
 
 
 def stretched(tape: Tape, factor: float) -> Tape:
@@ -67,6 +74,21 @@ def stretched(tape: Tape, factor: float) -> Tape:
     return attrs.evolve(tape, blocks=tuple(blocks))
 
 
+def with_choice(tape: Tape, choice: int) -> Tape:
+    """The tape with a jump in place of each menu, to its choice of this number."""
+
+    def answered(block: Block) -> Block:
+        if block.control is not Control.SELECT:
+            return block
+        if choice > len(block.operands):
+            raise Error(
+                f"tape.choice is {choice}, but its menu has {len(block.operands)}: {'; '.join(block.texts)}"
+            )
+        return attrs.evolve(block, control=Control.JUMP, operands=block.operands[choice - 1 : choice])
+
+    return attrs.evolve(tape, blocks=tuple(map(answered, tape.blocks)))
+
+
 class Header(NamedTuple):
     kind: int
     name: bytes
@@ -76,9 +98,10 @@ class Header(NamedTuple):
 
 
 def header_of(data: bytes) -> Header | None:
-    """What a block says if it is the header of a file."""
-    if len(data) == HEADER_FIELDS.size + 2 and data[0] == HEADER_FLAG and data[1] <= CODE:
-        return Header(*HEADER_FIELDS.unpack(data[1:-1]))
+    """What a block says if it is the header of a file. The ROM never hears any bytes after the checksum."""
+    fits = len(data) == HEADER_BYTES or (len(data) > HEADER_BYTES and not parity(data[:HEADER_BYTES]))
+    if fits and len(data) <= HEADER_BYTES + _MOST_SPARE_BYTES and data[0] == HEADER_FLAG and data[1] <= CODE:
+        return Header(*HEADER_FIELDS.unpack_from(data, 1))
     return None
 
 
@@ -91,6 +114,8 @@ def describe_data(data: bytes, checked: bool = True) -> str:
             text += f" LINE {header.parameter1}"
         elif header.kind == CODE:
             text += f" CODE {header.parameter1},{header.length}"
+        if spare := len(data) - HEADER_BYTES:
+            return f"{text} ({spare} spare byte{'s' * (spare != 1)})"
     elif checked and len(data) >= 2:
         text = f"Data: {len(data) - 2} bytes, flag {data[0]}"
     else:
@@ -112,8 +137,22 @@ def rom_bit_lengths(segment: Segment) -> tuple[int, int] | None:
     return lengths if lengths and lengths[0] in _READABLE_ZEROS and lengths[1] in _READABLE_ONES else None
 
 
+def has_rom_timings(block: Block) -> bool:
+    return any(
+        isinstance(segment, Symbols) and segment.bit_lengths == (ZERO, ONE) for segment in block.segments
+    )
+
+
+def pilot_pulses(data: bytes) -> int:
+    return HEADER_PILOT_PULSES if data and data[0] < 0x80 else DATA_PILOT_PULSES
+
+
+def remark(kind: str, text: str) -> Block:
+    return Block(f"{kind}: {text}", texts=(text,))
+
+
 def standard_block(data: bytes, pause_ms: int) -> Block:
     """A block with the ROM's timings."""
-    pilot = Tone(PILOT, HEADER_PILOT_PULSES if data and data[0] < 0x80 else DATA_PILOT_PULSES)
+    pilot = Tone(PILOT, pilot_pulses(data))
     body = bits(ZERO, ONE, data, 8 * len(data))
     return Block(describe_data(data), (pilot, Pulses(spell(SYNC)), body, *pause(pause_ms)), data)

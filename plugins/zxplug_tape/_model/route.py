@@ -30,7 +30,10 @@ class Route:
 
 
 def plan(blocks: tuple[Block, ...], first: int = 0) -> Route:
-    steps, warnings = _follow(blocks, first)
+    return route_through(blocks, *_follow(blocks, first))
+
+
+def route_through(blocks: tuple[Block, ...], steps: list[int], warnings: tuple[str, ...] = ()) -> Route:
     instant = {number: _instant_pulses(blocks[number]) for number in set(steps)}
     if sum(instant[number] for number in steps) > _MAX_INSTANT_PULSES:
         raise Error(f"has more than the limit of {_MAX_INSTANT_PULSES:,} pulses that take no time")

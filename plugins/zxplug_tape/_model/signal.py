@@ -122,6 +122,19 @@ def pause(milliseconds: int) -> tuple[Segment, ...]:
     return (Silence(spell([TSTATES_PER_MS]) + spell([(milliseconds - 1) * TSTATES_PER_MS, 0], LOW)),)
 
 
+def with_first_edge(silence: bytes, level: int, last_heard: int) -> bytes:
+    """A silence that follows `level`, made to open with an edge from `last_heard` if it would have none.
+
+    Without that edge the last pulse of a block would never end, and a loader would miss the last bit.
+    """
+    length, rule = divmod(array("q", silence)[0], 1 << LEVEL_BITS)
+    if (level ^ 1, level, 0, 1)[rule] != last_heard:
+        return silence
+    brief = min(length, TSTATES_PER_MS)
+    away = spell([brief], LOW if last_heard else HIGH)
+    return away + spell([length - brief]) + silence[PULSE_BYTES:]
+
+
 @attrs.frozen
 class Symbols:
     """`count` symbols of `width` bits each, high bits first, and the pulses for each value of a symbol."""

@@ -6,11 +6,12 @@ stopping, happens on a port read, a trap or the tick of a timer, so looking neve
 
 from typing import Any
 
-import attrs
-
 import zxplug
-from zxplug_tape._loaders.ear import Ear
-from zxplug_tape._model.blocks import Tape, is_rom_leader
+from zxplug_tape._contents.index import Index, index_of
+from zxplug_tape._contents.reel import Reel
+from zxplug_tape._loaders import patience
+from zxplug_tape._loaders.ear import AT_REST, Ear
+from zxplug_tape._model.blocks import Block, Control, is_rom_leader
 from zxplug_tape._model.route import Route, plan
 from zxplug_tape._model.signal import TSTATES_PER_MS, TSTATES_PER_SECOND, Silence
 from zxplug_tape._playing.player import Place, Player
@@ -19,46 +20,35 @@ from zxplug_tape._playing.sound import Loudspeaker
 _TICKS_PER_SECOND = 10
 _TICK = TSTATES_PER_SECOND // _TICKS_PER_SECOND
 _IDLE_TICKS = 15  # a loader has gone; the ROM's own looks away for a second in every leader
-_PATIENCE_TICKS = 50  # the loader is not coming back soon for the rest of the tape
+_DECOY_TICKS = 100  # longer than any loader takes to decrypt itself
 _BOOT_TICKS = 50
-_ULA_PORT = {"mask": 0x0001, "match": 0x0000}
-_EAR_AT_REST = (0, False, False, 0, 0, 0)
+_ULA_PORT = 0x0001, 0x0000  # mask and match
 
-
-@attrs.frozen
-class TapeBlock:
-    """One block of the tape in the deck."""
-
-    description: str  # one line, safe to print
-    data: bytes = attrs.field(repr=False)  # with any flag and checksum; empty for tones, recordings and text
-    seconds: float
-
-
-@attrs.frozen
-class Cassette:
-    name: str
-    contents: tuple[TapeBlock, ...]
-    tape: Tape
-    route: Route  # from the first block
+_Mark = tuple[int, Place]
 
 
 class Transport:
     def __init__(self, machine: zxplug.Machine, automatic: bool) -> None:
         self._machine = machine
         self._automatic = automatic
-        self._is_48k = "paging" not in machine.devices
+        self._stops = {Control.STOP} if "paging" in machine.devices else {Control.STOP, Control.STOP_48K}
         self._ear = Ear(machine.bus, machine.cpu.core, self.request)
         self._reader: zxplug.Handle | None = None
         self._timer = machine.scheduler.timer("tape", self._tick)
         self._speaker = Loudspeaker(machine, self._follower)
-        self.cassette: Cassette | None = None
+        self.reel: Reel | None = None
         self._player: Player | None = None
+        self._indexed: tuple[Route, Index] | None = None  # the last route that was not the reel's own
         self.playing = False
+        self.passed: frozenset[int] = frozenset()  # where files begin that went by and were never loaded
         self._parked = 0  # the position while stopped; while playing, at the last tick
-        self._mark: tuple[int, Place] | None = None  # where a loader last listened, or silence followed it
-        self._idle = _PATIENCE_TICKS  # ticks since a loader listened; negative while auto-load is typing
+        self._heard_at: _Mark | None = None  # where a loader last listened
+        self._mark: _Mark | None = None  # the same, or the last silence since
+        self._idle = patience.BRIEF  # ticks since a loader listened; negative while auto-load is typing
+        self._patience = patience.BRIEF  # the ticks after which it is not expected back
         self._held = False  # stopped by hand under a loader, which must not start it again
         self._expected = False  # auto-load has asked for this tape
+        self._shelved: tuple[Any, ...] | None = None  # the user's tape, during an interlude
 
     # Looking
 
@@ -80,17 +70,60 @@ class Transport:
 
     @property
     def loading(self) -> bool:
-        waiting = self.playing or self._idle < _PATIENCE_TICKS
-        return self._expected and waiting and self._has_more()
+        if not self._expected or not self._has_more():
+            return False
+        if self._shelved is None and not self._has_sound():  # only a file that has gone by could be wanted
+            return self._patience > max(self._idle, patience.BRIEF)
+        return self.playing or self._idle < self._patience
 
     @property
     def busy(self) -> bool:
-        """Whether the machine is loading, and not showing the user something while the tape runs on."""
+        """Whether the machine is loading, and not doing something else while the tape runs on."""
         if not self.playing:
             return self._idle < 0
-        return (self._idle < _IDLE_TICKS or not self._ear.wants_keys) and self._has_more()
+        return self._idle < _IDLE_TICKS and self._has_sound()
+
+    @property
+    def in_interlude(self) -> bool:
+        """Whether a saved file is playing, and is not over."""
+        return self._shelved is not None and self._has_sound()
+
+    @property
+    def index(self) -> Index | None:
+        """Of the blocks on the route that the tape is following."""
+        if self.reel is None or self._player is None:
+            return None
+        route = self._player.route
+        if route == self.reel.route:
+            return self.reel.index
+        if self._indexed is None or self._indexed[0] is not route:
+            self._indexed = route, index_of(self.reel.tape, route)
+        return self._indexed[1]
+
+    @property
+    def menu(self) -> Block | None:
+        """The select block at which the tape is waiting."""
+        player = self.player if Control.SELECT in self._stops else None
+        if player is None or player.halted_by is not Control.SELECT:
+            return None
+        return player.blocks[player.route.blocks[player.step - 1]]
+
+    @property
+    def waits_at_menus(self) -> bool:
+        return Control.SELECT in self._stops
+
+    @waits_at_menus.setter
+    def waits_at_menus(self, waits: bool) -> None:
+        self._stops.discard(Control.SELECT)
+        if waits:
+            self._stops.add(Control.SELECT)
+            if self._player is not None and not self.playing and not self._parked:
+                self._go_to(0, self._player.route)  # looking has taken the head past any menu at the start
 
     def _has_more(self) -> bool:
+        return bool(self.passed) or self._shelved is not None or self._has_sound()
+
+    def _has_sound(self) -> bool:
         if self._player is None:
             return False
         position = self._machine.bus.tstates - self._ear.origin if self.playing else self._parked
@@ -98,11 +131,11 @@ class Transport:
 
     # The buttons
 
-    def insert(self, cassette: Cassette | None) -> None:
+    def insert(self, reel: Reel | None) -> None:
         self._park()
-        self._take(cassette)
-        self._expected = False
-        self._idle = _PATIENCE_TICKS
+        self._take(reel)
+        self._shelved, self._expected = None, False
+        self._idle = self._patience = patience.BRIEF
         self.seek(0)
 
     def expect_loader(self) -> None:
@@ -113,29 +146,38 @@ class Transport:
     def play(self) -> None:
         self._held = False
         self._start()
-        self._mark = None  # a loader that we do not recognise must not have the tape stopped under it
+        self._heard_at = self._mark = (
+            None  # a loader that we do not recognise must not have the tape stopped under it
+        )
 
     def stop(self) -> None:
         self._held = self._held or (self.playing and (self._ear.heard or self._idle < _IDLE_TICKS))
         self._expected = False
         self._idle = max(self._idle, 0)
         self._park()
+        self.end_interlude()
+
+    def pass_menu(self) -> None:
+        if self.menu is not None and self._player is not None:
+            was_playing = self.playing
+            self._park()
+            self._player.resume()
+            if was_playing:
+                self._start()
 
     def seek(self, block: int) -> None:
         was_playing = self.playing
         route = None
-        if self.cassette is not None:
-            route = self.cassette.route
+        if self.reel is not None:
+            route = self.reel.route
             if block not in route.blocks:  # only a menu or a jump leads there
-                route = plan(self.cassette.tape.blocks, block)
+                route = plan(self.reel.tape.blocks, block)
         self._park()
         self._held = self._ear.heard = False
-        self._mark = None
-        self._parked = 0
-        if self.cassette is not None and route is not None:
-            step = route.blocks.index(block)
-            self._player = Player(self.cassette.tape.blocks, route, step, self._is_48k)
-            self._parked = route.starts[step]
+        self._heard_at = self._mark = None
+        self._parked, self.passed = 0, frozenset()
+        if route is not None:
+            self._go_to(route.blocks.index(block), route)
         if was_playing:
             self._start()
 
@@ -144,7 +186,7 @@ class Transport:
     def request(self) -> None:
         """A loader is listening."""
         self._ear.heard = True
-        if (self._automatic or self._idle < 0) and not self._held:
+        if (self._automatic or self._idle < 0) and not self._held and self.menu is None:
             self._start()
         self._keep_ticking()
 
@@ -155,7 +197,43 @@ class Transport:
         self._parked = position
         self._speaker.follow()
 
+    def wind_back(self, position: int) -> None:
+        """For a file that has gone by."""
+        if self._player is None:
+            return
+        # A program that loads itself over and over must not keep a command waiting for ever.
+        self._expected = self._expected and position in self.passed
+        self.passed -= {position}
+        self._park()
+        self._heard_at = self._mark = None
+        self._go_to(self._player.route.step_at(position), self._player.route)
+        self._parked = position
+
+    def begin_interlude(self, reel: Reel) -> None:
+        """Play `reel` in place of the tape in the deck, which comes back afterwards as it was."""
+        self._stop_at(self._mark if self.playing else None)
+        player = self.player
+        shelved = self.reel, player.place() if player else None, self._parked, self.passed
+        self._take(reel)
+        self.seek(0)
+        self._shelved = shelved
+        self._start()
+
+    def end_interlude(self) -> None:
+        if self._shelved is not None:
+            self._park()
+            (reel, place, self._parked, self.passed), self._shelved = self._shelved, None
+            self._heard_at = self._mark = None
+            self._take(reel)
+            if self._player is not None:
+                self._player.go_to(place)
+
     # The motor
+
+    def _go_to(self, step: int, route: Route) -> None:
+        if self._player is not None:
+            self._player = Player(self._player.blocks, route, step, self._stops)
+            self._parked = route.starts[step]
 
     def _start(self) -> None:
         player = self.player
@@ -165,7 +243,7 @@ class Transport:
         player.resume()
         self.playing = self._machine.keyboard.ear_driven = True
         self._ear.player = player
-        self._idle = 0
+        self._idle, self._patience = 0, patience.USUAL
         self.wind_to(position)
         self._keep_ticking()
 
@@ -182,44 +260,74 @@ class Transport:
             self._timer.start(self._machine.tstates + _TICK, _TICK)
 
     def _tick(self) -> None:
-        heard, self._ear.heard = self._ear.heard, False
-        self._idle = 0 if heard else min(self._idle + 1, _PATIENCE_TICKS)
+        ear = self._ear
+        heard, keys_read, ear.heard, ear.keys_read = ear.heard, ear.keys_read, False, False
+        self._idle = 0 if heard else min(self._idle + 1, patience.LONGEST)
         self._held = self._held and self._idle < _IDLE_TICKS
-        player = self.player
-        if player is None or not self.playing:
-            if self._idle == _PATIENCE_TICKS:
-                self._timer.cancel()
-            return
-        self._parked = self.position
-        if player.halted:
-            if self._machine.tstates - self._ear.origin >= player.edge + TSTATES_PER_MS:
-                self._park()  # the last edge has had time to be seen
-        elif heard or (self._mark is not None and isinstance(player.segment, Silence)):
-            self._mark = self._parked, player.place()
-        elif self._automatic and self._mark is not None and self._is_abandoned(player):
-            self._park()
-            self._parked, place = self._mark  # give back what went by unheard
-            player.go_to(place)
+        if heard and not self.playing and not self._has_sound():
+            self._expected = False  # it wants what this tape does not have
+        if not self._expected or not self._has_more():
+            self._patience = patience.BRIEF
+        elif heard:
+            self._patience = patience.USUAL
+        elif 0 < self._idle <= self._patience:
+            self._patience = patience.reconsider(self._machine, self._patience, self._idle, keys_read)
+        if (player := self.player) is not None and self.playing:
+            self._parked = self.position
+            self._mind(player, heard)
+        elif self._idle >= self._patience:
+            self._timer.cancel()
 
-    def _is_abandoned(self, player: Player) -> bool:
-        # Some loaders decrypt themselves while a decoy goes by, so not listening is not enough.
-        return self._idle >= _IDLE_TICKS and (self._ear.wants_keys or is_rom_leader(player.segment))
+    def _mind(self, player: Player, heard: bool) -> None:
+        """Stop a playing tape if its time has come, and give back what went by unheard."""
+        if player.halted:
+            if (
+                self._machine.tstates - self._ear.origin >= player.edge + TSTATES_PER_MS
+            ):  # the last edge is seen
+                self._stop_at(self._heard_at if self._automatic and self._missed_data(player) else None)
+        elif heard:
+            self._heard_at = self._mark = self._parked, player.place()
+        elif self._mark is not None and self._automatic:
+            # Some loaders decrypt themselves while a decoy goes by, so not listening is not enough.
+            if isinstance(player.segment, Silence):
+                self._mark = self._parked, player.place()
+            elif self._idle >= _DECOY_TICKS:
+                self._stop_at(self._heard_at)
+            elif self._idle >= _IDLE_TICKS and (self._ear.wants_keys or is_rom_leader(player.segment)):
+                self._stop_at(self._mark)
+
+    def _missed_data(self, player: Player) -> bool:
+        index, since = self.index, self._heard_at
+        if index is None or since is None or self._idle == 0:
+            return False
+        return any(
+            since[0] <= found.start + _TICK and since[0] < found.end - _TICK and found.end <= player.edge
+            for found in index.found
+        )
+
+    def _stop_at(self, mark: _Mark | None) -> None:
+        self._park()
+        if mark is not None and self._player is not None:
+            self._parked, place = mark
+            self._player.go_to(place)
+        self._heard_at = self._mark = None
+        self.end_interlude()
 
     def _follower(self) -> tuple[Player, int] | None:
         """A second head at the same place on a playing tape, and the T-state of the tape's start."""
         player = self.player
         if player is None or not self.playing:
             return None
-        follower = Player(player.blocks, player.route, 0, self._is_48k)
+        follower = Player(player.blocks, player.route, 0, self._stops)
         follower.go_to(player.place())
         return follower, self._ear.origin
 
-    def _take(self, cassette: Cassette | None) -> None:
-        self.cassette = cassette
-        self._player = Player(cassette.tape.blocks, cassette.route, 0, self._is_48k) if cassette else None
-        if cassette is not None and self._reader is None:
-            self._reader = self._machine.bus.on_in(**_ULA_PORT, handler=self._ear.read)
-        elif cassette is None and self._reader is not None:
+    def _take(self, reel: Reel | None) -> None:
+        self.reel = reel
+        self._player = Player(reel.tape.blocks, reel.route, 0, self._stops) if reel else None
+        if reel is not None and self._reader is None:
+            self._reader = self._machine.bus.on_in(*_ULA_PORT, self._ear.read)
+        elif reel is None and self._reader is not None:
             self._reader.remove()
             self._reader = None
 
@@ -229,31 +337,26 @@ class Transport:
         """The tape stays in, and stops."""
         if self.playing and self._player is not None:
             # The clock has jumped already, so go by the last tick: this does not depend on who looked since.
-            route = self._player.route
-            step = route.step_at(self._parked)
-            self._player = Player(self._player.blocks, route, step, self._is_48k)
-            self._parked = route.starts[step]
+            self._go_to(self._player.route.step_at(self._parked), self._player.route)
         self.playing = self._held = self._expected = False
-        self._mark = self._ear.player = None
-        self._idle = _PATIENCE_TICKS
-        self._ear.restore(_EAR_AT_REST)
+        self._heard_at = self._mark = self._ear.player = None
+        self._idle = self._patience = patience.BRIEF
+        self._ear.restore(AT_REST)
+        self.end_interlude()
 
-    def snapshot(self) -> tuple[Any, ...] | None:
+    def snapshot(self) -> tuple[Any, ...]:
         player = self.player
-        if player is None:
-            return None
-        flags = self.playing, self._parked, self._mark, self._idle, self._held, self._expected
-        return self.cassette, player.place(), flags, self._ear.snapshot()
+        places = self._parked, self._heard_at, self._mark, self.passed, self._shelved
+        flags = self.playing, self._idle, self._patience, self._held, self._expected
+        return self.reel, player.place() if player else None, places, flags, self._ear.snapshot()
 
-    def restore(self, state: tuple[Any, ...] | None) -> None:
-        cassette = state[0] if state else None
-        if cassette is not self.cassette:
-            self._take(cassette)
-            self.playing, self._parked = False, 0
-            self.reset()
-        if state is not None and self._player is not None:
-            _, place, flags, ear = state
+    def restore(self, state: tuple[Any, ...]) -> None:
+        reel, place, places, flags, ear = state
+        if reel is not self.reel:
+            self._take(reel)
+        if self._player is not None:
             self._player.go_to(place)
-            self.playing, self._parked, self._mark, self._idle, self._held, self._expected = flags
-            self._ear.player = self._player if self.playing else None
-            self._ear.restore(ear)
+        self._parked, self._heard_at, self._mark, self.passed, self._shelved = places
+        self.playing, self._idle, self._patience, self._held, self._expected = flags
+        self._ear.player = self._player if self.playing else None
+        self._ear.restore(ear)

@@ -1,0 +1,48 @@
+"""The blocks that SAVE has made, and which of them a later LOAD or VERIFY means."""
+
+import attrs
+
+from zxplug_tape._formats.reading import MAX_BLOCK_FILE_BYTES
+from zxplug_tape._loaders.request import Request
+from zxplug_tape._model.blocks import header_of
+
+MAX_BLOCKS = MAX_BLOCK_FILE_BYTES >> 16  # 512, which a file can hold however long they are
+
+
+@attrs.frozen
+class Recording:
+    blocks: tuple[bytes, ...] = ()
+    count: int = 0  # of all the blocks ever saved, so that one which is saved again after a restore is known
+    fresh: bool = False  # nobody has touched the deck since the last SAVE
+    read_to: int | None = None  # the block after the file that was last loaded back
+
+    def adding(self, block: bytes) -> "Recording":
+        return Recording((*self.blocks, block)[-MAX_BLOCKS:], self.count + 1, fresh=True)
+
+    @property
+    def last_file(self) -> tuple[bytes, ...]:
+        """The last block, after its header if it has one."""
+        return self.blocks[-2:] if self._has_header(len(self.blocks) - 1) else self.blocks[-1:]
+
+    def find(self, request: Request) -> range | None:
+        """The blocks of the newest file that answers `request`; but a program takes its parts in order."""
+        found = [number for number, block in enumerate(self.blocks) if request.wants(block)]
+        if request.for_header:
+            found = [number for number in found if self._has_header(number + 1)]
+        following = [number for number in found if self.follows(number) and not request.by_user]
+        if not found:
+            return None
+        first = following[0] if following and request.name is None else found[-1]
+        return range(first, first + 1 + request.for_header)
+
+    def follows(self, number: int) -> bool:
+        return self.read_to is not None and number >= self.read_to
+
+    def is_headerless(self, number: int) -> bool:
+        return not self._has_header(number)
+
+    def _has_header(self, number: int) -> bool:
+        blocks = self.blocks
+        return (
+            0 < number < len(blocks) and bool(header_of(blocks[number - 1])) and not header_of(blocks[number])
+        )
