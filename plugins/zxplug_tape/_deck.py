@@ -215,7 +215,7 @@ class Deck:
 
 
 def _unnamed(block: bytes) -> object:
-    return header._replace(name=b"") if (header := header_of(block)) else block
+    return (header.kind, *header[2:]) if (header := header_of(block)) else block
 
 
 def _ask_for_tape(machine: zxplug.Machine, code: bool, usr0: bool) -> None:
