@@ -1,9 +1,10 @@
 # Every target sets up what it needs in .venv first.
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 DECLARATIONS := $(shell find core plugins -name '*.pxd')
 
-.PHONY: run test test-uncompiled test-slow lint accuracy benchmark setup clean
+.PHONY: run test test-uncompiled test-slow lint accuracy benchmark dist fuzz sanitize setup clean
 
 run: setup
 	$(BIN)/zxplug run $(ARGS)
@@ -27,15 +28,28 @@ accuracy: setup
 	$(BIN)/python tests/accuracy/report.py $(ARGS)
 
 benchmark: setup
-	$(BIN)/python -m pip install --quiet zx || echo "The peer zx did not install, so it is left out."
+	$(INSTALL) zx || echo "The peer zx did not install, so it is left out."
 	$(BIN)/python benchmarks/speed.py $(ARGS)
+
+# An sdist, a wheel compiled from it, and a trial of that wheel where there is no compiler.
+dist: .venv/installed
+	$(INSTALL) build "auditwheel>=6.8"
+	$(BIN)/python tools/dist.py
+
+fuzz: setup
+	$(INSTALL) --only-binary :all: atheris || echo "Atheris did not install, so Hypothesis makes the inputs."
+	$(BIN)/python -m fuzz $(ARGS)
+
+# Works in a copy under build/, with an environment and extensions of its own.
+sanitize:
+	$(PYTHON) tools/sanitize.py $(ARGS)
 
 setup: .venv/built
 
 .venv/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "zxplug needs Python 3.11 or later: make PYTHON=...")'
 	$(PYTHON) -m venv .venv
-	ZXPLUG_UNCOMPILED=1 $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	ZXPLUG_UNCOMPILED=1 $(INSTALL) --editable '.[dev]'
 	@touch $@
 
 .venv/built: .venv/installed setup.py $(DECLARATIONS) $(DECLARATIONS:.pxd=.py)

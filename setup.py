@@ -11,6 +11,7 @@ from setuptools.errors import BaseError, CCompilerError
 
 SOURCE_ROOTS = ["core", "plugins"]
 SUPPORT_MODULE = "zxplug._cython_support"
+C_FOLDER = "build/cython"
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,  # annotations are for mypy; C types come from the .pxd
@@ -20,6 +21,7 @@ DIRECTIVES = {
     "cdivision": True,
     "auto_pickle": False,
 }
+C_FLAGS = os.environ.get("ZXPLUG_CFLAGS", "-O2 -g0").split()  # for GCC and Clang; they override Python's own
 
 
 class BuildIfPossible(build_ext):
@@ -30,9 +32,11 @@ class BuildIfPossible(build_ext):
             print("zxplug: no working C compiler; installing uncompiled", file=sys.stderr)
             self.extensions = self.distribution.ext_modules = []
             return
-        if self.compiler.compiler_type == "unix":
-            for extension in self.extensions:
-                extension.extra_compile_args = ["-O2", "-g0"]
+        c_files = translate(self.extensions)
+        for extension in self.extensions:
+            extension.sources, extension.depends = c_files[extension.name]
+            if self.compiler.compiler_type == "unix":
+                extension.extra_compile_args = extension.extra_link_args = C_FLAGS
         self.parallel = self.parallel or os.cpu_count()
         super().build_extensions()
 
@@ -50,23 +54,28 @@ class BuildIfPossible(build_ext):
 def extensions():
     if os.environ.get("ZXPLUG_UNCOMPILED") == "1":
         return []
-    from Cython.Build import cythonize
-
     modules = [
-        Extension(".".join(pxd.relative_to(root).with_suffix("").parts), [str(pxd.with_suffix(".py"))])
+        Extension(".".join(pxd.relative_to(root).with_suffix("").parts), [pxd.with_suffix(".py").as_posix()])
         for root in SOURCE_ROOTS
         for pxd in sorted(Path(root).rglob("*.pxd"))
     ]
     # Cython's support code, generated once instead of into every module, which halves the build.
-    support = Extension(SUPPORT_MODULE, [f"build/cython/{SUPPORT_MODULE.rpartition('.')[2]}.c"])
-    os.makedirs("build/cython", exist_ok=True)
-    return cythonize(
-        [*modules, support],
+    return [*modules, Extension(SUPPORT_MODULE, [f"{C_FOLDER}/{SUPPORT_MODULE.rpartition('.')[2]}.c"])]
+
+
+def translate(extensions):
+    """Each extension's C sources and dependencies by its name. An sdist or uncompiled install needs none."""
+    from Cython.Build import cythonize
+
+    os.makedirs(C_FOLDER, exist_ok=True)
+    translated = cythonize(
+        extensions,
         include_path=SOURCE_ROOTS,
-        build_dir="build/cython",
+        build_dir=C_FOLDER,
         compiler_directives=DIRECTIVES,
         shared_utility_qualified_name=SUPPORT_MODULE,
     )
+    return {extension.name: (extension.sources, extension.depends) for extension in translated}
 
 
 setup(
