@@ -9,6 +9,7 @@ from zxplug_z80 import _names
 from zxplug_z80.core import Core
 
 _T = TypeVar("_T", int, bool)
+_MOST_FETCHES = 1 << 60
 
 
 class _Register(Generic[_T]):
@@ -98,7 +99,7 @@ class Z80:
     q = _Register(0xFF)
     halted = _Register(True)
     after_ei = _latch("deferred_at")  # no maskable interrupt is taken before the next instruction
-    _after_iff_read = _latch("iff_read_at")
+    after_iff_read = _latch("iff_read_at")  # after LD A,I or LD A,R, an interrupt clears the parity flag
 
     def __init__(self, bus: Bus) -> None:
         self.core = Core(bus)  # for compiled plugins, which cimport zxplug_z80.core
@@ -111,6 +112,16 @@ class Z80:
     def instruction_pc(self) -> int:
         """Where the instruction now running, or the last one, began: for port handlers and watchpoints."""
         return self.core.instruction_pc
+
+    @property
+    def fetches(self) -> int:
+        """Opcode fetches so far, prefixes and HALT's included. A reset or restore does not set it back."""
+        return self.core.fetches - self.core.interrupts
+
+    @property
+    def interrupts(self) -> int:
+        """Interrupts of either kind taken so far. A reset or restore does not set it back."""
+        return self.core.interrupts
 
     def push(self, value: int) -> None:
         """Put a word on the stack, with no time passing."""
@@ -134,6 +145,20 @@ class Z80:
             raise Error(f"the callback must be a function, not {callback!r}")
         self.core.return_floor = _names.NO_FLOOR if floor is None else require_int("floor", floor, 0, 0xFFFF)
         self.core.on_return = callback
+        self.core.bus.horizon = 0
+
+    def watch_fetches(self, count: int | None, callback: Callable[[], object] | None = None) -> None:
+        """Call back once, when `fetches` has reached `count` and the machine is about to go on; None cancels.
+
+        That is after timers, and before any interrupt or trap. There is only one such watch, and it is not
+        part of a snapshot.
+        """
+        if count is not None and not callable(callback):
+            raise Error(f"the callback must be a function, not {callback!r}")
+        self.core.fetch_limit = (
+            _MOST_FETCHES if count is None else require_int("count", count, 0, _MOST_FETCHES)
+        )
+        self.core.on_fetch_limit = callback
         self.core.bus.horizon = 0
 
     def __repr__(self) -> str:

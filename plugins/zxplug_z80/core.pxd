@@ -33,15 +33,17 @@ cdef enum:  # as in _names.py
     CONTENDED = 1
     NO_FLOOR = 0x10000
 
+cdef long long _NO_LIMIT
+
 @cython.final
 cdef class Core:
     cdef readonly Bus bus
     cdef word slots[12]
     cdef public word sp, pc, memptr, q, af_alt, bc_alt, de_alt, hl_alt, i, im
     cdef public bint iff1, iff2, halted
-    cdef public long long fetches, deferred_at, prefix_at, iff_read_at, interrupts
+    cdef public long long fetches, deferred_at, prefix_at, iff_read_at, interrupts, fetch_limit
     cdef public word instruction_pc, return_floor
-    cdef public object on_return
+    cdef public object on_return, on_fetch_limit
     cdef word _r_offset, _r_top, _reported_pc
     cdef long long _reported_at
     cdef unsigned char[::1] _store
@@ -55,7 +57,7 @@ cdef class Core:
     cdef inline word pair(self, word high) noexcept
     cdef inline void set_pair(self, word high, word value) noexcept
 
-    @cython.locals(bus=Bus, watchful=bint)
+    @cython.locals(bus=Bus, watchful=bint, left=cython.longlong)
     cpdef run(self)
     @cython.locals(pc=word, opcode=word, last_q=word, offset=int, note=int, plain_code=cython.short[::1],
                    store=cython.uchar[::1])
@@ -68,6 +70,7 @@ cdef class Core:
     cdef inline bint _risen(self) noexcept
     cdef inline void _raise_sp(self, word value) noexcept
     cdef _report_return(self)
+    cdef _report_fetch_limit(self)
     @cython.locals(bus=Bus, maskable=bint, vector=word, low=word)
     cdef bint _take_interrupt(self) noexcept
 

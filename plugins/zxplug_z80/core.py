@@ -16,14 +16,16 @@ from zxplug_z80._names import *
 
 __all__ = ["Core"]  # the type is public; its fields are for compiled plugins, and may change
 
+_NO_LIMIT = 1 << 60
+
 
 class Core:
     # Slots make an uncompiled run a third faster.
     __slots__ = (
         "_r_offset", "_r_top", "_reported_at", "_reported_pc", "_store", "_szxy", "_szxyp", "af_alt",
-        "bc_alt", "bus", "de_alt", "deferred_at", "fetches", "halted", "hl_alt", "i", "iff1", "iff2",
-        "iff_read_at", "im", "instruction_pc", "interrupts", "memptr", "on_return", "pc", "prefix_at", "q",
-        "return_floor", "slots", "sp",
+        "bc_alt", "bus", "de_alt", "deferred_at", "fetch_limit", "fetches", "halted", "hl_alt", "i", "iff1",
+        "iff2", "iff_read_at", "im", "instruction_pc", "interrupts", "memptr", "on_fetch_limit", "on_return",
+        "pc", "prefix_at", "q", "return_floor", "slots", "sp",
     )  # fmt: skip
 
     def __init__(self, bus: Bus) -> None:
@@ -47,6 +49,8 @@ class Core:
         self.on_return: Callable[[], object] | None = None
         self._reported_at = -1
         self._reported_pc = 0
+        self.fetch_limit = _NO_LIMIT  # of `fetches` less `interrupts`
+        self.on_fetch_limit: Callable[[], object] | None = None
 
         self._store = bus.store
         self._szxy = [value & (SIGN | XY) | (0 if value else ZERO) for value in range(256)]
@@ -79,10 +83,15 @@ class Core:
     def run(self) -> None:
         bus = self.bus
         while bus.tstates < bus.deadline:
+            left = self.fetch_limit - (self.fetches - self.interrupts)
+            if left <= 0:
+                self._report_fetch_limit()
+                continue
             if self._take_interrupt():
                 continue
             watchful = bus.nmi_pending or (self.iff1 and bus.tstates < bus.interrupt_until) or self._risen()
-            bus.horizon = bus.tstates + 1 if watchful else bus.deadline
+            # No fetch takes less than 4 T-states, so the limit is neared with nothing counted on the way.
+            bus.horizon = bus.tstates + 1 if watchful else min(bus.deadline, bus.tstates + 4 * left)
             if self.halted:
                 self._wait_in_halt()
             else:
@@ -178,6 +187,11 @@ class Core:
         self.return_floor = NO_FLOOR
         if self.on_return is not None:
             self.on_return()
+
+    def _report_fetch_limit(self) -> None:
+        self.fetch_limit = _NO_LIMIT
+        if self.on_fetch_limit is not None:
+            self.on_fetch_limit()
 
     def mid_instruction(self) -> bool:
         return self.prefix_at == self.fetches

@@ -109,3 +109,27 @@ def test_setting_pc_wakes_a_halted_cpu():
     machine.cpu.pc = 0x8001
     machine.step()
     assert machine.cpu.b == 1
+
+
+@pytest.mark.parametrize(
+    ("code", "count", "pc", "fetched"),
+    [
+        ("00" * 9, 5, 0x8005, 5),
+        ("dd23" * 9, 5, 0x8006, 6),  # a prefix and its instruction are not parted
+        ("76", 1000, 0x8001, 1000),
+        ("3e00 3d 20fd 76", 101, 0x8002, 101),  # a delay loop, whose turns are otherwise skipped
+    ],
+)
+def test_a_watch_on_fetches_is_called_once_at_the_count(code, count, pc, fetched):
+    machine, seen = with_code(code), []
+    cpu, start = machine.cpu, machine.cpu.fetches
+    cpu.watch_fetches(start + count, lambda: seen.append((cpu.pc, cpu.fetches - start)))
+    machine.run(frames=1)
+    assert seen == [(pc, fetched)]
+
+
+def test_taking_an_interrupt_is_no_fetch():
+    machine = interrupted("00")
+    machine.bus.interrupt(FOR_EVER)
+    machine.step()
+    assert (machine.cpu.fetches, machine.cpu.interrupts, machine.cpu.r) == (0, 1, 1)

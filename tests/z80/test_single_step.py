@@ -57,7 +57,7 @@ def test_every_case():
             machine.step()
             got = {theirs: getattr(cpu, ours) for theirs, ours in NAMES.items()}
             got |= {"ram": [[address, bus.peek(address)] for address, _ in final["ram"]]}
-            got |= {"p": cpu._after_iff_read, "length": machine.tstates - start, "ports": traffic}
+            got |= {"p": cpu.after_iff_read, "length": machine.tstates - start, "ports": traffic}
             expected = final | {"length": len(case["cycles"]), "ports": case.get("ports", [])}
             if cpu.after_ei and case["name"].startswith("ED"):
                 # The set does not record that a RETN which enables interrupts defers them, as EI does.
