@@ -42,7 +42,7 @@ def _parser(name: str) -> "Callable[[zxplug.MediaFile], Snapshot]":
 
 
 def _parsed(name: str, file: zxplug.MediaFile) -> "Snapshot":
-    return _parser(name)(file)
+    return file.parsed(_parser(name))
 
 
 def _read(name: str, file: zxplug.MediaFile) -> "Snapshot":

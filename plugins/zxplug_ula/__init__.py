@@ -5,7 +5,7 @@ the same RAM or an even port. A port that nobody answers reads the byte being fe
 this one T-state later relative to the interrupt: late timing.
 """
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import attrs
 
@@ -13,6 +13,9 @@ import zxplug
 from zxplug_ula._palette import palette_from
 from zxplug_ula._screen import ULA_PORT, Screen
 from zxplug_ula._timing import MODELS, PAPER_LINES, SCREEN_BYTES, Timing, contention
+
+if TYPE_CHECKING:
+    import zxplug_cli
 
 __all__ = ["Plugin", "Screen"]
 
@@ -54,8 +57,8 @@ class Plugin:
         self._interrupt_timer = machine.scheduler.timer("ula.interrupt", self._interrupt)
         machine.provide("screen", self._screen)
 
-    @zxplug.hookimpl(optionalhook=True)
-    def zxplug_addoption(self, parser: Any) -> None:
+    @zxplug.hookimpl
+    def zxplug_addoption(self, parser: "zxplug_cli.Options") -> None:
         from zxplug_ula._options import add_options
 
         add_options(parser)
