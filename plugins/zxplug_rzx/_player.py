@@ -1,0 +1,257 @@
+"""Playing a recording: it answers every port read, and says after how many fetches each interrupt comes.
+
+The clock runs as ever, so that the picture, the sound and whatever watches the machine need not know. A
+recording from an emulator with other timing drifts against it, and waits for a frame's end when it is early.
+"""
+
+import itertools
+import warnings
+from collections.abc import Callable, Iterator
+
+import attrs
+
+import zxplug
+from zxplug_rzx import _opening
+from zxplug_rzx._aside import ALL_SHORTCUTS, Aside
+from zxplug_rzx._errors import LostStep
+from zxplug_rzx._file import Frame, Recording
+from zxplug_z80 import Z80
+
+_LONGEST_INSTRUCTION = 2  # in fetches
+_NO_FRAME: Frame = (0, b"")
+
+
+@attrs.frozen
+class Place:
+    """How far a playback has got, for the machine's snapshots."""
+
+    name: str
+    recording: Recording
+    part: int
+    frame: int
+    fetches: int
+    fetches_left: int
+    reads: bytes
+    reads_used: int
+    ending: bool
+
+
+class Player:
+    def __init__(
+        self,
+        machine: zxplug.Machine,
+        timer: zxplug.Timer,
+        aside: Aside,
+        changed: Callable[[], object],
+        interrupting: Callable[[], object],
+        finished: Callable[[], object],
+    ) -> None:
+        self._machine = machine
+        self._bus = machine.bus
+        self._cpu = machine.device(Z80)
+        self._timer = timer
+        self._aside = aside
+        self._changed = changed
+        self._interrupting = interrupting
+        self._finished = finished
+        self._port: zxplug.Handle | None = None
+        self._loading = False
+        self._ending = False  # the last frame is over, and its interrupt is being taken
+        self._frames: Iterator[Frame] = iter(())
+        self._part = self._fetches = self._due = self._reads_used = 0
+        self._reads = b""
+        self.frame = 0
+        self.frames = 0
+
+    @property
+    def playing(self) -> bool:
+        return self._port is not None
+
+    def start(self, name: str, recording: Recording, snapshot: zxplug.MediaFile) -> None:
+        self.stop()
+        self._load(snapshot, recording.parts[0].tstates % self._machine.frame_tstates)
+        self._take(name, recording, part=0, frame=0)
+        self._ending = False
+        self._begin_frame(interrupt=False)
+        if self.playing:
+            self._cpu.watch_fetches(0, self._look)
+
+    def stop(self) -> None:
+        if self._port is not None:
+            self._port.remove()
+            self._port = None
+            self._cpu.watch_fetches(None)
+            self._timer.cancel()
+            self._aside.release(self)
+            self._changed()
+
+    def take_over(self) -> None:
+        if self.playing and not self._ending and self._due <= self._cpu.fetches:
+            self._bus.interrupt(self._bus.tstates + 1)  # the ULA's own was withheld
+        self.stop()
+
+    def _take(self, name: str, recording: Recording, part: int, frame: int) -> None:
+        """Make `frame`, which is in `part`, the next to be read."""
+        self._name, self._recording, self._part = name, recording, part
+        self.frame, self.frames = frame, recording.frames
+        self._part_ends = list(itertools.accumulate(each.count for each in recording.parts))
+        skipped = frame - (self._part_ends[part - 1] if part else 0)
+        self._frames = itertools.islice(recording.parts[part].frames(), skipped, None)
+        # Fuse interrupts after a snapshot and after an empty frame, never after EI, and has the parity bug.
+        self._by_fuse = recording.creator.startswith("Fuse")
+        if self._port is None:
+            self._port = self._bus.on_in(0, 0, self._read_port, exclusive=True)
+            self._aside.hold(self, ALL_SHORTCUTS)
+            self._changed()
+
+    def _load(self, snapshot: zxplug.MediaFile, tstates: int) -> None:
+        machine = self._machine
+        _opening.require_snapshot(machine.formats, snapshot)
+        self._loading = True
+        try:
+            machine.load(snapshot, tstates=tstates)
+        finally:
+            self._loading = False
+        self._timer.start((machine.frames + 1) * machine.frame_tstates, machine.frame_tstates)
+
+    # Each frame
+
+    def _read_port(self, port: int) -> int:
+        used = self._reads_used
+        self._reads_used = used + 1
+        try:
+            return self._reads[used]
+        except IndexError:
+            raise self._lost_step() from None
+
+    def on_timer(self) -> None:
+        if self._ending:
+            self._finish()
+        elif self._port is not None:
+            self._bus.interrupt(0)
+            self._cpu.watch_fetches(0, self._look)  # as the next run starts, after any hotkey
+
+    def _look(self) -> None:
+        self._aside.keep_off()
+        if self._cpu.fetches < self._due:
+            self._cpu.watch_fetches(self._due, self._look)
+            return
+        if self._reads_used != len(self._reads):
+            raise self._lost_step()
+        early = self._early()
+        if early > 0:  # timers that this makes due run first
+            self._bus.tstates += early
+            self._cpu.watch_fetches(0, self._look)
+            return
+        self.frame += 1
+        self._begin_frame(interrupt=True)
+
+    def _early(self) -> int:
+        """The T-states from now, negative if past, to the nearest time at which the next frame can begin."""
+        position = 0
+        if self.frame + 1 == self._part_ends[self._part] < self.frames:
+            following = self._recording.parts[self._part + 1]
+            position = following.tstates if following.snapshot else 0
+        return self._time_to(position)
+
+    def _time_to(self, position: int) -> int:
+        frame = self._bus.frame_tstates
+        return (position - self._bus.tstates + frame // 2) % frame - frame // 2
+
+    def _begin_frame(self, interrupt: bool) -> None:
+        cpu, bus = self._cpu, self._bus
+        while True:
+            self._fetches, self._reads = frame = next(self._frames, _NO_FRAME)
+            if self._fetches:
+                break
+            if frame is not _NO_FRAME:
+                self.frame += 1
+                interrupt = interrupt or self._by_fuse
+            elif self._part + 1 < len(self._recording.parts):
+                interrupt = self._begin_part(interrupt)
+            else:
+                break
+        self._due, self._reads_used = cpu.fetches + self._fetches, 0
+        interrupt = interrupt and self._admit_interrupt()
+        if interrupt:
+            bus.interrupt(bus.tstates + 1)
+            self._interrupting()
+        elif self._fetches:
+            bus.interrupt(0)
+        if self._fetches:
+            cpu.watch_fetches(self._due, self._look)
+        elif interrupt:
+            self._ending = True
+            self._timer.start(bus.tstates + 1)
+        else:
+            self._finish()
+
+    def _admit_interrupt(self) -> bool:
+        """Whether the emulator that made the recording took an interrupt here; if so, our CPU will."""
+        cpu = self._cpu
+        if not cpu.iff1 or cpu.mid_instruction():
+            return False
+        if cpu.after_ei:
+            # A frame of one instruction is how an emulator records that the interrupt had to wait for it.
+            if self._by_fuse or 0 < self._fetches <= _LONGEST_INSTRUCTION:
+                return False
+            cpu.after_ei = False
+        if cpu.after_iff_read and not self._by_fuse:
+            cpu.after_iff_read = False
+        return True
+
+    def _begin_part(self, interrupt: bool) -> bool:
+        """Returns whether an interrupt is still due."""
+        self._part += 1
+        part = self._recording.parts[self._part]
+        self._frames = part.frames()
+        if part.snapshot is None:
+            return interrupt
+        # The clock goes on from where it is, so that it counts the whole recording.
+        tstates = max(self._bus.tstates + self._time_to(part.tstates), 0)
+        try:
+            with warnings.catch_warnings(action="ignore", category=zxplug.FileWarning):  # said at the start
+                self._load(_opening.snapshot_file(self._name, part.snapshot), tstates)
+        except zxplug.Error as problem:
+            self.stop()
+            raise zxplug.Error(f"{problem} (at frame {self.frame:,} of the recording)") from None
+        return self._by_fuse
+
+    def _finish(self) -> None:
+        self._ending = False
+        self.stop()
+        self._finished()
+
+    def _lost_step(self) -> LostStep:
+        fetched = self._fetches - (self._due - self._cpu.fetches)
+        self.stop()
+        return LostStep(
+            f"{zxplug.printable(self._name)}: lost step in frame {self.frame:,} of {self.frames:,}: "
+            f"the program made {self._reads_used:,} port reads in {fetched:,} fetches, "
+            f"and the recording has {len(self._reads):,} in {self._fetches:,}"
+        )
+
+    # State
+
+    def reset(self) -> None:
+        if not self._loading:
+            self.stop()
+
+    def snapshot(self) -> Place | None:
+        if not self.playing:
+            return None
+        left = self._due - self._cpu.fetches
+        frame = (self._fetches, left, self._reads, self._reads_used)
+        return Place(self._name, self._recording, self._part, self.frame, *frame, self._ending)
+
+    def restore(self, place: Place | None) -> None:
+        if place is None:
+            self.stop()
+            return
+        here = self.playing and (self._recording, self._part, self.frame)
+        if here != (place.recording, place.part, place.frame):
+            self._take(place.name, place.recording, place.part, place.frame + 1)
+        self.frame, self._ending = place.frame, place.ending
+        self._fetches, self._due = place.fetches, self._cpu.fetches + place.fetches_left
+        self._reads, self._reads_used = place.reads, place.reads_used
+        self._cpu.watch_fetches(None if place.ending else 0, self._look)
