@@ -1,24 +1,31 @@
 """The window's share of one core while a game plays with sound, and ten simulated minutes of sound.
 
 The game is a worst case of our own: every line of the picture changes in every frame, under a tone.
-Name a snapshot to measure that too. With no display the window is drawn but not sent anywhere, so run this
-on a desktop or under xvfb-run. Exits with status 1 if a target is missed.
+Name a snapshot to measure that too. The baseline makes the same frames, pictures and sound at the same pace,
+with no window. With no display the window is drawn but not sent anywhere, so run this on a desktop or under
+xvfb-run. Exits with status 1 if a target is missed.
 """
 
 import argparse
 import os
 import sys
+import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
+import platformdirs
+
 import zxplug
+import zxplug_pygame
+from zxplug_cli import Job, assemble
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "helpers"))
 from sound_card_model import simulate
 
-MOST_CORE_SHARE = 0.25
-MOST_LATENCY_SECONDS = 0.080
-SETTLING_FRAMES = 150  # past opening the window and its first message
+MOST_TIMES_BASELINE = 6
+MOST_LATENCY_FRAMES = 4
+SETTLING_FRAMES = 300  # past opening the window and its first message
 GAME = bytes.fromhex(
     "21 0040"  # start: LD HL,0x4000
     "34"  # next: INC (HL)
@@ -29,29 +36,49 @@ GAME = bytes.fromhex(
 )
 
 
-def play(file: Path | None, scale: int, seconds: float) -> tuple[float, float]:
-    """The share of a core, for the whole process, and the frames run in a second."""
-    machine = zxplug.Machine.from_config(machine_for(file), settings={"pygame.scale": scale})
-    if file is None:
+def loaded(file: Path | None, scale: int) -> zxplug.Machine:
+    """With what a window brings: the accelerators, switched off."""
+    media = file and zxplug.MediaFile.read(file)
+    brought = zxplug_pygame.Plugin.brings_when_shown
+    settings = {f"{name}.{key}": value for name, table in brought.items() for key, value in table.items()}
+    machine = assemble(None, brought, {**settings, "pygame.scale": scale}, media)
+    if media is None:
         machine.memory[0x8000:] = GAME
         machine.cpu.pc = 0x8000
     else:
-        machine.load(file)
-    readings = []
-    machine.on_frame_end(lambda: readings.append((time.perf_counter(), time.process_time())))
-    job = zxplug.Job(machine, frames=SETTLING_FRAMES + round(50 * seconds))
-    if not machine.plugins["pygame"].zxplug_frontend(machine, job):
+        machine.load(media)
+    return machine
+
+
+def in_a_window(job: Job) -> None:
+    if not job.machine.plugins["pygame"].zxplug_frontend(job.machine, job):
         sys.exit(1)
-    (start, cpu_start), (end, cpu_end) = readings[SETTLING_FRAMES], readings[-1]
-    frames = len(readings) - 1 - SETTLING_FRAMES
+
+
+def with_the_panel(job: Job) -> None:
+    def open_panel() -> None:
+        handle.remove()
+        job.machine.ui.press("Shift+F6")
+
+    handle = job.machine.on_frame_end(open_panel)
+    in_a_window(job)
+
+
+def unseen(job: Job) -> None:
+    stream = job.machine.audio.stream(rate=48_000)
+    while job.run_frame():
+        _ = job.machine.screen.pixels, stream.read()
+        time.sleep(0.018)  # a core that has slept is slower for a while
+
+
+def core_share(machine: zxplug.Machine, show: Callable[[Job], None], seconds: float) -> float:
+    """For the whole process."""
+    readings = []
+    machine.on_frame_end(lambda: readings.append(time.process_time()))
+    show(Job(machine, frames=SETTLING_FRAMES + round(50 * seconds)))
     # Against emulated time, so that a busy host, which runs fewer frames, does not flatter the share.
-    emulated_seconds = frames * machine.frame_tstates / machine.clock_hz
-    return (cpu_end - cpu_start) / emulated_seconds, frames / (end - start)
-
-
-def machine_for(file: Path | None) -> str:
-    formats = zxplug.Machine.from_config("zx48").formats
-    return (file and formats.machine_for(zxplug.MediaFile.read(file))) or "zx48"
+    emulated_seconds = (len(readings) - 1 - SETTLING_FRAMES) * machine.frame_tstates / machine.clock_hz
+    return (readings[-1] - readings[SETTLING_FRAMES]) / emulated_seconds
 
 
 def main() -> int:
@@ -65,11 +92,18 @@ def main() -> int:
         os.environ.setdefault("SDL_VIDEODRIVER", "dummy")
 
     missed = False
-    print("| program | share of one core | frames a second |\n| --- | --- | --- |")
-    for file in (None, *options.files):
-        share, rate = play(file, options.scale, options.seconds)
-        print(f"| {file.name if file else 'worst case'} | {share:.1%} | {rate:.2f} |")
-        missed |= share >= MOST_CORE_SHARE
+    print("| program | share of one core | with no window | ratio | with the side panel |\n|" + " --- |" * 5)
+    with tempfile.TemporaryDirectory() as folder:  # the user's own choices must neither count nor change
+        platformdirs.user_config_path = lambda *_, **__: Path(folder)
+        Path(folder, "window.json").write_text('{"welcomed": true}')
+        for file in (None, *options.files):
+            shown, baseline, panel = (
+                core_share(loaded(file, options.scale), show, options.seconds)
+                for show in (in_a_window, unseen, with_the_panel)
+            )
+            name = file.name if file else "worst case"
+            print(f"| {name} | {shown:.1%} | {baseline:.1%} | {shown / baseline:.1f} | {panel:.1%} |")
+            missed |= shown / baseline > MOST_TIMES_BASELINE
 
     print("\n| card's clock | underruns | samples dropped | worst latency | frames a second |")
     print("| --- | --- | --- | --- | --- |")
@@ -79,7 +113,8 @@ def main() -> int:
         cells = (f"{error:+.1%}", run.underruns, run.dropped_samples, latency, f"{run.frames_per_second:.2f}")
         print(f"| {' | '.join(map(str, cells))} |")
         missed |= (
-            bool(run.underruns or run.dropped_samples) or run.worst_latency_seconds >= MOST_LATENCY_SECONDS
+            bool(run.underruns or run.dropped_samples)
+            or run.worst_latency_seconds * run.frames_per_second >= MOST_LATENCY_FRAMES
         )
     return int(missed)
 

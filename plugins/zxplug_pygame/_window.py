@@ -17,7 +17,7 @@ from zxplug_pygame._commands.parts import Parts
 from zxplug_pygame._drawing import canvas
 from zxplug_pygame._drawing.display import Display
 from zxplug_pygame._drawing.overlays import Overlays
-from zxplug_pygame._input.controls import Controls
+from zxplug_pygame._input.controls import ADDED_JOYSTICKS, Controls
 from zxplug_pygame._input.gamepads import Gamepads
 from zxplug_pygame._input.matrix_keyboard import MatrixKeys
 from zxplug_pygame._input.router import Input
@@ -31,7 +31,7 @@ _NAME = "pygame"
 _INVISIBLE_DRIVERS = ("dummy", "offscreen")  # SDL falls back on these without a word
 _REDRAW_EVENTS = (pygame.WINDOWEXPOSED, pygame.WINDOWSIZECHANGED, pygame.WINDOWRESTORED)
 _UNCOMPILED_ADVICE = (
-    "zxplug cannot keep up because it is running uncompiled. Install a C compiler and Python's headers, "
+    "This zxplug is uncompiled, and too slow for real time. Install a C compiler and Python's headers, "
     "then install zxplug again, with ZXPLUG_UNCOMPILED unset; or install a compiled wheel."
 )
 
@@ -45,7 +45,10 @@ def show(job: Job, settings: Settings) -> None:
     _start_display()
     preferences = job.carried.get(_NAME)
     if preferences is None:
-        preferences = job.carried[_NAME] = Preferences(settings, job.machine.plugins.chosen(_NAME))
+        fixed = set(job.machine.plugins.chosen(_NAME))
+        if not job.machine.devices.keys().isdisjoint(ADDED_JOYSTICKS):
+            fixed.add("joystick")
+        preferences = job.carried[_NAME] = Preferences(settings, fixed)
         if _goes_to_remembered_machine(job, preferences):
             return
     with Window(job, preferences) as window:
@@ -105,6 +108,7 @@ class Window:
             cleanup.callback(pygame.quit)
             cleanup.callback(canvas.forget_fonts)
             self._display = _open_display(machine, settings, "scale" in preferences.fixed)
+            self._opening_scale = self._display.windowed_scale
             self._gamepads = cleanup.enter_context(contextlib.closing(Gamepads()))
             self._controls = cleanup.enter_context(contextlib.closing(Controls(machine, settings)))
             self.transport = cleanup.enter_context(
@@ -150,7 +154,7 @@ class Window:
 
     def __exit__(self, *exception: object) -> None:
         with self._cleanup:
-            if self._display.resized_by_hand:
+            if self._display.windowed_scale != self._opening_scale:  # perhaps by dragging its corner
                 self._choices.note_scale()
 
     def run(self) -> None:

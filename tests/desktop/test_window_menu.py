@@ -337,6 +337,24 @@ def test_a_damaged_file_costs_a_warning(start, choices, content):
     assert start("--headless", "--frames", 1)[2] == ""
 
 
+@pytest.mark.parametrize(("flags", "kind"), [((), "cursor"), (("--plugin", "kempston"), "kempston")])
+def test_a_joysticks_plugin_wins_over_the_remembered_one(start, choices, monkeypatch, flags, kind):
+    used = []
+    monkeypatch.setattr(
+        "zxplug_pygame._input.controls.Controls.use_joystick", lambda _, kind: used.append(kind)
+    )
+    choices.write_text('{"joystick": "cursor"}')
+    assert (start(*flags)[0], used[0]) == (0, kind)
+
+
+def test_a_size_given_by_dragging_is_remembered(machine, choices):
+    with open_window(machine) as driver:
+        pygame.display.set_mode((700, 500))
+        driver.tap("f11")
+        driver.run()
+    assert json.loads(choices.read_text())["scale"] == 2
+
+
 def test_a_folder_that_cannot_be_written_costs_one_warning(machine, home, capsys):
     (home / "config").write_text("a file in its place")
     with open_window(machine) as driver:

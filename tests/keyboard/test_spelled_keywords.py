@@ -102,6 +102,14 @@ def test_a_game_in_k_mode_still_gets_tokens():
     assert machine.memory[0x5C08] == 0xF5  # PRINT
 
 
+def test_tapes_and_listings_still_start_themselves(machine, tmp_path):
+    machine.basic.load('10 PRINT "hello"')
+    machine.save(tmp_path / "hello.tap")
+    machine.load(tmp_path / "hello.tap")
+    machine.run(frames=1000, until=lambda: machine.screen.lines().count("hello") and not machine.loading)
+    assert machine.basic.listing().strip() == '10 PRINT "hello"'
+
+
 def test_48_basic_on_the_128k():
     machine = booted("zx128")
     machine.keyboard.spell_keywords = True

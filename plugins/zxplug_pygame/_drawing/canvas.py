@@ -47,6 +47,7 @@ def _font(size: int) -> pygame.font.Font:
 def forget_fonts() -> None:
     """A font must not be used after pygame has shut down."""
     _font.cache_clear()
+    _render.cache_clear()
 
 
 def unit_of(window: Size) -> float:
@@ -93,6 +94,19 @@ def wrap(window: Size, text: str, size: float, width: float, most_lines: int) ->
         else:
             lines.append(word)
     return [shorten(window, line, size, width, keep_end=True) for line in lines]
+
+
+@functools.lru_cache(maxsize=256)  # a menu is drawn again whenever the mouse crosses a row
+def _render(window: Size, text: str, size: float, colour: Colour, width: float) -> pygame.Surface:
+    font = _font_for(size, unit_of(window))
+    text = shorten(window, text, size, width)
+    wide, tall = font.size(text)
+    columns, rows = math.ceil(wide / _TEXT_OVERSAMPLING), math.ceil(tall / _TEXT_OVERSAMPLING)
+    large = _clear_sheet(columns * _TEXT_OVERSAMPLING, rows * _TEXT_OVERSAMPLING, colour)
+    if not wide:
+        return large
+    large.blit(font.render(text, True, colour), (0, 0))
+    return pygame.transform.smoothscale(large, (columns, rows))
 
 
 class Layer:
@@ -146,18 +160,13 @@ class Layer:
         width: float = PAGE_WIDTH,
     ) -> float:
         """Draw one line whose middle is at height `y`; returns how wide it came out."""
-        font = _font_for(size, self._unit)
-        text = shorten(self.window, text, size, width)
-        wide, tall = font.size(text)
-        if not text or not wide:
+        if not text:
             return 0
-        columns, rows = math.ceil(wide / _TEXT_OVERSAMPLING), math.ceil(tall / _TEXT_OVERSAMPLING)
-        large = _clear_sheet(columns * _TEXT_OVERSAMPLING, rows * _TEXT_OVERSAMPLING, colour)
-        large.blit(font.render(text, True, colour), (0, 0))
-        left = x * self._unit - columns * {"left": 0, "centre": 0.5, "right": 1}[align]
-        top = y * self._unit - font.get_height() / _TEXT_OVERSAMPLING / 2
-        self.surface.blit(pygame.transform.smoothscale(large, (columns, rows)), (round(left), round(top)))
-        return columns / self._unit
+        letters = _render(self.window, text, size, colour, width)
+        left = x * self._unit - letters.get_width() * {"left": 0, "centre": 0.5, "right": 1}[align]
+        top = y * self._unit - _font_for(size, self._unit).get_height() / _TEXT_OVERSAMPLING / 2
+        self.surface.blit(letters, (round(left), round(top)))
+        return letters.get_width() / self._unit
 
     def button(self, box: Box, label: str, key: str, *, usable: bool = True, hint: str = "") -> None:
         """A click on it counts as `key`."""

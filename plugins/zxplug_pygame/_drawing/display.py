@@ -78,12 +78,12 @@ class Display:
         return max(1, width - side_panel_size(height)[0] * self._has_panel), height
 
     @property
-    def resized_by_hand(self) -> bool:
+    def _resized_by_hand(self) -> bool:
         return not self.full_screen and _surface().get_size() != self._asked_size
 
     @property
     def _windowed_size(self) -> Size:
-        return self.size if self.resized_by_hand else self._chosen_size
+        return self.size if self._resized_by_hand else self._chosen_size
 
     @property
     def windowed_scale(self) -> int:

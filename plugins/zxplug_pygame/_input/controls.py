@@ -10,7 +10,7 @@ from zxplug_pygame._input.matrix_keyboard import MatrixKeys, has_matrix
 from zxplug_pygame._input.text_keyboard import TextKeys
 from zxplug_pygame._settings import Settings
 
-_PREFERRED = ("kempston", "cursor", "sinclair")  # the last is always there, so another was added on purpose
+ADDED_JOYSTICKS = ("kempston", "cursor")  # a Sinclair is always there, so these were fitted on purpose
 _STICK_KEYS = {"up": "up", "down": "down", "left": "left", "right": "right", "tab": "fire"}
 
 
@@ -33,7 +33,7 @@ class Controls:
         self._stick_taps: set[str] = set()
         self._given: set[str] = set()
         self._jumped = False
-        fitted = next((kind for kind in _PREFERRED if kind in machine.devices), None)
+        fitted = next((kind for kind in (*ADDED_JOYSTICKS, "sinclair") if kind in machine.devices), None)
         self.use_joystick(settings.joystick if settings.joystick in self.joystick_kinds else fitted)
         self.arrows_joystick = settings.arrows_joystick and self.joystick_kind is not None
 
