@@ -66,6 +66,9 @@ class Cluster:
             raise zxplug.Error(f"cannot reach a Dask scheduler at {address}: {problem}") from None
         try:
             self._client.register_plugin(_Outpost(luggage), name=self._batch)
+        except KeyboardInterrupt:
+            self.close()
+            raise
         except Exception as problem:  # whatever was raised there
             self.close()
             raise zxplug.Error(
