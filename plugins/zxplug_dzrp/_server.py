@@ -63,11 +63,10 @@ class Server:
         self._next_poll = 0.0
         self._frames = machine.on_frame_end(self._frame_ended)
         address, port = self._listener.getsockname()[:2]
-        _say(f"{'waiting' if job.headless else 'listening'} for DeZog on {address} port {port}")
+        _say(f"waiting for DeZog on {address} port {port}")
         if not (address.startswith("127.") or address == "::1"):
             _say("warning: DZRP has no authentication; whoever can reach this port controls the machine")
-        if job.headless:
-            self._control.pause()
+        self._control.pause()  # even for a window, which may yet fail to open
 
     def close(self) -> None:
         if self._client is not None:
@@ -88,6 +87,8 @@ class Server:
 
     def _serve(self, seconds: float) -> None:
         """Wait at most `seconds` for the client, and serve it until it rests, pauses or resumes."""
+        if self._client is None:
+            self._go_unattended()
         paused = self._control.paused
         leave_at = time.monotonic() + seconds + _BUSY_SECONDS
         while self._exchange(seconds):
@@ -161,16 +162,19 @@ class Server:
         self._client = _Client(connection)
 
     def _drop(self) -> None:
-        """With no client a headless machine waits for the next, and one in a window is the user's again."""
         if self._client is not None:
             self._client.connection.close()
             self._client = None
             self._notifications.clear()
             self._control.clear()
-            if self._job.headless:
-                self._control.pause()
-            else:
-                self._control.resume()
+            self._go_unattended()
+
+    def _go_unattended(self) -> None:
+        """A headless machine waits for a client, and one in a window is its user's."""
+        if self._job.headless:
+            self._control.pause()
+        else:
+            self._control.resume()
 
 
 def _listen(host: str, port: int) -> socket.socket:

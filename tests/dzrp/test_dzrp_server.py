@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 import struct
+import sys
 import time
 
 import pytest
@@ -236,7 +237,18 @@ def test_a_window_runs_while_no_client_is_there():
             assert client.run(0x8006)[:2] == (STEP, 0x8006)
             assert client.registers() == (time.sleep(0.1) or client.registers())
         with Client(process.port) as client:
-            assert client.read(0x9000, 2) != b"\0\0"
+            assert any(client.read(0x9000, 2) != b"\0\0" or time.sleep(0.02) for _ in range(500))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere there is always a display")
+def test_a_run_whose_window_cannot_open_waits_as_a_headless_one_does():
+    displays = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
+    environment = {name: value for name, value in os.environ.items() if name not in displays}
+    with server(env=environment) as process:
+        process.stderr.readline()  # that there is no window
+        time.sleep(0.1)
+        with Client(process.port) as client:
+            assert client.registers()["pc"] == 0
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal")
