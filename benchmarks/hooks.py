@@ -1,10 +1,12 @@
-"""What hooks cost, in processor time: those never reached, an empty one, and an empty return hook.
+"""What hooks cost, in processor time: those never reached, and one that does nothing, awaits or replaces.
 
+With --baseline, the same hooks are timed in turn under another Python, which has another zxplug installed.
 Exits with status 1 if a target is missed.
 """
 
 import argparse
 import statistics
+import subprocess
 import sys
 import time
 from collections.abc import Callable
@@ -16,7 +18,8 @@ START, ROUTINE = 0x8000, 0x8006
 LOOP = bytes.fromhex("F3 CD0680 18FB C9")  # DI; again: CALL routine; JR again; routine: RET
 LOOP_TSTATES = 17 + 10 + 12
 UNREACHED = range(0x8100, 0x8100 + 1000)
-MOST_SLOWDOWN, MOST_MICROSECONDS = 0.02, 1.5
+CALLS = 500_000
+MOST_SLOWDOWN, MOST_AGAINST_BASELINE = 0.02, 1.05
 
 
 def nothing(call: Call) -> None:
@@ -27,8 +30,30 @@ def await_return(call: Call) -> None:
     call.on_return(nothing)
 
 
-def seconds(machine: zxplug.Machine, calls: int, addresses: range, handler: Callable[[Call], None]) -> float:
-    handles = [machine.device(Routines).hook(address, handler) for address in addresses]
+def replace(call: Call) -> None:
+    call.replace()
+
+
+# Each with its number of calls and its options. A baseline need not be able to verify.
+UNVERIFIED = {
+    "an empty hook": (nothing, CALLS // 10, {}),
+    "a replacement": (replace, CALLS // 10, {}),
+    "a hook with an empty return hook": (await_return, CALLS // 100, {}),
+}
+HOOKS = UNVERIFIED | {"a verified replacement": (replace, CALLS // 5000, {"verify": True})}
+
+
+def looping() -> zxplug.Machine:
+    machine = zxplug.Machine.from_config("zx48")
+    machine.memory[START:] = LOOP
+    machine.cpu.pc = START
+    return machine
+
+
+def seconds(
+    machine: zxplug.Machine, calls: int, addresses: range, handler: Callable[[Call], None], **options: bool
+) -> float:
+    handles = [machine.device(Routines).hook(address, handler, **options) for address in addresses]
     started = time.process_time()
     machine.run(tstates=calls * LOOP_TSTATES)
     taken = time.process_time() - started
@@ -37,40 +62,55 @@ def seconds(machine: zxplug.Machine, calls: int, addresses: range, handler: Call
     return taken
 
 
+def microseconds(machine: zxplug.Machine, name: str) -> float:
+    """For one turn of the loop with that hook."""
+    handler, calls, options = HOOKS[name]
+    return 1e6 * seconds(machine, calls, range(ROUTINE, ROUTINE + 1), handler, **options) / calls
+
+
+def slowdown(machine: zxplug.Machine) -> float:
+    before, hooked, after = (seconds(machine, CALLS, at, nothing) for at in (range(0), UNREACHED, range(0)))
+    return 2 * hooked / (before + after) - 1
+
+
+def against(python: str, machine: zxplug.Machine, repeats: int) -> dict[str, list[float]]:
+    ratios: dict[str, list[float]] = {name: [] for name in UNVERIFIED}
+    command = [python, __file__, "--serve"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as other:
+        for name in [*UNVERIFIED] * repeats:
+            print(name, file=other.stdin, flush=True)
+            theirs = float(other.stdout.readline())
+            ratios[name].append(microseconds(machine, name) / theirs)
+    return ratios
+
+
 def summary(values: list[float], form: str) -> str:
     low, middle, high = statistics.quantiles(values, n=4)
     return f"{middle:{form}} (quartiles {low:{form}} to {high:{form}})"
 
 
-def measure(repeats: int) -> tuple[list[float], list[float], list[float]]:
-    """For each round: the slowdown from unreached hooks, and microseconds for an entry and a return."""
-    machine = zxplug.Machine.from_config("zx48")
-    machine.memory[START:] = LOOP
-    machine.cpu.pc = START
-    calls, routine = 500_000, range(ROUTINE, ROUTINE + 1)
-
-    slowdowns, entries, returns = [], [], []
-    for _ in range(repeats):
-        before = seconds(machine, calls, range(0), nothing)
-        unreached = seconds(machine, calls, UNREACHED, nothing)
-        plain = (before + seconds(machine, calls, range(0), nothing)) / 2
-        slowdowns.append(unreached / plain - 1)
-        for costs, handler, count in (entries, nothing, calls // 10), (returns, await_return, calls // 100):
-            costs.append(1e6 * (seconds(machine, count, routine, handler) / count - plain / calls))
-    return slowdowns, entries, returns
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=31, help="the median of this many rounds counts")
+    parser.add_argument("--baseline", metavar="PYTHON", help="compare with the zxplug that this Python has")
+    parser.add_argument("--serve", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
-    slowdowns, entries, returns = measure(max(options.repeats, 2))
+    machine, repeats = looping(), max(options.repeats, 2)
+    if options.serve:
+        for name in sys.stdin:
+            print(microseconds(machine, name.strip()), flush=True)
+        return 0
 
+    slowdowns = [slowdown(machine) for _ in range(repeats)]
+    met = statistics.median(slowdowns) < MOST_SLOWDOWN
     print("| measure | result | target |\n| --- | --- | --- |")
     print(f"| 1,000 hooks never reached | {summary(slowdowns, '+.1%')} | under {MOST_SLOWDOWN:.0%} |")
-    print(f"| an empty hook, microseconds | {summary(entries, '.2f')} | under {MOST_MICROSECONDS} |")
-    print(f"| the same with an empty return hook | {summary(returns, '.2f')} | |")
-    met = statistics.median(slowdowns) < MOST_SLOWDOWN and statistics.median(entries) < MOST_MICROSECONDS
+    for name in HOOKS:
+        costs = [microseconds(machine, name) for _ in range(repeats)]
+        print(f"| {name}, microseconds | {summary(costs, '.2f')} | |")
+    for name, ratios in against(options.baseline, machine, repeats).items() if options.baseline else ():
+        met = met and statistics.median(ratios) < MOST_AGAINST_BASELINE
+        print(f"| {name}, against the baseline | {summary(ratios, '.2f')} | under {MOST_AGAINST_BASELINE} |")
     return 0 if met else 1
 
 

@@ -15,6 +15,7 @@ cdef class Hook:
     cpdef fire(self)
 
 @cython.final
+@cython.freelist(8)
 cdef class Call:
     cdef readonly int address
     cdef int _sp, _return_address

@@ -128,14 +128,15 @@ class Call:
         self._require_entering("replace")
         if self._spoils is not None:
             raise zxplug.Error(f"this call of {self.name} has been replaced already")
-        cost = zxplug.require_int("tstates", tstates, 0, _MOST_TSTATES)
+        if type(tstates) is not int or not 0 <= tstates <= _MOST_TSTATES:
+            tstates = zxplug.require_int("tstates", tstates, 0, _MOST_TSTATES)
         self._spoils = () if spoils is None else spoils
         bus = self._hook.bus
         core = self._hook.core
         core.pc = core.memptr = bus.peek(core.sp) | bus.peek(core.sp + 1) << 8
         core.sp = (core.sp + 2) & 0xFFFF
         core.q = 0
-        bus.tstates += cost
+        bus.tstates += tstates
         bus.redirected = True  # the return address may be this very routine
 
     def _require_entering(self, method: str) -> None:

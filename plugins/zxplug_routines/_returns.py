@@ -175,6 +175,11 @@ class Returns:
         if pc == STACK_CLEARED and self._bus.bank_at(pc) in self._rom_banks:
             self._report()
             return
+        stacked = self._stacked
+        alone = stacked and not self._loose and (len(stacked) == 1 or stacked[-2].slot >= sp)
+        if alone and self._core.memptr == pc == stacked[-1].return_address:  # nearly always: a plain RET
+            self._end([(stacked.pop(), False)])
+            return
         # A RET leaves its destination in MEMPTR, unlike a POP or LD SP that just runs on to there.
         ran_on = self._core.memptr != pc and 0 < pc - self._core.instruction_pc <= _LONGEST_INSTRUCTION
         popped = pc == self._word(sp - 2) and not ran_on
@@ -185,7 +190,6 @@ class Returns:
                     endings.append((frame, loose.reloaded and pc != frame.return_address))
                 else:
                     self._follow(loose, pc, sp)
-        stacked = self._stacked
         while stacked and stacked[-1].slot < sp:
             frame = stacked.pop()
             if (pc == frame.return_address and not ran_on) or (
