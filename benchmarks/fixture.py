@@ -45,6 +45,7 @@ def seconds_a_test(fixture: str) -> float:
 def main() -> None:
     plain, with_zx = (min(seconds_a_test(fixture) for _ in range(ROUNDS)) for fixture in ("", "zx"))
     print(f"the fixture, set up and torn down: {1000 * (with_zx - plain):.2f} ms a test")
+    print(f"a test that uses it: {with_zx / plain:.1f} times as long as an empty one")
     source = TIMED.format(tests=TESTS, fixture="")
     rounds = [
         (run_pytest(source)[1], run_pytest(source, "-p", "zxplug_pytest.plugin")[1]) for _ in range(ROUNDS)

@@ -73,6 +73,13 @@ def slowdown(machine: zxplug.Machine) -> float:
     return 2 * hooked / (before + after) - 1
 
 
+def measure(repeats: int) -> tuple[list[float], ...]:
+    """For each round: the slowdown from unreached hooks, and then the microseconds of each of `HOOKS`."""
+    machine = looping()
+    slowdowns = [slowdown(machine) for _ in range(repeats)]
+    return slowdowns, *([microseconds(machine, name) for _ in range(repeats)] for name in HOOKS)
+
+
 def against(python: str, machine: zxplug.Machine, repeats: int) -> dict[str, list[float]]:
     ratios: dict[str, list[float]] = {name: [] for name in UNVERIFIED}
     command = [python, __file__, "--serve"]
@@ -101,12 +108,11 @@ def main() -> int:
             print(microseconds(machine, name.strip()), flush=True)
         return 0
 
-    slowdowns = [slowdown(machine) for _ in range(repeats)]
+    slowdowns, *rounds = measure(repeats)
     met = statistics.median(slowdowns) < MOST_SLOWDOWN
     print("| measure | result | target |\n| --- | --- | --- |")
     print(f"| 1,000 hooks never reached | {summary(slowdowns, '+.1%')} | under {MOST_SLOWDOWN:.0%} |")
-    for name in HOOKS:
-        costs = [microseconds(machine, name) for _ in range(repeats)]
+    for name, costs in zip(HOOKS, rounds, strict=True):
         print(f"| {name}, microseconds | {summary(costs, '.2f')} | |")
     for name, ratios in against(options.baseline, machine, repeats).items() if options.baseline else ():
         met = met and statistics.median(ratios) < MOST_AGAINST_BASELINE

@@ -34,34 +34,29 @@ class Interrupted:
     hooks_ran: bool  # a handler had stopped the run there, so they must not run again
 
 
-def check_registers(registers: Mapping[str, int]) -> None:
-    for name, value in registers.items():
-        if name not in _HIGHEST:
-            raise zxplug.Error(f"call cannot set a register {name!r}{zxplug.suggest(name, _HIGHEST)}")
-        zxplug.require_int(name, value, 0, _HIGHEST[name])
-
-
 class Caller:
-    def __init__(self, machine: zxplug.Machine, returns: Returns, names: Names, shadows: Shadows) -> None:
+    def __init__(
+        self,
+        machine: zxplug.Machine,
+        returns: Returns,
+        names: Names,
+        shadows: Shadows,
+        resume_timer: zxplug.Timer,
+    ) -> None:
         self._machine = machine
         self._cpu: Z80 = machine.cpu
         self._returns = returns
         self._names = names
         self._shadows = shadows
-        self._resume_timer = machine.scheduler.timer("routines.resume", self._resume)
+        self._resume_timer = resume_timer
         self.interrupted: Interrupted | None = None
 
-    def reset(self) -> None:
-        self.interrupted = None
-        self._returns.reset()
-
-    def snapshot(self) -> Interrupted | None:
-        self._returns.snapshot()
-        return self.interrupted
-
-    def restore(self, state: Interrupted | None) -> None:
-        self.interrupted = state
-        self._returns.restore()
+    @staticmethod
+    def check_registers(registers: Mapping[str, int]) -> None:
+        for name, value in registers.items():
+            if name not in _HIGHEST:
+                raise zxplug.Error(f"call cannot set a register {name!r}{zxplug.suggest(name, _HIGHEST)}")
+            zxplug.require_int(name, value, 0, _HIGHEST[name])
 
     def call(
         self, symbol: Symbol, registers: Mapping[str, int], frames: int | None, tstates: int | None
@@ -149,7 +144,8 @@ class Caller:
         named = self._names.describe(address)
         return named if named.startswith("0x") else f"0x{address:04X} ({named})"
 
-    def _resume(self) -> None:
+    def resume(self) -> None:
+        """For the timer, which is due as soon as the machine runs on after a call."""
         interrupted, self.interrupted = self.interrupted, None
         if interrupted is not None and interrupted.moment == self._moment():
             for name, own, result in zip(PAIRS, interrupted.registers, interrupted.results, strict=True):

@@ -13,9 +13,10 @@ cdef class Hook:
 
     @cython.locals(call=Call)
     cpdef fire(self)
+    @cython.locals(bus=Bus, low=int, high=int)
+    cdef inline int stacked(self) noexcept
 
 @cython.final
-@cython.freelist(8)
 cdef class Call:
     cdef readonly int address
     cdef int _sp, _return_address

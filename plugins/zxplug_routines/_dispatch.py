@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import zxplug
 from zxplug_routines._processor import require_z80
+from zxplug_z80 import Z80
 
 if TYPE_CHECKING:
     from zxplug_routines._reports import Report
     from zxplug_routines._returns import Returns
-    from zxplug_z80 import Z80
 
 _RET_TSTATES = 10
 _MOST_TSTATES = 1 << 40
@@ -18,13 +18,13 @@ _MOST_TSTATES = 1 << 40
 class Hook:
     """One handler on one address. With a `selector`, it runs only when that register holds that value.
 
-    `returns` and `core` are None unless the processor is a Z80.
+    `core` is None unless the processor is a Z80.
     """
 
     def __init__(
         self,
         machine: zxplug.Machine,
-        returns: "Returns | None",
+        returns: "Callable[[], Returns]",
         name: str,
         handler: "Callable[[Call], object]",
         selector: tuple[str, int] | None = None,
@@ -32,8 +32,8 @@ class Hook:
         self.machine = machine
         self.bus = machine.bus
         self.cpu: Z80 = machine.cpu
-        self.core: Any = None if returns is None else self.cpu.core
-        self.returns: Any = returns
+        self.core: Any = self.cpu.core if isinstance(self.cpu, Z80) else None
+        self.returns = returns
         self.name = name
         self.handler = handler
         self.selector = selector
@@ -49,7 +49,7 @@ class Hook:
         else:
             call.address = self.core.pc
             call._sp = self.core.sp
-            call._return_address = self.bus.peek(call._sp) | self.bus.peek(call._sp + 1) << 8
+            call._return_address = self.stacked()
         call.unwound = False
         call.report = None
         call._entering = True
@@ -58,6 +58,13 @@ class Hook:
             self.handler(call)
         finally:
             call._entering = False
+
+    def stacked(self) -> int:
+        """The word on top of the stack. Compiled, this is quicker than two calls of `bus.peek`."""
+        bus = self.bus
+        low: int = self.core.sp & 0xFFFF
+        high = (low + 1) & 0xFFFF
+        return bus.store[bus.read_offset[low >> 8] + low] | bus.store[bus.read_offset[high >> 8] + high] << 8
 
 
 class Call:
@@ -89,7 +96,7 @@ class Call:
         return self._hook.machine
 
     @property
-    def cpu(self) -> "Z80":
+    def cpu(self) -> Z80:
         return self._hook.cpu
 
     @property
@@ -117,7 +124,7 @@ class Call:
             self.report = report
             handler(self)
 
-        self._hook.returns.expect(self.address, self._sp, self._return_address, ended)
+        self._hook.returns().expect(self.address, self._sp, self._return_address, ended)
 
     def replace(self, tstates: int = _RET_TSTATES, spoils: Iterable[str | int | range] = ()) -> None:
         """Skip the routine: return to its caller now, as if it had taken `tstates`, its RET included.
@@ -133,7 +140,7 @@ class Call:
         self._spoils = () if spoils is None else spoils
         bus = self._hook.bus
         core = self._hook.core
-        core.pc = core.memptr = bus.peek(core.sp) | bus.peek(core.sp + 1) << 8
+        core.pc = core.memptr = self._hook.stacked()
         core.sp = (core.sp + 2) & 0xFFFF
         core.q = 0
         bus.tstates += tstates

@@ -1,14 +1,17 @@
 """The names that hold on one machine: those of its ROMs, and the user's own."""
 
 from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
 
 import zxplug
 from zxplug_routines._rom48 import ROM_SIZE, rom48
 from zxplug_routines._rom128 import rom128, stand_ins
 from zxplug_routines._roms import BASIC_IMAGES, EDITOR_IMAGES, KnownRom, recognise
-from zxplug_routines._symbol_files import Definition, build_table
 from zxplug_routines._symbols import Symbol, SymbolTable, find, require
 from zxplug_z80 import Z80
+
+if TYPE_CHECKING:
+    from zxplug_routines._symbol_files import Definition
 
 Target = str | int | Symbol
 LookUp = Callable[[SymbolTable, int], Symbol | None]
@@ -27,16 +30,18 @@ class Names:
         self.basic = recognise(banks, BASIC_IMAGES)
         self.editors = recognise(banks, EDITOR_IMAGES)
         self._definitions: dict[str, list[Definition]] = {}
-        self._own: SymbolTable | None = None
+        self._own: SymbolTable | None = SymbolTable()
         self._own_by_bank: dict[zxplug.Bank | None, SymbolTable] = {}
 
     @property
     def own(self) -> SymbolTable:
         if self._own is None:
+            from zxplug_routines._symbol_files import build_table
+
             self._own = build_table(each for group in self._definitions.values() for each in group)
         return self._own
 
-    def add(self, definitions: Iterable[Definition]) -> None:
+    def add(self, definitions: Iterable["Definition"]) -> None:
         added: dict[str, list[Definition]] = {}
         for definition in definitions:
             added.setdefault(definition.name, []).append(definition)

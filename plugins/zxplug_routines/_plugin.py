@@ -1,13 +1,16 @@
 """The plugin that provides `machine.routines`."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import attrs
 
 import zxplug
-from zxplug_routines._calling import Interrupted
 from zxplug_routines._marks import marked_handlers, warn_of_strays
 from zxplug_routines._routines import Routines
+
+if TYPE_CHECKING:
+    from zxplug_routines._calling import Interrupted
 
 
 class Plugin:
@@ -47,17 +50,23 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_reset(self) -> None:
-        if self._routines._caller is not None:
-            self._routines._caller.reset()
+        if self._routines._made("_caller"):
+            self._routines._caller.interrupted = None
+        if self._routines._made("_returns"):
+            self._routines._returns.reset()
 
     @zxplug.hookimpl
-    def zxplug_snapshot(self) -> Interrupted | None:
-        return None if self._routines._caller is None else self._routines._caller.snapshot()
+    def zxplug_snapshot(self) -> "Interrupted | None":
+        if self._routines._made("_returns"):
+            self._routines._returns.snapshot()
+        return self._routines._caller.interrupted if self._routines._made("_caller") else None
 
     @zxplug.hookimpl
-    def zxplug_restore(self, state: Interrupted | None) -> None:
-        if self._routines._caller is not None:
-            self._routines._caller.restore(state)
+    def zxplug_restore(self, state: "Interrupted | None") -> None:
+        if state is not None or self._routines._made("_caller"):
+            self._routines._caller.interrupted = state
+        if self._routines._made("_returns"):
+            self._routines._returns.restore()
 
     @zxplug.hookimpl(trylast=True)  # an unknown name is an error here, so other plugins answer first
     def zxplug_resolve(self, machine: zxplug.Machine, name: str) -> list[zxplug.Location]:

@@ -4,23 +4,22 @@ import inspect
 import os
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, TypeVar, overload
 
 import zxplug
 from zxplug_routines import _boot
-from zxplug_routines._calling import Caller, check_registers
 from zxplug_routines._dispatch import Call, Hook
 from zxplug_routines._names import Names, Target, require_address
 from zxplug_routines._processor import require_z80
-from zxplug_routines._returns import Returns
 from zxplug_routines._rom48 import selector
-from zxplug_routines._shadow import Shadows
-from zxplug_routines._symbol_files import Definition, is_unlinked, parse_symbols
 from zxplug_routines._symbols import Symbol, SymbolTable
 from zxplug_z80 import Z80
 
 if TYPE_CHECKING:
+    from zxplug_routines._calling import Caller
+    from zxplug_routines._returns import Returns
+    from zxplug_routines._shadow import Shadows
     from zxplug_routines._verify import Verifier
 
 Handler = Callable[[Call], object]
@@ -37,14 +36,43 @@ class Routines:
         self._machine = machine
         self._names = Names(machine)
         self._rom_banks = tuple(rom.bank for rom in self._names.basic)
-        self._returns: Returns | None = None
-        self._caller: Caller | None = None
-        self._shadows = Shadows(machine, self._names)
-        self._verifier: Verifier | None = None
-        self._verify_all = verify
-        if isinstance(machine.cpu, Z80):
-            self._returns = Returns(machine.bus, machine.cpu, self._names)
-            self._caller = Caller(machine, self._returns, self._names, self._shadows)
+        self._verify_all = verify and isinstance(machine.cpu, Z80)
+        self._resume_timer = machine.scheduler.timer("routines.resume", lambda: self._caller.resume())
+
+    # Parts that a machine which hooks and calls nothing need not import
+
+    @cached_property
+    def _returns(self) -> "Returns":
+        from zxplug_routines._returns import Returns
+
+        bus = self._machine.bus
+        owner, bus.owner = bus.owner, "routines"
+        returns = Returns(bus, self._machine.cpu, self._names)
+        bus.owner = owner
+        return returns
+
+    @cached_property
+    def _shadows(self) -> "Shadows":
+        from zxplug_routines._shadow import Shadows
+
+        return Shadows(self._machine, self._names)
+
+    @cached_property
+    def _caller(self) -> "Caller":
+        from zxplug_routines._calling import Caller
+
+        require_z80(self._machine, "routines.call")
+        return Caller(self._machine, self._returns, self._names, self._shadows, self._resume_timer)
+
+    @cached_property
+    def _verifier(self) -> "Verifier":
+        from zxplug_routines._verify import Verifier
+
+        require_z80(self._machine, "verifying")
+        return Verifier(self._machine, self._names, self._shadows)
+
+    def _made(self, part: str) -> bool:
+        return part in vars(self)
 
     # The ROM
 
@@ -81,6 +109,8 @@ class Routines:
 
     def load_symbols(self, path: str | os.PathLike[str]) -> None:
         """Add the labels of a pasmo or sjasmplus symbol file or a z88dk map. A known name moves."""
+        from zxplug_routines._symbol_files import is_unlinked, parse_symbols
+
         text = zxplug.decode_text(zxplug.read_file(path, _MOST_SYMBOL_FILE_BYTES))
         shown = zxplug.printable(os.fspath(path))
         try:
@@ -99,6 +129,8 @@ class Routines:
 
     def define(self, name: str, address: int | str) -> None:
         """Add one label, or move it."""
+        from zxplug_routines._symbol_files import Definition
+
         if not isinstance(name, str) or not name.strip() or not name.isprintable():
             raise zxplug.Error(f"a label's name must be some text, not {name!r}")
         self._names.add([Definition(name, require_address(address))])
@@ -177,22 +209,15 @@ class Routines:
             if not places:
                 raise zxplug.Error(f"{symbol.name} is not in bank {bank!r}")
         if self._verify_all if verify is None else verify:
-            handler = partial(self._verifying().run, handler)
-        fire = Hook(self._machine, self._returns, symbol.name, handler, selector(symbol)).fire
+            handler = partial(self._verifier.run, handler)
+        fire = Hook(self._machine, lambda: self._returns, symbol.name, handler, selector(symbol)).fire
         traps = [bus.on_execute(place.address, fire, bank=place.bank, priority=priority) for place in places]
         return zxplug.Handle(lambda: [trap.remove() for trap in traps])  # type: ignore[func-returns-value]
 
     @property
     def verified(self) -> int:
         """How many replaced calls have been checked against the original, and agreed with it."""
-        return 0 if self._verifier is None else self._verifier.count
-
-    def _verifying(self) -> "Verifier":
-        from zxplug_routines._verify import Verifier
-
-        require_z80(self._machine, "verifying")
-        self._verifier = self._verifier or Verifier(self._machine, self._names, self._shadows)
-        return self._verifier
+        return self._verifier.count if self._made("_verifier") else 0
 
     def call(
         self, target: Target, /, *, frames: int = _CALL_FRAMES, tstates: int | None = None, **registers: int
@@ -202,10 +227,8 @@ class Routines:
         Boots first if need be. Raises `ReportError` if the ROM gives a report instead, and `LimitReached`
         after `frames` frames' time or `tstates`.
         """
-        require_z80(self._machine, "routines.call")
-        assert self._caller is not None
         symbol = self._names.code(target)
-        check_registers(registers)
+        self._caller.check_registers(registers)
         zxplug.require_int("frames", frames, 0, 1 << 32)
         if tstates is not None:
             zxplug.require_int("tstates", tstates, 0, 1 << 48)
