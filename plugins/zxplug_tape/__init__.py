@@ -9,6 +9,8 @@ _saving    what SAVE made goes to disk, and can be loaded back
 _convert   from one format to another
 """
 
+from __future__ import annotations
+
 import contextlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -17,13 +19,13 @@ from typing import TYPE_CHECKING, Any
 import zxplug
 from zxplug_tape import _formats, _settings
 from zxplug_tape._advice import advise, say
-from zxplug_tape._contents.index import TapeFile
-from zxplug_tape._contents.reel import Reel, TapeBlock
 from zxplug_tape._deck import Deck
 from zxplug_tape._model.saving import encode_tap, encode_tzx, file_blocks
 
 if TYPE_CHECKING:
     from zxplug_cli import Job
+    from zxplug_tape._contents.index import TapeFile
+    from zxplug_tape._contents.reel import Reel, TapeBlock
 
 __all__ = [
     "TAPE_EXTENSIONS",
@@ -39,6 +41,15 @@ __all__ = [
 ]
 
 TAPE_EXTENSIONS = _formats.EXTENSIONS
+
+
+def __getattr__(name: str) -> type:
+    """A run with no tape never needs these classes, and making them would slow every start."""
+    if name not in ("TapeBlock", "TapeFile"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from zxplug_tape._contents import index, reel
+
+    return reel.TapeBlock if name == "TapeBlock" else index.TapeFile
 
 
 def convert_tape(file: zxplug.MediaFile, extension: str) -> bytes:
@@ -95,7 +106,7 @@ class Plugin:
         self._deck._transport.reset()
 
     @zxplug.hookimpl
-    def zxplug_job(self, machine: zxplug.Machine, job: "Job") -> None:
+    def zxplug_job(self, machine: zxplug.Machine, job: Job) -> None:
         if not job.headless:
             self._deck._keeper.keep_for_user(machine.ui.show if "ui" in machine.devices else say)
         advise(machine, job, self._deck._transport.reel)

@@ -1,14 +1,16 @@
 """What a command tells its user about the choice of machine, and about a tape's menu."""
 
+from __future__ import annotations
+
 import sys
 from typing import TYPE_CHECKING
 
 import zxplug
-from zxplug_tape._contents.reel import Reel
 from zxplug_tape._model.blocks import Control
 
 if TYPE_CHECKING:
     from zxplug_cli import Job
+    from zxplug_tape._contents.reel import Reel
 
 _PAGING_PORT = 0x7FFD
 _ANY_PAGING_PORT = 0x80FF, 0x00FD  # OUT (0xFD),A reaches the latch too, with A as the port's high byte
@@ -16,7 +18,7 @@ _BANK_OR_SCREEN = 0x0F
 _SHORT_FORMS = 0x10, 0x50  # bits 4 to 7 of the values that programs write in that way
 
 
-def advise(machine: zxplug.Machine, job: "Job", reel: Reel | None) -> None:
+def advise(machine: zxplug.Machine, job: Job, reel: Reel | None) -> None:
     if reel is not None:
         needs = reel.needs
         if job.named_machine is None and needs.machine == machine.name != "zx48":
@@ -34,7 +36,7 @@ def advise(machine: zxplug.Machine, job: "Job", reel: Reel | None) -> None:
         _watch_paging(machine, job)
 
 
-def _watch_paging(machine: zxplug.Machine, job: "Job") -> None:
+def _watch_paging(machine: zxplug.Machine, job: Job) -> None:
     def written(port: int, value: int) -> None:
         meant = port == _PAGING_PORT or (port >> 8 == value and value & 0xF0 in _SHORT_FORMS)
         # 48K programs write there too, but only to ask a 128K for the memory that a 48K has.
@@ -49,7 +51,7 @@ def say(line: str) -> None:
     print(f"zxplug: {zxplug.printable(line)}", file=sys.stderr)
 
 
-def _tell(machine: zxplug.Machine, job: "Job", line: str) -> None:
+def _tell(machine: zxplug.Machine, job: Job, line: str) -> None:
     say(line)
     if not job.headless and "ui" in machine.devices:
         machine.ui.show(line)

@@ -1,18 +1,15 @@
 """`machine.tape`: the deck's buttons and counter, and what SAVE has recorded."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
-
-import attrs
+from typing import TYPE_CHECKING, Any
 
 import zxplug
 from zxplug_tape import _formats
-from zxplug_tape._contents.reel import Reel, TapeBlock
-from zxplug_tape._loaders.finder import find
-from zxplug_tape._loaders.request import Request
 from zxplug_tape._loaders.rom import FastLoader, SaveCatcher, on_request
 from zxplug_tape._model.blocks import header_of, stretched, with_choice
 from zxplug_tape._model.saving import CODE, PROGRAM
@@ -21,6 +18,9 @@ from zxplug_tape._playing.transport import Transport
 from zxplug_tape._saving.keeper import Keeper
 from zxplug_tape._saving.recording import MAX_BLOCKS, Recording
 from zxplug_tape._settings import Settings
+
+if TYPE_CHECKING:
+    from zxplug_tape._contents.reel import Reel, TapeBlock
 
 _ROM_LOADER = range(0x0556, 0x0605)
 _48_BASIC_UNLOCKED = 0x10  # for the paging latch
@@ -45,7 +45,7 @@ class Deck:
         FastLoader(machine, self._transport, lambda: self.fast)
         on_request(machine, self._find)
 
-    def insert(self, source: "str | os.PathLike[str] | zxplug.MediaFile") -> None:
+    def insert(self, source: str | os.PathLike[str] | zxplug.MediaFile) -> None:
         """Change the tape and leave the machine running, as for side B. `machine.load` also starts it."""
         file = source if isinstance(source, zxplug.MediaFile) else zxplug.MediaFile.read(source)
         found, file = self._machine.formats.open(file)
@@ -147,14 +147,14 @@ class Deck:
         return self._recording.blocks
 
     def clear_recorded(self) -> None:
-        self._recording = Recording(count=self._recording.count)
+        self._recording = Recording(total=self._recording.total)
 
     def _load(self, reel: Reel, file: zxplug.MediaFile, autoload: bool | None) -> None:
         settings = self._settings
         if settings.motor_speed != 100:
-            reel = Reel.of(stretched(reel.tape, 100 / settings.motor_speed), file.name)
+            reel = reel.of(stretched(reel.tape, 100 / settings.motor_speed), file.name)
         if settings.choice is not None:
-            reel = Reel.of(with_choice(reel.tape, settings.choice), file.name)
+            reel = reel.of(with_choice(reel.tape, settings.choice), file.name)
         self._turn_to_tape()
         kinds = reel.index.kinds
         autoload = (settings.autoload if autoload is None else autoload) and not self._carries_on(reel)
@@ -183,10 +183,12 @@ class Deck:
     def _turn_to_tape(self) -> None:
         """After a button, a LOAD that names no file means the tape and no longer the last SAVE."""
         self._transport.end_interlude()
-        self._recording = attrs.evolve(self._recording, fresh=False)
+        self._recording = self._recording.stale()
 
-    def _find(self, request: Request) -> None:
-        self._recording = find(request, self._transport, self._recording, self._settings.autoplay)
+    def _find(self) -> None:
+        from zxplug_tape._loaders.finder import find
+
+        self._recording = find(self._machine, self._transport, self._recording, self._settings.autoplay)
 
     def _record(self, block: bytes, coming: bytes | None) -> None:
         if len(self.recorded) == MAX_BLOCKS:

@@ -1,5 +1,6 @@
 """Making tape files by the specifications, and listening to them with no machine."""
 
+import functools
 import io
 import itertools
 import struct
@@ -153,3 +154,33 @@ def program(*statements):
 def finish_loading(machine, frames=3000):
     machine.run(until=lambda: not machine.loading, frames=frames)
     machine.run(frames=5)
+
+
+@functools.cache
+def listing(text, model="zx48", name="loader"):
+    """The two blocks of a BASIC program that starts by itself."""
+    machine = support.booted(model)
+    machine.basic.load(text, run=False)
+    return machine.basic.tape_blocks(name)
+
+
+def started(data, name="zx48", **settings):
+    machine = zxplug.Machine.from_config(name, settings={f"tape.{k}": value for k, value in settings.items()})
+    machine.load(as_file(data))
+    return machine
+
+
+def command(machine, line):
+    """Type a line and let it finish. A second ENTER is the key that SAVE asks for."""
+    machine.keyboard.type(line + "\n" * (1 + line.startswith("SAVE")))
+    machine.run(frames=90)
+
+
+def hardware(*entries):
+    return bytes([0x33, len(entries), *itertools.chain(*entries)])
+
+
+def select(*choices):
+    """Each choice is an offset and a text."""
+    body = bytes([len(choices)]) + b"".join(struct.pack("<hB", to, len(text)) + text for to, text in choices)
+    return struct.pack("<BH", 0x28, len(body)) + body

@@ -9,6 +9,7 @@ import pytest
 import support
 import zxplug
 from tape import kit
+from tape.kit import started
 from zxplug_tape import Deck, encode_tap, encode_tzx, file_blocks
 from zxplug_tape._formats.tap import parse_tap
 
@@ -17,12 +18,6 @@ FIRST, SECOND = bytes(range(100)), bytes(range(200, 100, -1))
 GAME = (*kit.program(LOAD_CODE), *file_blocks(3, "code", FIRST, 40000))
 LEVEL = file_blocks(3, "level", SECOND, 40000)
 MULTILOAD = (*kit.program(LOAD_CODE, PAUSE_FOR_KEY, LOAD_CODE), *GAME[2:], *LEVEL)
-
-
-def started(data, name="zx48", **settings):
-    machine = zxplug.Machine.from_config(name, settings={f"tape.{k}": value for k, value in settings.items()})
-    machine.load(kit.as_file(data))
-    return machine
 
 
 def loaded(machine):
@@ -187,7 +182,7 @@ def test_side_b_goes_in_under_a_waiting_loader():
 
 def test_a_slower_motor_stretches_every_kind_of_block():
     data = kit.tzx(kit.standard(GAME[0]), kit.csw_block(b"\xff" * 99), kit.direct(bytes(999), sample=80))
-    usual, slow = (started(data, motor_speed=speed).tape.blocks for speed in (100, 80))
+    usual, slow = (started(data, motor_speed=speed, autoload=False).tape.blocks for speed in (100, 80))
     assert [block.seconds for block in slow] == pytest.approx([b.seconds * 1.25 for b in usual], rel=1e-3)
     with pytest.raises(zxplug.Error, match="from 50 to 200"):
         started(data, motor_speed=0)

@@ -1,4 +1,4 @@
-"""The machine that a tape wants: by its TZX hardware block, or else its BASIC, or else its file's name."""
+"""The machine that a tape wants: by its TZX hardware block, or else its BASIC, or else its name."""
 
 import re
 from collections.abc import Mapping
@@ -85,12 +85,20 @@ def needs_of(tape: Tape, index: Index, file_name: str) -> Needs:
     if command := _128k_command(index):
         refused = stated.refused | {"zx16", "zx48"}
         return attrs.evolve(stated, machine="zx128", reason=f"its BASIC uses {command}", refused=refused)
-    name = PurePath(file_name).stem.lower() if index.kinds else ""  # a later side goes in where the first did
-    if _NAMED_USR_0.search(name):
+    first = next((header for found in index.found if (header := found.header)), None)
+    if first is None:  # a later side, which goes into the machine that has the first
+        return stated
+    stem = PurePath(file_name).stem.lower()
+    if _NAMED_USR_0.search(stem):
         settings = {**stated.settings, "tape.usr0": True}
         return attrs.evolve(stated, machine="zx128", reason="its name says USR 0", settings=settings)
-    if _NAMED_128K.search(name) and not _NAMED_48K.search(name):
-        return attrs.evolve(stated, machine="zx128", reason="its name says 128")
+    title = dict(tape.archive).get("Title", "").lower()
+    names = {"name": stem, "title": title, "first file's name": first.name.decode("latin-1").lower()}
+    for what, name in names.items():
+        if _NAMED_48K.search(name):
+            break
+        if _NAMED_128K.search(name):
+            return attrs.evolve(stated, machine="zx128", reason=f"its {what} says 128")
     return stated
 
 

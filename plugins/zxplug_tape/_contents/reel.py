@@ -42,6 +42,13 @@ class Reel:
         name = zxplug.printable(PurePath(file_name).name)
         return cls(name, tape, route, index, needs_of(tape, index, file_name), contents)
 
+    def route_with(self, block: int) -> Route:
+        """The route from the start, unless only a menu or a jump leads to this block."""
+        return self.route if block in self.route.blocks else plan(self.tape.blocks, block)
+
+    def index_along(self, route: Route) -> Index:
+        return index_of(self.tape, route)
+
     @property
     def warnings(self) -> tuple[str, ...]:
         return self.tape.warnings + self.route.warnings + self.needs.warnings

@@ -1,20 +1,23 @@
 """The tape formats as the core knows them. Each parser is imported when a file needs it."""
 
+from __future__ import annotations
+
 import importlib
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import zxplug
 from zxplug import Fit
-from zxplug_tape._contents.reel import Reel
-from zxplug_tape._model.blocks import Tape
+from zxplug_tape._model.blocks import HEADER_BYTES, Tape, header_of
 from zxplug_tape._model.saving import TZX_SIGNATURE, encode_tap, encode_tzx, parity
+
+if TYPE_CHECKING:
+    from zxplug_tape._contents.reel import Reel
 
 CSW_SIGNATURE, PZX_SIGNATURE = b"Compressed Square Wave\x1a", b"PZXT"
 ENCODERS = {".tap": encode_tap, ".tzx": encode_tzx}
-
-_HEADER_OPENING = b"\x13\x00\x00"  # a length of 19 and a header's flag
 
 
 def is_wav(data: bytes) -> bool:
@@ -24,10 +27,10 @@ def is_wav(data: bytes) -> bool:
 def _sniff_tap(data: bytes) -> Fit:
     length = int.from_bytes(data[:2], "little")
     first = data[2 : 2 + length]
+    if len(first) == length and header_of(first) and not parity(first[:HEADER_BYTES]):
+        return Fit.CERTAIN
     if len(first) < max(length, 2) or parity(first):
         return Fit.NO
-    if data.startswith(_HEADER_OPENING):
-        return Fit.CERTAIN
     end = 0
     while end < len(data) and (length := int.from_bytes(data[end : end + 2], "little")):
         end += 2 + length
@@ -64,6 +67,8 @@ def parse(name: str, data: bytes) -> Tape:
 
 
 def _read(name: str, file: zxplug.MediaFile) -> Reel:
+    from zxplug_tape._contents.reel import Reel
+
     return Reel.of(parse(name, file.data), file.name)
 
 

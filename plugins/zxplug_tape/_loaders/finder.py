@@ -6,8 +6,7 @@ first for a running program, since that is how a game gets its next level.
 
 from collections.abc import Sequence
 
-import attrs
-
+import zxplug
 from zxplug_tape._contents.index import Found
 from zxplug_tape._contents.reel import Reel
 from zxplug_tape._loaders.request import Request
@@ -19,8 +18,9 @@ from zxplug_tape._saving.recording import Recording
 _CLOSING_MS = 2
 
 
-def find(request: Request, transport: Transport, recording: Recording, winds_back: bool) -> Recording:
+def find(machine: zxplug.Machine, transport: Transport, recording: Recording, winds_back: bool) -> Recording:
     """Returns the recording, with a note of how far it has been read."""
+    request = Request.of(machine)
     if transport.in_interlude and not request.for_header:
         return recording
     transport.end_interlude()
@@ -30,7 +30,7 @@ def find(request: Request, transport: Transport, recording: Recording, winds_bac
     saved = recording.find(request)
     if saved is not None and _means_saved(request, recording, saved, transport, coming):
         transport.begin_interlude(_reel_of(recording.blocks[saved.start : saved.stop]))
-        return attrs.evolve(recording, read_to=saved.stop)
+        return recording.read(saved)
     if winds_back and request.kind is not None and index is not None and index.complete:
         if coming is not None:
             transport.passed |= {

@@ -5,7 +5,6 @@ Times are in the transport's ticks, tenths of a second, since the loader last li
 """
 
 import zxplug
-from zxplug_tape._contents import statements as basic
 
 BRIEF, USUAL, LONGEST = 50, 500, 3000
 
@@ -13,7 +12,10 @@ _ROM_END = 0x4000
 _PROG, _VARS = 0x5C53, 0x5C4B
 _PAUSE = range(0x1F3D, 0x1F54)
 _KEY_WAITS = range(0x10A8, 0x10B5), range(0x15DE, 0x15EF)  # KEY-INPUT and WAIT-KEY, for the editor and INPUT
-_128K_KEY_WAIT = bytes([0xCB, 0x6E, 0x28, 0xFC])  # BIT 5,(HL) and JR Z back to it
+# Code that takes its keys from the ROM's interrupt: the 128K editor's BIT 5,(HL) and JR Z, the same test of
+# FLAGS through IY, and the address of LAST-K in an instruction or relative to IY.
+_KEY_TESTS = b"\xcb\x6e\x28\xfc", b"\xfd\xcb\x01\x6e", b"\x3a\x08\x5c", b"\x21\x08\x5c", b"\xfd\x7e\xce"
+_KEY_TEST_REACH = 16  # bytes either side of PC
 _ULA_PORT = 0x0001, 0x0000
 _AY_VOLUMES = slice(8, 11)
 
@@ -38,7 +40,10 @@ def _waits_for_key(machine: zxplug.Machine) -> bool:
     cpu = machine.cpu
     if _in_basic_rom(machine, *_KEY_WAITS) or (_in_basic_rom(machine, _PAUSE) and cpu.bc == 0):
         return True
-    return _128K_KEY_WAIT in machine.bus.peek_range(max(cpu.pc - 2, 0), 6)
+    if cpu.pc < _ROM_END:
+        return _KEY_TESTS[0] in machine.bus.peek_range(max(cpu.pc - 2, 0), 6)
+    code = machine.bus.peek_range(cpu.pc - _KEY_TEST_REACH, 2 * _KEY_TEST_REACH)
+    return any(test in code for test in _KEY_TESTS)
 
 
 def _sounds(machine: zxplug.Machine) -> bool:
@@ -49,6 +54,8 @@ def _sounds(machine: zxplug.Machine) -> bool:
 
 
 def _basic_may_load(machine: zxplug.Machine) -> bool:
+    from zxplug_tape._contents import statements as basic
+
     start, end = machine.memory.word(_PROG), machine.memory.word(_VARS)
     program = machine.bus.peek_range(start, max(end - start, 0))
     loads = basic.LOAD, basic.MERGE, basic.VERIFY

@@ -10,7 +10,6 @@ from collections.abc import Callable
 from functools import partial
 
 import zxplug
-from zxplug_tape._loaders.request import Request
 from zxplug_tape._model.blocks import header_of, is_rom_leader, rom_bit_lengths
 from zxplug_tape._model.saving import DATA_FLAG, parity, saved_block
 from zxplug_tape._model.signal import CHUNK, Silence, Symbols, Tone
@@ -46,8 +45,8 @@ def _hook(
             machine.bus.on_execute(address, partial(if_still_there, bank), bank=bank)
 
 
-def on_request(machine: zxplug.Machine, handler: Callable[[Request], None]) -> None:
-    _hook(machine, _LOADER, _LD_BEGIN, lambda: handler(Request.of(machine)))
+def on_request(machine: zxplug.Machine, handler: Callable[[], None]) -> None:
+    _hook(machine, _LOADER, _LD_BEGIN, handler)
 
 
 class FastLoader:

@@ -4,24 +4,29 @@ The tape is only brought up to date when somebody looks. Everything that the pro
 stopping, happens on a port read, a trap or the tick of a timer, so looking never changes a run.
 """
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import zxplug
-from zxplug_tape._contents.index import Index, index_of
-from zxplug_tape._contents.reel import Reel
 from zxplug_tape._loaders import patience
 from zxplug_tape._loaders.ear import AT_REST, Ear
 from zxplug_tape._model.blocks import Block, Control, is_rom_leader
-from zxplug_tape._model.route import Route, plan
 from zxplug_tape._model.signal import TSTATES_PER_MS, TSTATES_PER_SECOND, Silence
 from zxplug_tape._playing.player import Place, Player
 from zxplug_tape._playing.sound import Loudspeaker
+
+if TYPE_CHECKING:
+    from zxplug_tape._contents.index import Index
+    from zxplug_tape._contents.reel import Reel
+    from zxplug_tape._model.route import Route
 
 _TICKS_PER_SECOND = 10
 _TICK = TSTATES_PER_SECOND // _TICKS_PER_SECOND
 _IDLE_TICKS = 15  # a loader has gone; the ROM's own looks away for a second in every leader
 _DECOY_TICKS = 100  # longer than any loader takes to decrypt itself
 _BOOT_TICKS = 50
+_SMALLEST_LEVEL = 256  # bytes; protected tapes often end with shorter blocks that nothing reads
 _ULA_PORT = 0x0001, 0x0000  # mask and match
 
 _Mark = tuple[int, Place]
@@ -97,7 +102,7 @@ class Transport:
         if route == self.reel.route:
             return self.reel.index
         if self._indexed is None or self._indexed[0] is not route:
-            self._indexed = route, index_of(self.reel.tape, route)
+            self._indexed = route, self.reel.index_along(route)
         return self._indexed[1]
 
     @property
@@ -167,11 +172,7 @@ class Transport:
 
     def seek(self, block: int) -> None:
         was_playing = self.playing
-        route = None
-        if self.reel is not None:
-            route = self.reel.route
-            if block not in route.blocks:  # only a menu or a jump leads there
-                route = plan(self.reel.tape.blocks, block)
+        route = self.reel.route_with(block) if self.reel else None
         self._park()
         self._held = self._ear.heard = False
         self._heard_at = self._mark = None
@@ -297,13 +298,14 @@ class Transport:
                 self._stop_at(self._mark)
 
     def _missed_data(self, player: Player) -> bool:
+        """Whether a whole block has gone by since a loader last listened."""
         index, since = self.index, self._heard_at
         if index is None or since is None or self._idle == 0:
             return False
-        return any(
-            since[0] <= found.start + _TICK and since[0] < found.end - _TICK and found.end <= player.edge
-            for found in index.found
+        unheard = (
+            found for found in index.found if since[0] - _TICK <= found.start and found.end <= player.edge
         )
+        return any(len(found.data) >= _SMALLEST_LEVEL for found in unheard)
 
     def _stop_at(self, mark: _Mark | None) -> None:
         self._park()

@@ -1,23 +1,31 @@
 """The blocks that SAVE has made, and which of them a later LOAD or VERIFY means."""
 
-import attrs
+from __future__ import annotations
 
-from zxplug_tape._formats.reading import MAX_BLOCK_FILE_BYTES
-from zxplug_tape._loaders.request import Request
+from typing import TYPE_CHECKING, NamedTuple
+
 from zxplug_tape._model.blocks import header_of
 
-MAX_BLOCKS = MAX_BLOCK_FILE_BYTES >> 16  # 512, which a file can hold however long they are
+if TYPE_CHECKING:
+    from zxplug_tape._loaders.request import Request
+
+MAX_BLOCKS = 512  # which a tape file can hold however long they are
 
 
-@attrs.frozen
-class Recording:
+class Recording(NamedTuple):
     blocks: tuple[bytes, ...] = ()
-    count: int = 0  # of all the blocks ever saved, so that one which is saved again after a restore is known
+    total: int = 0  # of all the blocks ever saved, so that one which is saved again after a restore is known
     fresh: bool = False  # nobody has touched the deck since the last SAVE
     read_to: int | None = None  # the block after the file that was last loaded back
 
-    def adding(self, block: bytes) -> "Recording":
-        return Recording((*self.blocks, block)[-MAX_BLOCKS:], self.count + 1, fresh=True)
+    def adding(self, block: bytes) -> Recording:
+        return Recording((*self.blocks, block)[-MAX_BLOCKS:], self.total + 1, fresh=True)
+
+    def stale(self) -> Recording:
+        return Recording(self.blocks, self.total)
+
+    def read(self, file: range) -> Recording:
+        return Recording(self.blocks, self.total, self.fresh, file.stop)
 
     @property
     def last_file(self) -> tuple[bytes, ...]:
