@@ -7,8 +7,9 @@ import pygame
 import pytest
 from PIL import Image
 
+import zxplug
 from support import booted, needs_compiled, with_code
-from window_driver import open_window
+from window_driver import TAPE_WITH_A_CHOICE, open_window
 from zxplug_cli import Job
 
 POK = "NLives\nZ 8 36864 5 0\nNA note\nNAmmo\nM 8 36865 256 0\nZ 8 36866 256 0\nY\n"
@@ -73,12 +74,11 @@ def test_ways_in_and_out(driver):
 def test_a_double_click_chooses_once(driver, monkeypatch):
     monkeypatch.setattr("time.monotonic", lambda: 1.0)
     driver.choose()
-    position = driver.position_of(driver.labels().index("Speed"))
+    position = driver.position_of(driver.labels().index("Spell keywords out"))
     for _ in range(2):
         driver.post(pygame.MOUSEBUTTONDOWN, button=pygame.BUTTON_LEFT, pos=position)
         driver.run()
-    assert driver.window.overlays.target_at(position) is not None
-    assert (driver.dialog.page.title, driver.ticked()) == ("Speed", ["100%"])
+    assert driver.ticked() == ["Spell keywords out"]
 
 
 def test_a_plugins_entries(driver):
@@ -170,7 +170,7 @@ def test_a_save_that_fails_keeps_the_name(driver):
 def test_spelling_a_program_out_and_saving_its_listing(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with open_window(booted()) as driver:
-        driver.tap("left shift", "f4")
+        driver.tap("left alt", "k", text="k")
         driver.run(2)
         driver.type("10 print 1/3*pi\nrun\n")
         driver.run(120)
@@ -202,6 +202,19 @@ def test_cheats_beside_a_game(driver, tmp_path):
     driver.post(pygame.DROPFILE, file="GAME.POK")
     driver.run()
     assert driver.labels()[:3] == ["Lives", "A note", "Ammo"]
+
+
+@pytest.mark.parametrize(("keys", "block"), [(("down", "return"), 2), (("escape",), 1)])
+def test_a_tapes_select_block(driver, keys, block):
+    deck = driver.machine.tape
+    deck.insert(zxplug.MediaFile("levels.tzx", TAPE_WITH_A_CHOICE))
+    deck.play()
+    driver.run(3)
+    assert driver.labels() == ["One", "Two"]
+    for key in keys:
+        driver.tap(key)
+    driver.run(2)
+    assert (driver.dialog, deck.block, deck.playing) == (None, block, True)
 
 
 def test_a_hold_keeps_the_window_alive_and_shows_the_screen_as_it_stands(machine):
@@ -299,8 +312,8 @@ def start(cli, tmp_path, monkeypatch):
 
 def test_choices_are_remembered(driver, choices):
     driver.choose("Size", "1x")
-    for key in ("f11", "f4"):
-        driver.tap("left shift", key)
+    driver.tap("left shift", "f11")
+    driver.tap("left alt", "k", text="k")
     driver.run()
     kept = json.loads(choices.read_text())
     assert (kept["scale"], kept["border"], kept["spell_keywords"]) == (1, "full", True)

@@ -3,6 +3,7 @@
 import pytest
 
 from support import needs_compiled, with_code
+from window_driver import TAPE_WITH_A_CHOICE
 from x11_desktop import private_desktop
 
 pytestmark = needs_compiled
@@ -69,8 +70,7 @@ def test_cheats_and_a_tapes_choices(desktop):
     game.memory[0x4000:0x4800] = b"\x55" * 0x800
     game.save(desktop.folder / "game.z80")
     (desktop.folder / "game.pok").write_text("NLives\nZ 8 36864 5 0\nNAmmo\nZ 8 36865 256 0\nY\n")
-    select, tone = b"\x28\x0d\x00\x02\x01\x00\x03One\x02\x00\x03Two", b"\x12\x78\x08\xff\xff"
-    (desktop.folder / "levels.tzx").write_bytes(b"ZXTape!\x1a\x01\x14" + select + 2 * tone)
+    (desktop.folder / "levels.tzx").write_bytes(TAPE_WITH_A_CHOICE)
     with desktop.zxplug("game.z80"):
         desktop.menu("Cheats", "Lives", "Ammo")
         desktop.wait_for(dialog="BytePrompt")
@@ -80,5 +80,5 @@ def test_cheats_and_a_tapes_choices(desktop):
         desktop.click("Lives", "escape")
         desktop.wait_for(bytes=[0, 42])
 
-        desktop.menu("Tape deck", "i", "levels.tzx")
-        desktop.wait_for(dialog="DeckPanel")
+        desktop.menu("Tape deck", "i", "levels.tzx", "Two")
+        desktop.wait_for(tape_block=2)

@@ -11,6 +11,9 @@ from zxplug_pygame._preferences import Preferences
 from zxplug_pygame._settings import Settings
 from zxplug_pygame._window import Window
 
+_SELECT, _LONG_TONE = b"\x28\x0d\x00\x02\x01\x00\x03One\x02\x00\x03Two", b"\x12\x78\x08\xff\xff"
+TAPE_WITH_A_CHOICE = b"ZXTape!\x1a\x01\x14" + _SELECT + 2 * _LONG_TONE
+
 _MODIFIERS = {
     pygame.K_LSHIFT: pygame.KMOD_LSHIFT,
     pygame.K_LCTRL: pygame.KMOD_LCTRL,

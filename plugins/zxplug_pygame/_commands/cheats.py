@@ -65,7 +65,7 @@ class CheatList:
             Item(
                 trainer.name,
                 partial(self._toggle, trainer),
-                "asks" * bool(trainer.questions),
+                "takes a value" * bool(trainer.questions),
                 trainer in enabled,
             )
             if trainer.pokes

@@ -84,7 +84,7 @@ class Commands:
         if hasattr(keyboard := self._machine.devices.get("keyboard"), "spell_keywords"):
             spelling = partial(getattr, keyboard, "spell_keywords")
             self._switches["spell"] = add(
-                "Shift+F4", "Spell keywords out", spelling, parts.choices.set_spell_keywords
+                "Alt+K", "Spell keywords out", spelling, parts.choices.set_spell_keywords
             )
         self._switches["inspect"] = add(
             "Shift+F6", "Watch the ROM", lambda: parts.inspector.open, self._inspect
@@ -140,11 +140,8 @@ class Commands:
     def ask_for_tape(self) -> None:
         """Show the choices of a select block that the tape waits at."""
         deck = self._machine.devices.get("tape")
-        if (
-            getattr(deck, "choices", ())
-            and deck
-            and (self._overlays.dialog is None or not self._overlays.dialog.pauses)
-        ):
+        dialog = self._overlays.dialog
+        if deck is not None and getattr(deck, "choices", ()) and (dialog is None or not dialog.pauses):
             items = [Item(text, partial(deck.choose, index)) for index, text in enumerate(deck.choices)]
             page = Page("The tape offers a choice", lambda: items, "Esc plays on from here.")
             self._overlays.dialog = Menu(page, declined=partial(deck.choose, None))
