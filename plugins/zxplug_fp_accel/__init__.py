@@ -2,19 +2,21 @@
 
 Traps at CALCULATE and RE-ENTRY hand the literal loop to `_calculator`, which reads the streams of literals
 from memory, so that SIN, LN and the rest come out of the ROM's own series. It steps aside for an unknown ROM,
-for code that someone has hooked, and for whatever would end in a report.
+for code that someone has hooked or patched, and for whatever would end in a report.
 """
 
 from functools import partial
+from typing import Any
 
 import attrs
 
 import zxplug
 from zxplug_fp_accel._device import Accelerator
 from zxplug_fp_accel._mismatch import Mismatch
+from zxplug_fp_accel._rom import Rom
 from zxplug_ui import UI
 
-__all__ = ["Accelerator", "Mismatch", "Plugin"]
+__all__ = ["Accelerator", "Mismatch", "Plugin", "Rom"]
 
 _HOTKEY = "F9"
 
@@ -37,13 +39,21 @@ class Plugin:
         accelerator.active = settings.active
         machine.provide("fp_accel", accelerator)
         if "ui" in machine.devices:
-            ui = machine.device(UI)
-            ui.add_hotkey(_HOTKEY, "Fast arithmetic on or off", partial(_toggle, accelerator, ui))
+            name = "Fast BASIC" if "basic_accel" in machine.plugins else "Fast arithmetic"
+            machine.device(UI).add_switch(_HOTKEY, name, partial(_is_on, machine), partial(_switch, machine))
 
 
-def _toggle(accelerator: Accelerator, ui: UI) -> None:
-    if not accelerator.available:
-        ui.show("Fast arithmetic does not know this ROM")
-        return
-    accelerator.active = not accelerator.active
-    ui.show(f"Fast arithmetic {'on' if accelerator.active else 'off'}")
+def _accelerators(machine: zxplug.Machine) -> list[Any]:
+    """One key serves this plugin and the one that builds on it."""
+    return [machine.devices[name] for name in ("fp_accel", "basic_accel") if name in machine.devices]
+
+
+def _is_on(machine: zxplug.Machine) -> bool:
+    return any(accelerator.active for accelerator in _accelerators(machine))
+
+
+def _switch(machine: zxplug.Machine, on: bool) -> None:
+    if on and not any(accelerator.available for accelerator in _accelerators(machine)):
+        raise zxplug.Error("Fast arithmetic does not know this ROM")
+    for accelerator in _accelerators(machine):
+        accelerator.active = on

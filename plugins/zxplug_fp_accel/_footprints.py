@@ -1,4 +1,4 @@
-"""Which ROM code each native step stands in for. A hook anywhere in that code turns the step off."""
+"""Which ROM code each native step stands in for. A hook or patch in that code turns the step off."""
 
 from typing import TypeAlias
 
@@ -53,8 +53,8 @@ def _nested(address: int) -> Footprint:
 # A literal that is not here is the Z80's: it works on strings, has effects outside the calculator, or, like
 # atn, is machine code up to the RST 28 at which the native loop comes back in.
 FOOTPRINTS: dict[int, Footprint] = {
-    # CALCULATE and its loop, which every literal needs. Its closing RET is also the routine `delete`.
-    DISPATCH: (range(0x335B, 0x33A1), _DELETE, _STK_PNTRS),
+    # CALCULATE, its table and its loop, which every literal needs. Its closing RET is also `delete`.
+    DISPATCH: (range(0x32D7, 0x33A1), _DELETE, _STK_PNTRS),
     # The machine code in the series generator's loop, which stacks the next coefficient.
     SERIES_TERM: (range(0x345A, 0x3460), *_STK_DATA),
     CA_10A_C: (range(0x2F8B, 0x2F9B),),

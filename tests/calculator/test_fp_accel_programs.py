@@ -7,7 +7,7 @@ import pytest
 
 import support
 import zxplug
-from zxplug_fp_accel import Mismatch, _device
+from zxplug_fp_accel import Mismatch, Rom
 from zxplug_memory import rom_image
 
 PROGRAMS = Path(__file__).parent / "programs"
@@ -134,24 +134,41 @@ def test_the_hotkey_switches_it():
     machine.ui.press("F9")
     machine.run(frames=2)
     assert (machine.fp_accel.steps, machine.ui.indicators) == (steps, ())
-    assert machine.ui.take_messages() == ["Fast arithmetic on", "Fast arithmetic off"]
+    assert machine.ui.take_messages() == ["Fast arithmetic: on", "Fast arithmetic: off"]
 
 
 def test_it_is_off_unless_named():
     assert "fp_accel" not in zxplug.Machine.from_config("zx48").devices
 
 
-def test_it_steps_aside_while_the_rom_is_patched():
+def test_it_steps_aside_while_the_calculators_loop_is_patched():
     machine = running(SINES)
     rom = machine.bus.bank("rom").data
-    rom[0x3D08] ^= 1  # the font
+    rom[0x3383] ^= 1  # in FIRST-3D
     machine.run(frames=5)
-    machine.ui.press("F9")
     assert (machine.fp_accel.available, machine.fp_accel.steps) == (False, 0)
-    assert machine.ui.take_messages() == ["Fast arithmetic does not know this ROM"]
-    rom[0x3D08] ^= 1
-    machine.run(frames=1)
+    machine.fp_accel.active = False
+    with pytest.raises(zxplug.Error, match="does not know this ROM"):
+        machine.ui.press("F9")
+    rom[0x3383] ^= 1
+    machine.basic.load(SINES)
+    machine.ui.press("F9")
+    machine.run(frames=5)
     assert machine.fp_accel.steps > 0
+
+
+@pytest.mark.parametrize(
+    ("address", "byte"),
+    [(0x3D08, 0xFF), (0x3200, 0xDA), (0x32CF, 0x48)],
+    ids=["font", "division", "constant"],
+)
+def test_a_patch_is_obeyed_and_the_rest_stays_native(address, byte):
+    machine = running('10 PRINT 1/10-.1;" ";PI/2')
+    plain = running(machine.basic.listing(), ())
+    for each in (machine, plain):
+        each.bus.bank("rom").data[address] = byte
+    assert outcome(machine) == outcome(plain)
+    assert machine.fp_accel.available and machine.fp_accel.steps > 20
 
 
 def test_it_does_nothing_on_a_machine_with_no_rom():
@@ -168,7 +185,7 @@ def test_verify_passes_and_changes_nothing():
 
 
 def test_verify_reports_the_first_difference(monkeypatch):
-    monkeypatch.setattr(_device, "_is_known", lambda bank: True)
+    monkeypatch.setattr(Rom, "patches", lambda rom: ())
     machine = running("10 PRINT 1/2;1/10;1/10", settings={"fp_accel.verify": True})
     machine.bus.bank("rom").data[0x3200] = 0xDA  # mends the division bug
     with pytest.raises(Mismatch) as caught:

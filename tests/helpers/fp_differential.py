@@ -1,6 +1,8 @@
 """Run seeded calculator streams with and without fp_accel, and compare every register and byte of RAM.
 
-The test run takes a few thousand cases. For the long run: python tests/helpers/fp_differential.py --cases 1000000
+The test run takes a few thousand cases. For the long run:
+
+    python tests/helpers/fp_differential.py --cases 1000000
 """
 
 import argparse
