@@ -1,3 +1,45 @@
-"""Sinclair BASIC in native code."""
+"""Sinclair BASIC in native code, with the ROM's own results.
 
-__all__: list[str] = []
+A trap in the ROM's statement loop hands each statement to `_interpreter`, which works on the guest's memory
+as the ROM would. A statement that it does not know, that would end in a report, or that would pass through
+hooked or patched code is undone and left to the ROM.
+"""
+
+import warnings
+
+import attrs
+
+import zxplug
+from zxplug_basic_accel._device import BasicAccelerator
+from zxplug_basic_accel._mismatch import Mismatch
+from zxplug_cli import Options
+
+__all__ = ["BasicAccelerator", "Mismatch", "Plugin"]
+
+
+class Plugin:
+    """Runs Sinclair BASIC natively, with the ROM's results."""
+
+    brings = ("fp_accel",)
+    requires = ("cpu", "fp_accel")
+    after = ("banks", "routines", "ui")
+    provides = ("basic_accel",)
+
+    @attrs.frozen
+    class Settings:
+        active: bool = True  # false: wait for the hotkey, or for `machine.basic_accel.active = True`
+        verify: bool = False  # run the ROM as well, and stop at the first difference
+
+    @zxplug.hookimpl
+    def zxplug_addoption(self, parser: Options) -> None:
+        parser.add("--fast", help="Run BASIC natively: the same results, far sooner.", adds="basic_accel")
+
+    @zxplug.hookimpl
+    def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
+        accelerator = BasicAccelerator(machine, settings.verify)
+        accelerator.active = settings.active
+        machine.provide("basic_accel", accelerator)
+        if settings.active and not accelerator.available:
+            warnings.warn(
+                "basic_accel does not know this ROM, so BASIC runs at its usual speed", stacklevel=1
+            )

@@ -1,0 +1,192 @@
+"""basic_accel leaves to the ROM whatever is hooked, watched or patched, and no more."""
+
+import bisect
+import random
+from functools import partial
+
+import pytest
+
+import basic_programs
+import support
+import zxplug
+from basic_differential import HANDLER, Bench, start, state
+from zxplug_basic_accel import _footprints as footprints
+from zxplug_fp_accel._footprints import FOOTPRINTS
+
+pytestmark = support.needs_compiled
+
+LISTING = "10 FOR i=1 TO 20: LET a$=STR$ SQR i: PRINT a$(1);: GO SUB 30: NEXT i: STOP\n30 RETURN"
+NATIVE = 1 + 20 * 5
+LIMITS = sorted(
+    {
+        limit
+        for table in (
+            footprints.ROUTINES,
+            footprints.LITERALS,
+            footprints.DETOURS,
+            footprints.EDITOR_ROUTINES,
+        )
+        for code in table.values()
+        for run in footprints.runs(code)
+        for limit in (run.start, run.stop)
+    }
+    | {limit for code in FOOTPRINTS.values() for run in code for limit in (run.start, run.stop)}
+)
+
+
+def pair(listing=LISTING, name="zx48"):
+    machines = [zxplug.Machine.from_config(name, plugins=plugins) for plugins in ([], ["basic_accel"])]
+    for machine in machines:
+        start(machine, listing)
+    return machines
+
+
+def finish(machine):
+    machine.run(until="MAIN-4", frames=500)
+    return state(machine)
+
+
+@pytest.mark.parametrize(
+    ("name", "seeds", "statements"),
+    [
+        ("zx48", [1], 60),
+        pytest.param("zx48", range(2, 14), 250, marks=pytest.mark.slow),
+        pytest.param("zx128", range(14, 18), 250, marks=pytest.mark.slow),
+    ],
+)
+def test_a_hook_in_any_code_that_a_native_statement_stands_in_for_is_reached(name, seeds, statements):
+    """Footprints start and stop at LIMITS, so one address between each two of those stands for the rest."""
+    bench = Bench(name, ["basic_accel"])
+    machine, accelerator = bench.machine, bench.machine.basic_accel
+    roms = [bank for bank in machine.bus.banks.values() if not bank.writable]
+    entry = 0x17C1 if name == "zx128" else 0x1B29
+    next_statement = zxplug.Location(entry, roms[0])
+    tried = set()
+    for seed in seeds:
+        start(machine, basic_programs.program(seed))
+        machine.memory.set_word(machine.memory.word(0x5C3D), HANDLER)
+        for _ in range(statements):
+            if machine.cpu.pc != entry:
+                machine.run(until=next_statement, frames=999)
+            before, count = machine.snapshot(), accelerator.statements
+            keyword = machine.memory[machine.memory.word(0x5C5D)]
+            machine.step()
+            after = machine.snapshot()
+            if accelerator.statements > count and machine.cpu.pc == entry:
+                for bank in roms:
+                    for address in sample(machine, before, next_statement, bank, keyword, tried):
+                        machine.restore(before)
+                        with machine.bus.on_execute(address, machine.stop, bank=bank):
+                            machine.step()
+                        assert machine.cpu.pc != entry or machine.stopped, f"{bank.name} {address:04X}"
+            machine.restore(after)
+    assert len(tried) > 300
+
+
+def cancel_interrupt(machine):
+    cpu = machine.cpu
+    machine.bus.interrupt(0)
+    cpu.pc, cpu.sp, cpu.iff1, cpu.iff2 = machine.memory.word(cpu.sp), cpu.sp + 2, True, True
+
+
+def sample(machine, snapshot, next_statement, bank, keyword, tried):
+    """The addresses in the ROM's way through one statement, less those that are like one already tried."""
+    seen = set()
+    machine.restore(snapshot)
+    machine.basic_accel.active = machine.fp_accel.active = False
+    with (
+        machine.bus.on_execute(0x0038, partial(cancel_interrupt, machine), priority=1),
+        machine.bus.on_execute(range(0x4000), lambda: seen.add(machine.cpu.pc), bank=bank),
+    ):
+        machine.step()
+        machine.run(until=next_statement, frames=999)
+    machine.basic_accel.active = True
+    for address in sorted(seen):
+        kind = (bank.name, keyword, bisect.bisect(LIMITS, address))
+        if kind not in tried:
+            tried.add(kind)
+            yield address
+
+
+@pytest.mark.parametrize(
+    ("routine", "native"),
+    [
+        ("NEXT", NATIVE - 20),
+        ("sqr", NATIVE - 20),
+        ("PO-ANY", NATIVE - 20),
+        ("STMT-RET", NATIVE),
+        ("BEEP", NATIVE),
+    ],
+)
+def test_a_hook_sees_every_call_and_costs_only_the_statements_that_make_one(routine, native):
+    logs = []
+    for machine in pair():
+        logs.append(log := [])
+        machine.routines.hook(routine, lambda call, log=log: log.append(call.machine.memory[0x5C45:0x5C48]))
+        log.append(finish(machine))
+    assert logs[0] == logs[1]
+    assert machine.basic_accel.statements == native
+
+
+@pytest.mark.parametrize("routine", ["GO-SUB", "RETURN", "SCANNING", "STMT-LOOP", "PRINT-FP"])
+def test_return_hooks_see_the_same(routine):
+    logs = []
+    for machine in pair():
+        logs.append(log := [])
+
+        def note(call, log=log):
+            log.append((call.cpu.pc, call.cpu.sp))
+
+        machine.routines.hook(routine, lambda call, note=note: call.on_return(note))
+        finish(machine)
+    assert logs[0] == logs[1] != []
+
+
+def test_a_hook_on_the_128ks_paging_code_sees_every_call():
+    _, machine = pair("10 FOR i=1 TO 3: NEXT i", "zx128")
+    calls = []
+    machine.routines.hook("SWAP", calls.append)
+    finish(machine)
+    assert len(calls) > 50 and machine.basic_accel.statements == 0
+
+
+@pytest.mark.parametrize(("kind", "where"), [("write", {"addresses": 0x5C47}), ("in", {"addresses": 0x7FFE})])
+def test_a_watchpoint_sees_every_access(kind, where):
+    logs = []
+    for machine in pair():
+        logs.append(log := [])
+        cpu = machine.cpu
+        machine.bus.watch(kind, lambda *_, log=log, cpu=cpu: log.append(cpu.pc), **where)
+        finish(machine)
+    in_statements = [[pc for pc in log if pc > 0x1000] for log in logs]  # not in the interrupt
+    assert in_statements[0] == in_statements[1] != []
+
+
+def test_a_device_is_read_once_by_a_statement_that_then_fails():
+    _, machine = pair("10 LET a=IN 31: LET a=IN 31/0")
+    reads = []
+    machine.bus.on_in(0xFF, 31, lambda port: reads.append(port) or 5)
+    finish(machine)
+    assert reads == [31, 31]
+
+
+@pytest.mark.parametrize(
+    ("address", "byte", "native"),
+    [(0x3D88, 0xFF, NATIVE), (0x1392, 0x21, NATIVE), (0x1DD9, 0x01, NATIVE - 20), (0x27B0, 0x07, 40)],
+    ids=["font", "message", "NEXT", "priorities"],
+)
+def test_a_patch_is_obeyed_and_the_rest_stays_native(address, byte, native):
+    machines = pair()
+    for machine in machines:
+        machine.bus.bank("rom").data[address] = byte
+    assert finish(machines[0]) == finish(machines[1])
+    assert machines[1].basic_accel.statements == native
+
+
+def test_a_foreign_rom_is_left_alone(tmp_path):
+    (tmp_path / "other.rom").write_bytes(random.Random(1).randbytes(0x4000))
+    settings = {"memory.rom": tmp_path / "other.rom"}
+    with pytest.warns(UserWarning, match="does not know this ROM"):
+        machine = zxplug.Machine.from_config("zx48", plugins=["basic_accel"], settings=settings)
+    assert not machine.basic_accel.available
+    assert [trap for trap in machine.bus.traps.all() if trap.owner.endswith("accel")] == []
