@@ -7,11 +7,14 @@ input, and the report that ends it sets the exit status.
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+import attrs
+
 import zxplug
-from zxplug_cli import Job
 
 if TYPE_CHECKING:
     import click
+
+    from zxplug_cli import Job
 
 __all__ = ["Plugin"]
 
@@ -23,6 +26,14 @@ class Plugin:
     after = ("basic",)
     headless = True
 
+    @attrs.frozen
+    class Settings:
+        keys: bool = True  # false keeps standard input from INKEY$
+
+    @zxplug.hookimpl
+    def zxplug_attach(self, settings: Settings) -> None:
+        self._settings = settings
+
     @zxplug.hookimpl
     def zxplug_commands(self) -> "Iterable[click.Command]":
         from zxplug_script._command import basic
@@ -30,8 +41,8 @@ class Plugin:
         return [basic]
 
     @zxplug.hookimpl
-    def zxplug_frontend(self, job: Job) -> bool:
+    def zxplug_frontend(self, job: "Job") -> bool:
         from zxplug_script._script import run_script
 
-        run_script(job)
+        run_script(job, self._settings.keys)
         return True

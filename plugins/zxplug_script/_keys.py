@@ -37,8 +37,9 @@ class Keys:
         self._last_poll = self._unchanged_since = -1
         self._state = b""
         routines = machine.device(Routines)
-        routines.hook(rom48()["S-IK$-STK"], self._inkey)
-        routines.hook(rom48()["WAIT-KEY"], self._press_any_key)
+        if stdin.gives_keys:
+            routines.hook(rom48()["S-IK$-STK"], self._inkey)
+        routines.hook(rom48()["WAIT-KEY"], self._press_any_key, verify=False)
         routines.hook(rom48()["PAUSE-1"], self._skip_endless_pause)
 
     def let_go(self, paused: bool = False) -> None:

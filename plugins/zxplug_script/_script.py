@@ -20,13 +20,13 @@ _IDLE_FRAMES = 10  # longer than the editor takes to notice a key that has been 
 _SILENT_FRAMES = 250  # longer than the deck takes to notice a loader
 
 
-def run_script(job: Job) -> None:
+def run_script(job: Job, gives_keys: bool) -> None:
     """Run the job to the program's end. Anything but success is told on standard error, and exits."""
     machine = job.machine
     routines = machine.device(Routines)
     if not routines.rom_banks:
         _exit(job, _BAD_INPUT, f"scripts run in Sinclair BASIC, and {machine.name} has another ROM")
-    stdin, output = StandardInput(machine), Output(machine)
+    stdin, output = StandardInput(machine, gives_keys), Output(machine)
     script = _Script(machine, stdin, output)
     with contextlib.ExitStack() as cleanup:  # one that fails spares the others
         for finish in (output.lower.finish, output.upper.finish, stdin.close):

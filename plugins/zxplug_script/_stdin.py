@@ -15,7 +15,8 @@ _MOST_BYTES = 1 << 18  # of a line: enough to fill any Spectrum
 
 
 class StandardInput:
-    def __init__(self, machine: zxplug.Machine) -> None:
+    def __init__(self, machine: zxplug.Machine, gives_keys: bool) -> None:
+        self.gives_keys = gives_keys
         self._interruptible = machine.interruptible
         self._file: Any = io.BytesIO() if sys.stdin is None else sys.stdin.buffer
         self.is_terminal = sys.stdin is not None and sys.stdin.isatty()

@@ -161,6 +161,14 @@ def test_inkey(basic, listing, stdin, printed):
     assert basic(listing, stdin=stdin) == (0, printed + "\n", "")
 
 
+def test_the_input_can_be_kept_from_inkey(basic):
+    assert basic("10 PRINT INKEY$;: INPUT a: PRINT -a", "--set", "script.keys=false", stdin="12") == (
+        0,
+        "-12\n",
+        "",
+    )
+
+
 @needs_compiled
 def test_only_a_wait_for_a_key_ends_with_the_input(basic):
     waiting = '10 IF INKEY$="" THEN GO TO 10'
@@ -231,3 +239,8 @@ def test_input_from_a_file_as_people_save_it(basic, encoding, end):
 
 def test_a_report_in_the_frame_in_which_the_tape_ends(basic):
     assert basic(program_blocks("10 PRINT 1/0", 10)) == (1, "", "zxplug: p.tap: 6 Number too big, 10:1\n")
+
+
+def test_its_own_stand_ins_are_not_verified(basic):
+    listing = '10 INPUT a: SAVE "x": PRINT a'
+    assert basic(listing, "--set", "routines.verify=true", stdin="5") == (0, "5\n", "")
