@@ -5,6 +5,7 @@ the ROM's memory test would wipe the file out.
 """
 
 from pathlib import Path
+from typing import NamedTuple
 
 import attrs
 
@@ -16,15 +17,13 @@ from zxplug_binary._starting import covers_stack, go_to, start_up
 __all__ = ["Code", "Plugin", "Plus3File", "read_screen"]
 
 _MEMORY_SIZE = 0x10000
-_USUAL_ADDRESS = 0x8000
 _CODE_FILE = 3  # the kind in a +3DOS header
 
 
-@attrs.frozen
-class Code:
+class Code(NamedTuple):
     """A binary file's bytes, where they go, and where to start them."""
 
-    data: bytes = attrs.field(repr=False)
+    data: bytes
     address: int
     start: int | None
 
@@ -36,11 +35,12 @@ class Plugin:
 
     @attrs.frozen
     class Settings:
-        address: int | None = None  # by default, what a +3DOS header says, or 0x8000
+        address: int = 0x8000  # unless a +3DOS header gives one
         start: int | None = None  # where to jump after loading
         length: int | None = None  # to save; by default, to the end of memory
 
     _settings = Settings()  # `zxplug info` uses the formats of a plugin that is not attached
+    _address_is_set = False
 
     @zxplug.hookimpl
     def zxplug_attach(self, settings: Settings) -> None:
@@ -49,6 +49,11 @@ class Plugin:
             if value is not None and not 0 <= value <= highest:
                 raise zxplug.SettingError(key, f"must be from 0 to {highest}, not {value}")
         self._settings = settings
+
+    @zxplug.hookimpl
+    def zxplug_ready(self, machine: zxplug.Machine) -> None:
+        names = [name for name, plugin in machine.plugins.items() if plugin is self]
+        self._address_is_set = any("address" in machine.plugins.chosen(name) for name in names)
 
     @zxplug.hookimpl
     def zxplug_formats(self) -> list[zxplug.FileFormat]:
@@ -65,8 +70,7 @@ class Plugin:
         saved = Plus3File.read(file.data)
         if saved and saved.kind != _CODE_FILE:
             raise zxplug.Error("this +3DOS file holds a program or an array, not code")
-        # A setting of 0 is how a machine with no ROM says "at the bottom", which is no reason to move this.
-        if saved and address is None and not self._settings.address:
+        if saved and address is None and not self._address_is_set:
             address = saved.parameter1
         data, address = saved.data if saved else file.data, self._address(address)
         if address + len(data) > _MEMORY_SIZE:
@@ -75,9 +79,7 @@ class Plugin:
         return Code(data, address, start)
 
     def _address(self, given: int | None) -> int:
-        if given is not None:
-            return zxplug.require_int("address", given, 0, 0xFFFF)
-        return _USUAL_ADDRESS if self._settings.address is None else self._settings.address
+        return self._settings.address if given is None else zxplug.require_int("address", given, 0, 0xFFFF)
 
     def _describe(self, file: zxplug.MediaFile) -> str:
         code = self.read(file)

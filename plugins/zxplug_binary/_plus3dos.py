@@ -1,8 +1,7 @@
 """The 128-byte header that the +3, esxDOS and the Next put before a saved file."""
 
 import struct
-
-import attrs
+from typing import NamedTuple
 
 from zxplug import Error
 
@@ -11,12 +10,11 @@ _HEADER = struct.Struct("<15xB3H106x")  # the fields of a tape's header, less th
 HEADER_BYTES = _HEADER.size
 
 
-@attrs.frozen
-class Plus3File:
+class Plus3File(NamedTuple):
     """`kind` and the parameters are those of a tape header: 0 for a program, 3 for code and its address."""
 
     kind: int
-    data: bytes = attrs.field(repr=False)
+    data: bytes
     parameter1: int
     parameter2: int
 

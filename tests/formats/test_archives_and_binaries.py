@@ -251,6 +251,9 @@ def plus3dos(data, kind=3, address=0x9000):
 def test_a_plus3dos_header_gives_the_address_and_length(name, machine):
     assert loaded(name, plus3dos(b"abc"), machine).memory[0x8FFF:0x9004] == b"\0abc\0"
     assert loaded(name, plus3dos(b"abc"), machine, address=0xA000).memory[0xA000] == ord("a")
+    moved = zxplug.Machine.from_config("bare", settings={"binary.address": 0x8000})
+    moved.load(zxplug.MediaFile(name, plus3dos(b"abc")))
+    assert moved.memory[0x8000] == ord("a")
 
 
 def test_a_plus3dos_file_of_a_screens_size_goes_by_its_name():
