@@ -6,23 +6,36 @@ that has just started; the ROM then runs it as if RUN had been typed.
 
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
 import zxplug
 from zxplug_basic._device import Basic
-from zxplug_basic._program import PROGRAM_FILE, Program
+from zxplug_binary import Plus3File
+
+if TYPE_CHECKING:
+    from zxplug_basic._program import Program
 
 __all__ = ["Basic", "Plugin", "Program", "read_program", "tokenise_answer"]
 
+_PROGRAM_FILE = 0  # the kind in a +3DOS header
 _SNIFFED_BYTES = 4096
-_FIRST_LINE = re.compile(
+_FIRST_LINE = (
     r"(?:[ \t]*(?:#.*)?\n)*+[ \t]*"
     r"(?:\d{1,4}[ \t]*[A-Za-z]{2}|Check [0-9A-F]{8}\n|Auto (?:\d+|none)\n|Var \w+\$?:|Verbatim\n)"
 )
 
 
-def read_program(file: zxplug.MediaFile) -> Program:
+def __getattr__(name: str) -> Any:
+    if name != "Program":  # which most runs never need
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from zxplug_basic._program import Program
+
+    return Program
+
+
+def read_program(file: zxplug.MediaFile) -> "Program":
     """The program in a `.bas` file. No machine is needed."""
     from zxplug_basic._files import read
 
@@ -37,11 +50,8 @@ def tokenise_answer(text: str) -> bytes:
 
 
 def _sniff(data: bytes) -> zxplug.Fit:
-    from zxplug_binary import Plus3File
-
-    fits = Plus3File.kind_of(data) == PROGRAM_FILE or _FIRST_LINE.match(
-        zxplug.decode_text(data[:_SNIFFED_BYTES])
-    )
+    text = zxplug.decode_text(data[:_SNIFFED_BYTES])
+    fits = Plus3File.kind_of(data) == _PROGRAM_FILE or re.match(_FIRST_LINE, text)
     return zxplug.Fit.PLAUSIBLE if fits else zxplug.Fit.NO
 
 

@@ -1,17 +1,11 @@
-"""`machine.basic`."""
+"""`machine.basic`. Most runs never use it, so it imports what it needs late."""
 
-import itertools
-import struct
-from collections.abc import Iterator
-
-import attrs
+from typing import TYPE_CHECKING
 
 import zxplug
-from zxplug_basic import _editor
-from zxplug_basic._program import PROGRAM_FILE, Program, stored_lines
-from zxplug_basic._workspace import program_in
 
-_TAPE_HEADER = struct.Struct("<14x2H")  # a program's starting line, and its length without variables
+if TYPE_CHECKING:
+    from zxplug_basic._program import Program
 
 
 class Basic:
@@ -30,13 +24,17 @@ class Basic:
         self._machine.load(zxplug.MediaFile("listing.bas", listing.encode(errors="replace")), run=run)
 
     @property
-    def program(self) -> Program:
+    def program(self) -> "Program":
         """The lines and variables that are in memory now."""
+        from zxplug_basic._workspace import program_in
+
         return program_in(self._machine)
 
     def listing(self) -> str:
         """The lines as text that loads back the same; empty if there are none."""
-        return Program(self.program.code).listing()
+        from zxplug_basic._listing import list_program
+
+        return list_program(self.program.code)
 
     def tape_blocks(self, name: str) -> tuple[bytes, ...]:
         """The header and data that save the program, to start as it was loaded or else at its first line."""
@@ -46,16 +44,19 @@ class Basic:
     @property
     def waiting(self) -> bool:
         """Whether the editor, or the 128K's menu, is waiting for a key."""
-        return _editor.is_waiting(self._machine)
+        from zxplug_basic._editor import is_waiting
+
+        return is_waiting(self._machine)
 
     def enter(self, command: str) -> None:
         """Give the waiting editor a line, as if it were typed. It is obeyed when the machine is next run."""
+        from zxplug_basic._editor import enter
         from zxplug_basic._tokenise import typed_line
 
         tokens = typed_line(command)
         if not self.waiting:
             raise zxplug.Error(f"{self._machine.name} is not waiting in its BASIC editor")
-        _editor.enter(self._machine, tokens)
+        enter(self._machine, tokens)
 
     def tokenise_typed(self, line: bytes, *, answer: bool = False) -> bytes:
         """The 48K editor's line, or its `answer` to INPUT, with tokens for keywords that were spelled out."""
@@ -63,19 +64,7 @@ class Basic:
 
         return tokenise_typed(self.program, line, answer)
 
-    def _to_save(self) -> Program:
-        """With the start and variables that it came with. Variables that only a run has made are left out."""
-        now, loaded = self.program, self._loaded
-        for origin in (loaded, *self._programs_on_tape()):
-            if origin and origin.code == now.code:
-                return origin
-        if loaded and set(stored_lines(loaded.code)) & set(stored_lines(now.code)):  # it has been edited
-            return attrs.evolve(loaded, code=now.code, variables=loaded.variables and now.variables)
-        return Program(now.code)
+    def _to_save(self) -> "Program":
+        from zxplug_basic._saving import program_to_save
 
-    def _programs_on_tape(self) -> Iterator[Program]:
-        tape = self._machine.devices.get("tape")
-        blocks = [block.data for block in tape.blocks if block.data] if tape else []
-        for header, data in itertools.pairwise(blocks):
-            if header.startswith(bytes([0, PROGRAM_FILE])) and len(header) > _TAPE_HEADER.size:
-                yield Program.from_saved(data[1:-1], *_TAPE_HEADER.unpack_from(header))
+        return program_to_save(self._machine, self._loaded)

@@ -12,6 +12,7 @@ from zxplug_basic._scanner import Names
 from zxplug_basic._source import ListingError, encode, source_lines
 from zxplug_basic._spelling import SPELLINGS, escape, quoted, spell_text
 from zxplug_basic._tokenise import tokenise_line
+from zxplug_basic._variables import number_names
 
 _QUOTE = ord('"')
 _EVALUATORS = (TOKENS["VAL"], TOKENS["VAL$"])
@@ -23,14 +24,14 @@ _LONGEST_NUMBER = 100
 _PARAMETER = re.compile(rb"[A-Za-z] *\$?$")
 
 
-def list_program(code: bytes) -> str:
+def list_program(code: bytes, variables: bytes = b"") -> str:
     """A line that the editor could not have made is given byte by byte, under a comment that shows it."""
     lines = list(split_lines(code))
     texts = [_spell(body) for _, body in lines]
     readable = {index: next(source_lines(f"0 {text}", "")) for index, text in enumerate(texts)}
     # Spelling a line out hides the names that it gives values to, which can change how others are read.
-    names = None
-    while names != (names := Names.assigned_in(readable.values())):
+    names, saved = None, number_names(variables)
+    while names != (names := Names.assigned_in(readable.values(), saved)):
         for index, line in list(readable.items()):
             try:
                 faithful = _essence(tokenise_line(line, names, LAST_LINE)[1]) == _essence(lines[index][1])

@@ -37,7 +37,7 @@ class Program:
         from zxplug_basic._header import write_header
         from zxplug_basic._listing import list_program
 
-        return write_header(self) + list_program(self.code)
+        return write_header(self) + list_program(self.code, self.variables)
 
     def tape_blocks(self, name: str) -> tuple[bytes, bytes]:
         """Its header and data, as SAVE would record them."""

@@ -42,8 +42,9 @@ class Names:
     folded: frozenset[str]
 
     @classmethod
-    def assigned_in(cls, lines: Iterable[SourceLine]) -> "Names":
-        found: set[str] = set()
+    def assigned_in(cls, lines: Iterable[SourceLine], saved: Iterable[str] = ()) -> "Names":
+        """With those that were `saved` with the program."""
+        found = set(saved)
         for line in lines:
             code = _NOT_CODE.sub('""', line.text)
             found.update(_LET.findall(code))

@@ -12,6 +12,7 @@ from zxplug_basic._labels import with_numbers
 from zxplug_basic._program import LAST_LINE, LINE_NUMBERS, Program, store_line
 from zxplug_basic._scanner import Names, Scanner
 from zxplug_basic._source import RAW, ListingError, SourceLine, encode, plain_text, source_lines
+from zxplug_basic._variables import number_names
 
 _ADDRESS_SPACE = 0xFFFF
 _TOO_LONG = "the program is by now too long for any Spectrum"
@@ -28,7 +29,7 @@ def tokenise(listing: str, name: str) -> Program:
         raise rows[-1].error(0, _TOO_LONG)
     header, lines = read_header(rows)
     lines, labels = (lines, {}) if header.verbatim else with_numbers(lines)
-    names = Names.assigned_in(lines)
+    names = Names.assigned_in(lines, number_names(header.variables))
     entered: dict[tuple[int, int], tuple[bytes, set[str], int]] = {}
     warnings = []
     size = 0

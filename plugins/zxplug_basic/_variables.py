@@ -119,6 +119,10 @@ def list_variables(data: bytes) -> Iterator[str]:
         start += size
 
 
+def number_names(data: bytes) -> list[str]:
+    return [found[1] for row in list_variables(data) if (found := re.match(r"Var (\w+): Num ", row))]
+
+
 def _decode(data: bytes) -> tuple[str, int]:
     """The first variable in `data`, and its size. Raises ValueError or struct.error if it is none."""
     kind, name = data[0] & ~_LETTER, chr(_NUMBER | data[0] & _LETTER)

@@ -109,6 +109,13 @@ def test_a_start_may_be_a_label():
     assert read("Auto @go\nSTOP\n@go: CLS").start == 12
 
 
+def test_a_saved_variable_may_be_named_like_a_keyword():
+    program = read("Var len: Num = 1\nVar pi: Num = 3\n1 PRINT len")
+    assert program.code.endswith(b"\xf5len\r")
+    constant = Program(store_line(1, b'\xf5\xb0"\xa7"'), program.variables)
+    assert read(constant.listing()) == constant
+
+
 def test_a_string_array_may_be_written_row_by_row():
     assert read('Var a$: StrArray(2, 3) = "a", "bcd"').variables.endswith(b"a  bcd")
 
