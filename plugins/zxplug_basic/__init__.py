@@ -17,7 +17,7 @@ from zxplug_binary import Plus3File
 if TYPE_CHECKING:
     from zxplug_basic._program import Program
 
-__all__ = ["Basic", "Plugin", "Program", "read_program", "tokenise_answer"]
+__all__ = ["Basic", "Plugin", "Program", "read_program"]
 
 _PROGRAM_FILE = 0  # the kind in a +3DOS header
 _SNIFFED_BYTES = 4096
@@ -40,13 +40,6 @@ def read_program(file: zxplug.MediaFile) -> "Program":
     from zxplug_basic._files import read
 
     return read(file)
-
-
-def tokenise_answer(text: str) -> bytes:
-    """The answer to a numeric INPUT as the editor would hold it: with tokens for its keywords."""
-    from zxplug_basic._tokenise import typed_expression
-
-    return typed_expression(text)
 
 
 def _sniff(data: bytes) -> zxplug.Fit:

@@ -49,11 +49,11 @@ class Basic:
         return is_waiting(self._machine)
 
     def enter(self, command: str) -> None:
-        """Give the waiting editor a line, as if it were typed. It is obeyed when the machine is next run."""
+        """Give the waiting editor a direct command, as if typed. It is obeyed on the next run."""
         from zxplug_basic._editor import enter
-        from zxplug_basic._tokenise import typed_line
+        from zxplug_basic._tokenise import direct_command
 
-        tokens = typed_line(command)
+        tokens = direct_command(command)
         if not self.waiting:
             raise zxplug.Error(f"{self._machine.name} is not waiting in its BASIC editor")
         enter(self._machine, tokens)

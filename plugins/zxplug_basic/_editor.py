@@ -17,7 +17,8 @@ _EDITOR_FLAGS, _MODE = 0xEC0D, 0xEC0E
 _MENU_SHOWN = 0x02
 _EDITING, _LOADER = 0, 7  # the modes after whose report the editor, or the menu, comes back
 _KEY_LOOP = bytes.fromhex("CB6E 28FC")  # BIT 5,(HL); JR Z,-4
-_RUN_EDIT_LINE = bytes.fromhex("21665B CBC6 FD3600FF FD363102")  # the +2 has it at another address
+_RUN_EDIT_LINE = bytes.fromhex("21665B CBC6 FD3600FF FD363102")  # the +2 has these at other addresses
+_REPORT = bytes.fromhex("ED7BB25C 33 21FF5B")
 
 
 def is_waiting(machine: Machine) -> bool:
@@ -43,7 +44,9 @@ def enter(machine: Machine, command: bytes) -> None:
     machine.paging.latch = memory[_BANKM] = 0
     editor_stack, cpu.sp = cpu.sp, memory.word(_OLDSP)
     memory.set_word(_OLDSP, editor_stack)
-    cpu.pc = memory[:_ROM_END].find(_RUN_EDIT_LINE)
+    rom = memory[:_ROM_END]
+    cpu.push(rom.find(_REPORT))  # it returns only if it refuses the command
+    cpu.pc = rom.find(_RUN_EDIT_LINE)
 
 
 def press_enter(machine: Machine) -> None:
@@ -58,5 +61,5 @@ def _in_128k_editor(machine: Machine) -> bool:
         "paging" in machine.devices
         and cpu.sp in _EDITOR_STACK
         and _KEY_LOOP in memory[max(cpu.pc - 2, 0) : cpu.pc + len(_KEY_LOOP)]
-        and _RUN_EDIT_LINE in memory[:_ROM_END]
+        and all(code in memory[:_ROM_END] for code in (_RUN_EDIT_LINE, _REPORT))
     )

@@ -1,4 +1,4 @@
-"""Keywords in text that the ROM evaluates later: the string of VAL, or an answer to INPUT.
+"""Keywords in text that the ROM evaluates later: the string of VAL.
 
 Such text may be a fragment, so it is taken word by word and not parsed. Its numbers get no hidden bytes.
 """

@@ -143,11 +143,6 @@ def encode(text: str) -> bytes:
     return bytes(ord(character) & 0xFF for character in text)
 
 
-def plain_text(text: str) -> str:
-    """Text that has no escapes. A character that the Spectrum lacks becomes a question mark."""
-    return "".join(c if " " <= c <= "~" else _CHARACTERS.get(c, "?") for c in text)
-
-
 def in_character_set(character: str) -> bool:
     return " " <= character <= "~" or character in _CHARACTERS
 

@@ -4,14 +4,13 @@ import itertools
 import re
 
 from zxplug import Error, printable
-from zxplug_basic._charset import KEYWORDS_128, TOKENS
-from zxplug_basic._expressions import with_tokens
+from zxplug_basic._charset import KEYWORDS_128
 from zxplug_basic._grammar import Parser
 from zxplug_basic._header import read_header
 from zxplug_basic._labels import with_numbers
 from zxplug_basic._program import LAST_LINE, LINE_NUMBERS, Program, store_line
 from zxplug_basic._scanner import Names, Scanner
-from zxplug_basic._source import RAW, ListingError, SourceLine, encode, plain_text, source_lines
+from zxplug_basic._source import RAW, ListingError, SourceLine, encode, source_lines
 from zxplug_basic._variables import number_names
 
 _ADDRESS_SPACE = 0xFFFF
@@ -75,22 +74,13 @@ def tokenise_line(line: SourceLine, names: Names, last_line: int) -> tuple[int, 
     return int(digits), *_parse(line, start, names, typed=False)
 
 
-def typed_line(text: str) -> bytes:
-    lines = list(source_lines(text, "line"))
-    if len(lines) > 1:
-        raise Error("expected one line, not several")
-    if not lines:
-        return b""
-    head = _LINE_NUMBER.match(lines[0].text)
-    assert head  # it matches nothing, at worst
-    numbered = lines[0].replacing([(0, head.end(), "0 ")])  # Names finds commands after a number
-    return encode(head[1]) + _parse(lines[0], head.end(), Names.assigned_in([numbered]), typed=True)[0]
-
-
-def typed_expression(text: str) -> bytes:
-    if text.strip().upper() == "STOP":
-        return bytes([TOKENS["STOP"]])
-    return encode(with_tokens(plain_text(text)))
+def direct_command(text: str) -> bytes:
+    """As the editor holds it before ENTER."""
+    lines = list(source_lines(text, "command"))
+    if len(lines) != 1:
+        raise Error("a command is one line of text")
+    names = Names.assigned_in([lines[0].replacing([(0, 0, ":")])])
+    return _parse(lines[0], 0, names, typed=True)[0]
 
 
 def _parse(line: SourceLine, start: int, names: Names, typed: bool) -> tuple[bytes, set[str]]:

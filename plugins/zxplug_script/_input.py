@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import zxplug
-from zxplug_basic import tokenise_answer
+from zxplug_basic import Basic
 from zxplug_routines import Call, Report, ReportError, Routines, rom48
 from zxplug_script._keys import Keys
 from zxplug_script._output import Output, address
@@ -22,6 +22,7 @@ class Input:
     ) -> None:
         self._memory = machine.memory
         self._routines = machine.device(Routines)
+        self._basic = Basic(machine)
         self._stdin = stdin
         self._output = output
         self._end = end
@@ -53,7 +54,7 @@ class Input:
         if flagx & _WHOLE_LINE:
             answer = encode(line)
         elif flagx & _NUMERIC:
-            answer = tokenise_answer(line)
+            answer = self._basic.tokenise_typed(encode(line[:_LONGEST_LINE]), answer=True)
         else:
             answer = encode(line.replace('"', '""'))  # the cursor is between quotes
         cursor = memory.word(address("K-CUR"))

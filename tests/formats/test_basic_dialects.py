@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import support
 import zxplug
-from zxplug_basic import Program, read_program, tokenise_answer
+from zxplug_basic import Program, read_program
 from zxplug_basic._program import store_line
 from zxplug_number import Number
 from zxplug_tape import encode_tap
@@ -217,10 +217,6 @@ def test_the_string_of_val_lists_as_words():
     assert read(letters.listing()) == letters
 
 
-def test_an_answer_to_input():
-    assert (tokenise_answer('n*sqr 4+LEN "pi"é'), tokenise_answer("stop")) == (b'n*\xbb4+\xb1"pi"?', b"\xe2")
-
-
 def test_labels_among_fixed_numbers():
     listing = "GO SUB @a\n@b:\n11 RUN @c\nRUN @b\n@a: 100 CLS\n200 @c: CLS\nRUN @d\n@d:"
     assert read(listing).listing() == "10 GO SUB 100\n11 RUN 200\n13 RUN 11\n100 CLS\n200 CLS\n202 RUN 204\n"
@@ -285,3 +281,14 @@ def test_a_command_is_entered_without_typing(name):
     machine.keyboard.type(" ")
     machine.run(until=lambda: machine.basic.waiting, frames=50)
     assert name == "zx48" or "Tape Loader" in machine.screen.text()
+
+
+@support.needs_compiled
+def test_a_command_that_only_the_128ks_rom_refuses_is_reported():
+    machine = support.booted("zx128")
+    for bad in ("10 CLS", "", "CLS\nCLS"):
+        with pytest.raises(zxplug.Error):
+            machine.basic.enter(bad)
+    machine.basic.enter('PRINT 1+"a"')
+    machine.run(frames=20)
+    assert "C Nonsense in BASIC" in machine.screen.text()
