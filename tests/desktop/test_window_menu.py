@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 
 import zxplug
+import zxplug_tape
 from support import booted, needs_compiled, with_code
 from window_driver import TAPE_WITH_A_CHOICE, open_window
 from zxplug_cli import Job
@@ -208,13 +209,25 @@ def test_cheats_beside_a_game(driver, tmp_path):
 def test_a_tapes_select_block(driver, keys, block):
     deck = driver.machine.tape
     deck.insert(zxplug.MediaFile("levels.tzx", TAPE_WITH_A_CHOICE))
-    deck.play()
     driver.run(3)
     assert driver.labels() == ["One", "Two"]
     for key in keys:
         driver.tap(key)
     driver.run(2)
-    assert (driver.dialog, deck.block, deck.playing) == (None, block, True)
+    assert (driver.dialog, deck.block) == (None, block)
+
+
+@needs_compiled
+def test_the_chosen_part_of_a_tape_is_the_one_that_loads(driver, tmp_path):
+    select = b"\x28\x0d\x00\x02\x01\x00\x03One\x03\x00\x03Two"
+    blocks = [block for byte in (1, 2) for block in zxplug_tape.file_blocks(3, "part", bytes([byte]), 36864)]
+    standard = b"".join(b"\x10\xe8\x03" + len(block).to_bytes(2, "little") + block for block in blocks)
+    (tmp_path / "parts.tzx").write_bytes(b"ZXTape!\x1a\x01\x14" + select + standard)
+    driver.post(pygame.DROPFILE, file="parts.tzx")
+    driver.run(3)
+    driver.choose("Two")
+    driver.run(200)
+    assert driver.machine.memory[36864] == 2
 
 
 def test_a_hold_keeps_the_window_alive_and_shows_the_screen_as_it_stands(machine):
