@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from typing import cast
 
 import zxplug
-from zxplug_debug._disassembler import LONGEST_INSTRUCTION, Instruction, decode
+from zxplug_debug._disassembler import LONGEST_INSTRUCTION, Instruction, NameOf, decode
 from zxplug_debug._watchpoints import Handler, Watchpoint
-from zxplug_routines import require_z80
+from zxplug_routines import Symbol, SymbolTable, require_z80, rom48
 
 _MEMORY_SIZE = 0x10000
 _DEFAULT_COUNT = 16
@@ -58,7 +58,15 @@ class Debugger:
         cpu = require_z80(machine, "the disassembler")
         addresses = self.addresses(cpu.pc if place is None else place)
         basic_rom = self._has_symbols and machine.routines.rom_paged_in
-        lines = instructions(bytes(machine.memory), addresses.start, self._name_of, basic_rom)
+        memory = bytes(machine.memory)
+        name_of: NameOf = self._name_of
+        bank = self._bank_of(place)
+        if bank is not None and bank is not machine.bus.bank_at(addresses.start):
+            start = addresses.start - addresses.start % len(bank.data)
+            memory = memory[:start] + bytes(bank.data) + memory[start + len(bank.data) :]
+            basic_rom = bank.name in machine.routines.rom_banks or (basic_rom and start > 0)
+            name_of = self._namer_with(bank, start, machine.routines.symbol(place))
+        lines = instructions(memory, addresses.start, name_of, basic_rom)
         if count is None and not _is_one_address(place):
             return list(itertools.takewhile(lambda line: line.address in addresses, lines))
         count = zxplug.require_int("count", _DEFAULT_COUNT if count is None else count, 0, _MEMORY_SIZE)
@@ -112,6 +120,27 @@ class Debugger:
         symbol = self._machine.routines.symbol_at(address) if self._has_symbols else None
         return None if symbol is None else str(symbol.name)
 
+    def _bank_of(self, place: int | str | range | None) -> zxplug.Bank | None:
+        """The bank that a symbol is tied to."""
+        if place is None or not self.is_symbol(place):
+            return None
+        routines = self._machine.routines
+        symbol = routines.symbol(place)
+        return self._machine.bus.banks.get(routines.rom_banks[0] if symbol.in_rom else symbol.bank)
+
+    def _namer_with(self, bank: zxplug.Bank, start: int, listed: Symbol) -> NameOf:
+        """Names as they would be with `bank` paged in at `start`."""
+        own = (each for each in self._machine.routines.own_symbols if each.bank == bank.name)
+        table = rom48() if listed.in_rom else SymbolTable([listed, *own])
+
+        def name_of(address: int) -> str | None:
+            if not start <= address < start + len(bank.data):
+                return self._name_of(address)
+            symbol = table.at(address)
+            return None if symbol is None else symbol.name
+
+        return name_of
+
     # Watchpoints
 
     def watch_memory(
@@ -135,9 +164,8 @@ class Debugger:
         if size is not None:
             size = zxplug.require_int("size", size, 1, _MEMORY_SIZE - addresses.start)
             addresses = range(addresses.start, addresses.start + size)
-        return Watchpoint(
-            self._machine, _kinds(on, ("read", "write", "fetch")), addresses, handler, when, stop
-        )
+        kinds = _kinds(on, ("read", "write", "fetch"))
+        return Watchpoint(self._machine, kinds, addresses, handler, when, stop, bank=self._bank_of(place))
 
     def watch_port(
         self,

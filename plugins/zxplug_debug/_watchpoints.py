@@ -43,6 +43,7 @@ class Watchpoint:
         stop: bool,
         mask: int = 0,
         match: int = 0,
+        bank: zxplug.Bank | None = None,
     ) -> None:
         for what, function in (("the handler", handler), ("when", when)):
             if function is not None:
@@ -53,6 +54,7 @@ class Watchpoint:
         self._handler = handler
         self._when = when
         self._stop = stop
+        self._bank = bank
         self._handle = machine.bus.watch(kinds, self._notice, addresses, mask=mask, match=match)
 
     @property
@@ -61,6 +63,8 @@ class Watchpoint:
 
     def _notice(self, kind: str, address: int, value: int) -> None:
         machine = self._machine
+        if self._bank is not None and machine.bus.bank_at(address) is not self._bank:
+            return
         previous = machine.bus.peek(address) if kind == "write" else None
         pc = getattr(machine.cpu, "instruction_pc", machine.cpu.pc)  # not every processor keeps it
         access = Access(kind, address, value, previous, pc, machine.tstates)

@@ -176,3 +176,19 @@ def test_a_banked_label_names_hooks_and_calls_its_own_bank(tmp_path):
         routines.hook("_one", print, bank="ram3")
     with pytest.raises(zxplug.Error, match="hide the stack"):
         routines.call("_one", sp=0xFF00)
+
+
+def test_the_debugger_lists_and_watches_a_name_in_its_own_bank(tmp_path):
+    machine = booted("zx128")
+    (tmp_path / "a.map").write_text(BANKED_MAP)
+    machine.routines.load_symbols(tmp_path / "a.map")
+    machine.bus.bank("ram3").data[:3] = bytes.fromhex("1800 C9")
+    lines = machine.debug.disassemble("_three", 2)
+    assert [(line.label, line.text) for line in lines] == [("_three", "JR _later"), ("_later", "RET")]
+    machine.paging.latch = 0
+    assert machine.debug.disassemble("sqr") == booted().debug.disassemble("sqr")
+    with machine.debug.watch_memory("_one") as writes:
+        for bank in 0, 1, 3:
+            machine.paging.latch = bank
+            machine.bus.write(0xC000, 10 + bank)
+    assert [hit.value for hit in writes.hits] == [11]
