@@ -13,7 +13,7 @@ ZERO = 0x40
 SIGN = 0x80
 SZP = SIGN | ZERO | PARITY
 
-CONTENDED = 1  # the bus's page flag
+CONTENDED, LOGGED = 1, 2  # the bus's page flags
 NO_FLOOR = 0x10000
 
 

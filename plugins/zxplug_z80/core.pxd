@@ -31,6 +31,7 @@ cdef enum:  # as in _names.py
     SIGN = 0x80
     SZP = 0xC4
     CONTENDED = 1
+    LOGGED = 2
     NO_FLOOR = 0x10000
 
 cdef long long _NO_LIMIT
@@ -81,6 +82,8 @@ cdef class Core:
     @cython.locals(position=cython.longlong)
     cdef inline bint _wait_for(self, word address) noexcept
     cdef inline void _idle(self, word address, int length) noexcept
+    @cython.locals(position=cython.longlong, last=int)
+    cdef inline void _idle_slowly(self, word address, int length) noexcept
     cdef inline void _idle_after_fetch(self, int length) noexcept
     @cython.locals(pc=word)
     cdef inline word _next_byte(self) noexcept
@@ -97,7 +100,7 @@ cdef class Core:
     cdef inline void _call(self, word address) noexcept
     @cython.locals(pc=word, displacement=word)
     cdef inline void _jump_relative(self, bint taken) noexcept
-    @cython.locals(offset=word, turns=int)
+    @cython.locals(offset=word, counter=word, turns=int)
     cdef void _skip_delay_loop(self, word start) noexcept
     cdef inline word _displace(self, word hl) noexcept
     @cython.locals(address=word)

@@ -292,9 +292,21 @@ class Core:
     def _idle(self, address: int, length: int) -> None:
         if self.bus.page_flags[address >> 8]:
             rarely()
-            self.bus.idle(address, length)
+            self._idle_slowly(address, length)
         else:
             self.bus.tstates = self.bus.tstates + length
+
+    def _idle_slowly(self, address: int, length: int) -> None:
+        """Contention within the frame is waited out here. The bus does the rest."""
+        position = self.bus.tstates - self.bus.frame_start
+        last = self.bus.frame_tstates - 1
+        if self.bus.page_flags[address >> 8] | LOGGED == CONTENDED | LOGGED and position >= 0:
+            while length and position <= last:
+                position += self.bus.delays[position] + 1
+                length -= 1
+            self.bus.tstates = self.bus.frame_start + position
+        if length:
+            self.bus.idle(address, length)
 
     def _idle_after_fetch(self, length: int) -> None:
         # The refresh address, I and R, is still on the bus.
@@ -357,15 +369,17 @@ class Core:
             self.pc = (pc + 1) & 0xFFFF
 
     def _skip_delay_loop(self, start: int) -> None:
-        """Tape loaders spend half their time in DEC A; JR NZ. The last turn is run, and sets the flags."""
+        """Loaders and games mark time with DEC r; JR NZ. The last turn is run, and sets the flags."""
         if self.instruction_pc != start + 1 or start & 0xFF > 0xFD or self.bus.page_flags[start >> 8]:
             return
         offset = self.bus.read_offset[start >> 8] + start
-        if self._store[offset] != 0x3D or self._store[offset + 1] != 0x20 or self.bus.trapped(start):
+        counter = self._store[offset] >> 3
+        if self._store[offset] & 0xC7 != 0x05 or counter == AT_HL or self._store[offset + 1] != 0x20:
             return
-        turns = (self.slots[A] - 1) & 0xFF
-        if self.bus.tstates + 16 * turns < self.bus.horizon:  # which is 0 if the jump itself is trapped
-            self.slots[A] = 1
+        turns = (self.slots[counter] - 1) & 0xFF
+        # The horizon is 0 if the jump itself is trapped.
+        if self.bus.tstates + 16 * turns < self.bus.horizon and not self.bus.trapped(start):
+            self.slots[counter] = 1
             self.fetches += 2 * turns
             self.bus.tstates = self.bus.tstates + 16 * turns
 
@@ -609,7 +623,11 @@ class Core:
         elif opcode in {0xC1, 0xD1, 0xE1}:  # POP
             self.set_pair(hl if opcode == 0xE1 else (opcode >> 3) & 6, self._pop())
         elif opcode == 0xED:
-            self._execute_ed(self._fetch())
+            value = self._fetch()
+            if value & 0xE7 == 0xA0:  # LDI LDD LDIR LDDR, which can be half of what a game runs
+                self._block_load(value)
+            else:
+                self._execute_ed(value)
         elif opcode in {0xDD, 0xFD}:
             self._execute_indexed(IXH if opcode == 0xDD else IYH, last_q)
         elif opcode == 0xC9:  # RET
@@ -709,9 +727,7 @@ class Core:
 
     def _execute_ed(self, opcode: int) -> None:
         """Opcodes that are not listed do nothing."""
-        if opcode in {0xA0, 0xA8, 0xB0, 0xB8}:
-            self._block_load(opcode)
-        elif opcode in {0x42, 0x52, 0x62, 0x72, 0x4A, 0x5A, 0x6A, 0x7A}:  # SBC HL,rr  ADC HL,rr
+        if opcode in {0x42, 0x52, 0x62, 0x72, 0x4A, 0x5A, 0x6A, 0x7A}:  # SBC HL,rr  ADC HL,rr
             self._add_pair_with_carry(self._pair_or_sp(opcode, H), not opcode & 8)
         elif opcode in {0x43, 0x53, 0x63, 0x73}:  # LD (nn),rr
             self._store_word(self._pair_or_sp(opcode, H))

@@ -128,6 +128,25 @@ def test_a_delay_loop_is_the_same_run_whole_or_stepped(start, a):
         assert whole.snapshot() == stepped.snapshot()
 
 
+@pytest.mark.parametrize("field", range(8))
+def test_any_register_or_memory_may_count_a_delay(field):
+    whole, stepped = (with_code(bytes([field << 3 | 5, 0x20, 0xFD, 0x76])) for _ in range(2))
+    whole.cpu.hl = stepped.cpu.hl = 0x9010
+    whole.run(tstates=4500)
+    while stepped.tstates < 4500:
+        stepped.step()
+    assert whole.snapshot() == stepped.snapshot()
+
+
+@pytest.mark.parametrize("start", [14_330, 57_240, 69_860])
+def test_a_contended_copy_takes_as_long_when_the_bus_times_each_cycle(start):
+    plain, watched = (with_code("210058 110040 011000 edb0 76", "zx48", tstates=start) for _ in range(2))
+    watched.bus.watch("idle", lambda *cycle: None)
+    for machine in (plain, watched):
+        machine.run(until=0x800B, frames=2)
+    assert plain.tstates == watched.tstates
+
+
 @pytest.mark.parametrize("address", [0x8000, 0x8001])
 def test_a_trap_in_a_delay_loop_sees_every_turn(address):
     machine = with_code("3D 20 FD 76")
