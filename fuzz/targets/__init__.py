@@ -1,0 +1,68 @@
+"""What can be fuzzed. Nothing of zxplug is imported here, since Atheris must see those imports."""
+
+import importlib
+import random
+from collections.abc import Iterable
+from typing import ClassVar
+
+import attrs
+
+
+class Target:
+    """Made in an empty folder that it may write in, which is the current one."""
+
+    words: ClassVar[tuple[bytes, ...]] = ()  # that mean something in the format, for the fuzzer to insert
+
+    def seeds(self) -> Iterable[bytes]:
+        """Inputs that must be accepted."""
+        raise NotImplementedError
+
+    def accepts(self, data: bytes) -> bool:
+        """False if zxplug refused the input as it should. Any exception is a finding."""
+        raise NotImplementedError
+
+    def reshape(self, data: bytes, chance: random.Random) -> bytes | None:
+        """A change that knows the format, or None to leave this one to the fuzzer."""
+        return None
+
+
+@attrs.frozen
+class Entry:
+    source: str  # module and class, in this package
+    inputs: int  # in a full run; cheap targets get more
+    guides: tuple[str, ...] = ()  # the packages whose coverage guides the fuzzer
+
+    def make(self) -> Target:
+        module, name = self.source.split(":")
+        target: Target = getattr(importlib.import_module(f"{__name__}.{module}"), name)()
+        return target
+
+
+_TAPE, _SNAPSHOTS, _BASIC = ("zxplug_tape",), ("zxplug_snapshots",), ("zxplug_basic",)
+
+PARSERS = {
+    "tap": Entry("tapes:Tap", 30_000, _TAPE),
+    "tzx": Entry("tapes:Tzx", 80_000, _TAPE),
+    "pzx": Entry("tapes:Pzx", 40_000, _TAPE),
+    "csw": Entry("tapes:Csw", 30_000, _TAPE),
+    "wav": Entry("tapes:Wav", 20_000, _TAPE),
+    "sna": Entry("snapshots:Sna", 10_000, _SNAPSHOTS),
+    "z80": Entry("snapshots:Z80", 40_000, _SNAPSHOTS),
+    "szx": Entry("snapshots:Szx", 50_000, _SNAPSHOTS),
+    "rzx": Entry("snapshots:Rzx", 40_000, ("zxplug_rzx",)),
+    "pok": Entry("small_files:Pok", 80_000, ("zxplug_cheats",)),
+    "zip": Entry("small_files:Zip", 50_000, ("zxplug_archive", "zipfile")),
+    "gzip": Entry("small_files:Gzip", 40_000, ("zxplug_archive",)),
+    "binary": Entry("small_files:Binary", 20_000, ("zxplug_binary", "zxplug_cpm")),
+    "listing": Entry("listings:Listing", 100_000, _BASIC),
+    "tokenised": Entry("listings:Tokenised", 50_000, _BASIC),
+    "listing-run": Entry("listings:ListingRun", 2_000, _BASIC),
+    "symbols": Entry("symbols:Symbols", 130_000, ("zxplug_routines",)),
+    "machine": Entry("machine_files:MachineFile", 30_000, ("zxplug",)),
+    "dzrp": Entry("dzrp:Dzrp", 200_000, ("zxplug_dzrp",)),
+}
+GUESTS = {
+    "random-code": Entry("guests:RandomCode", 1_000),
+    "corrupt-basic": Entry("guests:CorruptBasic", 2_000),
+}
+TARGETS = PARSERS | GUESTS
