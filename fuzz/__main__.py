@@ -30,6 +30,8 @@ class Outcome:
 
 def run_worker(name: str, engine: str, inputs: int, seed: int, replayed: Path | None) -> Outcome:
     corpus, log = RESULTS / "corpus" / name, RESULTS / f"{name}.log"
+    for old in RESULTS.glob(f"{name}.*") if not replayed else ():
+        old.unlink()
     corpus.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch, log.open("wb") as errors:
         folder = Path(scratch)
@@ -53,7 +55,7 @@ def run_worker(name: str, engine: str, inputs: int, seed: int, replayed: Path | 
             death.write_bytes(progress[PROGRESS.size :][:length])
             death.with_suffix(".txt").write_bytes(log.read_bytes()[-8000:])
         kept = [
-            shutil.copy(path, RESULTS / f"{name}-{path.name}") for path in (folder / "findings").iterdir()
+            shutil.copy(path, RESULTS / f"{name}.{path.name}") for path in (folder / "findings").iterdir()
         ]
     return Outcome(tried, accepted, sorted(Path(path) for path in kept if Path(path).suffix != ".txt"))
 
@@ -97,7 +99,7 @@ def main(
     tried, accepted = sum(each.tried for each in outcomes), sum(each.accepted for each in outcomes)
     click.echo(f"{'in all':14}{tried:10,}{accepted:10,}{len(findings):10}")
     for path in findings:
-        report = path.with_suffix(".txt").read_text(encoding="utf-8", errors="replace")
+        report = Path(f"{path}.txt").read_text(encoding="utf-8", errors="replace")
         click.echo(report if replay else f"{path.relative_to(ROOT)}, and its report in .txt")
     sys.exit(bool(findings))
 

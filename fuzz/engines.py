@@ -20,7 +20,12 @@ def with_atheris(
 
     def mutate(data: bytes, most: int, number: int) -> bytes:
         chance = random.Random(number)
-        if chance.random() < 0.7 and (reshaped := target.reshape(data, chance)) is not None:
+        if chance.random() < 0.3:  # the corpus fills up with ways to be refused
+            data = chance.choice(seeds)
+        if data and chance.random() < 0.2:  # a field changes, and nothing moves
+            place = chance.randrange(min(len(data), _HEAD))
+            return data[:place] + chance.randbytes(1) + data[place + 1 :]
+        if chance.random() < 0.8 and (reshaped := target.reshape(data, chance)) is not None:
             return reshaped[:most]
         if len(data) > 2 * _HEAD and chance.random() < 0.5:
             return bytes(atheris.Mutate(data[:_HEAD], _HEAD)) + data[_HEAD:]

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import os
 import tempfile
 from pathlib import Path
 from typing import Any, ClassVar
@@ -32,6 +33,13 @@ def saved(machine: zxplug.Machine, extension: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         machine.save(path := Path(folder, f"seed{extension}"))
         return path.read_bytes()
+
+
+def write_input(name: str, data: bytes) -> None:
+    """As the only file in the folder. Writing over the last one would make the file system wait for it."""
+    for left_over in os.listdir():
+        os.remove(left_over)
+    Path(name).write_bytes(data)
 
 
 def require_running(machine: zxplug.Machine, tstates: int = 2000) -> None:

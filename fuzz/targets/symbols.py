@@ -3,11 +3,10 @@
 import contextlib
 import itertools
 from collections.abc import Iterator
-from pathlib import Path
 
 import zxplug
 from fuzz.targets import Target
-from fuzz.targets.media import require_running
+from fuzz.targets.media import require_running, write_input
 
 _FILES_A_MACHINE = 20  # labels are never forgotten, and a new machine costs more than a file
 
@@ -29,7 +28,7 @@ class Symbols(Target):
         )
 
     def accepts(self, data: bytes) -> bool:
-        Path("input.sym").write_bytes(data)
+        write_input("input.sym", data)
         machine = self._machine
         try:
             machine.routines.load_symbols("input.sym")

@@ -1,8 +1,10 @@
 """Tapes: described, inserted, and played to the ROM's loader."""
 
 import struct
+import zlib
 from collections.abc import Iterator
 from typing import Any, ClassVar
+from unittest import mock
 
 import numpy as np
 
@@ -10,6 +12,7 @@ import zxplug
 from fuzz.targets.media import Media
 from tape import kit
 from zxplug_tape import encode_tap, encode_tzx, file_blocks
+from zxplug_tape._model import route
 
 LD_BYTES = 0x0556
 PROGRAM = kit.program(b"\xf5\xa7")  # PRINT PI
@@ -44,6 +47,12 @@ class Tap(Tape):
 
 class Tzx(Tape):
     extension = ".tzx"
+
+    def accepts(self, data: bytes) -> bool:
+        """A loop that runs up to the real limit costs as much as hundreds of files, so few are let."""
+        limit = route.MAX_STEPS if zlib.crc32(data) % 100 == 0 else 300
+        with mock.patch.object(route, "MAX_STEPS", limit):
+            return super().accepts(data)
 
     def seeds(self) -> Iterator[bytes]:
         yield encode_tzx((*PROGRAM, *CODE))
