@@ -15,7 +15,7 @@ _SANITIZED_SLOWDOWN = 6
 _WRITING = os.O_WRONLY | os.O_RDWR
 _CHANGES = {"os.remove": 1, "os.rmdir": 1, "os.mkdir": 1, "os.chmod": 1, "os.truncate": 1, "os.rename": 2}
 _OUTWARD = ("socket.", "subprocess.", "os.system", "os.exec", "os.posix_spawn", "os.link", "os.symlink")
-_SANITIZED = "asan" in os.environ.get("LD_PRELOAD", "")
+SANITIZED = "asan" in os.environ.get("LD_PRELOAD", "")
 
 
 class Escape(BaseException):
@@ -23,14 +23,14 @@ class Escape(BaseException):
 
 
 def cap_costs() -> None:
-    if not _SANITIZED:  # AddressSanitizer reserves terabytes of addresses
+    if not SANITIZED:  # AddressSanitizer reserves terabytes of addresses
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
     faulthandler.register(signal.SIGPROF, chain=True)
 
 
 def restart_clock() -> None:
     """The process dies with a traceback, even in compiled code, unless this is called again in time."""
-    signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS * (_SANITIZED_SLOWDOWN if _SANITIZED else 1))
+    signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS * (_SANITIZED_SLOWDOWN if SANITIZED else 1))
 
 
 def confine(folder: Path) -> None:

@@ -23,6 +23,12 @@ MADE = shutil.ignore_patterns(
     "build", "dist", ".git", ".venv", ".*_cache", "__pycache__", "*.so", "*.egg-info"
 )
 
+OPENING = """
+import zxplug
+from sanitizer_canary.canary import *
+bus = zxplug.Bus(100)
+bank = bus.add_bank("ram", 256)
+"""
 # For each kind of fault: a call that is within bounds, one that is not, and what must be said of that.
 FAULTS = [
     ("read_store(bus, len(bus.store) - 1)", "read_store(bus, len(bus.store))", "outside a memoryview"),
@@ -83,12 +89,15 @@ def sanitized(log: Path | str) -> dict[str, str]:
 
 
 def canaries() -> bool:
-    opening = "from sanitizer_canary.canary import *; bus = Bus(100); bank = bus.add_bank('ram', 256)"
     missed = False
     for fine, faulty, report in FAULTS:
-        program = f"{opening}; {fine}; print('fine', flush=True); {faulty}"
+        program = f"{OPENING}{fine}; print('fine', flush=True); {faulty}"
         done = subprocess.run(
-            [PYTHON, "-c", program], env=sanitized("stderr"), capture_output=True, text=True
+            [PYTHON, "-c", program],
+            cwd=CANARY.parent,
+            env=sanitized("stderr"),
+            capture_output=True,
+            text=True,
         )
         caught = done.returncode and done.stdout == "fine\n" and report in done.stderr
         print(f"caught {faulty}" if caught else f"MISSED {faulty}\n{done.stderr}", flush=True)

@@ -8,7 +8,7 @@ from fuzz import ROOT
 from fuzz.targets import Target
 from fuzz.targets.media import Media
 from fuzz.targets.small_files import plus3dos
-from zxplug_basic import Program, read_program, tokenise_answer
+from zxplug_basic import Program, read_program
 
 _VARIABLES = """Check 0123ABCD
 Auto 10
@@ -36,21 +36,15 @@ def _read(data: bytes) -> Program:
 
 
 class Listing(Target):
-    """An input that starts with a question mark is an answer to INPUT."""
-
     words = tuple(word.encode() for word in _WORDS)
 
     def seeds(self) -> Iterator[bytes]:
         yield from (listing.encode() for listing in LISTINGS)
         yield from ('10 PRINT "£"\r\n'.encode(encoding) for encoding in ("utf-16", "utf-8-sig", "cp1252"))
         yield (ROOT / "examples" / "programs" / "cardioid.bas").read_bytes()
-        yield b'?sin pi+len "answer"'
 
     def accepts(self, data: bytes) -> bool:
         try:
-            if data.startswith(b"?"):
-                tokenise_answer(zxplug.decode_text(data[1:]))
-                return True
             program = _read(data)
         except zxplug.Error:
             return False
@@ -73,7 +67,7 @@ class ListingRun(Media):
     words = Listing.words
 
     def seeds(self) -> Iterator[bytes]:
-        yield from (seed for seed in Listing().seeds() if not seed.startswith(b"?"))
+        yield from Listing().seeds()
         yield from Tokenised().seeds()
 
     def use(self, machine: zxplug.Machine, file: zxplug.MediaFile) -> None:

@@ -16,9 +16,7 @@ from fuzz.targets.media import require_running, write_input
 from zxplug import discovery
 
 _VALUE = re.compile(rb'(?<== )(?:"[^"\n]*"|[\w.+-]+)')
-_NUMBERS = (
-    "0 -1 1 2 3 50 200 256 1000 0x4000 0xFF00 0xFFFF 0x10000 69888 0x400000 10000000 0x100000000"
-)
+_NUMBERS = "0 -1 1 2 3 50 200 256 1000 0x4000 0xFF00 0xFFFF 0x10000 69888 0x400000 10000000 0x100000000"
 _TEXTS = r"-|.|\u0000|\n|é|out.tap|input.toml|zx48|ram5|rom|128k|multiply|0x8000|"
 _ODD = '9223372036854775808|1e308|inf|nan|1982-04-23|[]|[[]]|[0, 1]|[{}]|{}|[{ name = "more", size = 256 }]'
 # By a word in the description of a setting's type.
