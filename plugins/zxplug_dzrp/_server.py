@@ -56,7 +56,7 @@ class Server:
         self._machine = machine
         self._job = job
         self._model = model_of(machine)
-        self._control = Control(machine, lambda: job.hold("Paused by DeZog", self._serve), self._report)
+        self._control = Control(machine, lambda: job.hold("DeZog", self._serve), self._report)
         self._commands = Commands(machine, self._model, self._control)
         self._client: _Client | None = None
         self._notifications = bytearray()
