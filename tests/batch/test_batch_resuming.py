@@ -1,6 +1,7 @@
 """Running a batch again. Most of these run the files in this process, since starting workers is slow."""
 
 import contextlib
+import json
 import os
 import signal
 import subprocess
@@ -9,12 +10,11 @@ import time
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import zxplug
 from batch_kit import MOODY, printing_tape, rows_of, write_files
 from zxplug_batch import _driver, _task, run_batch
+from zxplug_batch._recipe import blank_row
 from zxplug_batch._results import parse_row
 
 
@@ -128,7 +128,10 @@ def test_changed_options_are_refused_until_the_results_may_be_overwritten(batch,
 
 def test_a_file_that_the_batch_itself_writes_is_no_change_of_options(batch):
     write_files({"trace.txt": "from an earlier run"})
-    assert [batch(settings={"trace.file": Path("trace.txt"), "trace.last": 1}) for _ in "12"] == ["abc", ""]
+    assert [batch(settings={"trace.file": Path("trace.txt"), "trace.only": ["0xFFFF"]}) for _ in "12"] == [
+        "abc",
+        "",
+    ]
 
 
 @pytest.mark.parametrize("name", ["index.html", "results.jsonl", "batch.json"])
@@ -139,9 +142,12 @@ def test_somebody_elses_files_are_not_overwritten(batch, name):
     assert Path("out", name).read_text() == "mine"
 
 
-@given(st.binary(max_size=40) | st.sampled_from([b"[]", b"1", b'{"file": 1}', b"[" * 100_000]))
-def test_any_other_line_is_not_a_row(line):
-    assert parse_row(line) is None
+def test_a_line_that_only_resembles_a_row_is_not_one():
+    wrong = [{"file": 1}, {"file": "a\0"}, {"file": "\ud800"}, {"warnings": None}, {"screenshot": []}]
+    lines = [b"", b"\xff", b"[]", b"1", b'{"file": "a"}', b"[" * 100_000]
+    lines += [json.dumps(blank_row("a") | change).encode() for change in wrong]
+    assert [parse_row(line) for line in lines] == [None] * len(lines)
+    assert parse_row(json.dumps(blank_row("a")).encode() + b"\r\n") == blank_row("a")
 
 
 @pytest.mark.parametrize(
