@@ -3,6 +3,8 @@ cimport cython
 from zxplug.bus cimport Bus
 from zxplug_z80.core cimport Core
 
+cdef object _references
+
 @cython.final
 cdef class Hook:
     cdef Bus bus
@@ -10,7 +12,11 @@ cdef class Hook:
     cdef object machine, cpu, returns, handler
     cdef str name
     cdef tuple selector
+    cdef Call last_call
+    cdef object own_references
 
+    @cython.locals(call=Call)
+    cdef Call renew_call(self)
     @cython.locals(call=Call)
     cpdef fire(self)
     @cython.locals(bus=Bus, low=int, high=int)

@@ -1,5 +1,6 @@
 """From a trap to a handler. Compiled, since this runs on every entry to a hooked routine."""
 
+import sys
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from zxplug_routines._reports import Report
     from zxplug_routines._returns import Returns
 
+_references = sys.getrefcount
 _RET_TSTATES = 10
 _MOST_TSTATES = 1 << 40
 
@@ -37,12 +39,22 @@ class Hook:
         self.name = name
         self.handler = handler
         self.selector = selector
+        self.renew_call()
+
+    def renew_call(self) -> "Call":
+        call = Call.__new__(Call)
+        call._hook = self
+        self.last_call = call
+        self.own_references = _references(call)
+        return call
 
     def fire(self) -> None:
         if self.selector is not None and getattr(self.cpu, self.selector[0]) != self.selector[1]:
             return
-        call = Call.__new__(Call)
-        call._hook = self
+        # Making a Call is much of a hook's cost, so the last one serves again unless someone has kept it.
+        call = self.last_call
+        if _references(call) != self.own_references:
+            call = self.renew_call()
         call.tstates = self.bus.tstates
         if self.core is None:
             call.address = self.cpu.pc

@@ -216,3 +216,18 @@ def test_symbol_files_can_be_named_on_the_command_line(tmp_path, capsys):
     assert main([*command, f"routines.symbols={tmp_path / 'a.sym'}"]) == 0
     assert main([*command, f"routines.symbols={tmp_path / 'b.sym'}"]) == 2
     assert "b.sym: cannot read" in capsys.readouterr().err
+
+
+def test_each_entry_has_a_fresh_call_even_within_its_own_handler():
+    machine = with_code(CALL_TWICE)
+    seen = []
+
+    def handler(call):
+        if call.sp == 0xFEFE:
+            machine.routines.call(0x8010)
+        seen.append((call.sp, call.unwound, call.report))
+        call.replace()
+
+    machine.routines.hook(0x8010, handler)
+    machine.run(until=0x8006, frames=1)
+    assert seen == [(0xFEFC, False, None), (0xFEFE, False, None)] * 2
