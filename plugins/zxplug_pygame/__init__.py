@@ -26,7 +26,7 @@ class Plugin:
     # Not `requires`: a machine that drops one of these must still run headless.
     after = (*_NEEDED, "keyboard", "audio", "tape", "cheats", "kempston", "sinclair", "cursor")
     # So that acceleration is one key away. Switched off, they set no traps.
-    brings_when_shown: ClassVar = {"fp_accel": {"active": False}}
+    brings_when_shown: ClassVar = {"fp_accel": {"active": False}, "basic_accel": {"active": False}}
     Settings = _settings.Settings
 
     @zxplug.hookimpl

@@ -373,6 +373,30 @@ def test_a_joysticks_plugin_wins_over_the_remembered_one(start, choices, monkeyp
     assert (start(*flags)[0], used[0]) == (0, kind)
 
 
+ACCELERATORS = """
+import zxplug
+
+@zxplug.hookimpl
+def zxplug_frame_end(machine):
+    for _ in range(2):
+        print(*(name for name in ("fp_accel", "basic_accel") if machine.devices[name].active), end=";")
+        machine.ui.press("F9")
+"""
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ((), ";fp_accel basic_accel;"),
+        (("--fast",), "fp_accel basic_accel;;"),
+        (("--plugin", "fp_accel"), "fp_accel;;"),
+    ],
+)
+def test_f9_needs_no_flag_and_starts_off_unless_one_is_given(start, tmp_path, flags, expected):
+    (tmp_path / "f9.py").write_text(ACCELERATORS)
+    assert start("--plugin", "f9.py", *flags)[1].splitlines()[-1] == expected
+
+
 def test_a_size_given_by_dragging_is_remembered(machine, choices):
     with open_window(machine) as driver:
         pygame.display.set_mode((700, 500))
