@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import zxplug
@@ -15,7 +16,10 @@ if TYPE_CHECKING:
 _PAGING_PORT = 0x7FFD
 _ANY_PAGING_PORT = 0x80FF, 0x00FD  # OUT (0xFD),A reaches the latch too, with A as the port's high byte
 _BANK_OR_SCREEN = 0x0F
-_SHORT_FORMS = 0x10, 0x50  # bits 4 to 7 of the values that programs write in that way
+_SHORT_FORM = 0x10  # set in whatever programs write in that way, to keep the BASIC ROM
+_LONGEST_TRIAL = 1000  # T-states; those of real games take under a hundred
+_ROM_END = 0x4000
+_RESTARTS = 0x0000, 0x11B7  # a reset, and NEW
 
 
 def advise(machine: zxplug.Machine, job: Job, reel: Reel | None) -> None:
@@ -33,18 +37,54 @@ def advise(machine: zxplug.Machine, job: Job, reel: Reel | None) -> None:
             )
     answered = any(tap.kind == "out" and _PAGING_PORT & tap.mask == tap.match for tap in machine.bus.taps())
     if "paging" not in machine.devices and not answered:
-        _watch_paging(machine, job)
+        line = "the program tried to page 128K memory; if it fails, try --machine zx128"
+        _PagingWatch(machine, lambda: _tell(machine, job, line))
 
 
-def _watch_paging(machine: zxplug.Machine, job: Job) -> None:
-    def written(port: int, value: int) -> None:
-        meant = port == _PAGING_PORT or (port >> 8 == value and value & 0xF0 in _SHORT_FORMS)
-        # 48K programs write there too, but only to ask a 128K for the memory that a 48K has.
-        if meant and value & _BANK_OR_SCREEN and value != 0xFF:
-            watch.remove()
-            _tell(machine, job, "the program tried to page 128K memory; if it fails, try --machine zx128")
+class _PagingWatch:
+    """Programs that suit both machines write to the port too: to ask for the memory that a 48K has, or to try
+    another bank for a moment and see if it differs. One that stays on another bank, or resets, needs a 128K.
+    """
 
-    watch = machine.bus.on_out(*_ANY_PAGING_PORT, written)
+    def __init__(self, machine: zxplug.Machine, tell: Callable[[], None]) -> None:
+        self._machine = machine
+        self._tell = tell
+        self._paged_at: int | None = None
+        self._handles = [machine.bus.on_out(*_ANY_PAGING_PORT, self._written)]
+
+    def _written(self, port: int, value: int) -> None:
+        machine = self._machine
+        if value == 0xFF or not (port == _PAGING_PORT or (port >> 8 == value and value & _SHORT_FORM)):
+            return
+        self._check()
+        if not value & _BANK_OR_SCREEN:
+            self._paged_at = None
+        elif machine.cpu.pc < _ROM_END:  # BASIC's OUT
+            self._conclude()
+        elif self._paged_at is None:
+            self._paged_at = machine.tstates
+            if len(self._handles) == 1:
+                self._handles += (
+                    machine.on_frame_end(self._check),
+                    machine.on_jump(self._forget, self._forget),
+                )
+                self._handles += (machine.bus.on_execute(at, self._conclude) for at in _RESTARTS)
+
+    def _check(self) -> None:
+        if self._paged_at is not None and self._machine.tstates - self._paged_at > _LONGEST_TRIAL:
+            self._conclude()
+
+    def _forget(self) -> None:
+        """A reset or a load by the user is no failure of the program."""
+        self._paged_at = None
+        while len(self._handles) > 1:
+            self._handles.pop().remove()
+
+    def _conclude(self) -> None:
+        if self._handles:
+            self._forget()
+            self._handles.pop().remove()
+            self._tell()
 
 
 def say(line: str) -> None:

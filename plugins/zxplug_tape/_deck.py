@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import zxplug
 from zxplug_tape import _formats
-from zxplug_tape._loaders.rom import FastLoader, SaveCatcher, on_request
+from zxplug_tape._loaders.rom import FastLoader, SaveCatcher, has_usual_loader, on_request
 from zxplug_tape._model.blocks import header_of, stretched, with_choice
 from zxplug_tape._model.saving import CODE, PROGRAM
 from zxplug_tape._model.signal import TSTATES_PER_SECOND
@@ -168,10 +168,9 @@ class Deck:
             file.warn(warning)
         if self._machine.name in reel.needs.refused and reel.needs.machine:
             file.warn(f"needs the machine {reel.needs.machine}, as {reel.needs.reason}")
-        if autoload and reel.index.complete and not any(found.readable for found in reel.index.found):
-            file.warn(
-                "has nothing at the speed of the Spectrum's ROM; it needs another loader or another ROM"
-            )
+        unreadable = reel.index.complete and not any(found.readable for found in reel.index.found)
+        if autoload and unreadable and has_usual_loader(self._machine):
+            file.warn("has nothing at the speed of the Spectrum's ROM; it needs another loader or ROM")
 
     def _carries_on(self, reel: Reel) -> bool:
         """Whether a tape is the next side of the one in the deck."""

@@ -4,6 +4,7 @@ import pytest
 
 import support
 import zxplug
+from zxplug_cli import Job
 
 pytestmark = [pytest.mark.slow, support.needs_compiled]
 
@@ -51,3 +52,15 @@ def test_the_loader_finishes_and_the_rest_of_the_tape_waits(
     machine.tape.rewind()
     machine.run(frames=150)
     assert machine.tape.seconds == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "told"), [("pang", True), ("basil", False), ("tlc", False), ("worldgames", False)]
+)
+def test_only_a_game_that_needs_the_128k_is_said_to(name, told, capsys):
+    machine = zxplug.Machine.from_config("zx48")
+    machine.load(support.corpus_file(f"{name}.tzx"))
+    job = Job(machine, frames=300)
+    job.begin(headless=True)
+    job.run()
+    assert ("zx128" in capsys.readouterr().err) == told

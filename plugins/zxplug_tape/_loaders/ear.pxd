@@ -4,10 +4,10 @@ from zxplug.bus cimport Bus
 from zxplug_tape._loaders.loader_code cimport tests_ear
 from zxplug_tape._playing.player cimport Player
 from zxplug_tape._loaders.skipper cimport LoopSkipper
-from zxplug_z80.core cimport Core
+from zxplug_z80.core cimport Core, word
 
 cdef int _HIGH, _LOW, _LONGEST_WAIT, _STREAK
-cdef int _ROM_END, _IN_FUNCTION, _KEY_LINE, _IN_KEYBOARD
+cdef word _ROM_END, _IN_FUNCTION, _KEY_LINE, _IN_KEYBOARD
 
 @cython.final
 cdef class Ear:
@@ -25,6 +25,6 @@ cdef class Ear:
     cpdef object read(self, int port)
     @cython.locals(step=int)
     cdef bint _is_loader(self, long long now) noexcept
-    @cython.locals(address=int, stack=int)
+    @cython.locals(address=word, stack=word)
     cdef inline bint _is_programs_own(self) noexcept
     cdef inline void _note_read(self) noexcept

@@ -21,6 +21,7 @@ _SA_CONTROL = range(0x0970, 0x09A1)  # BASIC's SAVE: the header, a second's wait
 _LD_BEGIN = 0x0562  # past the part of LD-BYTES that some callers do for themselves
 _LD_START, _LD_FIRST_EDGE, _LD_SYNC, _LD_LOOP, _LD_ANY_MORE = 0x056C, 0x0571, 0x058F, 0x05A9, 0x05DB
 # The code that each hook stands in for, and its CRC-32. A ROM with other code there gets real edges.
+_Code = tuple[slice, int]
 _SAVER = slice(0x04D0, 0x053F), 0xD748E099
 _LOADER = slice(0x056B, 0x0605), 0xD634BA42
 
@@ -31,18 +32,26 @@ _MIC_OFF_YELLOW = 0x0E
 _LONGEST_BLOCK = 0xFEFF  # the saver takes D = 0xFF for the end
 
 
-def _hook(
-    machine: zxplug.Machine, code: tuple[slice, int], address: int, handler: Callable[[], None]
-) -> None:
+def _has(bank: zxplug.Bank, code: _Code) -> bool:
     place, crc = code
+    return not bank.writable and zlib.crc32(bank.data[place]) == crc
 
+
+def _banks_with(machine: zxplug.Machine, code: _Code) -> list[zxplug.Bank]:
+    return [bank for bank in machine.bus.banks.values() if _has(bank, code)]
+
+
+def _hook(machine: zxplug.Machine, code: _Code, address: int, handler: Callable[[], None]) -> None:
     def if_still_there(bank: zxplug.Bank) -> None:
-        if zlib.crc32(bank.data[place]) == crc:  # a snapshot may have brought a ROM of its own
+        if _has(bank, code):  # a snapshot may have brought a ROM of its own
             handler()
 
-    for bank in machine.bus.banks.values():
-        if not bank.writable and zlib.crc32(bank.data[place]) == crc:
-            machine.bus.on_execute(address, partial(if_still_there, bank), bank=bank)
+    for bank in _banks_with(machine, code):
+        machine.bus.on_execute(address, partial(if_still_there, bank), bank=bank)
+
+
+def has_usual_loader(machine: zxplug.Machine) -> bool:
+    return bool(_banks_with(machine, _LOADER))
 
 
 def on_request(machine: zxplug.Machine, handler: Callable[[], None]) -> None:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _TICKS_PER_SECOND = 10
 _TICK = TSTATES_PER_SECOND // _TICKS_PER_SECOND
 _IDLE_TICKS = 15  # a loader has gone; the ROM's own looks away for a second in every leader
-_DECOY_TICKS = 100  # longer than any loader takes to decrypt itself
+_DECOY_TICKS = 50  # by then it is more likely a level that is going by; a decoy can be played again
 _BOOT_TICKS = 50
 _SMALLEST_LEVEL = 256  # bytes; protected tapes often end with shorter blocks that nothing reads
 _ULA_PORT = 0x0001, 0x0000  # mask and match
