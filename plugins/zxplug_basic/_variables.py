@@ -17,6 +17,7 @@ _LETTER = 0x1F
 _LAST_OF_NAME = 0x80
 _LOOP_PLACE = struct.Struct("<HB")  # the line and statement to go back to
 _LARGEST = 0xFFFF
+_FULL_FORM = ".0"  # marks a small whole number that is stored with an exponent
 
 _ROW = re.compile(
     r" *(?P<name>[a-z][a-z0-9 ]*+)\$? *: *(?P<kind>[a-z]+) *(?:\((?P<sizes>[^)]*)\) *)?= *(?P<value>.*)",
@@ -96,9 +97,13 @@ def _numbers(text: str, count: int) -> bytes:
     if len(items) != count or not all(map(_DECIMAL.fullmatch, items)):
         raise ValueError("expected a number" if count == 1 else f"expected {count:,} numbers")
     try:
-        return b"".join(bytes(Number(Fraction(item))) for item in items)
+        numbers = [Number(Fraction(item)) for item in items]
     except NumberTooBig:
         raise ValueError("number too big") from None
+    forms = zip(numbers, items, strict=True)
+    return b"".join(
+        bytes(number.full_form() if item.endswith(_FULL_FORM) else number) for number, item in forms
+    )
 
 
 def _whole(text: str, lowest: int, highest: int) -> int:
@@ -158,4 +163,7 @@ def _listed(data: bytes, count: int) -> str:
     numbers = [Number.from_bytes(field) for field in fields]
     if any(number.is_short and bytes(Number(int(number))) != bytes(number) for number in numbers):
         raise ValueError  # no value that BASIC would have stored
-    return ", ".join(map(str, numbers))
+    has_short_form = (not number.is_short and Number(number.as_fraction()).is_short for number in numbers)
+    return ", ".join(
+        f"{number}{_FULL_FORM * marked}" for number, marked in zip(numbers, has_short_form, strict=True)
+    )

@@ -9,7 +9,7 @@ import click
 @click.argument("source", metavar="IN")
 @click.argument("target", metavar="OUT")
 @click.option("--file", "wanted", metavar="NAME", help="Take this file from a tape; by default, the first.")
-@click.option("--machine", "name", metavar="NAME|PATH", help="For a snapshot; by default, what IN needs.")
+@click.option("--machine", "name", metavar="NAME|PATH", help="To load IN on; by default, what it needs.")
 @click.option("--plugin", "plugins", metavar="NAME|FILE.py", multiple=True, help="Add a plugin's formats.")
 @click.option("--set", "settings", metavar="PLUGIN.KEY=VALUE", multiple=True, help="Change a setting.")
 def convert(source: str, target: str, **options: Any) -> None:

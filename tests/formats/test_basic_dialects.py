@@ -232,7 +232,9 @@ def sized(first, data):
     return struct.pack("<BH", first, len(data)) + data
 
 
-numbers = st.floats(-1e38, 1e38).map(lambda value: bytes(Number(Number(value).as_fraction())))
+numbers = (st.floats(-1e38, 1e38) | st.integers(-70000, 70000)).flatmap(
+    lambda value: st.sampled_from([bytes(Number(value)), bytes(Number(value).full_form())])
+)
 variables = st.one_of(
     st.tuples(st.sampled_from([b"a", b"\xbab\xb1"]), numbers).map(b"".join),
     st.binary(max_size=9).map(lambda text: sized(0x41, text)),

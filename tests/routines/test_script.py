@@ -244,3 +244,17 @@ def test_a_report_in_the_frame_in_which_the_tape_ends(basic):
 def test_its_own_stand_ins_are_not_verified(basic):
     listing = '10 INPUT a: SAVE "x": PRINT a'
     assert basic(listing, "--set", "routines.verify=true", stdin="5") == (0, "5\n", "")
+
+
+@needs_compiled
+@pytest.mark.parametrize("name", ["zx48", "zx128"])
+def test_fast_gives_the_same_output_in_fewer_frames(basic, name):
+    listing = """
+        10 INPUT n: LET t=0: FOR i=1 TO n: LET t=t+SQR i: NEXT i
+        20 IF INKEY$="" THEN GO TO 20
+        30 PRINT INT t;TAB 8;INKEY$,STR$ n: LPRINT "end": PRINT 1/0
+    """
+    result = (1, "671     k       100\nend\n", "zxplug: p.bas: 6 Number too big, 30:3\n")
+    options = ("--machine", name, "--frames", "100")
+    assert basic(listing, *options, "--fast", stdin="100\nk") == result
+    assert "still running" in basic(listing, *options, stdin="100\nk")[2]
