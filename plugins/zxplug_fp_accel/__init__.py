@@ -14,7 +14,9 @@ import zxplug
 from zxplug_fp_accel._device import Accelerator
 from zxplug_fp_accel._mismatch import Mismatch
 from zxplug_fp_accel._rom import Rom
+from zxplug_routines import require_z80
 from zxplug_ui import UI
+from zxplug_z80 import Z80
 
 __all__ = ["Accelerator", "Mismatch", "Plugin", "Rom"]
 
@@ -35,10 +37,12 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
+        if settings.active:  # a window brings it, switched off, whatever the processor
+            require_z80(machine, "fp_accel")
         accelerator = Accelerator(machine, settings.verify)
         accelerator.active = settings.active
         machine.provide("fp_accel", accelerator)
-        if "ui" in machine.devices:
+        if "ui" in machine.devices and isinstance(machine.cpu, Z80):
             name = "Fast BASIC" if "basic_accel" in machine.plugins else "Fast arithmetic"
             machine.device(UI).add_switch(_HOTKEY, name, partial(_is_on, machine), partial(_switch, machine))
 

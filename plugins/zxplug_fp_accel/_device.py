@@ -18,7 +18,6 @@ class Accelerator:
 
     def __init__(self, machine: zxplug.Machine, verify: bool = False) -> None:
         self._machine = machine
-        self._core = machine.device(Z80).core
         self._verify = verify
         self._ui = machine.device(UI) if "ui" in machine.devices else None
         banks = (bank for bank in machine.bus.banks.values() if not bank.writable)
@@ -67,7 +66,7 @@ class Accelerator:
         from zxplug_fp_accel._calculator import Calculator
         from zxplug_fp_accel._verify import Verifier
 
-        self._calculator = calculator = Calculator(self._core, self._review)
+        self._calculator = calculator = Calculator(self._machine.device(Z80).core, self._review)
         self._handlers = {
             CALCULATE: calculator.at_calculate,
             RE_ENTRY: calculator.at_re_entry,

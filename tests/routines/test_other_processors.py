@@ -90,7 +90,7 @@ def test_what_needs_a_z80_says_so(machine, use):
         machine.run(frames=1)
 
 
-@pytest.mark.parametrize("tool", ["trace", "profiler", "fp_log"])
+@pytest.mark.parametrize("tool", ["trace", "profiler", "fp_log", "fp_accel", "basic_accel"])
 def test_a_plugin_that_needs_a_z80_says_so(machine_file, tool):
     with pytest.raises(zxplug.Error, match="needs a Z80"):
         zxplug.Machine.from_config(machine_file, plugins=["routines", tool])
