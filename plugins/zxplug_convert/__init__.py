@@ -18,6 +18,8 @@ __all__ = ["Plugin"]
 class Plugin:
     """Convert a file to another format: `zxplug convert`."""
 
+    after = ("tape", "basic")
+
     @zxplug.hookimpl
     def zxplug_commands(self) -> "Iterable[click.Command]":
         from zxplug_convert._command import convert

@@ -31,8 +31,8 @@ MODULES = sorted(
     if path.stem == "__init__" or not path.stem.startswith("_")
 )
 SPECTRUMS = ("pentagon", "zx128", "zx16", "zx48")
-# Hook specifications, fixtures, and the C struct behind `cpu.core`.
-NOT_FOR_IMPORT = ("zxplug.hookspecs", "zxplug_pytest.plugin", "zxplug_z80.core")
+# Hook specifications, fixtures, and the C structs that compiled plugins cimport.
+NOT_FOR_IMPORT = ("zxplug.hookspecs", "zxplug_pytest.plugin", "zxplug_z80.core", "zxplug_fp_accel.stack")
 
 
 def code_in(text):
