@@ -141,7 +141,7 @@ class Commands:
         """Show the choices of a select block that the tape waits at."""
         deck = self._machine.devices.get("tape")
         dialog = self._overlays.dialog
-        if deck is not None and getattr(deck, "choices", ()) and (dialog is None or not dialog.pauses):
+        if deck is not None and getattr(deck, "choices", None) and (dialog is None or not dialog.pauses):
             items = [Item(text, partial(deck.choose, index)) for index, text in enumerate(deck.choices)]
             page = Page("The tape offers a choice", lambda: items, "Esc plays on from here.")
             self._overlays.dialog = Menu(page, declined=partial(deck.choose, None))
