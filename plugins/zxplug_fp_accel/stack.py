@@ -35,7 +35,7 @@ class Memory:
         self.bus = bus
         self.rom_top = 0  # addresses below this are read from `rom_offset` in the store, whatever is paged in
         self.rom_offset = 0
-        self._store = bus.store
+        self._store = bus.store  # never copied to a local, which costs two atomic operations when compiled
         self._octets = memoryview(bus.store).cast("Q")
         self._saved = array("Q", bytes(0x10000))
         self._saved_from = [0] * 256
@@ -91,21 +91,20 @@ class Memory:
         if address & 0xFF > 0xFB:
             return self._split_number(address)
         at = self._to_read(address)
-        store = self._store
-        number = store[at]
-        return ((number << 8 | store[at + 1]) << 8 | store[at + 2]) << 16 | store[at + 3] << 8 | store[at + 4]
+        number = self._store[at]
+        number = (number << 8 | self._store[at + 1]) << 8 | self._store[at + 2]
+        return number << 16 | self._store[at + 3] << 8 | self._store[at + 4]
 
     def set_number(self, address: int, number: int) -> None:
         if address & 0xFF > 0xFB:
             self._set_split_number(address, number)
             return
         at = self._to_write(address)
-        store = self._store
-        store[at] = number >> 32 & 0xFF
-        store[at + 1] = number >> 24 & 0xFF
-        store[at + 2] = number >> 16 & 0xFF
-        store[at + 3] = number >> 8 & 0xFF
-        store[at + 4] = number & 0xFF
+        self._store[at] = number >> 32 & 0xFF
+        self._store[at + 1] = number >> 24 & 0xFF
+        self._store[at + 2] = number >> 16 & 0xFF
+        self._store[at + 3] = number >> 8 & 0xFF
+        self._store[at + 4] = number & 0xFF
 
     def _split_number(self, address: int) -> int:
         number = 0
@@ -125,31 +124,28 @@ class Memory:
 
     def ldir(self, source: int, target: int, length: int) -> None:
         """Copy a byte at a time, from the first."""
-        store = self._store
         while length > 0:
             run = min(length, 0x100 - (source & 0xFF), 0x100 - (target & 0xFF))
             read, write = self._to_read(source), self._to_write(target)
             for index in range(run):
-                store[write + index] = store[read + index]
+                self._store[write + index] = self._store[read + index]
             source, target, length = source + run, target + run, length - run
 
     def lddr(self, source: int, target: int, length: int) -> None:
         """Copy a byte at a time, from the last. `source` and `target` are where the blocks start."""
-        store = self._store
         while length > 0:
             run = min(length, (source + length - 1 & 0xFF) + 1, (target + length - 1 & 0xFF) + 1)
             length -= run
             read, write = self._to_read(source + length), self._to_write(target + length)
             for index in range(run - 1, -1, -1):
-                store[write + index] = store[read + index]
+                self._store[write + index] = self._store[read + index]
 
     def fill(self, target: int, length: int, value: int) -> None:
-        store = self._store
         while length > 0:
             run = min(length, 0x100 - (target & 0xFF))
             write = self._to_write(target)
             for index in range(run):
-                store[write + index] = value & 0xFF
+                self._store[write + index] = value & 0xFF
             target, length = target + run, length - run
 
 
