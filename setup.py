@@ -22,6 +22,8 @@ DIRECTIVES = {
     "auto_pickle": False,
 }
 C_FLAGS = os.environ.get("ZXPLUG_CFLAGS", "-O2 -g0").split()  # for GCC and Clang; they override Python's own
+# Addresses are compared as both signed and unsigned, and not every module uses a .pxd's inline methods.
+QUIET_FLAGS = ["-Wno-sign-compare", "-Wno-unused-function"]
 
 
 class BuildIfPossible(build_ext):
@@ -36,7 +38,7 @@ class BuildIfPossible(build_ext):
         for extension in self.extensions:
             extension.sources, extension.depends = c_files[extension.name]
             if self.compiler.compiler_type == "unix":
-                extension.extra_compile_args = extension.extra_link_args = C_FLAGS
+                extension.extra_compile_args = extension.extra_link_args = [*QUIET_FLAGS, *C_FLAGS]
         self.parallel = self.parallel or os.cpu_count()
         super().build_extensions()
 

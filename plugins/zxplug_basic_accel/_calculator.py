@@ -31,7 +31,7 @@ class Calculator(Program):
     def begin_literal(self, literal: int) -> None:
         self.work += LITERAL_TSTATES
         if self.barred_literals[literal & 0xFF] or self.work > MOST_TSTATES:
-            self.require(False)
+            self.decline()
 
     def operate(self, literal: int) -> None:
         """A literal that works on numbers alone."""

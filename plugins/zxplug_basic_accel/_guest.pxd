@@ -51,6 +51,7 @@ cdef class Guest(Stack):
     cdef int load(self) except -1
     cdef int flush(self) except -1
     cdef int change(self, int address, int mask, int bits) except -1
+    cdef int decline(self) except -1
     cdef int enter(self, int routine) except -1
     cdef int require(self, bint condition) except -1
     cdef int require_own(self, int address, int length) except -1

@@ -51,15 +51,18 @@ class Guest(Stack):
 
     # Giving up
 
+    def decline(self) -> None:
+        raise Declined
+
     def enter(self, routine: int) -> None:
         """Begin to stand in for one of the ROM's routines."""
         self.work += ROUTINE_TSTATES
         if self.barred[routine & 0x3FFF] or self.work > MOST_TSTATES:
-            raise Declined
+            self.decline()
 
     def require(self, condition: bool) -> None:
         if not condition:
-            raise Declined
+            self.decline()
 
     def require_own(self, address: int, length: int) -> None:
         """The bytes must lie where BASIC keeps its program, variables and workspace."""

@@ -89,6 +89,7 @@ class Program(Guest):
         """Move CH-ADD to the colon, THEN or ENTER that ends this statement, and return that."""
         address = self.ch_add
         quoted = False
+        char = ENTER
         while address < self.end:
             char = self.peek(address)
             if char == NUMBER_MARK:

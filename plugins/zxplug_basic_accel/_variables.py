@@ -57,7 +57,7 @@ class Variables(Strings):
                 if self.peek(address) != char | 0x20:
                     ends_here = self.peek(address) == char | 0xA0 and not self.alphanum(self.peek(source))
                     return address if ends_here else 0
-        self.require(False)
+        self.decline()
         return 0
 
     def function_argument(self) -> int:

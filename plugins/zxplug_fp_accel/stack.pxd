@@ -13,25 +13,21 @@ cdef int BREG, MEM
 cdef class Memory:
     cdef Bus bus
     cdef int rom_top, rom_offset, _saved_count
-    cdef unsigned char[::1] _store
+    cdef unsigned char[::1] store
     cdef unsigned long long[::1] _octets, _saved
     cdef int _saved_from[256]
-    cdef long long _saved_in[256]
-    cdef long long _round
+    cdef long long saved_in[256]
+    cdef long long round
 
     cdef void begin(self) noexcept
     cdef void undo(self) noexcept
     @cython.final
-    cdef void _save(self, int page) noexcept
+    cdef void save(self, int page) noexcept
     cdef inline int _to_read(self, int address) noexcept
     cdef inline int _to_write(self, int address) noexcept
-    @cython.final
     cdef int peek(self, int address) noexcept
-    @cython.final
     cdef void poke(self, int address, int value) noexcept
-    @cython.final
     cdef int word(self, int address) noexcept
-    @cython.final
     cdef void set_word(self, int address, int value) noexcept
     @cython.final
     @cython.locals(number=bits)

@@ -35,16 +35,16 @@ class Memory:
         self.bus = bus
         self.rom_top = 0  # addresses below this are read from `rom_offset` in the store, whatever is paged in
         self.rom_offset = 0
-        self._store = bus.store  # never copied to a local, which costs two atomic operations when compiled
+        self.store = bus.store  # never copied to a local, which costs two atomic operations when compiled
         self._octets = memoryview(bus.store).cast("Q")
         self._saved = array("Q", bytes(0x10000))
         self._saved_from = [0] * 256
         self._saved_count = 0
-        self._saved_in = [0] * 256  # by page, the last `_round` in which it was saved
-        self._round = 0
+        self.saved_in = [0] * 256  # by page, the last `round` in which it was saved
+        self.round = 0
 
     def begin(self) -> None:
-        self._round += 1
+        self.round += 1
         self._saved_count = 0
 
     def undo(self) -> None:
@@ -53,13 +53,13 @@ class Memory:
                 self._octets[self._saved_from[entry] + index] = self._saved[32 * entry + index]
         self.begin()
 
-    def _save(self, page: int) -> None:
+    def save(self, page: int) -> None:
         start = (self.bus.write_offset[page] >> 3) + 32 * page
         entry = self._saved_count
         for index in range(32):
             self._saved[32 * entry + index] = self._octets[start + index]
         self._saved_from[entry] = start
-        self._saved_in[page] = self._round
+        self.saved_in[page] = self.round
         self._saved_count += 1
 
     def _to_read(self, address: int) -> int:
@@ -69,15 +69,15 @@ class Memory:
 
     def _to_write(self, address: int) -> int:
         address &= 0xFFFF
-        if self._saved_in[address >> 8] != self._round:
-            self._save(address >> 8)
+        if self.saved_in[address >> 8] != self.round:
+            self.save(address >> 8)
         return address + self.bus.write_offset[address >> 8]
 
     def peek(self, address: int) -> int:
-        return self._store[self._to_read(address)]
+        return self.store[self._to_read(address)]
 
     def poke(self, address: int, value: int) -> None:
-        self._store[self._to_write(address)] = value & 0xFF
+        self.store[self._to_write(address)] = value & 0xFF
 
     def word(self, address: int) -> int:
         return self.peek(address) | self.peek(address + 1) << 8
@@ -91,20 +91,20 @@ class Memory:
         if address & 0xFF > 0xFB:
             return self._split_number(address)
         at = self._to_read(address)
-        number = self._store[at]
-        number = (number << 8 | self._store[at + 1]) << 8 | self._store[at + 2]
-        return number << 16 | self._store[at + 3] << 8 | self._store[at + 4]
+        number = self.store[at]
+        number = (number << 8 | self.store[at + 1]) << 8 | self.store[at + 2]
+        return number << 16 | self.store[at + 3] << 8 | self.store[at + 4]
 
     def set_number(self, address: int, number: int) -> None:
         if address & 0xFF > 0xFB:
             self._set_split_number(address, number)
             return
         at = self._to_write(address)
-        self._store[at] = number >> 32 & 0xFF
-        self._store[at + 1] = number >> 24 & 0xFF
-        self._store[at + 2] = number >> 16 & 0xFF
-        self._store[at + 3] = number >> 8 & 0xFF
-        self._store[at + 4] = number & 0xFF
+        self.store[at] = number >> 32 & 0xFF
+        self.store[at + 1] = number >> 24 & 0xFF
+        self.store[at + 2] = number >> 16 & 0xFF
+        self.store[at + 3] = number >> 8 & 0xFF
+        self.store[at + 4] = number & 0xFF
 
     def _split_number(self, address: int) -> int:
         number = 0
@@ -128,7 +128,7 @@ class Memory:
             run = min(length, 0x100 - (source & 0xFF), 0x100 - (target & 0xFF))
             read, write = self._to_read(source), self._to_write(target)
             for index in range(run):
-                self._store[write + index] = self._store[read + index]
+                self.store[write + index] = self.store[read + index]
             source, target, length = source + run, target + run, length - run
 
     def lddr(self, source: int, target: int, length: int) -> None:
@@ -138,14 +138,14 @@ class Memory:
             length -= run
             read, write = self._to_read(source + length), self._to_write(target + length)
             for index in range(run - 1, -1, -1):
-                self._store[write + index] = self._store[read + index]
+                self.store[write + index] = self.store[read + index]
 
     def fill(self, target: int, length: int, value: int) -> None:
         while length > 0:
             run = min(length, 0x100 - (target & 0xFF))
             write = self._to_write(target)
             for index in range(run):
-                self._store[write + index] = value & 0xFF
+                self.store[write + index] = value & 0xFF
             target, length = target + run, length - run
 
 
