@@ -76,6 +76,19 @@ def test_a_recording_with_a_custom_part_stays_a_recording():
     assert "left out of block 0" in converted(data, ".tap")[1][0]
 
 
+@pytest.mark.parametrize("recording", [".csw", ".wav"])
+@pytest.mark.parametrize(("zero", "one"), [(626, 1068), (500, 1000), (700, 1400), (855, 1200)])
+def test_fast_bits_after_an_ordinary_leader_keep_their_bytes_and_timing(recording, zero, one):
+    sound, _ = converted(
+        kit.tzx(kit.standard(BLOCKS[0]), kit.turbo(BLOCKS[1], zero=zero, one=one)), recording
+    )
+    data, said = converted(sound, ".tzx")
+    assert ([block.description[:6] for block in parse("TZX", data).blocks], said) == (["Direct"], [])
+    data, said = converted(sound, ".tap")
+    assert data == encode_tap(BLOCKS[:2])
+    assert said == ["TAP has only the ROM's timings, so a turbo loader may fail on block 0"]
+
+
 def test_text_and_stops_come_through_pzx():
     about = b"\x32\x0a\x00\x02\x00\x02Hi\x03\x03199"
     original = kit.tzx(about, kit.text(b"Side \xa31"), kit.standard(BLOCKS[2]), kit.STOP, kit.STOP_48K)

@@ -5,7 +5,15 @@ from collections.abc import Iterator
 
 import attrs
 
-from zxplug_tape._model.blocks import Block, Header, Tape, header_of, is_rom_leader, rom_bit_lengths
+from zxplug_tape._model.blocks import (
+    Block,
+    Header,
+    Tape,
+    has_rom_timings,
+    header_of,
+    is_rom_leader,
+    rom_bit_lengths,
+)
 from zxplug_tape._model.route import Route
 from zxplug_tape._model.saving import DATA_FLAG
 from zxplug_tape._model.signal import Tone
@@ -23,6 +31,7 @@ class Found:
     leader_ends: int
     end: int
     readable: bool  # by the ROM
+    turbo: bool  # its timings are not the ROM's own, so its loader may not be either
 
     @property
     def header(self) -> Header | None:
@@ -73,7 +82,8 @@ def index_of(tape: Tape, route: Route, most_pulses: int = QUICK_PULSES) -> Index
             at += segment.tstates
         if data := blocks[0].data:
             readable = leader is not None and any(map(rom_bit_lengths, blocks[0].segments))
-            found.append(Found(data, numbers[0], *(leader or (start, start)), end, readable))
+            turbo = not (readable and has_rom_timings(blocks[0]))
+            found.append(Found(data, numbers[0], *(leader or (start, start)), end, readable, turbo))
             leader = None
         elif recordings := [number for number in numbers if _may_hide_bytes(tape.blocks[number])]:
             most_pulses -= sum(segment.pulse_count for block in blocks for segment in block.segments)
@@ -113,7 +123,13 @@ def _decode(tape: Tape, route: Route, steps: range) -> tuple[list[Found], bool]:
     blocks, whole = decode(lengths)
     return [
         Found(
-            data, route.blocks[route.step_at(start + first)], start + first, start + sync, start + last, True
+            data,
+            route.blocks[route.step_at(start + first)],
+            start + first,
+            start + sync,
+            start + last,
+            readable,
+            turbo,
         )
-        for data, first, sync, last in blocks
+        for data, first, sync, last, readable, turbo in blocks
     ], whole

@@ -11,7 +11,7 @@ from zxplug_tape import _formats
 from zxplug_tape._contents.index import TapeFile, index_of
 from zxplug_tape._convert import audio, pzx, tzx
 from zxplug_tape._formats.reading import MAX_BLOCK_FILE_BYTES
-from zxplug_tape._model.blocks import Block, Control, Tape, has_rom_timings, is_rom_leader, standard_block
+from zxplug_tape._model.blocks import Block, Control, Tape, is_rom_leader, standard_block
 from zxplug_tape._model.route import Route, plan, route_through
 from zxplug_tape._model.saving import GAP_MS, MAX_BLOCK_BYTES, encode_tap, parity
 from zxplug_tape._model.signal import TSTATES_PER_MS, Recording, Silence, Symbols
@@ -99,7 +99,7 @@ def _tidied(tape: Tape, route: Route) -> Tape:
     index = index_of(tape, route, MAX_TRACED_PULSES)
     if index.undecoded or not index.found:
         return tape
-    if any(parity(found.data) or len(found.data) > MAX_BLOCK_BYTES for found in index.found):
+    if any(found.turbo or parity(found.data) or len(found.data) > MAX_BLOCK_BYTES for found in index.found):
         return tape
     starts = [found.start for found in index.found[1:]] + [index.found[-1].end + GAP_MS * TSTATES_PER_MS]
     gaps = [
@@ -123,11 +123,7 @@ def _to_tap(tape: Tape, route: Route, warn: _Warn) -> bytes:
     if sum(size.get(number, 0) for number in route.blocks) > MAX_BLOCK_FILE_BYTES:
         raise zxplug.Error(f"as TAP it would pass the limit of {MAX_BLOCK_FILE_BYTES >> 20} MB for a tape")
     kept = [found for found in index.found if found.block in held]
-    if retimed := [
-        f.block
-        for f in kept
-        if tape.blocks[f.block].data and not (f.readable and has_rom_timings(tape.blocks[f.block]))
-    ]:
+    if retimed := [f.block for f in kept if f.turbo]:
         warn(f"TAP has only the ROM's timings, so a turbo loader may fail on {_numbers(retimed)}")
     if damaged := [f.block for f in kept if not tape.blocks[f.block].data and parity(f.data)]:
         warn(f"bytes read from the recording in {_numbers(damaged)} have a bad checksum")
