@@ -89,6 +89,12 @@ def test_fast_bits_after_an_ordinary_leader_keep_their_bytes_and_timing(recordin
     assert said == ["TAP has only the ROM's timings, so a turbo loader may fail on block 0"]
 
 
+def test_data_spelt_out_as_pulses_does_not_become_a_block_for_each_run():
+    original = kit.pzx((b"PULS", struct.pack("<4H", 0x8009, 500, 0x8002, 1000) * 26_000))
+    tape = parse("TZX", converted(original, ".tzx")[0])
+    assert len(tape.blocks) < 2000 and kit.signal(tape) == kit.signal(parse("PZX", original))
+
+
 def test_text_and_stops_come_through_pzx():
     about = b"\x32\x0a\x00\x02\x00\x02Hi\x03\x03199"
     original = kit.tzx(about, kit.text(b"Side \xa31"), kit.standard(BLOCKS[2]), kit.STOP, kit.STOP_48K)
@@ -136,6 +142,12 @@ def test_a_copy_is_exact_and_mends_a_damaged_end(extension):
     ("data", "extension", "reason"),
     [
         (kit.tzx(kit.tone(900, 99)), ".tap", "no blocks of bytes"),
+        pytest.param(
+            kit.pzx((b"PULS", struct.pack("<4H", 500, 0x8001, 0x8002, 0) * 26_000)),
+            ".tzx",
+            "50,000 blocks",
+            id="gaps",
+        ),
         (encode_tap(BLOCKS), ".sna", "no tape format"),
         (kit.tzx(kit.loop(9000), kit.tone(9, 60000), kit.LOOP_END), ".csw", "limit"),
         (kit.tzx(kit.loop(600), kit.pure(bytes(60000), 9, 9), kit.LOOP_END), ".tap", "limit"),

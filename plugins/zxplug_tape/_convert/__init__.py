@@ -55,6 +55,8 @@ def convert(file: zxplug.MediaFile, extension: str) -> bytes:
         raise zxplug.Error(
             f"as {target} it would pass the limit of {MAX_BLOCK_FILE_BYTES >> 20} MB for a tape"
         )
+    if target in ("TZX", "PZX"):  # these may need several blocks for one of the source's
+        _require_readable(target, data)
     if unplayed:
         losses.append(
             f"{target} cannot jump, so the end of the tape has {_numbers(unplayed)}, which a jump passed"
@@ -90,6 +92,13 @@ def _require_modest(tape: Tape, route: Route) -> None:
         raise zxplug.Error(f"has more than the limit of {_MAX_PULSES_PLAYED:,} pulses and samples to convert")
     if sum(len(tape.blocks[number].segments) for number in route.blocks) > _MAX_SEGMENTS_PLAYED:
         raise zxplug.Error(f"has more than the limit of {_MAX_SEGMENTS_PLAYED:,} tones to convert")
+
+
+def _require_readable(target: str, data: bytes) -> None:
+    try:
+        _formats.parse(target, data)
+    except zxplug.Error as problem:
+        raise zxplug.Error(f"as {target} it could not be loaded, since it {problem}; try .csw") from None
 
 
 def _tidied(tape: Tape, route: Route) -> Tape:

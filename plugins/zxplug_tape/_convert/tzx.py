@@ -3,6 +3,7 @@
 import itertools
 import struct
 from collections import deque
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from zxplug_tape._model.signal import TSTATES_PER_MS, TSTATES_PER_SECOND
 
 _MOST_IN_A_BYTE = 255
 _SHORTEST_TONE = 8
+_MOST_TONES = 64  # in one stretch of sound; with more, the runs are data and not leaders
 _LONGEST_DATA = 0xFFFFFF
 _COMMENT = 0xFF
 _STOPS = {Control.STOP: struct.pack("<BH", 0x20, 0), Control.STOP_48K: struct.pack("<BI", 0x2A, 0)}
@@ -142,10 +144,11 @@ class _Writer:
         level = sound.first
         loose: list[int] = []
         self._start_at(level)
-        for length, run in itertools.groupby(sound.lengths):
-            count = sum(1 for _ in run)
+        tones = sum(count >= _SHORTEST_TONE for _, count in _runs(sound))
+        shortest_tone = _SHORTEST_TONE if tones <= _MOST_TONES else _MOST_IN_A_BYTE
+        for length, count in _runs(sound):
             level ^= count % 2
-            if length <= LONGEST_WORD and count < _SHORTEST_TONE:
+            if length <= LONGEST_WORD and count < shortest_tone:
                 loose += [length] * count
                 continue
             self._loose(loose)
@@ -177,6 +180,10 @@ class _Writer:
             head = struct.pack("<BHHB", 0x15, sample, 0, len(some) % 8 or 8)
             self.out += head + _sized(np.packbits(some).tobytes())
             self._due = int(some[-1])
+
+
+def _runs(sound: Sound) -> Iterator[tuple[int, int]]:
+    return ((length, sum(1 for _ in run)) for length, run in itertools.groupby(sound.lengths))
 
 
 def _is_paired(bits: Bits) -> bool:
