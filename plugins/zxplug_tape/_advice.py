@@ -43,13 +43,15 @@ def advise(machine: zxplug.Machine, job: Job, reel: Reel | None) -> None:
 
 class _PagingWatch:
     """Programs that suit both machines write to the port too: to ask for the memory that a 48K has, or to try
-    another bank for a moment and see if it differs. One that stays on another bank, or resets, needs a 128K.
+    another bank for a moment and see if it differs. One that stays on another bank, or resets, needs a 128K,
+    unless that is only where a series of such trials left off.
     """
 
     def __init__(self, machine: zxplug.Machine, tell: Callable[[], None]) -> None:
         self._machine = machine
         self._tell = tell
         self._paged_at: int | None = None
+        self._tried_at: int | None = None  # the last write of a trial
         self._handles = [machine.bus.on_out(*_ANY_PAGING_PORT, self._written)]
 
     def _written(self, port: int, value: int) -> None:
@@ -57,7 +59,10 @@ class _PagingWatch:
         if value == 0xFF or not (port == _PAGING_PORT or (port >> 8 == value and value & _SHORT_FORM)):
             return
         self._check()
-        if not value & _BANK_OR_SCREEN:
+        if self._tried_at is not None and machine.tstates - self._tried_at <= _LONGEST_TRIAL:
+            self._tried_at = machine.tstates
+        elif not value & _BANK_OR_SCREEN:
+            self._tried_at = None if self._paged_at is None else machine.tstates
             self._paged_at = None
         elif machine.cpu.pc < _ROM_END:  # BASIC's OUT
             self._conclude()
@@ -76,7 +81,7 @@ class _PagingWatch:
 
     def _forget(self) -> None:
         """A reset or a load by the user is no failure of the program."""
-        self._paged_at = None
+        self._paged_at = self._tried_at = None
         while len(self._handles) > 1:
             self._handles.pop().remove()
 

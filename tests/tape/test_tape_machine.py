@@ -129,6 +129,8 @@ def test_the_command_says_why_and_warns_if_overruled(cli, tmp_path):
         ("01fd7f 3e30 ed79 3e10 ed79", "zx48", 0),  # a 48K program making sure of its memory
         ("01fd7f 3e11 ed79 3e10 ed79", "zx48", 0),  # trying for a 128K
         ("01fd7f 3e11 ed79 3e10 ed79 c7", "zx48", 1),  # and giving up
+        ("01fd7f 1e00 3e10 ed79 3e17 ed79 1d 20f5", "zx48", 0),  # many trials, and the bank is not put back
+        ("01fd7f 3e11 ed79 3e10 ed79 1e00 1d 20fd 3e13 ed79", "zx48", 1),  # a trial, and later real paging
         ("01fd7f 3e11 ed79 1e00 1d 20fd 3e10 ed79", "zx48", 1),
         ("01fdff 3e07 ed79 06bf ed79", "zx48", 0),  # music for an AY, if there is one
         ("3e07 d3fe d3fd d3fc d3ff", "zx48", 0),
