@@ -28,7 +28,7 @@ START_NEW = 0x11CB  # where a protected loader goes when it fails
         ("tlc", "zx128", 25, 100),
         ("vallation", "zx48", 1, 100),
         ("wcc", "zx48", 13, 100),
-        ("wizardswarrior", "zx48", 8, 92),
+        ("wizardswarrior", "zx48", 8, 98),
         ("worldgames", "zx48", 5, 100),
         ("xevious", "zx48", 5, 100),
     ],

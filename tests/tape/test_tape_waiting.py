@@ -1,6 +1,7 @@
 """When loading is over, winding back for a file, ending the last pulse, and a tape's menu."""
 
 import struct
+import warnings
 
 import numpy as np
 import pytest
@@ -183,6 +184,15 @@ def test_a_recording_whose_gaps_rest_far_from_its_centre(swing, rest):
 def test_a_tape_for_another_rom_says_so():
     with pytest.warns(zxplug.FileWarning, match="nothing at the speed of the Spectrum's ROM"):
         started(kit.tzx(kit.tone(876, 401), kit.direct(b"\x33" * 99)))
+
+
+def test_a_rom_that_branches_to_a_loader_of_its_own_gets_no_such_warning(tmp_path):
+    rom = bytearray(zxplug.Machine.from_config("zx48").memory[:0x4000])
+    rom[0x0562:0x0565] = bytes.fromhex("cd003c")
+    (path := tmp_path / "fast.rom").write_bytes(rom)
+    machine = zxplug.Machine.from_config("zx48", settings={"memory.rom": path})
+    with warnings.catch_warnings(action="error"):
+        machine.load(kit.as_file(kit.tzx(kit.tone(876, 401), kit.direct(b"\x33" * 99))))
 
 
 def two_parts(*before):

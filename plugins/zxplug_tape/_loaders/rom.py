@@ -24,6 +24,7 @@ _LD_START, _LD_FIRST_EDGE, _LD_SYNC, _LD_LOOP, _LD_ANY_MORE = 0x056C, 0x0571, 0x
 _Code = tuple[slice, int]
 _SAVER = slice(0x04D0, 0x053F), 0xD748E099
 _LOADER = slice(0x056B, 0x0605), 0xD634BA42
+_WHOLE_LOADER = slice(0x0556, 0x0605), 0x3F961FD1  # a ROM that adds a fast loader branches off at the start
 
 _CARRY, _ZERO = 0x01, 0x40
 _LAST_EAR = 0x20  # in C, which the loader complements at each edge
@@ -51,7 +52,7 @@ def _hook(machine: zxplug.Machine, code: _Code, address: int, handler: Callable[
 
 
 def has_usual_loader(machine: zxplug.Machine) -> bool:
-    return bool(_banks_with(machine, _LOADER))
+    return bool(_banks_with(machine, _WHOLE_LOADER))
 
 
 def on_request(machine: zxplug.Machine, handler: Callable[[], None]) -> None:
