@@ -99,11 +99,21 @@ def test_basic_that_only_looks_like_it(line):
         ("intro 128 bytes.tap", None),
         ("intro_128b.tap", None),
         ("1280.tap", None),
+        ("Demo (1997)(Group)[Pentagon 128].tap", "pentagon"),
+        ("demo (Pentagon).tap", "pentagon"),
+        ("Pentagon (1985)(Firm).tap", None),
         ("3f128ac.tap", None),
     ],
 )
 def test_the_name_of_the_file(name, machine):
     assert wanted(encode_tap(listing("10 STOP")), name)[0] == machine
+
+
+@pytest.mark.parametrize(
+    ("name", "machine"), [("d usr0.tap", "zx128"), ("d (Pentagon) usr0.tap", "pentagon")]
+)
+def test_usr_0_in_a_name_holds_though_the_basic_pages(name, machine):
+    assert wanted(encode_tap(listing("10 POKE 23388,17")), name)[:2] == (machine, {"tape.usr0": True})
 
 
 def test_the_name_of_the_program_counts_and_the_hardware_block_overrules_a_name():

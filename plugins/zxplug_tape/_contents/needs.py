@@ -67,6 +67,7 @@ _POKE_BANK_M = re.compile(rb'\xf4(?:23388|\xb0"23388"),')  # the 128K ROM's copy
 _NAMED_128K = re.compile(r"(?<!\d)128(?:kb?)?(?![a-z\d]|[ _-]*(?:b|bytes?)(?![a-z]))")
 _NAMED_48K = re.compile(r"(?<!\d)48(?!\d)")
 _NAMED_USR_0 = re.compile(r"usr[ _-]?0(?!\d)")
+_NAMED_PENTAGON = re.compile(r"[(\[]pentagon(?:[ _-]?128k?)?[)\]]")  # in brackets, or it may be the title
 
 
 @attrs.frozen
@@ -82,16 +83,20 @@ def needs_of(tape: Tape, index: Index, file_name: str) -> Needs:
     stated = _stated(tape.hardware)
     if stated.machine is not None:
         return stated
+    stem = PurePath(file_name).stem.lower()
+    usr0 = {"tape.usr0": True} if _NAMED_USR_0.search(stem) else {}
+    if index.kinds and _NAMED_PENTAGON.search(stem):
+        settings = {**stated.settings, **usr0}
+        return attrs.evolve(stated, machine="pentagon", reason="its name says Pentagon", settings=settings)
+    if usr0 and index.kinds:
+        settings = {**stated.settings, **usr0}
+        return attrs.evolve(stated, machine="zx128", reason="its name says USR 0", settings=settings)
     if command := _128k_command(index):
         refused = stated.refused | {"zx16", "zx48"}
         return attrs.evolve(stated, machine="zx128", reason=f"its BASIC uses {command}", refused=refused)
     first = next((header for found in index.found if (header := found.header)), None)
     if first is None:  # a later side, which goes into the machine that has the first
         return stated
-    stem = PurePath(file_name).stem.lower()
-    if _NAMED_USR_0.search(stem):
-        settings = {**stated.settings, "tape.usr0": True}
-        return attrs.evolve(stated, machine="zx128", reason="its name says USR 0", settings=settings)
     title = dict(tape.archive).get("Title", "").lower()
     names = {"name": stem, "title": title, "first file's name": first.name.decode("latin-1").lower()}
     for what, name in names.items():
