@@ -99,11 +99,21 @@ def test_basic_that_only_looks_like_it(line):
         ("intro 128 bytes.tap", None),
         ("intro_128b.tap", None),
         ("1280.tap", None),
+        ("Demo (1997)(Group)[Pentagon 128].tap", "pentagon"),
+        ("demo (Pentagon).tap", "pentagon"),
+        ("Pentagon (1985)(Firm).tap", None),
         ("3f128ac.tap", None),
     ],
 )
 def test_the_name_of_the_file(name, machine):
     assert wanted(encode_tap(listing("10 STOP")), name)[0] == machine
+
+
+@pytest.mark.parametrize(
+    ("name", "machine"), [("d usr0.tap", "zx128"), ("d (Pentagon) usr0.tap", "pentagon")]
+)
+def test_usr_0_in_a_name_holds_though_the_basic_pages(name, machine):
+    assert wanted(encode_tap(listing("10 POKE 23388,17")), name)[:2] == (machine, {"tape.usr0": True})
 
 
 def test_the_name_of_the_program_counts_and_the_hardware_block_overrules_a_name():
@@ -129,6 +139,8 @@ def test_the_command_says_why_and_warns_if_overruled(cli, tmp_path):
         ("01fd7f 3e30 ed79 3e10 ed79", "zx48", 0),  # a 48K program making sure of its memory
         ("01fd7f 3e11 ed79 3e10 ed79", "zx48", 0),  # trying for a 128K
         ("01fd7f 3e11 ed79 3e10 ed79 c7", "zx48", 1),  # and giving up
+        ("01fd7f 1e00 3e10 ed79 3e17 ed79 1d 20f5", "zx48", 0),  # many trials, and the bank is not put back
+        ("01fd7f 3e11 ed79 3e10 ed79 1e00 1d 20fd 3e13 ed79", "zx48", 1),  # a trial, and later real paging
         ("01fd7f 3e11 ed79 1e00 1d 20fd 3e10 ed79", "zx48", 1),
         ("01fdff 3e07 ed79 06bf ed79", "zx48", 0),  # music for an AY, if there is one
         ("3e07 d3fe d3fd d3fc d3ff", "zx48", 0),

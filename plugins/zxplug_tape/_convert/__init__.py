@@ -11,7 +11,7 @@ from zxplug_tape import _formats
 from zxplug_tape._contents.index import TapeFile, index_of
 from zxplug_tape._convert import audio, pzx, tzx
 from zxplug_tape._formats.reading import MAX_BLOCK_FILE_BYTES
-from zxplug_tape._model.blocks import Block, Control, Tape, has_rom_timings, is_rom_leader, standard_block
+from zxplug_tape._model.blocks import Block, Control, Tape, is_rom_leader, standard_block
 from zxplug_tape._model.route import Route, plan, route_through
 from zxplug_tape._model.saving import GAP_MS, MAX_BLOCK_BYTES, encode_tap, parity
 from zxplug_tape._model.signal import TSTATES_PER_MS, Recording, Silence, Symbols
@@ -55,6 +55,8 @@ def convert(file: zxplug.MediaFile, extension: str) -> bytes:
         raise zxplug.Error(
             f"as {target} it would pass the limit of {MAX_BLOCK_FILE_BYTES >> 20} MB for a tape"
         )
+    if target in ("TZX", "PZX"):  # these may need several blocks for one of the source's
+        _require_readable(target, data)
     if unplayed:
         losses.append(
             f"{target} cannot jump, so the end of the tape has {_numbers(unplayed)}, which a jump passed"
@@ -92,6 +94,13 @@ def _require_modest(tape: Tape, route: Route) -> None:
         raise zxplug.Error(f"has more than the limit of {_MAX_SEGMENTS_PLAYED:,} tones to convert")
 
 
+def _require_readable(target: str, data: bytes) -> None:
+    try:
+        _formats.parse(target, data)
+    except zxplug.Error as problem:
+        raise zxplug.Error(f"as {target} it could not be loaded, since it {problem}; try .csw") from None
+
+
 def _tidied(tape: Tape, route: Route) -> Tape:
     """A recording of nothing but intact standard blocks, as those blocks; any other tape as it is."""
     if len(tape.blocks) > 1 or not isinstance(tape.blocks[0].segments[-1], Recording):
@@ -99,7 +108,7 @@ def _tidied(tape: Tape, route: Route) -> Tape:
     index = index_of(tape, route, MAX_TRACED_PULSES)
     if index.undecoded or not index.found:
         return tape
-    if any(parity(found.data) or len(found.data) > MAX_BLOCK_BYTES for found in index.found):
+    if any(found.turbo or parity(found.data) or len(found.data) > MAX_BLOCK_BYTES for found in index.found):
         return tape
     starts = [found.start for found in index.found[1:]] + [index.found[-1].end + GAP_MS * TSTATES_PER_MS]
     gaps = [
@@ -123,11 +132,7 @@ def _to_tap(tape: Tape, route: Route, warn: _Warn) -> bytes:
     if sum(size.get(number, 0) for number in route.blocks) > MAX_BLOCK_FILE_BYTES:
         raise zxplug.Error(f"as TAP it would pass the limit of {MAX_BLOCK_FILE_BYTES >> 20} MB for a tape")
     kept = [found for found in index.found if found.block in held]
-    if retimed := [
-        f.block
-        for f in kept
-        if tape.blocks[f.block].data and not (f.readable and has_rom_timings(tape.blocks[f.block]))
-    ]:
+    if retimed := [f.block for f in kept if f.turbo]:
         warn(f"TAP has only the ROM's timings, so a turbo loader may fail on {_numbers(retimed)}")
     if damaged := [f.block for f in kept if not tape.blocks[f.block].data and parity(f.data)]:
         warn(f"bytes read from the recording in {_numbers(damaged)} have a bad checksum")
