@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import zxplug
-from fuzz.targets.media import Media, saved, started
+from fuzz.targets.media import Media, require_running, saved, started
 from fuzz.targets.tapes import CODE
 from zxplug_tape import encode_tap
 
@@ -87,6 +87,13 @@ class _Screen(Media):
 class _Com(Media):
     extension = ".com"
     machine_name = "cpm"
+
+    def accepts(self, data: bytes) -> bool:
+        try:
+            return super().accepts(data)
+        except zxplug.Error:  # at any moment the program may ask for a disk, or for input that is not there
+            require_running(started("cpm"))
+            return True
 
 
 class Binary(Media):

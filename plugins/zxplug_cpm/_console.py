@@ -1,5 +1,6 @@
 """Between CP/M's console and the host's text: seven-bit characters, and CR LF for a newline."""
 
+import re
 import select
 from typing import TextIO
 
@@ -9,6 +10,10 @@ BACKSPACE, TAB, LF, CR = 0x08, 0x09, 0x0A, 0x0D
 END_OF_FILE = 0x1A
 _RUBOUT = 0x7F
 _TAB_WIDTH = 8
+_NO_WIDTH = bytes([*range(ord(" ")), _RUBOUT])
+_SEVEN_BITS = bytes(range(0x80)) * 2
+# A code that moves the cursor, or a run of others: one call can print most of memory, at no cost in T-states.
+_PIECES = re.compile(rb"[\x08\t\n\r]|[^\x08\t\n\r]+")
 
 
 class Screen:
@@ -20,15 +25,17 @@ class Screen:
 
     def expand_tabs(self, data: bytes) -> bytes:
         expanded = bytearray()
-        for code in data:
-            piece = b" " * (_TAB_WIDTH - self.column % _TAB_WIDTH) if code == TAB else bytes([code])
+        for piece in _PIECES.findall(data):
+            code = piece[0]
+            if code == TAB:
+                piece = b" " * (_TAB_WIDTH - self.column % _TAB_WIDTH)
             expanded += piece
             if code in (CR, LF):
                 self.column = 0
             elif code == BACKSPACE:
                 self.column = max(self.column - 1, 0)
-            elif piece[0] >= ord(" ") and code != _RUBOUT:
-                self.column += len(piece)
+            else:
+                self.column += len(piece.translate(None, _NO_WIDTH))
         return bytes(expanded)
 
     def terminal_echoed_enter(self) -> None:
@@ -38,13 +45,13 @@ class Screen:
 
     def translate(self, data: bytes) -> str:
         text = ""
-        for code in data:
-            code &= 0x7F
+        for piece in _PIECES.findall(data.translate(_SEVEN_BITS, b"\0\x80")):  # NUL pads for slow terminals
+            code = piece[0]
             if code == CR:  # held back, since it means nothing next to a line feed
                 self._return_due = self._line_begun
-            elif code:  # NUL is padding for slow terminals
+            else:
                 if code != LF or not self._line_fed:
-                    text += "\r" * (self._return_due and code != LF) + chr(code)
+                    text += "\r" * (self._return_due and code != LF) + piece.decode()
                 self._return_due = self._line_fed = False
                 self._line_begun = code != LF
         return text

@@ -1,6 +1,7 @@
 """CP/M programs on the cpm machine."""
 
 import io
+import random
 
 import pytest
 
@@ -88,6 +89,16 @@ def test_ctrl_c_at_the_start_of_a_line_reboots():
 def test_tabs_are_expanded_except_by_direct_output():
     machine = run(bdos(9, TEXT) + bdos(2, 9) + bdos(6, 9), b"abc\td\r\ne$")
     assert machine.cpm.output.getvalue() == "abc     d\ne       \t"
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_string_prints_as_its_characters_do_one_by_one(seed):
+    text = bytes(random.Random(seed).choices(b"ab\0\x01\x08\t\n\r\x7f\x80\x89\x8a\x8d\xe1", k=300))
+    # ld hl,TEXT; again: ld a,(hl); cp "$"; ret z; push hl; ECHO_A; pop hl; inc hl; jr again
+    singly = bytes.fromhex("218001 7e fe24 c8 e5") + ECHO_A + bytes.fromhex("e1 23 18f1")
+    printed = run(bdos(9, TEXT), text + b"$").cpm.output.getvalue()
+    assert printed.count("a") == text.count(b"a") + text.count(b"\xe1")
+    assert printed == run(singly, text + b"$").cpm.output.getvalue()
 
 
 def test_at_a_terminal_enter_makes_one_newline():
