@@ -15,6 +15,7 @@ PLUS_2 = {
     "memory.roms": [{"name": "rom0", "image": "plus2-0", "address": 0}, {"name": "rom1", "image": "plus2-1"}]
 }
 VERIFY = {"basic_accel.verify": True}
+SEEDS = range(14)
 PROGRAMS = sorted(
     [*support.ROOT.glob("benchmarks/programs/*.bas"), *support.ROOT.glob("tests/*/programs/*.bas")]
 )
@@ -39,7 +40,7 @@ def both_ways(listing, **options):
 @pytest.mark.parametrize(
     ("name", "seeds"),
     [
-        ("zx48", range(10)),
+        ("zx48", SEEDS),
         ("zx128", range(16, 18)),
         ("zx16", range(19, 21)),
         pytest.param("zx48", range(100, 400), marks=pytest.mark.slow),
@@ -55,7 +56,7 @@ def test_seeded_programs(name, seeds):
 
 
 def test_the_seeded_programs_use_every_native_keyword():
-    text = "".join(basic_programs.program(seed) for seed in range(10))
+    text = "".join(basic_programs.program(seed) for seed in SEEDS)
     statements = (
         "LET IF FOR STEP NEXT GO RETURN READ DATA RESTORE DIM POKE REM RANDOMIZE PRINT CLS PLOT DRAW CIRCLE"
     )

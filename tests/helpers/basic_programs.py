@@ -42,7 +42,7 @@ TOKENS = {
 }  # fmt: skip
 # System variables that the interrupt leaves alone, and some that a program may change and still run
 STEADY = (*range(23563, 23611), *range(23612, 23672), *range(23675, 23734))
-POKABLE = (23606, 23624, 23658, 23670, 23675, 23677, 23678, 23681, 23693, 23694, 23695, 23697, 23728, 23729)
+POKABLE = (23606, 23624, 23658, 23670, 23677, 23678, 23681, 23693, 23694, 23695, 23697, 23728, 23729)
 NEXT_KEYWORD = "PEEK 23637+256*PEEK 23638+4"  # that of the next line
 SUBROUTINES = (8000, 8100, 8200)
 
@@ -200,6 +200,7 @@ class Writer:
         return self.pick(
             f"POKE {rng.randrange(16384, 23296)},{self.small(-255, 255)}",
             f"POKE {rng.choice(POKABLE)},{self.small(0, 255)}",
+            f"POKE 23675,{rng.randint(88, 255)}",  # any lower, UDG would show the scraps below SP
             f"POKE {rng.randrange(16384)},1",
             f'POKE USR "a"+{self.small(0, 20)},{self.small(0, 255)}',
             f"POKE PEEK 23635+256*PEEK 23636+{rng.randint(5, 12)},{rng.randint(32, 127)}",  # the first REM
