@@ -18,7 +18,7 @@ from pathlib import Path
 import zxplug
 from zxplug_tape import encode_tap, encode_tzx, file_blocks
 
-MOST_SECONDS = 0.3  # for a standard 48K tape
+LEAST_GAIN = 4  # of instant loading over real edges
 MOST_TIME_GROWTH, MOST_MEMORY_GROWTH = 15, 1.5
 GAMES = ("xevious.tzx", "720degrees.tzx")  # custom loaders that tap2sna.py can load too
 TAP2SNA = "import sys, skoolkit.tap2sna; skoolkit.tap2sna.main(sys.argv[1:])"
@@ -79,16 +79,17 @@ def race(game: Path) -> bool:
 
 def main() -> int:
     usual, long = (zxplug.MediaFile("game.tap", encode_tap(standard_game(parts))) for parts in (1, 10))
-    first = load(usual)
-    print(f"standard 48K tape: {first:.3f} s (at most {MOST_SECONDS})")
-    met = [first < MOST_SECONDS]
-
+    met, seconds = [], {}
     for fast in True, False:
         short_time, long_time = (min(load(file, fast=fast) for _ in range(2)) for file in (usual, long))
         growth = long_time / short_time
         way = "instant" if fast else "real edges"
         print(f"{way}: {short_time:.3f} s; ten times the tape, {growth:.1f} times")
         met.append(growth < MOST_TIME_GROWTH)
+        seconds[fast] = short_time
+    gain = seconds[False] / seconds[True]
+    print(f"instant loading is {gain:.1f} times as fast as real edges (at least {LEAST_GAIN})")
+    met.append(gain >= LEAST_GAIN)
 
     peak_bytes(1)  # imports and caches
     few, many = peak_bytes(2), peak_bytes(20)
