@@ -14,7 +14,8 @@ _ROWS = 16
 _WIDTH = 500
 _LIST_TOP = 62
 _FOOT = 28
-_PARENT = ".."
+_PARENT, _HOME = "..", "~"
+_SEPARATORS = ("/", os.sep)
 _FOLDER_ICON = [(0, 0), (0.4, 0), (0.5, 0.18), (1, 0.18), (1, 1), (0, 1)]
 _FILE_ICON = [(0.15, 0), (0.6, 0), (0.85, 0.3), (0.85, 1), (0.15, 1)]
 
@@ -35,9 +36,12 @@ def _list_folder(folder: Path, extensions: Sequence[str]) -> list[Entry]:
 
 
 class Picker(ListDialog):
-    """Lists folders and the files that the machine can load; typing narrows the list."""
+    """Lists folders and the files that the machine can load; typing narrows the list, or follows a path.
 
-    _KEYS = ("Type to search", "Backspace goes up", "Tilde (~) goes home")
+    It stays open until `choose` has returned or put another dialog in its place, so a failure loses nothing.
+    """
+
+    _KEYS = ("Type a name or path", "Backspace goes up", "~ goes home")
 
     def __init__(
         self, title: str, folder: Path, extensions: Sequence[str], choose: Callable[[Path], None]
@@ -46,6 +50,7 @@ class Picker(ListDialog):
         self._extensions = extensions
         self._choose = choose
         self._typed = ""
+        self._last_text = ""
         self._enter(Path(os.path.abspath(folder)))
 
     def _enter(self, folder: Path, coming_from: str = "") -> None:
@@ -85,20 +90,35 @@ class Picker(ListDialog):
             self._take(self.folder / entry.name)
 
     def _take(self, path: Path) -> None:
-        self.closed = True
         self._choose(path)
+        self.closed = True
 
     def press(self, key: str, text: str) -> None:
+        if text or "shift" not in key:  # some layouts need Shift for the slash
+            previous, self._last_text = self._last_text, text
+            if text in _SEPARATORS and self._follow_path(previous):
+                return
         if key == "backspace" and self._typed:
             self._retype(self._typed[:-1])
         elif key in ("backspace", "left"):
             self._leave()
-        elif text == "~" and not self._typed:
+        elif text == _HOME and not self._typed:
             self._enter(Path.home())
         elif text:
             self._retype(self._typed + text)
         else:
             super().press(key, text)
+
+    def _follow_path(self, previous: str) -> bool:
+        """A slash ends a folder's name, or alone is the root. False if there is no such folder."""
+        if not self._typed and previous in (_HOME, *_SEPARATORS):
+            return True  # the key before it went there
+        folder = Path(os.path.abspath(self.folder / (self._typed or os.sep)))
+        if not os.path.isdir(folder):
+            return False
+        self._typed = ""
+        self._enter(folder)
+        return True
 
     @property
     def appearance(self) -> Hashable:
@@ -132,10 +152,7 @@ class Picker(ListDialog):
 
 
 class SavePicker(Picker):
-    """Typing gives the name, and the first row saves under it. The first extension is the default.
-
-    It stays open until `choose` has put another dialog in its place or returned, so a failure loses nothing.
-    """
+    """Typing gives the name, and the first row saves under it. The first extension is the default."""
 
     _KEYS = ("Type a name", "Enter saves", "Left goes up")
 
@@ -155,10 +172,6 @@ class SavePicker(Picker):
             name = name.rstrip(".") + self._extensions[0]
         self.shown = [Entry(os.path.expanduser(name), is_folder=False), *self._way_up, *self._entries]
         self._show_rows(len(self.shown))
-
-    def _take(self, path: Path) -> None:
-        self._choose(path)
-        self.closed = True
 
     def press(self, key: str, text: str) -> None:
         if key != "backspace" or self._typed:  # one too many must not change the folder
