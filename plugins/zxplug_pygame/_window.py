@@ -173,7 +173,7 @@ class Window:
             # The next machine's window shows what this one had no time to.
             self._preferences.problems += (note.text for note in self.overlays.messages() if note.problem)
             return False
-        self._commands.ask_for_tape()
+        self._commands.attend_to_tape()
         dialog = self.overlays.dialog
         switches = self._gamepads.next_frame()
         self._gamepad_switches = switches if dialog is None else set()

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import zxplug
-from zxplug_pygame._commands.files import Files
+from zxplug_pygame._commands.files import Files, by_name_alone
 from zxplug_pygame._dialogs.dialog import Dialog
 from zxplug_pygame._dialogs.menu import Item, Menu, Page
 from zxplug_pygame._dialogs.number import BytePrompt
@@ -40,11 +40,13 @@ class CheatList:
         """A new game has been opened, and the last one's cheats would wreck it."""
         self._cheats.close()
         if path := _beside(game):
-            self._cheats.open(path)
+            with by_name_alone(path):
+                self._cheats.open(path)
             self._ui.show(f"{path.name} has cheats for this game: press {key}")
 
     def open(self, path: Path) -> None:
-        self._cheats.open(path)
+        with by_name_alone(path):
+            self._cheats.open(path)
         self._overlays.dialog = self.dialog()
 
     def dialog(self) -> Dialog:

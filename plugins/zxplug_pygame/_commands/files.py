@@ -1,7 +1,8 @@
 """The window's dealings with files: opening, saving under a name, quick saves and screenshots."""
 
+import contextlib
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,19 @@ from zxplug_pygame._dialogs.menu import Item, Menu, Page
 from zxplug_pygame._dialogs.picker import Picker, SavePicker
 from zxplug_pygame._drawing.overlays import Overlays
 from zxplug_pygame._preferences import Preferences
+from zxplug_tape import TAPE_EXTENSIONS
 
 SNAPSHOTS = (".szx", ".z80", ".sna")
 LISTINGS = (".bas",)
+
+
+@contextlib.contextmanager
+def by_name_alone(path: Path) -> Iterator[None]:
+    """In an error about `path`, its folder would crowd the cause out of the message."""
+    try:
+        yield
+    except zxplug.Error as problem:
+        raise zxplug.Error(str(problem).replace(str(path), path.name)) from None
 
 
 def _save_picture(screen: Any, path: Path) -> None:
@@ -53,17 +64,33 @@ class Files:
 
     def open(self, path: Path) -> bool:
         """False if it has gone to another machine, and this job is over."""
-        try:
+        with by_name_alone(path):
             file = zxplug.MediaFile.read(path)
             if self._job.hand_over(file):
                 return False
             self._machine.load(file)
-        except zxplug.Error as problem:  # the folder would crowd the cause out of the message
-            raise zxplug.Error(str(problem).replace(str(path), path.name)) from None
         self.current, self._saved = path, None
         self._preferences.note_file(path)
         self._machine.ui.show(f"Opened {path.name}")
         return True
+
+    @property
+    def saved_tapes(self) -> Path | None:
+        """Where the deck has kept what SAVE recorded. It is a hidden folder, which a picker does not list."""
+        folder = platformdirs.user_data_path("zxplug", appauthor=False) / "tapes"
+        return folder if "tape" in self._machine.devices and os.path.isdir(folder) else None
+
+    def pick_saved_tape(self, folder: Path, choose: Callable[[Path], None]) -> None:
+        self._overlays.dialog = Picker("Open what you SAVEd", folder, TAPE_EXTENSIONS, choose)
+
+    def tape_picker(self, inserted: Callable[[], object]) -> Picker:
+        def insert(path: Path) -> None:
+            with by_name_alone(path):
+                self._machine.tape.insert(path)
+            inserted()
+
+        archives = (name for found in self._machine.formats if found.unpack for name in found.extensions)
+        return self.picker("Insert a tape", insert, (*TAPE_EXTENSIONS, *archives))
 
     def can_save(self, extensions: Sequence[str]) -> bool:
         return any(found.save and extensions[0] in found.extensions for found in self._machine.formats)
@@ -85,7 +112,8 @@ class Files:
 
     def _ask_name(self, title: str, extensions: Sequence[str], write: Callable[[Path], None]) -> None:
         def save(path: Path) -> None:
-            write(path)
+            with by_name_alone(path):
+                write(path)
             self._saved = path
             self._machine.ui.show(f"Saved {path}")
 

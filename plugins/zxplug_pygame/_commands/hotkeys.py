@@ -8,10 +8,10 @@ import zxplug
 from zxplug_pygame._commands import cheats
 from zxplug_pygame._commands.menus import MainMenu
 from zxplug_pygame._commands.parts import Parts
-from zxplug_pygame._dialogs.deck import DeckPanel, toggle_tape
+from zxplug_pygame._commands.tape import TapeCommands
 from zxplug_pygame._dialogs.dialog import Dialog
 from zxplug_pygame._dialogs.help import help_dialog
-from zxplug_pygame._dialogs.menu import Item, Menu, Page
+from zxplug_pygame._dialogs.menu import Menu
 from zxplug_pygame._drawing.notices import Message
 from zxplug_pygame._input.matrix_keyboard import has_matrix
 from zxplug_ui import Hotkey, Switch
@@ -30,6 +30,7 @@ class Commands:
         self._cheats = (
             cheats.CheatList(machine, parts.overlays, parts.files) if "cheats" in machine.devices else None
         )
+        self._tape = TapeCommands(machine, parts.overlays, parts.files) if "tape" in machine.devices else None
         self._opened: tuple[str, Dialog] | None = None
         self._keys: dict[str, Hotkey] = {}  # by what they do; a plugin may have had the key first
         self._switches: dict[str, Switch] = {}
@@ -73,9 +74,9 @@ class Commands:
             add("border", "Shift+F11", "Border size", choices.next_border)
         if self._cheats is not None:
             dialog("cheats", "Shift+F3", "Cheats", self._cheats.dialog)
-        if "tape" in self._machine.devices:
-            dialog("deck", "F8", "Tape deck", self._deck_panel)
-            add("play", "Shift+F8", "Play or stop the tape", self._toggle_tape)
+        if self._tape is not None:
+            dialog("deck", "F8", "Tape deck", partial(self._tape.panel, lambda: self._keys["deck"].action()))
+            add("play", "Shift+F8", "Play or stop the tape", self._tape.toggle)
             self._overlays.tape_hint = f"{self._keys['deck'].key} for the deck"
         self._parts.inspector.keys = (self._keys["pause"].key, self._keys["step"].key)
 
@@ -137,14 +138,9 @@ class Commands:
             self._start_afresh()
             self._offer_cheats()
 
-    def ask_for_tape(self) -> None:
-        """Show the choices of a select block that the tape waits at."""
-        deck = self._machine.devices.get("tape")
-        dialog = self._overlays.dialog
-        if deck is not None and getattr(deck, "choices", None) and (dialog is None or not dialog.pauses):
-            items = [Item(text, partial(deck.choose, index)) for index, text in enumerate(deck.choices)]
-            page = Page("The tape offers a choice", lambda: items, "Esc plays on from here.")
-            self._overlays.dialog = Menu(page, declined=partial(deck.choose, None))
+    def attend_to_tape(self) -> None:
+        if self._tape is not None:
+            self._tape.attend(self._keys["deck"].key)
 
     def _offer_cheats(self) -> None:
         if self._cheats is not None and (game := self._parts.files.current):
@@ -164,20 +160,6 @@ class Commands:
     def _type_keyword(self, word: str) -> None:
         spelled = getattr(self._machine.keyboard, "spell_keywords", False) and word[:1].isalpha()
         self._machine.keyboard.queue(f" {word} " if spelled else word)
-
-    def _deck_panel(self) -> Dialog:
-        return DeckPanel(self._machine.tape, self._pick_tape, self._parts.files.keep_recorded_tape)
-
-    def _pick_tape(self) -> None:
-        self._overlays.dialog = self._parts.files.picker("Insert a tape", self._insert_tape)
-
-    def _insert_tape(self, path: Path) -> None:
-        self._machine.tape.insert(path)
-        self._keys["deck"].action()
-
-    def _toggle_tape(self) -> None:
-        toggle_tape(self._machine.tape)
-        self._machine.ui.show("Tape playing" if self._machine.tape.playing else "Tape stopped")
 
     def _pause(self) -> None:
         self._parts.transport.paused = not self._parts.transport.paused

@@ -63,8 +63,11 @@ class MainMenu:
         return Item(label or hotkey.description, hotkey.action, hotkey.key, ticked, starts_group=starts_group)
 
     def _files(self) -> Iterator[Item]:
+        files = self._parts.files
         yield self._item("open", "Open a file...")
         yield _submenu("Recent files", self._recent)
+        if folder := files.saved_tapes:
+            yield Item("Open what you SAVEd...", partial(files.pick_saved_tape, folder, self._open_file))
         yield _submenu("Save", self._saving)
         for name, label in (("deck", "Tape deck..."), ("cheats", "Cheats...")):
             if name in self._keys:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING
 
+import zxplug
 from zxplug_pygame._dialogs.list_view import ListDialog
 from zxplug_pygame._drawing import canvas
 from zxplug_pygame._drawing.canvas import Layer, Size
@@ -23,6 +24,8 @@ def _counter(seconds: float) -> str:
 
 
 def toggle_tape(deck: "Deck") -> None:
+    if not deck.blocks:
+        raise zxplug.Error("There is no tape in the deck")
     if deck.playing:
         deck.stop()
     else:
@@ -80,7 +83,8 @@ class DeckPanel(ListDialog):
         for index, y in self._rows(layer, _LIST_TOP, width):
             if index == deck.block:
                 layer.shape((19, y - 4, 7, 8), canvas.GREEN if deck.playing else canvas.YELLOW, _TRIANGLE)
-            layer.text(52, y, str(index + 1), 10, canvas.DIM, "right")
+            # From 0, as in `zxplug info` and in the descriptions of jumps and choices.
+            layer.text(52, y, str(index), 10, canvas.DIM, "right")
             layer.text(62, y, deck.blocks[index].description, 10.5, width=width - 84)
         if not deck.blocks:
             layer.text(width / 2, (_LIST_TOP + bar_top) / 2, "The deck is empty", 11, canvas.DIM, "centre")

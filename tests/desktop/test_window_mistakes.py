@@ -1,0 +1,101 @@
+"""What a newcomer gets wrong or cannot find, and how the window helps, with no display."""
+
+import pytest
+
+import zxplug
+from support import booted, needs_compiled, with_code
+from window_driver import TAPE_WITH_A_CHOICE, open_window
+from zxplug_pygame._drawing.canvas import Layer
+
+
+@pytest.fixture
+def machine(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    return with_code("18FE", "zx48")
+
+
+@pytest.fixture
+def driver(machine):
+    with open_window(machine, scale=2) as driver:
+        machine.ui.take_messages()
+        yield driver
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """Each text that is drawn."""
+    texts, draw_text = [], Layer.text
+    monkeypatch.setattr(
+        Layer, "text", lambda *args, **more: texts.append(args[3]) or draw_text(*args, **more)
+    )
+    return texts
+
+
+@pytest.mark.parametrize("folder", ["{}/.games/", "~/.games/", "~.games//", ".games/../.games/", "./.games/"])
+def test_the_pickers_follow_a_typed_path(driver, tmp_path, folder):
+    (tmp_path / ".games").mkdir()
+    driver.choose("Save", "Snapshot as")
+    driver.type(folder.format(tmp_path) + "\n")
+    driver.run()
+    assert (tmp_path / ".games/untitled.szx").exists()
+    driver.tap("f3")
+    driver.tap("backspace")
+    driver.type(folder.format(tmp_path) + "unt\n")
+    driver.run()
+    assert driver.messages() == ["Opened untitled.szx"]
+
+
+@pytest.mark.parametrize(
+    ("labels", "name"),
+    [(["Open"], "bad.z80"), (["Open"], "bad.pok"), (["Cheats"], "bad.pok"), ([], "bad.tzx")],
+)
+def test_a_bad_file_leaves_the_picker_open_and_is_named_briefly(driver, tmp_path, labels, name):
+    (tmp_path / name).write_text("nonsense")
+    if labels:
+        driver.choose(*labels)
+    else:
+        driver.tap("f8")
+        driver.tap("i")
+    driver.type("bad\n")
+    driver.run()
+    assert driver.messages()[0].startswith(f"{name}: ")
+    assert [entry.name for entry in driver.dialog.shown] == [name]
+
+
+def test_the_deck_offers_only_what_may_hold_a_tape(driver, tmp_path):
+    for name in ("a.tap", "b.zip", "c.z80", "d.pok", "e.bas"):
+        (tmp_path / name).touch()
+    driver.tap("f8")
+    driver.tap("i")
+    driver.run()
+    assert [entry.name for entry in driver.dialog.shown] == ["..", "a.tap", "b.zip"]
+
+
+def test_playing_an_empty_deck(driver):
+    driver.tap("left shift", "f8")
+    driver.run()
+    assert driver.messages() == ["There is no tape in the deck"]
+
+
+@pytest.mark.parametrize("key", ["return", "escape"])
+def test_the_deck_comes_back_after_a_choice_and_numbers_blocks_as_the_choice_does(driver, drawn, key):
+    driver.machine.tape.insert(zxplug.MediaFile("levels.tzx", TAPE_WITH_A_CHOICE))
+    driver.tap("f8")
+    driver.run()
+    assert driver.labels() == ["One", "Two"]
+    driver.tap(key)
+    driver.run()
+    row = drawn.index("Select: One at block 1; Two at block 2")
+    assert drawn[row - 1 : row + 4 : 2] == ["0", "1", "2"]
+
+
+@needs_compiled
+def test_a_load_with_no_tape_says_what_it_waits_for():
+    with open_window(booted()) as driver:
+        driver.machine.ui.take_messages()
+        driver.run(60)
+        assert driver.messages() == []
+        driver.type('j""\n')
+        driver.run(120)
+        assert driver.messages() == ["LOAD is waiting for a tape. Press F8 to insert one, or Esc to give up."]
