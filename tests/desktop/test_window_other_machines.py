@@ -1,6 +1,7 @@
 """The window on machines that meet the contracts and nothing more."""
 
 import numpy as np
+import pygame
 import pytest
 from PIL import Image
 
@@ -112,3 +113,28 @@ def test_every_hotkey_works_or_says_why_not(build, keyboard, tmp_path, capsys):
     assert capsys.readouterr().err == ""
     with Image.open(next(tmp_path.glob("shots/*.png"))) as shot:
         assert np.array_equal(np.array(shot), screen.rgb())
+
+
+def test_only_what_the_machine_can_do_is_offered(build):
+    with open_window(build(screen=Picture(32, 32, 2)), scale=15, sound=True) as driver:
+        assert driver.machine.ui.hotkeys.keys().isdisjoint({"F2", "F3", "F4", "F10", "PageUp", "PageDown"})
+        driver.choose()
+        assert driver.labels() == ["Save", "Machine", "Speed", "Size", "Watch the ROM", "Help...", "Quit"]
+
+
+def test_one_enter_too_many_keeps_a_machine_of_the_users_own(build):
+    with open_window(build(screen=Picture(32, 32, 2)), scale=15) as driver:
+        driver.machine.ui.take_messages()
+        driver.choose("Machine")
+        driver.tap("return")
+        driver.run()
+        assert (driver.ticked(), driver.dialog.selected, driver.messages()) == (["board"], 0, [])
+
+
+def test_a_tiny_picture_is_offered_only_sizes_in_which_the_menu_can_be_read(build):
+    with open_window(build(screen=Picture(32, 32, 2)), scale=0) as driver:
+        driver.choose("Size")
+        side = pygame.display.get_window_size()[0]
+        assert side > 16 * 32
+        assert driver.ticked() == [f"{side // 32}x  ({side} x {side})"]
+        assert driver.labels()[:2] == ["8x  (256 x 256)", "16x  (512 x 512)"]

@@ -13,7 +13,7 @@ from zxplug_pygame._input.controls import Controls
 from zxplug_pygame._playback.speaker import Speaker
 from zxplug_pygame._playback.transport import Transport
 from zxplug_pygame._preferences import Preferences
-from zxplug_pygame._settings import Border
+from zxplug_pygame._settings import RANGES, Border
 
 
 @functools.cache
@@ -62,7 +62,7 @@ class Choices:
 
     def note_scale(self) -> None:
         if self._display.has_border:  # what suits another machine's picture would not suit a Spectrum's
-            self._preferences.choose(scale=self._display.windowed_scale)
+            self._preferences.choose(scale=min(RANGES["scale"][1], self._display.windowed_scale))
 
     def toggle_full_screen(self) -> None:
         self._display.toggle_full_screen()

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import zxplug
 from zxplug_pygame._commands import cheats
+from zxplug_pygame._commands.files import SNAPSHOTS
 from zxplug_pygame._commands.menus import MainMenu
 from zxplug_pygame._commands.parts import Parts
 from zxplug_pygame._commands.tape import TapeCommands
@@ -57,19 +58,22 @@ class Commands:
         files, choices = self._parts.files, self._parts.choices
         dialog("help", "F1", "This help", self._help)
         dialog("menu", "Shift+F1", "Menu (or right-click)", lambda: Menu(self._menu.page()))
-        add("quick save", "F2", "Quick save", files.quick_save)
-        dialog("open", "F3", "Open a file", partial(files.picker, "Open a file", self.open_file))
-        add("quick load", "F4", "Quick load", files.quick_load)
+        if self._machine.formats.extensions:
+            dialog("open", "F3", "Open a file", partial(files.picker, "Open a file", self.open_file))
+        if files.can_save(SNAPSHOTS):
+            add("quick save", "F2", "Quick save", files.quick_save)
+            add("quick load", "F4", "Quick load", files.quick_load)
         add("pause", "F5", "Pause", self._pause)
         add("reset", "Shift+F5", "Reset", self._reset)
         held("rewinding", "F6", "Rewind (hold)")
         held("hurrying", "F7", "Fast-forward (hold)")
         add("step", "Shift+F7", "Step one instruction", self._step)
-        add("mute", "F10", "Mute", choices.toggle_mute)
         add("full screen", "F11", "Full screen", choices.toggle_full_screen)
         add("screenshot", "F12", "Screenshot", files.screenshot)
-        add("louder", "PageUp", "Louder", partial(choices.change_volume, _VOLUME_STEP))
-        add("quieter", "PageDown", "Quieter", partial(choices.change_volume, -_VOLUME_STEP))
+        if "audio" in self._machine.devices:
+            add("mute", "F10", "Mute", choices.toggle_mute)
+            add("louder", "PageUp", "Louder", partial(choices.change_volume, _VOLUME_STEP))
+            add("quieter", "PageDown", "Quieter", partial(choices.change_volume, -_VOLUME_STEP))
         if self._parts.display.has_border:
             add("border", "Shift+F11", "Border size", choices.next_border)
         if self._cheats is not None:

@@ -9,6 +9,7 @@ from zxplug_pygame._commands.choices import machines
 from zxplug_pygame._commands.files import LISTINGS, SNAPSHOTS
 from zxplug_pygame._commands.parts import Parts
 from zxplug_pygame._dialogs.menu import Item, Page
+from zxplug_pygame._input.matrix_keyboard import has_matrix
 from zxplug_pygame._settings import Border
 from zxplug_ui import Hotkey, Switch
 
@@ -64,8 +65,9 @@ class MainMenu:
 
     def _files(self) -> Iterator[Item]:
         files = self._parts.files
-        yield self._item("open", "Open a file...")
-        yield _submenu("Recent files", self._recent)
+        if "open" in self._keys:
+            yield self._item("open", "Open a file...")
+            yield _submenu("Recent files", self._recent)
         if folder := files.saved_tapes:
             yield Item("Open what you SAVEd...", partial(files.pick_saved_tape, folder, self._open_file))
         yield _submenu("Save", self._saving)
@@ -92,16 +94,16 @@ class MainMenu:
             yield self._item("quick load")
 
     def _machine_and_window(self) -> Iterator[Item]:
-        machine, parts = self._machine, self._parts
+        parts = self._parts
         display, transport = parts.display, parts.transport
-        name = machine.description or Path(machine.name).stem
         note = "Another machine starts empty, so save your work first."
-        yield _submenu("Machine", self._machines, name, note, starts_group=True)
+        yield _submenu("Machine", self._machines, self._machine_name, note, starts_group=True)
         if parts.controls.joystick_kinds:
             kind = _JOYSTICKS.get(parts.controls.joystick_kind or "", "none").partition(" (")[0]
             yield _submenu("Joystick", self._joysticks, kind, "Choose the same kind in the game's own menu.")
         back, forward = (self._keys[name].key for name in ("rewinding", "hurrying"))
-        note = f"Hold {back} to rewind, {forward} to fast-forward. There is sound only at 100%."
+        note = f"Hold {back} to rewind, {forward} to fast-forward."
+        note += " There is sound only at 100%." * (transport.speaker is not None)
         yield _submenu("Speed", self._speeds, "paused" if transport.paused else f"{transport.speed}%", note)
         yield _submenu(
             "Size", self._sizes, "full screen" if display.full_screen else f"{display.windowed_scale}x"
@@ -113,7 +115,13 @@ class MainMenu:
                 "Volume", self._volumes, "muted" if transport.muted else f"{transport.speaker.volume}%"
             )
 
+    @property
+    def _machine_name(self) -> str:
+        return self._machine.description or Path(self._machine.name).stem
+
     def _machines(self) -> Iterator[Item]:
+        if self._machine.name not in machines():  # or the page would open on a row that discards it
+            yield Item(self._machine_name, lambda: None, ticked=True)
         for name, description in machines().items():
             yield Item(
                 description, partial(self._parts.choices.set_machine, name), ticked=name == self._machine.name
@@ -170,5 +178,7 @@ class MainMenu:
         for key, hotkey in ui.hotkeys.items():
             if key not in listed:
                 yield Item(hotkey.description, partial(ui.press, key), key)
-        yield self._item("help", "Help and keyboard...", starts_group=True)
+        yield self._item(
+            "help", "Help and keyboard..." if has_matrix(self._machine) else "Help...", starts_group=True
+        )
         yield Item("Quit", partial(setattr, self, "quitting", True))

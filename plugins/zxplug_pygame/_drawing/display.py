@@ -1,6 +1,7 @@
 """The window: the machine's picture at a whole-number scale, under any overlays."""
 
 import contextlib
+import math
 import os
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -10,7 +11,7 @@ import pygame
 from numpy.typing import NDArray
 
 from zxplug_pygame._drawing.canvas import Layer, Size, side_panel_size
-from zxplug_pygame._settings import RANGES, Border, Settings
+from zxplug_pygame._settings import Border, Settings
 
 # Each is cut from the middle of the paper outwards. The machine draws 48 lines above it and 56 below.
 BORDERS: dict[Border, pygame.Rect] = {
@@ -19,6 +20,7 @@ BORDERS: dict[Border, pygame.Rect] = {
     "normal": pygame.Rect(16, 24, 320, 240),
     "full": pygame.Rect(0, 0, 352, 296),
 }
+_SMALLEST_LEGIBLE = BORDERS["none"].size  # for the menu
 _SHARE_OF_DESKTOP = 0.85
 _CENTRED = "SDL_VIDEO_CENTERED"
 _COLOURS = 256
@@ -59,7 +61,7 @@ class Display:
         self._desktop = pygame.display.get_desktop_sizes()[0]
         scale = settings.scale
         # A remembered scale was chosen for a Spectrum's picture, and perhaps on a larger desktop.
-        if not scale or not (scale_is_fixed or (self.has_border and scale in self.sizes())):
+        if not scale or not (scale_is_fixed or (self.has_border and scale <= self._largest_scale)):
             scale = fitting_scale(self._crop.size, [length * _SHARE_OF_DESKTOP for length in self._desktop])
         self._chosen_size = self._size_at(scale)  # of the picture's part of the window
         self._asked_size = (0, 0)
@@ -87,7 +89,7 @@ class Display:
 
     @property
     def windowed_scale(self) -> int:
-        return min(RANGES["scale"][1], fitting_scale(self._crop.size, self._windowed_size))
+        return fitting_scale(self._crop.size, self._windowed_size)
 
     @property
     def has_border(self) -> bool:
@@ -101,9 +103,16 @@ class Display:
     def _size_at(self, scale: int) -> Size:
         return self._crop.width * scale, self._crop.height * scale
 
+    @property
+    def _largest_scale(self) -> int:
+        return fitting_scale(self._crop.size, self._desktop)
+
     def sizes(self) -> dict[int, Size]:
-        """By scale, those that fit the desktop."""
-        return {n: self._size_at(n) for n in range(1, fitting_scale(self._crop.size, self._desktop) + 1)}
+        """By scale: the present one, and those that fit the desktop, in steps of the smallest legible."""
+        legible = max(math.ceil(a / b) for a, b in zip(_SMALLEST_LEGIBLE, self._crop.size, strict=True))
+        step = min(legible, self._largest_scale)
+        scales = {self.windowed_scale, *range(step, self._largest_scale + 1, step)}
+        return {scale: self._size_at(scale) for scale in sorted(scales)}
 
     def _open(self) -> None:
         width, height = self._chosen_size
