@@ -1,5 +1,7 @@
 """What a newcomer gets wrong or cannot find, and how the window helps, with no display."""
 
+import numpy as np
+import pygame
 import pytest
 
 import zxplug
@@ -99,3 +101,36 @@ def test_a_load_with_no_tape_says_what_it_waits_for():
         driver.type('j""\n')
         driver.run(120)
         assert driver.messages() == ["LOAD is waiting for a tape. Press F8 to insert one, or Esc to give up."]
+
+
+@pytest.mark.parametrize("size", [(256, 192), (640, 480), (600, 900)])
+def test_notices_keep_to_the_top_and_leave_the_badges_in_view(driver, size):
+    pygame.display.set_mode(size)
+    driver.run(2)
+    bare = driver.picture()
+    for name in ("ONE", "A MUCH LONGER BADGE THAN MOST"):
+        driver.machine.ui.indicate(name, name)
+    driver.run()
+    badged = driver.picture()
+    badges = (badged != bare).any(axis=2)
+    assert np.flatnonzero(badges.any(axis=1))[0] < 12
+    driver.machine.ui.show("a long message " * 8)
+    driver.run()
+    assert not np.array_equal(driver.picture(), badged)
+    assert np.array_equal(driver.picture()[badges], badged[badges])
+
+
+def test_a_cheats_whole_name_is_in_its_question(driver, drawn, tmp_path):
+    name = "Number of lives that you have at the start of each level"
+    (tmp_path / "game.pok").write_text(f"N{name}\nZ 8 36865 256 0\nY\n")
+    driver.machine.cheats.open("game.pok")
+    pygame.display.set_mode((256, 192))
+    driver.choose("Cheats", "Number")
+    first = drawn.index("Value") + 1
+    assert " ".join(drawn[first : first + 2]) == name
+
+
+def test_a_panel_opened_while_paused_says_why_it_lists_no_routines(driver, drawn):
+    driver.tap("left shift", "f7")
+    driver.run()
+    assert "Shown once the machine has run" in drawn

@@ -95,7 +95,7 @@ class CheatList:
             if isinstance(cheat_list, Menu):
                 cheat_list.refresh()
 
-        which = f"{len(values) + 1} of {trainer.questions}: " * (trainer.questions > 1)
+        title = f"Value {len(values) + 1} of {trainer.questions}" if trainer.questions > 1 else "Value"
         self._overlays.dialog = BytePrompt(
-            which + trainer.name, values[-1] if values else _USUAL_VALUE, answer
+            title, trainer.name, values[-1] if values else _USUAL_VALUE, answer
         )

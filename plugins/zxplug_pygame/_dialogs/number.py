@@ -6,7 +6,8 @@ from zxplug_pygame._dialogs.dialog import Dialog
 from zxplug_pygame._drawing import canvas
 from zxplug_pygame._drawing.canvas import Layer, Size
 
-_SIZE = (300, 140)
+_WIDTH, _HEIGHT = 300, 140  # without the subject
+_SUBJECT_SIZE, _SUBJECT_LINE = 11, 16
 _HIGHEST = 255
 _STEPS = {"left": -10, "down": -1, "up": 1, "right": 10}
 _STEP_LEFTS = (16, 62, 198, 244)
@@ -15,8 +16,9 @@ _STEP_LEFTS = (16, 62, 198, 244)
 class BytePrompt(Dialog):
     """`answer` gets the number, or None if the user backs out."""
 
-    def __init__(self, title: str, value: int, answer: Callable[[int | None], object]) -> None:
+    def __init__(self, title: str, subject: str, value: int, answer: Callable[[int | None], object]) -> None:
         self._title = title
+        self._subject = subject
         self._digits = str(value)
         self._untouched = True  # the first digit replaces what is offered
         self._answer = answer
@@ -45,14 +47,16 @@ class BytePrompt(Dialog):
         return self._digits
 
     def draw(self, window: Size) -> Layer:
-        layer = canvas.panel(window, _SIZE, self._title)
-        colour = canvas.TEXT if self._valid else canvas.RED
-        layer.text(
-            150, 43, f"Type a value from 0 to {_HIGHEST}", 10, canvas.DIM if self._valid else colour, "centre"
-        )
-        layer.fill((112, 58, 76, 30), canvas.SELECTED, radius=5)
-        layer.text(150, 73, self._digits, 16, colour, "centre")
+        lines = canvas.wrap(window, self._subject, _SUBJECT_SIZE, _WIDTH - 32, most_lines=3)
+        drop, middle = _SUBJECT_LINE * len(lines), _WIDTH / 2
+        layer = canvas.panel(window, (_WIDTH, _HEIGHT + drop), self._title)
+        for index, line in enumerate(lines):
+            layer.text(middle, 43 + index * _SUBJECT_LINE, line, _SUBJECT_SIZE, align="centre")
+        advice = f"Type a value from 0 to {_HIGHEST}"
+        layer.text(middle, drop + 43, advice, 10, canvas.DIM if self._valid else canvas.RED, "centre")
+        layer.fill((112, drop + 58, 76, 30), canvas.SELECTED, radius=5)
+        layer.text(middle, drop + 73, self._digits, 16, canvas.TEXT if self._valid else canvas.RED, "centre")
         for left, (key, step) in zip(_STEP_LEFTS, _STEPS.items(), strict=True):
-            layer.button((left, 58, 40, 30), f"{step:+}", key)
-        layer.button((100, 100, 100, 28), "OK", "return", usable=self._valid)
+            layer.button((left, drop + 58, 40, 30), f"{step:+}", key)
+        layer.button((100, drop + 100, 100, 28), "OK", "return", usable=self._valid)
         return layer

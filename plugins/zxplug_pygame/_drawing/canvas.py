@@ -110,15 +110,18 @@ def _render(window: Size, text: str, size: float, colour: Colour, width: float) 
 
 
 class Layer:
-    """A transparent sheet over part of the window, with its own origin."""
+    """A transparent sheet over part of the window, with its own origin.
 
-    def __init__(self, window: Size, box: Box) -> None:
+    In a window that is taller than the page, `anchor` says where the page lies.
+    """
+
+    def __init__(self, window: Size, box: Box, anchor: Literal["top", "middle", "foot"] = "middle") -> None:
         self.window = window
         self._unit = unit_of(window)
         page_width, page_height = page_of(window)
         self.rect = self._pixels(box).move(
             round((window[0] - page_width * self._unit) / 2),
-            round((window[1] - page_height * self._unit) / 2),
+            round((window[1] - page_height * self._unit) * {"top": 0, "middle": 0.5, "foot": 1}[anchor]),
         )
         self.surface = pygame.Surface(self.rect.size, pygame.SRCALPHA)
         self._targets: list[tuple[pygame.Rect, object]] = []
@@ -205,7 +208,7 @@ def panel(
     """A layer in the middle of the page, or `low` on it, with a heading and a button that is Escape."""
     (width, height), (page_width, page_height) = size, page_of(window)
     top = page_height - height - 4 if low else (page_height - height) / 2
-    layer = Layer(window, ((page_width - width) / 2, top, width, height))
+    layer = Layer(window, ((page_width - width) / 2, top, width, height), "foot" if low else "middle")
     layer.fill((0, 0, width, height), PANEL, radius=8)
     _draw_stripes(layer, (14, 11, 11, 14), pitch=5)
     right = width - (62 if back else 34)

@@ -19,6 +19,7 @@ _PADDING = 11
 _TEXT_SIZE = 11.5
 _LINE_HEIGHT = 16
 _PROGRESS_HEIGHT = 30
+_BADGE_SIZE, _BADGE_PITCH = 10, 24
 
 
 @attrs.frozen
@@ -52,17 +53,24 @@ class Messages:
         return tuple(self._expiries)
 
 
-def draw_messages(window: Size, messages: Sequence[Message]) -> Layer:
-    """At the top left, clear of the editor's lines at the foot of the screen."""
-    room = min(480, canvas.page_of(window)[0] - 2 * _MARGIN - 3 * _PADDING)
+def draw_messages(window: Size, messages: Sequence[Message], badges: Sequence[str]) -> Layer:
+    """At the top left, clear of the editor's lines at the foot of the screen, and of the badges."""
+    page_width = canvas.page_of(window)[0]
+    room = min(480, page_width - 2 * _MARGIN - 3 * _PADDING)
     wrapped = [
         canvas.wrap(window, message.text, _TEXT_SIZE, room, _MOST_LINES) or [""] for message in messages
     ]
     heights = [len(lines) * _LINE_HEIGHT + _PADDING for lines in wrapped]
-    layer = Layer(window, (_MARGIN, _MARGIN, room + 3 * _PADDING, sum(heights) + 4 * len(heights)))
+    widths = [
+        max(canvas.text_width(window, line, _TEXT_SIZE) for line in lines) + 2 * _PADDING + 6
+        for lines in wrapped
+    ]
+    beside = page_width - 2 * _MARGIN - max((width for _, width in _badges(window, badges)), default=0)
+    drop = _BADGE_PITCH * len(badges) * (max(widths) >= beside)
+    box = (_MARGIN, _MARGIN + drop, room + 3 * _PADDING, sum(heights) + 4 * len(heights))
+    layer = Layer(window, box, "top")
     top = 0.0
-    for message, lines, height in zip(messages, wrapped, heights, strict=True):
-        width = max(canvas.text_width(window, line, _TEXT_SIZE) for line in lines) + 2 * _PADDING + 6
+    for message, lines, width, height in zip(messages, wrapped, widths, heights, strict=True):
         layer.fill((0, top, width, height), canvas.RAISED, radius=6)
         layer.fill((7, top + 7, 3, height - 14), canvas.RED if message.problem else canvas.ACCENT, radius=1.5)
         for index, line in enumerate(lines):
@@ -71,21 +79,28 @@ def draw_messages(window: Size, messages: Sequence[Message]) -> Layer:
     return layer
 
 
+def _badges(window: Size, texts: Sequence[str]) -> list[tuple[str, float]]:
+    """Each one's text as shown, and its width."""
+    shown = [canvas.shorten(window, text, _BADGE_SIZE, 280) for text in texts]
+    return [(text, canvas.text_width(window, text, _BADGE_SIZE) + 18) for text in shown]
+
+
 def draw_badges(window: Size, texts: Sequence[str]) -> Layer:
-    shown = [canvas.shorten(window, text, 10, 280) for text in texts]
-    widths = [canvas.text_width(window, text, 10) + 18 for text in shown]
-    room, pitch = max(widths), 24
-    layer = Layer(window, (canvas.page_of(window)[0] - _MARGIN - room, _MARGIN, room, pitch * len(texts)))
-    for index, (text, width) in enumerate(zip(shown, widths, strict=True)):
-        layer.fill((room - width, index * pitch, width, 20), canvas.RAISED, radius=10)
-        layer.text(room - width / 2, index * pitch + 10, text, 10, canvas.YELLOW, "centre")
+    badges = _badges(window, texts)
+    room = max(width for _, width in badges)
+    box = (canvas.page_of(window)[0] - _MARGIN - room, _MARGIN, room, _BADGE_PITCH * len(texts))
+    layer = Layer(window, box, "top")
+    for index, (text, width) in enumerate(badges):
+        top = index * _BADGE_PITCH
+        layer.fill((room - width, top, width, 20), canvas.RAISED, radius=10)
+        layer.text(room - width / 2, top + 10, text, _BADGE_SIZE, canvas.YELLOW, "centre")
     return layer
 
 
 def draw_menu_button(window: Size) -> Layer:
     """For a mouse with one button, and for those who would not think to try the other."""
     page_width, page_height = canvas.page_of(window)
-    layer = Layer(window, (page_width - _MARGIN - 64, page_height - _MARGIN - 24, 64, 24))
+    layer = Layer(window, (page_width - _MARGIN - 64, page_height - _MARGIN - 24, 64, 24), "foot")
     layer.button((0, 0, 64, 24), "Menu", MENU_BUTTON)
     return layer
 
@@ -101,7 +116,7 @@ def draw_progress(window: Size, label: str, percent: int, hint: str) -> Layer:
     page_width, page_height = canvas.page_of(window)
     width = min(440, page_width - 2 * _MARGIN)
     box = ((page_width - width) / 2, page_height - _MARGIN - _PROGRESS_HEIGHT, width, _PROGRESS_HEIGHT)
-    layer = Layer(window, box)
+    layer = Layer(window, box, "foot")
     layer.fill((0, 0, width, _PROGRESS_HEIGHT), canvas.PANEL, radius=6)
     used = layer.text(width - 10, 11, f"{percent}%    {hint}", 9, canvas.DIM, "right")
     layer.text(10, 11, label, 10, width=width - used - 30)

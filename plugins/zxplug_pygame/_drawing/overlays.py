@@ -114,4 +114,5 @@ class Overlays:
         if pointing and dialog is None:
             yield "menu", notices.draw_menu_button
         if messages := self.messages():
-            yield messages, partial(notices.draw_messages, messages=messages)
+            in_view = badges if dialog is None else ()
+            yield (messages, in_view), partial(notices.draw_messages, messages=messages, badges=in_view)

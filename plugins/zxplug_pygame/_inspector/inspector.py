@@ -82,6 +82,8 @@ class Inspector:
             layer.text(_LEFT, middle, name, _TEXT_SIZE, width=118)
             draw_bar(layer, (136, middle - 2.5, _RIGHT - 172, 5), percent)
             layer.text(_RIGHT, middle, f"{percent or '<1'}%", _TEXT_SIZE, canvas.DIM, "right")
+        if not reading.shares:
+            layer.text(_LEFT, y, "Shown once the machine has run", _TEXT_SIZE, canvas.DIM)
         y += _LINE * ((_ROUTINES_WHILE_PAUSED if paused else _ROUTINES) - 1)
 
         depth, numbers = reading.stack or (0, ())
