@@ -107,7 +107,7 @@ class Desktop:
         """There is no window manager to do it."""
         self.window = self.wait_until(lambda state: state["window"])["window"]
         self.xdotool("windowfocus", "--sync", self.window)
-        time.sleep(0.3)  # SDL takes a change of focus as real only once it has lasted 200 ms
+        self.wait_for(focused=True)
 
     @contextlib.contextmanager
     def zxplug(self, *arguments):

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections import deque
 
 import pygame
 
@@ -10,6 +11,7 @@ from zxplug_pygame._input.router import Input
 from zxplug_pygame._window import Window
 
 _TICKS_BETWEEN_REPORTS = 4
+_focus = deque(maxlen=2)  # SDL drops a click that comes just after the focus, so two reports must agree
 
 
 def _targets(overlays):
@@ -27,8 +29,10 @@ def _targets(overlays):
 
 def _report(window):
     machine, dialog, reading = window._machine, window.overlays.dialog, window.inspector.reading
+    _focus.append((id(window), bool(pygame.key.get_focused())))
     state = {
         "window": pygame.display.get_wm_info()["window"],
+        "focused": list(_focus) == [(id(window), True)] * 2,
         "size": pygame.display.get_window_size(),
         "clicks": getattr(Input, "clicks", 0),
         "machine": machine.name,
@@ -40,6 +44,8 @@ def _report(window):
         "accelerated": any(getattr(machine.devices.get(n), "active", 0) for n in ("fp_accel", "basic_accel")),
         "tape_block": machine.tape.block,
         "speed": window.transport.speed,
+        "volume": window.transport.speaker and window.transport.speaker.volume,
+        "page": getattr(getattr(dialog, "page", None), "title", None),
         "dialog": dialog and type(dialog).__name__,
         "ticked": [item.label for item in getattr(dialog, "items", ()) if item.ticked],
         "targets": _targets(window.overlays),
