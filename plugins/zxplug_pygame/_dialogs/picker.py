@@ -41,7 +41,7 @@ class Picker(ListDialog):
     It stays open until `choose` has returned or put another dialog in its place, so a failure loses nothing.
     """
 
-    _KEYS = ("Type a name or path", "Backspace goes up", "~ goes home")
+    _KEYS = ("Type a name or path", "Backspace goes up", "Tilde goes home")
 
     def __init__(
         self, title: str, folder: Path, extensions: Sequence[str], choose: Callable[[Path], None]
