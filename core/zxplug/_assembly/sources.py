@@ -6,7 +6,7 @@ import sys
 import types
 from collections.abc import Sequence
 from importlib import metadata
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from typing import ClassVar
 
@@ -84,6 +84,9 @@ def import_file(path: Path) -> object:
         f"zxplug_file_{path.stem.replace('.', '_')}_{hash(os.path.abspath(path)) & 0xFFFFFFFF:08x}"
     )
     module.__file__ = str(path)
+    # From Python 3.15, a traceback through a module that has no loader gives a warning.
+    module.__loader__ = loader = SourceFileLoader(module.__name__, str(path))
+    module.__spec__ = ModuleSpec(module.__name__, loader, origin=str(path))
     source = read_file(path)
     _Neighbours.prefer(os.path.dirname(os.path.realpath(path)))
     sys.modules[module.__name__] = module  # attrs and dataclasses look classes up there
