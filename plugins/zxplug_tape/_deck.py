@@ -146,6 +146,13 @@ class Deck:
         """Each block that the ROM has saved, with its flag and checksum. A reset keeps them."""
         return self._recording.blocks
 
+    @property
+    def folder(self) -> Path:
+        """Where a SAVE in a window goes, unless `tape.record` names a file. It is made when first needed."""
+        from zxplug_tape._saving.folder import users_folder
+
+        return users_folder()
+
     def clear_recorded(self) -> None:
         self._recording = Recording(total=self._recording.total)
 

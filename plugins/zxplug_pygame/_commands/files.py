@@ -77,8 +77,8 @@ class Files:
     @property
     def saved_tapes(self) -> Path | None:
         """Where the deck has kept what SAVE recorded. It is a hidden folder, which a picker does not list."""
-        folder = platformdirs.user_data_path("zxplug", appauthor=False) / "tapes"
-        return folder if "tape" in self._machine.devices and os.path.isdir(folder) else None
+        folder = getattr(self._machine.devices.get("tape"), "folder", None)
+        return folder if folder and os.path.isdir(folder) else None
 
     def pick_saved_tape(self, folder: Path, choose: Callable[[Path], None]) -> None:
         self._overlays.dialog = Picker("Open what you SAVEd", folder, TAPE_EXTENSIONS, choose)

@@ -14,6 +14,10 @@ from zxplug_tape._saving.appending import append
 _DEVICE_NAMES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)  # no file's on Windows
 
 
+def users_folder() -> Path:
+    return platformdirs.user_data_path("zxplug", appauthor=False) / "tapes"
+
+
 class Folder:
     """A program begins a new tape, and files saved after it join that, so that it loads as a whole."""
 
@@ -37,7 +41,7 @@ class Folder:
 
 
 def _create(name: bytes, data: bytes) -> Path:
-    folder = platformdirs.user_data_path("zxplug", appauthor=False) / "tapes"
+    folder = users_folder()
     stem = re.sub(rb"[^A-Za-z0-9]+", b"-", name).strip(b"-").decode() or "untitled"
     stem += "-tape" * bool(_DEVICE_NAMES.fullmatch(stem))
     paths = (folder / f"{stem}{f'-{number}' if number > 1 else ''}.tap" for number in itertools.count(1))
