@@ -1,5 +1,6 @@
 """The socket. No thread serves it: it is looked at between frames, and waited on during a pause."""
 
+import contextlib
 import os
 import select
 import socket
@@ -59,6 +60,7 @@ class Server:
         self._control = Control(machine, lambda: job.hold("DeZog", self._serve), self._report)
         self._commands = Commands(machine, self._model, self._control)
         self._client: _Client | None = None
+        self._parted: socket.socket | None = None  # the last connection that ended with CLOSE
         self._notifications = bytearray()
         self._next_poll = 0.0
         self._frames = machine.on_frame_end(self._frame_ended)
@@ -71,6 +73,8 @@ class Server:
     def close(self) -> None:
         if self._client is not None:
             self._client.connection.close()
+        if self._parted is not None:
+            self._parted.close()
         self._control.clear()
         self._control.resume()
         self._frames.remove()
@@ -150,7 +154,7 @@ class Server:
             self._drop()
             return
         if client.closing and not client.unsent:
-            self._drop()
+            self._part(client)
 
     def _accept(self) -> None:
         self._drop()
@@ -161,13 +165,25 @@ class Server:
             return
         self._client = _Client(connection)
 
+    def _part(self, client: _Client) -> None:
+        """End only our half: DeZog may send more after CLOSE, and a reset then is an uncaught error in it."""
+        if self._parted is not None:
+            self._parted.close()
+        self._parted = client.connection
+        with contextlib.suppress(OSError):
+            self._parted.shutdown(socket.SHUT_WR)
+        self._forget_client()
+
     def _drop(self) -> None:
         if self._client is not None:
             self._client.connection.close()
-            self._client = None
-            self._notifications.clear()
-            self._control.clear()
-            self._go_unattended()
+            self._forget_client()
+
+    def _forget_client(self) -> None:
+        self._client = None
+        self._notifications.clear()
+        self._control.clear()
+        self._go_unattended()
 
     def _go_unattended(self) -> None:
         """A headless machine waits for a client, and one in a window is its user's."""

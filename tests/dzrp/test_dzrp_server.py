@@ -95,6 +95,18 @@ def test_load_break_step_pause_and_reconnect(ports, name, kind, slots):
         assert client.run(0x8001)[:2] == (STEP, 0x8001), "the last client's breakpoint has gone"
 
 
+def test_what_is_sent_after_close_is_ignored_and_resets_nothing(ports):
+    # Stopped while running, DeZog is still asking about the pause, and no longer handles socket errors.
+    with attached(ports["zx48"]) as client:
+        client.ask(dzrp.CLOSE)
+        for _ in range(3):
+            client.socket.sendall(message(dzrp.WRITE_MEM, b"\0\x00\x80late"))
+            time.sleep(0.02)
+        assert client.socket.recv(1) == b""
+        with Client(ports["zx48"]) as following:
+            assert following.read(0x8000, len(LOOP)) == LOOP
+
+
 def test_a_128k_breakpoint_waits_for_its_bank_and_address(ports):
     # Page in banks 1, 5 and 3 in turn, calling 0xC000 in each; then call 0x4000.
     calls = "".join(f"3e{bank:02x} ed79 cd00c0" for bank in (1, 5, 3))
