@@ -18,6 +18,7 @@ from zxplug_dzrp._protocol import Code, Reason
 _POLL_SECONDS = 0.01  # between looks while the machine runs, since a headless frame takes less than a look
 _LINGER_SECONDS = 0.002  # a client sends its next command as soon as it has the answer to the last
 _BUSY_SECONDS = 0.02  # the longest that a busy client keeps the frontend waiting
+_CLOSE_SECONDS = 0.1  # in which a CLOSE may follow a PAUSE
 _STALL_SECONDS = 0.5  # after this, a client that is stuck gives way to the next
 
 
@@ -62,6 +63,7 @@ class Server:
         self._client: _Client | None = None
         self._parted: socket.socket | None = None  # the last connection that ended with CLOSE
         self._notifications = bytearray()
+        self._notify_at = 0.0
         self._next_poll = 0.0
         self._frames = machine.on_frame_end(self._frame_ended)
         address, port = self._listener.getsockname()[:2]
@@ -83,6 +85,9 @@ class Server:
     def _report(self, reason: Reason) -> None:
         pc = shown_pc(self._machine)
         self._notifications += _protocol.pause_notification(reason, pc, self._model.number_at(pc))
+        # DeZog ends a session with PAUSE and CLOSE. Told of that pause, it asks about it, hangs up, and
+        # then warns its user that no answer came.
+        self._notify_at = time.monotonic() + _CLOSE_SECONDS * (reason == Reason.MANUAL)
 
     def _frame_ended(self) -> None:
         if time.monotonic() >= self._next_poll and self._machine.depth == 1 and not self._control.paused:
@@ -124,21 +129,22 @@ class Server:
         """Answer one command or send what there is to report, and say whether there was either."""
         if client.unsent:
             return False
-        if not self._notifications:
-            try:
-                command = _protocol.parse(client.received)
-            except zxplug.Error as problem:
-                _say(f"dropped the debugger's connection: {problem}")
-                self._drop()
-                return True
-            if command is None:
-                return False
+        try:
+            command = _protocol.parse(client.received)
+        except zxplug.Error as problem:
+            _say(f"dropped the debugger's connection: {problem}")
+            self._drop()
+            return True
+        client.closing = command is not None and command.code == Code.CLOSE
+        if self._notifications and not client.closing and (command or time.monotonic() >= self._notify_at):
+            client.unsent += self._notifications
+            self._notifications.clear()
+        elif command is not None:
             del client.received[: command.size]
             client.unsent += self._commands.answer(command)
             client.answered = True
-            client.closing = command.code == Code.CLOSE
-        client.unsent += self._notifications
-        self._notifications.clear()
+        else:
+            return False
         self._transfer(client)
         return True
 

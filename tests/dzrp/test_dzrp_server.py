@@ -107,6 +107,22 @@ def test_what_is_sent_after_close_is_ignored_and_resets_nothing(ports):
             assert following.read(0x8000, len(LOOP)) == LOOP
 
 
+def test_a_client_that_pauses_only_to_close_is_not_told_of_the_pause(ports):
+    # DeZog would ask for the registers, hang up, and five seconds later warn that no answer came.
+    with attached(ports["zx48"]) as client:
+        client.resume()
+        client.socket.sendall(message(dzrp.PAUSE, sequence=1) + message(dzrp.CLOSE, sequence=2))
+        assert [client.receive(), client.receive()] == [(1, b""), (2, b"")]
+        assert client.ended()
+
+
+def test_a_pause_is_reported_before_any_other_command_is_answered(ports):
+    with attached(ports["zx48"]) as client:
+        client.resume()
+        client.socket.sendall(message(dzrp.PAUSE, sequence=1) + message(dzrp.GET_REGISTERS, sequence=2))
+        assert [client.receive()[0] for _ in range(3)] == [1, 0, 2]
+
+
 def test_a_128k_breakpoint_waits_for_its_bank_and_address(ports):
     # Page in banks 1, 5 and 3 in turn, calling 0xC000 in each; then call 0x4000.
     calls = "".join(f"3e{bank:02x} ed79 cd00c0" for bank in (1, 5, 3))
