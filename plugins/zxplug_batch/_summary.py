@@ -15,7 +15,7 @@ class Summary:
     ran: int
     skipped: int
     failed: int
-    ignored: int  # in the folders, with an extension that nothing loads
+    ignored: int  # in the folders, with an extension that nothing runs
 
     def rows(self) -> Iterator[dict[str, Any]]:
         """Every row of results.jsonl, read as it is needed."""

@@ -15,6 +15,7 @@ from zxplug_batch._recipe import Outcome, Recipe, Row, blank_row
 
 _UNATTENDED_FRAMES = 250  # as for `zxplug run`
 _MAX_WARNINGS = 100
+_COMPANIONS = {".pok"}  # archives keep these beside their games, and they load but cannot be run
 
 
 def warm_up() -> None:
@@ -26,7 +27,7 @@ def warm_up() -> None:
 
 
 def try_options(recipe: Recipe) -> tuple[str | None, list[str]]:
-    """An error, if the options suit no machine that a file may ask for; and the extensions that can load."""
+    """An error, if the options suit no machine that a file may ask for; and the extensions that can run."""
     errors = []
     for name in [recipe.machine] if recipe.machine else [None, *discovery.machines()]:
         machine = None
@@ -34,7 +35,7 @@ def try_options(recipe: Recipe) -> tuple[str | None, list[str]]:
             machine = zxplug_cli.assemble(name, recipe.plugins, recipe.settings)
             zxplug_cli.Job(machine, until=recipe.until).type(recipe.text, escaped=True)
             others = [] if recipe.machine else discovery.formats().extensions
-            return None, sorted({*machine.formats.extensions, *others})
+            return None, sorted({*machine.formats.extensions, *others} - _COMPANIONS)
         except BaseException as problem:
             errors.append(zxplug_cli.one_line(problem))
         finally:

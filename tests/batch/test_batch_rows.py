@@ -140,6 +140,13 @@ def test_the_time_limit_ends_a_run_and_a_hook_that_hangs(tmp_path, monkeypatch):
     assert later["error"] is None
 
 
+def test_cheat_files_in_a_folder_are_left_out(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_files({"in/game.tap": HELLO, "in/game.POK": "NLives\nZ 8 32768 0 0\nY\n"})
+    summary = run_batch("in", "out", frames=1, jobs=1)
+    assert (summary.ran, summary.failed, summary.ignored) == (1, 0, 1)
+
+
 def test_the_command_takes_the_options_of_run(tmp_path, monkeypatch, cli):
     monkeypatch.chdir(tmp_path)
     # A plugin that cannot close a machine that never ran does not stop the batch.
