@@ -93,10 +93,15 @@ class Recorder:
 
     def _end_frame(self) -> None:
         cut_short, self._rehearsing = self._rehearsing, True  # by Ctrl-C: the rehearsal is then no guide
+        played = punctual = None
         if self._fetches and not cut_short:
-            frame = self._rehearsal.play(min(self._fetches, _file.MOST_FETCHES - 1), bytes(self._reads))
+            fetches = min(self._fetches, _file.MOST_FETCHES - 1)
+            played, punctual = self._rehearsal.play(fetches, bytes(self._reads))
+        in_step = not cut_short and self._rehearsal.matches(self._machine)
+        # A snapshot undoes the rest of a frame that went astray, and Fuse stops to warn of a long one.
+        if (frame := played if in_step else punctual) is not None:
             self._add(frame, len(frame[1]))
-        if cut_short or not self._rehearsal.matches(self._machine):
+        if not in_step:
             self._rehearsal.load(self._add_snapshot())
             self._snapshots_in_a_row += 1
         else:

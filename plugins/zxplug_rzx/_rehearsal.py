@@ -17,6 +17,8 @@ _REGISTERS = attrgetter(
     "iff1", "iff2", "im", "halted",
 )  # fmt: skip
 
+_LATE_TSTATES = 1000  # past the ULA's interrupt; a frame that stays in step ends well within this
+
 
 class Rehearsal:
     def __init__(self, szx: bytes) -> None:
@@ -25,6 +27,8 @@ class Rehearsal:
         Aside(machine).hold(self, ALL_SHORTCUTS)
         machine.bus.on_in(0, 0, self._read_port, exclusive=True)
         self._withhold = machine.scheduler.timer("rzx.rehearsal", lambda: machine.bus.interrupt(0))
+        self._bell = machine.scheduler.timer("rzx.rehearsal.bell", self._ring)
+        self._at_bell: Frame = (0, b"")  # the processor's count of fetches, and the reads so far
         self._offered = iter(b"")
         self._read = bytearray()
         self.load(szx)
@@ -39,20 +43,36 @@ class Rehearsal:
         self._read.append(value := next(self._offered, 0xFF))
         return value
 
-    def play(self, fetches: int, reads: bytes) -> Frame:
-        """Returns the frame that it really played, which is the one to keep."""
+    def _ring(self) -> None:
+        cpu = self.machine.cpu
+        if cpu.mid_instruction():
+            self._bell.start(self.machine.tstates + 1)
+        else:
+            self._at_bell = cpu.fetches, bytes(self._read)
+
+    def play(self, fetches: int, reads: bytes) -> tuple[Frame, Frame]:
+        """Returns the frame that it really played, and as much of that as fits in a frame's time.
+
+        Once it has gone another way, the same number of fetches can take several times as long.
+        """
         machine, cpu = self.machine, self.machine.cpu
         start = cpu.fetches
         self._offered, self._read = iter(reads), bytearray()
         cpu.watch_fetches(start + fetches, machine.stop)
+        bell = (machine.frames + 1) * machine.frame_tstates
+        self._at_bell = (start, b"")
+        self._bell.start(bell)
         machine.run()
-        played = cpu.fetches - start, bytes(self._read)
+        self._bell.cancel()
+        played = punctual = cpu.fetches - start, bytes(self._read)
+        if machine.tstates > bell + _LATE_TSTATES and self._at_bell[0] > start:
+            punctual = self._at_bell[0] - start, self._at_bell[1]
         if cpu.iff1 and not cpu.mid_instruction():
             # Emulators disagree on the parity bug. Leaving it out here puts a snapshot wherever it shows.
             cpu.after_ei = cpu.after_iff_read = False
             machine.bus.interrupt(machine.tstates + 1)
             machine.run(tstates=1)
-        return played
+        return played, punctual
 
     def matches(self, machine: zxplug.Machine) -> bool:
         own, banks = self.machine, machine.bus.banks

@@ -135,6 +135,27 @@ def test_a_tape_that_loads_at_once_plays_back_without_the_tape(path):
     assert played(without_closing_snapshot(path)).memory[40000:40999] == b"*" * 999
 
 
+def diverted(path):
+    """A recording in which a hook twice replaces a loop of slow instructions, and a HALT follows."""
+    machine = game(code="ed56 fb 76 cd1080 76 cd1080 76 2c 18fc 00 f3 e3 e3 18fc")
+    machine.routines.hook(0x8010, lambda call: call.replace())
+    visits = []
+    machine.bus.on_execute(0x800C, lambda: visits.append((machine.cpu.af, machine.cpu.hl, machine.cpu.r)))
+    return recorded(path, machine, frames=10), visits
+
+
+def test_a_frame_that_a_snapshot_corrects_plays_for_no_longer_than_a_frame(path):
+    machine, _ = diverted(path)
+    again = played(path)
+    assert snapshots_in(path) == 4
+    assert (again.frames, ram(again)) == (10, ram(machine))
+
+
+def test_fuse_finds_no_frame_too_long(path):
+    _, visits = diverted(path)  # it would stop at a warning
+    assert played_by_fuse(path, "zx48", 0x800C, len(visits)) == visits[-1]
+
+
 def test_a_replacing_hook_is_recorded_with_a_warning(path):
     machine = game(code="ed56 fb cd0a80 76 18fa 00 c9")
 
