@@ -1,5 +1,6 @@
 """The socket. No thread serves it: it is looked at between frames, and waited on during a pause."""
 
+import contextlib
 import os
 import select
 import socket
@@ -17,6 +18,7 @@ from zxplug_dzrp._protocol import Code, Reason
 _POLL_SECONDS = 0.01  # between looks while the machine runs, since a headless frame takes less than a look
 _LINGER_SECONDS = 0.002  # a client sends its next command as soon as it has the answer to the last
 _BUSY_SECONDS = 0.02  # the longest that a busy client keeps the frontend waiting
+_CLOSE_SECONDS = 0.1  # in which a CLOSE may follow a PAUSE
 _STALL_SECONDS = 0.5  # after this, a client that is stuck gives way to the next
 
 
@@ -59,7 +61,9 @@ class Server:
         self._control = Control(machine, lambda: job.hold("DeZog", self._serve), self._report)
         self._commands = Commands(machine, self._model, self._control)
         self._client: _Client | None = None
+        self._parted: socket.socket | None = None  # the last connection that ended with CLOSE
         self._notifications = bytearray()
+        self._notify_at = 0.0
         self._next_poll = 0.0
         self._frames = machine.on_frame_end(self._frame_ended)
         address, port = self._listener.getsockname()[:2]
@@ -71,6 +75,8 @@ class Server:
     def close(self) -> None:
         if self._client is not None:
             self._client.connection.close()
+        if self._parted is not None:
+            self._parted.close()
         self._control.clear()
         self._control.resume()
         self._frames.remove()
@@ -79,6 +85,9 @@ class Server:
     def _report(self, reason: Reason) -> None:
         pc = shown_pc(self._machine)
         self._notifications += _protocol.pause_notification(reason, pc, self._model.number_at(pc))
+        # DeZog ends a session with PAUSE and CLOSE. Told of that pause, it asks about it, hangs up, and
+        # then warns its user that no answer came.
+        self._notify_at = time.monotonic() + _CLOSE_SECONDS * (reason == Reason.MANUAL)
 
     def _frame_ended(self) -> None:
         if time.monotonic() >= self._next_poll and self._machine.depth == 1 and not self._control.paused:
@@ -120,21 +129,22 @@ class Server:
         """Answer one command or send what there is to report, and say whether there was either."""
         if client.unsent:
             return False
-        if not self._notifications:
-            try:
-                command = _protocol.parse(client.received)
-            except zxplug.Error as problem:
-                _say(f"dropped the debugger's connection: {problem}")
-                self._drop()
-                return True
-            if command is None:
-                return False
+        try:
+            command = _protocol.parse(client.received)
+        except zxplug.Error as problem:
+            _say(f"dropped the debugger's connection: {problem}")
+            self._drop()
+            return True
+        client.closing = command is not None and command.code == Code.CLOSE
+        if self._notifications and not client.closing and (command or time.monotonic() >= self._notify_at):
+            client.unsent += self._notifications
+            self._notifications.clear()
+        elif command is not None:
             del client.received[: command.size]
             client.unsent += self._commands.answer(command)
             client.answered = True
-            client.closing = command.code == Code.CLOSE
-        client.unsent += self._notifications
-        self._notifications.clear()
+        else:
+            return False
         self._transfer(client)
         return True
 
@@ -150,7 +160,7 @@ class Server:
             self._drop()
             return
         if client.closing and not client.unsent:
-            self._drop()
+            self._part(client)
 
     def _accept(self) -> None:
         self._drop()
@@ -161,13 +171,25 @@ class Server:
             return
         self._client = _Client(connection)
 
+    def _part(self, client: _Client) -> None:
+        """End only our half: DeZog may send more after CLOSE, and a reset then is an uncaught error in it."""
+        if self._parted is not None:
+            self._parted.close()
+        self._parted = client.connection
+        with contextlib.suppress(OSError):
+            self._parted.shutdown(socket.SHUT_WR)
+        self._forget_client()
+
     def _drop(self) -> None:
         if self._client is not None:
             self._client.connection.close()
-            self._client = None
-            self._notifications.clear()
-            self._control.clear()
-            self._go_unattended()
+            self._forget_client()
+
+    def _forget_client(self) -> None:
+        self._client = None
+        self._notifications.clear()
+        self._control.clear()
+        self._go_unattended()
 
     def _go_unattended(self) -> None:
         """A headless machine waits for a client, and one in a window is its user's."""
