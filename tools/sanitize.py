@@ -15,7 +15,8 @@ ROOT = Path(__file__).resolve().parents[1]
 WORK = ROOT / "build" / "sanitize"
 COPY, REPORTS = WORK / "zxplug", WORK / "reports"
 PYTHON = COPY / ".venv" / "bin" / "python"
-CANARY = COPY / "plugins" / "sanitizer_canary"
+CANARY = WORK / "sanitizer_canary"
+CANARY_IN_BUILD = COPY / "plugins" / CANARY.name  # left there, the tests would take it for a plugin
 
 # Python's own flags define signed overflow, which would keep UBSan from seeing it.
 C_FLAGS = "-O1 -g1 -fno-omit-frame-pointer -fno-wrapv -fsanitize=address,undefined -fno-sanitize-recover=all"
@@ -48,7 +49,7 @@ def mirror(source: Path, target: Path) -> None:
     """Copy only what changed, so that little is built again."""
     target.mkdir(parents=True, exist_ok=True)
     theirs, ours = (set(names := os.listdir(path)) - MADE(path, names) for path in (source, target))
-    for gone in (target / name for name in ours - theirs if target / name != CANARY):
+    for gone in (target / name for name in ours - theirs):
         shutil.rmtree(gone) if gone.is_dir() else gone.unlink()
     for name in theirs:
         if (source / name).is_dir():
@@ -64,10 +65,12 @@ def build() -> None:
         (WORK / "shared").symlink_to(ROOT.parent / "shared")
     print("Compiling with the sanitizers, which takes a few minutes the first time.", flush=True)
     compiling = PYTHON, "tools/guarded_build.py", "--quiet", "build_ext", "--inplace"
-    if not (
-        run("make", "--silent", ".venv/installed", f"PYTHON={sys.executable}")
-        and run(*compiling, environment=os.environ | {"CC": "gcc", "ZXPLUG_CFLAGS": C_FLAGS})
-    ):
+    if not run("make", "--silent", ".venv/installed", f"PYTHON={sys.executable}"):
+        sys.exit("the install failed")
+    CANARY.rename(CANARY_IN_BUILD)
+    built = run(*compiling, environment=os.environ | {"CC": "gcc", "ZXPLUG_CFLAGS": C_FLAGS})
+    CANARY_IN_BUILD.rename(CANARY)
+    if not built:
         sys.exit("the build failed")
 
 
