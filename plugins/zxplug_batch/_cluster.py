@@ -1,6 +1,7 @@
 """Running a batch's files on a Dask cluster. Only this module needs `distributed`."""
 
 import contextlib
+import logging
 import os
 import tempfile
 import time
@@ -110,4 +111,14 @@ class Cluster:
         with contextlib.suppress(Exception):  # the scheduler may be gone
             if self._client.status == "running":
                 self._client.unregister_worker_plugin(self._batch)
-        self._client.close()
+        # Closing cancels any attempt to reconnect, which Dask would log as an error with its traceback.
+        log = logging.getLogger("distributed.client")
+        log.addFilter(_has_no_traceback)
+        try:
+            self._client.close()
+        finally:
+            log.removeFilter(_has_no_traceback)
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    return not record.exc_info

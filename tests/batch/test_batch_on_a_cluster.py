@@ -106,7 +106,7 @@ def test_a_worker_killed_in_mid_run_costs_no_row_and_the_rows_are_as_at_home(clu
 
 
 @pytest.mark.slow
-def test_losing_the_scheduler_ends_the_batch_and_blames_no_file(cluster, tmp_path, monkeypatch):
+def test_losing_the_scheduler_ends_the_batch_and_blames_no_file(cluster, tmp_path, monkeypatch, caplog):
     address, scheduler, _ = cluster
     monkeypatch.chdir(tmp_path)
     write_files({f"{name}.tap": printing_tape(name) for name in "123"})
@@ -118,7 +118,7 @@ def test_losing_the_scheduler_ends_the_batch_and_blames_no_file(cluster, tmp_pat
         scheduler.kill()
         with pytest.raises(zxplug.Error, match="run again to carry on"):
             running.result()
-    assert "3.tap" not in rows_of("out")
+    assert "3.tap" not in rows_of("out") and "Traceback" not in caplog.text
     assert run_batch(".", "out", **options).failed == 0
     assert len(rows_of("out")) == 3
 
