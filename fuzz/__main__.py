@@ -39,6 +39,7 @@ def run_worker(name: str, engine: str, inputs: int, seed: int, replayed: Path | 
         (folder / "progress").write_bytes(bytes(PROGRESS.size))
         environment = os.environ | dict.fromkeys(_HOME_FOLDERS, scratch)
         environment |= {"OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
+        environment["HYPOTHESIS_STORAGE_DIRECTORY"] = str(folder / "hypothesis")  # not among the inputs
         arguments = [name, engine, inputs, seed, folder, replayed or corpus]
         status = subprocess.call(
             [sys.executable, "-B", "-m", "fuzz.worker", *map(str, arguments)],
