@@ -93,10 +93,11 @@ class Formats:
 
     def identify(self, file: MediaFile) -> FileFormat | None:
         """By content first and extension second; None if no format that can be read will have it."""
+        extension = file.extension
 
         def rank(candidate: FileFormat) -> tuple[bool, bool, bool, bool]:
             fit = candidate.sniff(file.data) if candidate.sniff else Fit.NO
-            named = file.extension in candidate.extensions
+            named = extension in candidate.extensions
             # A format that cannot sniff, such as raw binary, takes whatever bears its extension.
             fits = fit > Fit.NO or (named and candidate.sniff is None)
             return fit == Fit.CERTAIN, fits and named, fits, named

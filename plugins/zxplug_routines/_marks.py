@@ -4,7 +4,7 @@ import inspect
 import sys
 import types
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import Any, TypeVar
 
 import zxplug
@@ -50,13 +50,14 @@ def marked_handlers(plugin: object) -> Iterator[tuple[Any, Target, dict[str, Any
                 yield getattr(plugin, name), target, options
 
 
-def warn_of_strays(plugins: Iterable[object]) -> None:
+def warn_of_strays(plugins: Collection[object]) -> None:
     """Mention each function that is marked in these plugins' files, yet is a handler of none of them."""
-    mounted: set[object] = set()
     marked: dict[types.CodeType, None] = {}
     for plugin in plugins:
         for module in _modules(plugin):
             marked |= vars(module).get(_MARKED_HERE, {})
+    mounted: set[object] = set()
+    for plugin in plugins if marked else ():
         for handler, _, _ in marked_handlers(plugin):
             # With the methods that it overrides.
             for each in handler, *(getattr(cls, handler.__name__, handler) for cls in type(plugin).__mro__):

@@ -2,7 +2,7 @@
 
 import inspect
 import types
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pluggy
@@ -76,8 +76,8 @@ def _check(hook: str, function: Callable[..., Any], options: Mapping[str, Any]) 
     yields = getattr(function, "__code__", code).co_flags & inspect.CO_GENERATOR
     if yields and not wraps and hook not in _MAY_YIELD:
         raise Error(f"{hook} yields, so it would never run; only a hook marked wrapper=True can")
-    for argument, required in _arguments(function):
-        if required and argument not in _OFFERED[hook]:
+    for argument in _arguments(function):
+        if argument not in _OFFERED[hook] and _has_no_default(_unwrapped(function), argument):
             hint = suggest(argument, _OFFERED[hook]) or "; it has none"
             raise Error(f"{hook} has no argument {argument!r}{hint}")
 
@@ -86,22 +86,24 @@ def _unwrapped(function: Any) -> Any:
     return inspect.unwrap(function) if hasattr(function, "__wrapped__") else function
 
 
-def _arguments(function: Any) -> Iterator[tuple[str, bool]]:
-    """Each name, and whether it has no default. `inspect.signature` would slow a machine's making."""
-    plain = _unwrapped(function)
-    code = plain.__code__
-    required = code.co_argcount - len(plain.__defaults__ or ())
-    for index, name in enumerate(code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]):
-        if index >= isinstance(function, types.MethodType):
-            by_keyword = index >= code.co_argcount
-            yield name, name not in (plain.__kwdefaults__ or ()) if by_keyword else index < required
+def _arguments(function: Any) -> tuple[str, ...]:
+    """`inspect.signature` would slow a machine's making."""
+    code: types.CodeType = _unwrapped(function).__code__
+    first = isinstance(function, types.MethodType)
+    return code.co_varnames[first : code.co_argcount + code.co_kwonlyargcount]
+
+
+def _has_no_default(function: Any, argument: str) -> bool:
+    return inspect.signature(function).parameters[argument].default is inspect.Parameter.empty
 
 
 def pass_every_argument(hook: str, implementation: Any) -> None:
     """pluggy passes positional arguments with no default; which others it passes depends on its version."""
     function, by_position = implementation.function, implementation.argnames
     takes_any = _unwrapped(function).__code__.co_flags & inspect.CO_VARKEYWORDS
-    wanted = _OFFERED[hook] if takes_any else [name for name, _ in _arguments(function)]
+    wanted = _OFFERED[hook] if takes_any else _arguments(function)
+    if wanted == by_position:
+        return
     if by_name := [name for name in wanted if name in _OFFERED[hook] and name not in by_position]:
         count = len(by_position)
         implementation.argnames, implementation.kwargnames = (*by_position, *by_name), ()
