@@ -6,6 +6,7 @@ It is timed by the clock, so it wants two quiet cores. Exits with status 1 if a 
 """
 
 import json
+import statistics
 import struct
 import subprocess
 import sys
@@ -16,6 +17,7 @@ from pathlib import Path
 from zxplug_tape import encode_tap, file_blocks
 
 FRAMES = 25
+ROUNDS = 5  # of the smaller size, in turn with the loop
 LEAST_SPEED_UP, MOST_TIME_GROWTH, MOST_MEMORY_GROWTH = 1.6, 11, 1.2
 
 BATCH = """
@@ -73,13 +75,21 @@ def main(count: int) -> bool:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         few, many = make_tapes(folder / "few", count), make_tapes(folder / "many", 10 * count)
-        loop, _ = timed(LOOP, few, folder / "loop")
-        small, small_memory = timed(BATCH, few, folder / "small")
-        assert endings(folder / "loop") == endings(folder / "small"), "the two did different work"
+        rounds = []
+        for number in range(ROUNDS):
+            by_loop, by_batch = folder / f"loop{number}", folder / f"batch{number}"
+            loop, _ = timed(LOOP, few, by_loop)
+            small, small_memory = timed(BATCH, few, by_batch)
+            assert endings(by_loop) == endings(by_batch), "the two did different work"
+            rounds.append((loop, small, loop / small))
         large, large_memory = timed(BATCH, many, folder / "large")
-    speed_up, time_growth, memory_growth = loop / small, large / small, int(large_memory) / int(small_memory)
+    loop, small, speed_up = map(statistics.median, zip(*rounds, strict=True))
+    ratios = sorted(ratio for _, _, ratio in rounds)
+    time_growth, memory_growth = large / small, int(large_memory) / int(small_memory)
     print(f"{count:,} tapes: {loop:.1f} s in a plain loop, {small:.1f} s in a batch on two cores")
-    print(f"  {speed_up:.2f} times as fast (target: {LEAST_SPEED_UP})")
+    print(
+        f"  {speed_up:.2f} times as fast, from {ratios[0]:.2f} to {ratios[-1]:.2f} (target: {LEAST_SPEED_UP})"
+    )
     print(f"{10 * count:,} tapes: {large:.1f} s in a batch")
     print(f"  {time_growth:.1f} times the time (limit: {MOST_TIME_GROWTH})")
     print(f"  {memory_growth:.2f} times the driver's peak memory (limit: {MOST_MEMORY_GROWTH})")
