@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[1]
 WORK = ROOT / "build" / "sanitize"
 COPY, REPORTS = WORK / "zxplug", WORK / "reports"
 PYTHON = COPY / ".venv" / "bin" / "python"
-CANARY = WORK / "sanitizer_canary"
+CANARY = WORK / "canary" / "sanitizer_canary"
 CANARY_IN_BUILD = COPY / "plugins" / CANARY.name  # left there, the tests would take it for a plugin
 
 # Python's own flags define signed overflow, which would keep UBSan from seeing it.
