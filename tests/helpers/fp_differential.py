@@ -85,7 +85,7 @@ class Bench:
 
     def start(self, case):
         memory = self.machine.memory
-        memory[CODE:] = bytes([RST_28, *case.stream, END_CALC])
+        memory[CODE:] = bytes([RST_28, *case.stream, END_CALC]).ljust(STACK - CODE, b"\0")
         memory[STACK:] = b"".join(number.to_bytes(5) for number in case.numbers).ljust(256, b"\0")
         memory[MEMBOT:] = case.memory_area
         memory.set_word(STKEND, STACK + 5 * (len(case.numbers) - 1))
@@ -101,7 +101,6 @@ class Bench:
         cpu = self.machine.cpu
         spent = max(min(cpu.sp, case.registers["sp"]) - 128, STACK + 80)
         self.machine.memory[spent:] = bytes(max(0, cpu.sp - spent))
-        self.machine.memory[CODE:] = bytes(len(case.stream) + 2)
         ram = {name: bytes(bank.data) for name, bank in self.machine.bus.banks.items() if bank.writable}
         return {name: getattr(cpu, name) for name in REGISTERS} | ram
 
