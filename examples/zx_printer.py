@@ -14,7 +14,7 @@ from PIL import Image
 import zxplug
 from zxplug_cli import Options
 
-PORT = {"mask": 0x0004, "match": 0x0000}  # 0xFB by custom, but only address line 2 is decoded
+PORT_MASK, PORT_MATCH = 0x0004, 0x0000  # 0xFB by custom, but only address line 2 is decoded
 STOP_MOTOR, BURN = 0x04, 0x80  # bits written
 DOT_READY, ABSENT, AT_LEFT_EDGE = 0x01, 0x40, 0x80  # bits read
 ROW_DOTS = 256
@@ -29,8 +29,8 @@ class Printer:
         self.row: bytes | None = None  # the dots so far; None while the stylus is off the paper
         self._machine = machine
         self._stylus = machine.scheduler.timer("zx_printer.stylus", self._reach_paper)
-        machine.bus.on_in(**PORT, handler=self._read)
-        machine.bus.on_out(**PORT, handler=self._write)
+        machine.bus.on_in(PORT_MASK, PORT_MATCH, self._read)
+        machine.bus.on_out(PORT_MASK, PORT_MATCH, self._write)
 
     def image(self) -> Image.Image:
         return Image.frombytes("L", (ROW_DOTS, len(self.paper) // ROW_DOTS), self.paper)
