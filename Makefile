@@ -10,7 +10,7 @@ run: setup
 	$(BIN)/zxplug run $(ARGS)
 
 test: setup
-	$(BIN)/python -m pytest -n auto $(ARGS)
+	$(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
 
 # The same source with no extensions, on the tests that are quick that way.
 test-uncompiled: setup

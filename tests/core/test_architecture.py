@@ -1,6 +1,7 @@
 """The rules that keep built-in plugins as ordinary as anybody else's."""
 
 import ast
+import functools
 import importlib
 import pkgutil
 import re
@@ -20,6 +21,7 @@ HOT_MODULES = {
 }
 
 
+@functools.cache
 def trees(folder):
     return [(path, ast.parse(path.read_text(encoding="utf-8"))) for path in sorted(folder.rglob("*.py"))]
 
@@ -39,6 +41,7 @@ def imports(folder):
             yield from ((path.name, module, name) for module, name in found if module.startswith("zxplug"))
 
 
+@functools.cache
 def plugin_classes(package):
     targets = [point.load() for point in metadata.entry_points(group="zxplug") if point.module == package]
     return [getattr(target, "Plugin", target) for target in targets]

@@ -84,6 +84,7 @@ def test_a_damaged_choice_costs_a_warning_and_a_flag_wins(desktop):
     assert (kept["scale"], kept["border"]) == (1, "none")
 
 
+@pytest.mark.slow
 def test_editing_a_line_saving_it_and_finding_it_the_next_day(desktop):
     with desktop.zxplug():
         type_line(desktop, "10p1/3")  # the authentic keyboard
@@ -103,6 +104,7 @@ def test_editing_a_line_saving_it_and_finding_it_the_next_day(desktop):
         desktop.wait_for_line("1.0471976")
 
 
+@pytest.mark.slow
 def test_spelling_keywords_out_and_finding_it_remembered(desktop):
     with desktop.zxplug():
         desktop.wait_for_message("letter by letter")
