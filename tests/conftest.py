@@ -1,3 +1,4 @@
+import gc
 import os
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
@@ -23,6 +24,12 @@ def pytest_sessionstart(session):
             raise pytest.UsageError(
                 f"{extension.relative_to(root)} is older than its source: run `make setup`"
             )
+
+
+def pytest_collection_finish():
+    """Each test leaves a machine as garbage, and looking through all else for it took a tenth of the run."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True, scope="session")
