@@ -49,7 +49,7 @@ class Guest(Stack):
     def change(self, address: int, mask: int, bits: int) -> None:
         self.poke(address, self.peek(address) & ~mask | bits & mask)
 
-    # Giving up
+    # Giving up. Compiled, `enter` and `require` are the copies in _program.pxd: change both.
 
     def decline(self) -> None:
         raise Declined
@@ -67,7 +67,7 @@ class Guest(Stack):
     def require_own(self, address: int, length: int) -> None:
         """The bytes must lie where BASIC keeps its program, variables and workspace."""
         if length and (address < AFTER_SYSTEM_VARIABLES or address + length > self.ceiling):
-            raise Declined
+            self.decline()
 
     def require_steady(self, address: int, length: int) -> None:
         """The bytes must be none that the ROM alone would be changing, in mid-statement."""
@@ -78,7 +78,7 @@ class Guest(Stack):
 
     def test_room(self, length: int) -> None:
         if self.end + length > self.ceiling:
-            raise Declined
+            self.decline()
 
     def descend(self) -> None:
         """Go one level deeper into an expression."""
@@ -86,7 +86,7 @@ class Guest(Stack):
         self.ceiling -= BYTES_PER_LEVEL
         self.lowest_ceiling = min(self.lowest_ceiling, self.ceiling)
         if self.levels > MOST_LEVELS or self.end > self.ceiling:
-            raise Declined
+            self.decline()
 
     def ascend(self) -> None:
         self.levels -= 1

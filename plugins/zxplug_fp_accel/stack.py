@@ -73,6 +73,8 @@ class Memory:
             self.save(address >> 8)
         return address + self.bus.write_offset[address >> 8]
 
+    # basic_accel's _program.pxd repeats these four, to have them inlined: change both.
+
     def peek(self, address: int) -> int:
         return self.store[self._to_read(address)]
 
