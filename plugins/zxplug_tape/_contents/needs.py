@@ -85,12 +85,11 @@ def needs_of(tape: Tape, index: Index, file_name: str) -> Needs:
         return stated
     stem = PurePath(file_name).stem.lower()
     usr0 = {"tape.usr0": True} if _NAMED_USR_0.search(stem) else {}
-    if index.kinds and _NAMED_PENTAGON.search(stem):
+    pentagon = _NAMED_PENTAGON.search(stem)
+    if index.kinds and (pentagon or usr0):
+        machine, said = ("pentagon", "Pentagon") if pentagon else ("zx128", "USR 0")
         settings = {**stated.settings, **usr0}
-        return attrs.evolve(stated, machine="pentagon", reason="its name says Pentagon", settings=settings)
-    if usr0 and index.kinds:
-        settings = {**stated.settings, **usr0}
-        return attrs.evolve(stated, machine="zx128", reason="its name says USR 0", settings=settings)
+        return attrs.evolve(stated, machine=machine, reason=f"its name says {said}", settings=settings)
     if command := _128k_command(index):
         refused = stated.refused | {"zx16", "zx48"}
         return attrs.evolve(stated, machine="zx128", reason=f"its BASIC uses {command}", refused=refused)
