@@ -97,13 +97,14 @@ def _numbers(text: str, count: int) -> bytes:
     if len(items) != count or not all(map(_DECIMAL.fullmatch, items)):
         raise ValueError("expected a number" if count == 1 else f"expected {count:,} numbers")
     try:
-        numbers = [Number(Fraction(item)) for item in items]
+        return b"".join(map(_read_number, items))
     except NumberTooBig:
         raise ValueError("number too big") from None
-    forms = zip(numbers, items, strict=True)
-    return b"".join(
-        bytes(number.full_form() if item.endswith(_FULL_FORM) else number) for number, item in forms
-    )
+
+
+def _read_number(text: str) -> bytes:
+    number = Number(Fraction(text))
+    return bytes(number.full_form() if text.endswith(_FULL_FORM) else number)
 
 
 def _whole(text: str, lowest: int, highest: int) -> int:
@@ -163,7 +164,9 @@ def _listed(data: bytes, count: int) -> str:
     numbers = [Number.from_bytes(field) for field in fields]
     if any(number.is_short and bytes(Number(int(number))) != bytes(number) for number in numbers):
         raise ValueError  # no value that BASIC would have stored
-    has_short_form = (not number.is_short and Number(number.as_fraction()).is_short for number in numbers)
-    return ", ".join(
-        f"{number}{_FULL_FORM * marked}" for number, marked in zip(numbers, has_short_form, strict=True)
-    )
+    return ", ".join(map(_write_number, numbers))
+
+
+def _write_number(number: Number) -> str:
+    could_be_short = not number.is_short and Number(number.as_fraction()).is_short
+    return f"{number}{_FULL_FORM}" if could_be_short else str(number)

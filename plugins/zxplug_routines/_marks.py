@@ -56,8 +56,10 @@ def warn_of_strays(plugins: Collection[object]) -> None:
     for plugin in plugins:
         for module in _modules(plugin):
             marked |= vars(module).get(_MARKED_HERE, {})
+    if not marked:
+        return
     mounted: set[object] = set()
-    for plugin in plugins if marked else ():
+    for plugin in plugins:
         for handler, _, _ in marked_handlers(plugin):
             # With the methods that it overrides.
             for each in handler, *(getattr(cls, handler.__name__, handler) for cls in type(plugin).__mro__):
