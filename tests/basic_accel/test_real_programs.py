@@ -3,7 +3,7 @@
 import pytest
 
 import support
-from basic_differential import E_LINE, FRAMES, PROG
+from basic_differential import FRAMES, state
 
 SIDES = {
     "A": ["sidea", "hardware", "lesson1", "lesson2", "lesson3", "lesson4", "dictionary"],
@@ -14,12 +14,13 @@ KEYS, LOOK_FRAMES, STILL_LOOKS, MOST_LOOKS = 6, 25, 30, 600
 
 def resting_states(machine):
     """The screen, program and variables each time that they stop changing. ENTER is then pressed."""
-    memory, states = machine.memory, []
+    states = []
     for _ in range(KEYS):
         last, still = None, 0
         for _ in range(MOST_LOOKS):
             machine.run(frames=LOOK_FRAMES)
-            now = memory[0x4000:0x5B00], memory[memory.word(PROG) : memory.word(E_LINE)]
+            now = state(machine)
+            del now["system variables"]  # they change while a program polls the keys
             last, still = now, still + 1 if now == last else 0
             if still == STILL_LOOKS:
                 break
