@@ -137,7 +137,7 @@ def _leave_out_done(names: list[str], results: Results, recipe: Recipe, retry: b
 
 
 def _outcomes(names: Iterator[str], workers: _Workers) -> Iterator[Outcome]:
-    """As each ends."""
+    """As each ends; those that end together, in the order they began."""
     running: dict[Future[Outcome], tuple[str, str]] = {}
     while True:
         while len(running) < _QUEUED * max(workers.width, 1) and (name := next(names, None)) is not None:
@@ -149,7 +149,8 @@ def _outcomes(names: Iterator[str], workers: _Workers) -> Iterator[Outcome]:
                 running[workers.submit(file)] = name, _inputs.digest(file)
         if not running:
             return
-        for future in wait(running, _LOOK_SECONDS, FIRST_COMPLETED).done:
+        ended = wait(running, _LOOK_SECONDS, FIRST_COMPLETED).done
+        for future in [future for future in running if future in ended]:
             name, digest = running.pop(future)
             outcome = workers.outcome(name, future)
             outcome.row["sha256"] = digest

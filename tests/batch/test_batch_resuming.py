@@ -1,9 +1,11 @@
 """Running a batch again. Most of these run the files in this process, since starting workers is slow."""
 
+import concurrent.futures
 import contextlib
 import json
 import os
 import signal
+import string
 import subprocess
 import sys
 import time
@@ -68,6 +70,13 @@ def test_only_new_and_changed_files_are_run_again(batch):
     ]
     assert batch("in/a.bin") == ""
     assert len(rows_of("out")) == 4
+
+
+def test_files_that_end_together_get_their_rows_in_the_order_they_began(batch, monkeypatch):
+    monkeypatch.setattr(_driver, "wait", lambda futures, *_: concurrent.futures.wait(futures))
+    write_files({f"in/{name}.bin": name for name in string.ascii_lowercase})
+    batch()
+    assert list(rows_of("out")) == [f"in/{name}.bin" for name in string.ascii_lowercase]
 
 
 def test_a_file_is_known_by_any_spelling_and_from_any_folder(batch, tmp_path):
