@@ -183,29 +183,15 @@ def test_options_that_suit_no_file_are_refused_before_any_is_run(cli):
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal")
 def test_an_interrupted_batch_keeps_its_rows_and_leaves_no_worker():
     write_files({"first.tap": printing_tape("1"), "hangs.tap": printing_tape("2")})
-    write_files({"pid.py": MOODY + "open('pid', 'w').write(str(os.getpid()))"})
-    arguments = [
-        "first.tap",
-        "hangs.tap",
-        "--out",
-        "out",
-        "--plugin",
-        "pid.py",
-        "--frames",
-        "1",
-        "--jobs",
-        "1",
-    ]
-    with subprocess.Popen(
-        [sys.executable, "-m", "zxplug", "batch", *arguments], stderr=subprocess.PIPE
-    ) as driver:
-        while not (os.path.exists("out/results.jsonl") and os.path.getsize("out/results.jsonl")):
+    arguments = "batch first.tap hangs.tap --out out --plugin helper.py --frames 1 --jobs 1"
+    command = [sys.executable, "-m", "zxplug", *arguments.split()]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as driver:
+        while not (os.path.exists("hanging") and os.path.getsize("out/results.jsonl")):
             assert driver.poll() is None
             time.sleep(0.05)
         with pytest.raises(zxplug.Error, match="another batch is writing to out"):
             _driver.Results(Path("out"), {}, overwrite=True)
-        time.sleep(0.2)
-        worker = int(Path("pid").read_text())
+        worker = int(Path("hanging").read_text())
         driver.send_signal(signal.SIGINT)
         assert b"to carry on" in driver.communicate(timeout=30)[1]
     assert driver.returncode == 130

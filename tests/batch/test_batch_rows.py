@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import os
+import threading
 from html.parser import HTMLParser
 
 import pytest
@@ -10,7 +11,7 @@ from PIL import Image
 
 from batch_kit import MOODY, printing_tape, rows_of, write_files
 from support import ROOT, booted
-from zxplug_batch import run_batch
+from zxplug_batch import _crew, run_batch
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="some of the files' names are not allowed")
 
@@ -130,11 +131,23 @@ def test_the_time_limit_ends_a_run_and_a_hook_that_hangs(tmp_path, monkeypatch):
     booted().save("endless.z80")
     booted().save("later.z80")
     write_files({"moody.py": MOODY})
+    waits = []
+
+    def fire_once_it_hangs(timer):
+        """So that no file has to race a short limit."""
+        while not timer.finished.wait(0.02):
+            if os.path.exists("hanging"):
+                os.remove("hanging")
+                waits.append(timer.interval)
+                timer.function()
+
+    monkeypatch.setattr(threading.Timer, "run", fire_once_it_hangs)
     run_batch(
-        ["hangs.z80", "endless.z80", "later.z80"], "out", plugins="moody.py", frames=1, timeout=1, jobs=1
+        ["hangs.z80", "endless.z80", "later.z80"], "out", plugins="moody.py", frames=1, timeout=100, jobs=1
     )
     hangs, endless, later = rows_of("out").values()
-    assert hangs["error"] == endless["error"] == "ran past the time limit of 1 s"
+    assert waits == [100 + _crew._GRACE_SECONDS]
+    assert hangs["error"] == endless["error"] == "ran past the time limit of 100 s"
     assert (hangs["output"], hangs["text"]) == ("begun hangs\n", None)
     assert "Sinclair Research" in endless["text"]
     assert later["error"] is None

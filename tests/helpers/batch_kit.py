@@ -26,9 +26,11 @@ def zxplug_job(machine, job):
     elif mood == "dies":
         os._exit(7)
     elif mood == "hangs":
+        zxplug.write_file("hanging", str(os.getpid()).encode())
         time.sleep(1000)
-    elif mood == "endless":
+    elif mood == "endless":  # and each frame takes ten seconds
         job.open_ended, job.frames = True, None
+        machine.on_frame_end(lambda: setattr(time, "monotonic", lambda was=time.monotonic: was() + 10))
     elif mood == "reads":
         input()
     elif mood == "chatters":
