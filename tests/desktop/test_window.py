@@ -2,7 +2,6 @@
 
 import os
 import sys
-import time
 
 import numpy as np
 import pygame
@@ -151,8 +150,7 @@ def test_pause_and_reset(driver):
     assert driver.machine.cpu.pc < 0x4000
 
 
-def test_fast_forward_lasts_while_held(driver, monkeypatch):
-    monkeypatch.setattr(time, "perf_counter", lambda: 0.0)  # a host that is never short of time
+def test_fast_forward_lasts_while_held(driver):
     driver.down("f7")
     driver.run(2)
     driver.up("f7")

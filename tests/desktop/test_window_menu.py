@@ -72,8 +72,7 @@ def test_ways_in_and_out(driver):
     assert not driver.window.tick()
 
 
-def test_a_double_click_chooses_once(driver, monkeypatch):
-    monkeypatch.setattr("time.monotonic", lambda: 1.0)
+def test_a_double_click_chooses_once(driver):
     driver.choose()
     position = driver.position_of(driver.labels().index("Spell keywords out"))
     for _ in range(2):
@@ -115,10 +114,9 @@ def test_a_gamepad_reaches_the_decks_buttons(driver):
 
 
 @pytest.mark.parametrize(("label", "frames"), [("25%", 2), ("400%", 32)])
-def test_speed(driver, monkeypatch, label, frames):
+def test_speed(driver, label, frames):
     driver.choose("Speed", label)
     driver.tap("left shift", "f1")
-    monkeypatch.setattr("time.perf_counter", lambda: 0.0)  # a host that is never short of time
     driver.run(8)
     assert driver.machine.frames == frames
 
@@ -291,8 +289,8 @@ def test_rewinding_does_not_bring_a_closed_panels_timer_back_for_long(driver):
 
 def test_an_uncompiled_install_that_lags_says_why_once(machine, monkeypatch, capsys):
     monkeypatch.setattr("inspect.isfunction", lambda _: True)
-    monkeypatch.setattr("time.perf_counter", lambda: machine.frames / 10)
     with open_window(machine) as driver:
+        driver.clock.seconds_per_reading = 0.01
         driver.run(60)
         assert any("C compiler" in message for message in driver.messages())
     assert capsys.readouterr().err.count("uncompiled") == 1

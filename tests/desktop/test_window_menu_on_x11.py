@@ -57,7 +57,7 @@ def test_the_menu_by_mouse_and_keyboard(desktop):
         desktop.menu("Open a file", "game.z80")
         desktop.wait_for(bytes=[0, 0])
         desktop.menu("Save", "Screenshot as", "game.png")
-        desktop.wait_for_message("Saved")
+        desktop.wait_for_message("game.png")
         assert (desktop.folder / "game.png").exists()
 
         desktop.xdotool("key", "shift+F1", "v", "Return", "Down", "Return")

@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import sys
+import time
 from unittest import mock
 
 import pygame
@@ -24,10 +26,28 @@ _US_SHIFTED = dict(zip('!@#$%^&*()_+{}|:"<>?~', "1234567890-=[]\\;',./`", strict
 _FIRST_SPARE_SCANCODE = 1000
 
 
+class Clock:
+    """The window's `time`. Messages expire and ticks overrun by it, whatever the speed of the real host."""
+
+    def __init__(self):
+        self.seconds_per_reading = 0.0005
+        self._now = 0.0
+
+    def monotonic(self):
+        self._now += self.seconds_per_reading
+        return self._now
+
+    perf_counter = monotonic
+
+    def sleep(self, seconds):
+        self._now += seconds
+
+
 class Driver:
-    def __init__(self, machine, window):
+    def __init__(self, machine, window, clock):
         self.machine = machine
         self.window = window
+        self.clock = clock
         self._modifiers = 0
         self._scancodes = {}
 
@@ -69,6 +89,7 @@ class Driver:
     def run(self, ticks=1):
         for _ in range(ticks):
             assert self.window.tick()
+            self.window.transport.wait()
 
     @property
     def dialog(self):
@@ -123,8 +144,10 @@ def open_window(machine, job=None, welcomed=True, **settings):
     preferences = Preferences(Settings(**settings), fixed=settings)
     if welcomed:
         preferences.choose(welcomed=True)
-    with (
-        mock.patch.dict(os.environ, SDL_VIDEODRIVER="dummy", SDL_AUDIODRIVER="dummy"),
-        Window(job or zxplug.Job(machine), preferences) as window,
-    ):
-        yield Driver(machine, window)
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(mock.patch.dict(os.environ, SDL_VIDEODRIVER="dummy", SDL_AUDIODRIVER="dummy"))
+        clock = Clock()
+        for name, module in list(sys.modules.items()):
+            if name.startswith("zxplug_pygame.") and vars(module).get("time") is time:
+                stack.enter_context(mock.patch.object(module, "time", clock))
+        yield Driver(machine, stack.enter_context(Window(job or zxplug.Job(machine), preferences)), clock)

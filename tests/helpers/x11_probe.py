@@ -12,6 +12,7 @@ from zxplug_pygame._window import Window
 
 _TICKS_BETWEEN_REPORTS = 4
 _focus = deque(maxlen=2)  # SDL drops a click that comes just after the focus, so two reports must agree
+_messages = {}  # all that have been shown, since one may be gone before a slow test looks
 
 
 def _targets(overlays):
@@ -49,7 +50,7 @@ def _report(window):
         "dialog": dialog and type(dialog).__name__,
         "ticked": [item.label for item in getattr(dialog, "items", ()) if item.ticked],
         "targets": _targets(window.overlays),
-        "messages": [message.text for message in window.overlays.messages()],
+        "messages": list(_messages),
         "routines": reading and [name for name, _ in reading.shares],
         "stack": reading and reading.stack,
         "code": reading and reading.code,
@@ -71,6 +72,7 @@ def zxplug_attach():
 
     def draw_and_report(window):
         draw(window)
+        _messages.update(dict.fromkeys(message.text for message in window.overlays.messages()))
         if next(ticks) % _TICKS_BETWEEN_REPORTS == 0:
             _report(window)
 
