@@ -168,12 +168,14 @@ def test_a_run_ends_the_same_however_it_is_interrupted_split_and_restored(name, 
     assert np.array_equal(machine.screen.pixels, whole.screen.pixels)
 
 
+# It waits for its input to end, so that every signal finds it running, however late that is sent.
 ANNOUNCE = """
-import zxplug
+import sys, zxplug
 @zxplug.hookimpl
 def zxplug_frame_end(machine):
     if machine.frames == 200:
         print(flush=True)
+        sys.stdin.read()
 """
 
 
@@ -185,11 +187,14 @@ def test_a_signal_ends_the_command_with_every_output_whole(names, tmp_path):
     outputs = "--wav s.wav --screenshot s.png --save s.szx --set gif.file=s.gif --plugin announce.py"
     command = [sys.executable, "-m", "zxplug", "run", "--headless", "--frames", str(10**9), *outputs.split()]
     with contextlib.ExitStack() as cleanup:
-        process = cleanup.enter_context(subprocess.Popen(command, cwd=tmp_path, stdout=-1, stderr=-1))
+        process = cleanup.enter_context(
+            subprocess.Popen(command, cwd=tmp_path, stdin=-1, stdout=-1, stderr=-1)
+        )
         cleanup.callback(process.kill)
         process.stdout.readline()
         for name in names:
             process.send_signal(getattr(signal, name))
+        process.stdin.close()
         assert (process.wait(60), process.stderr.read().strip()) == (128 + getattr(signal, name), b"")
     assert sorted(os.listdir(tmp_path)) == ["announce.py", "s.gif", "s.png", "s.szx", "s.wav"]
     with wave.open(str(tmp_path / "s.wav")) as sound, Image.open(tmp_path / "s.gif") as film:

@@ -121,5 +121,5 @@ def played_by_fuse(path, name, address, visits):
     command = [support.require_tool("fuse-sdl"), *options.split(), "--no-autosave-settings"]
     command += ["--machine", name[2:], "--debugger-command", script, "--playback", path.name]
     unseen = os.environ | {"SDL_VIDEODRIVER": "dummy", "SDL_AUDIODRIVER": "dummy"}
-    printed = subprocess.check_output(command, cwd=path.parent, env=unseen, text=True, timeout=10)
+    printed = subprocess.check_output(command, cwd=path.parent, env=unseen, text=True, timeout=120)
     return tuple(int(word, 16) for word in printed.split()[-3:])

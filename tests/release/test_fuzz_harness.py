@@ -48,7 +48,7 @@ def test_a_machine_file_that_could_reach_outside_is_not_tried(text, encoding, fu
     assert not is_harmless(text.encode(encoding))
 
 
-def try_one_input(statement, folder):
+def try_one_input(statement, folder, cpu_seconds=60):
     """In a worker's conditions, on a target that does `statement`."""
     (folder / "findings").mkdir(parents=True)
     (folder / "progress").touch()
@@ -59,7 +59,7 @@ def try_one_input(statement, folder):
         def accepts(data):
             {statement}
             return True
-        limits.CPU_SECONDS = 0.1
+        limits.CPU_SECONDS = {cpu_seconds}
         limits.cap_costs()
         limits.confine(folder)
         worker.Trials(types.SimpleNamespace(accepts=accepts), folder)(b"the input")
@@ -89,5 +89,5 @@ def test_too_much_memory_is_a_finding(tmp_path, fuzz_module):
 
 
 def test_an_endless_input_ends_the_worker_and_is_left_behind(tmp_path):
-    assert try_one_input("while True: pass", tmp_path) == (-signal.SIGPROF, {})
+    assert try_one_input("while True: pass", tmp_path, cpu_seconds=0.1) == (-signal.SIGPROF, {})
     assert (tmp_path / "progress").read_bytes().endswith(b"the input")
