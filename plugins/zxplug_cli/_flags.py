@@ -65,7 +65,7 @@ def given_flags(ctx: click.Context) -> list[tuple[Option, Any]]:
 
 def _as_click(index: int, option: Option) -> click.Option:
     def note(ctx: click.Context, parameter: click.Parameter, value: Any) -> None:
-        if value:
+        if value or value == "":
             ctx.meta.setdefault(_GIVEN, []).append((option, value))
 
     shape: dict[str, Any] = {"metavar": option.metavar, "multiple": option.multiple}

@@ -47,6 +47,8 @@ class Recipe:
 
     def plan(self, media: zxplug.MediaFile | None = None) -> zxplug.Plan:
         name, settings = self.name, self.settings
+        if name == "":
+            raise zxplug.Error("--machine: give the name of a machine or of a file")
         if name is None and media is not None:
             # Loading reports whatever is wrong, and may know formats that only --plugin adds.
             with contextlib.suppress(zxplug.Error):

@@ -34,8 +34,6 @@ def run(
     """Run a machine, with FILE loaded if one is given."""
     if headless and frontend not in (None, HEADLESS):
         raise click.UsageError("Give --frontend or --headless, not both.")
-    if name == "":
-        raise zxplug.Error("--machine: give the name of a machine or of a file")
     zxplug.require_int("--frames", frames or 0, 0, _MOST_FRAMES)
     media = None if file is None else zxplug.MediaFile.read(file)
     flags = given_flags(context)

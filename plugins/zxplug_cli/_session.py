@@ -162,6 +162,8 @@ def _check(machine: zxplug.Machine, flags: list[tuple[Option, Any]]) -> None:
     writers: dict[str, str] = {}
     for option, value in flags:
         for path in (value if option.multiple else [value]) if option.output and option.metavar else ():
+            if not path:
+                raise zxplug.Error(f"{option.flag}: give the name of a file")
             zxplug.require_writable(path)
             other = writers.setdefault(os.path.realpath(path), option.flag)
             if other != option.flag and (os.path.isfile(path) or not os.path.exists(path)):

@@ -41,7 +41,7 @@ def command(
                 name = usual.formats.machine_for(media)
             elif Debugger(usual).addresses(origin or _USUAL_ORIGIN).start < _ROM_END:
                 name = "bare"  # it takes the ROM's place, so the ROM's names would be wrong
-    with _assemble(name or "zx48", symbols) as machine:
+    with _assemble("zx48" if name is None else name, symbols) as machine:
         debugger = Debugger(machine)
         whole: range | None = None
         if media is not None and raw:

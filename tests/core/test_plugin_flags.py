@@ -73,6 +73,24 @@ def test_a_flag_that_cannot_work_is_one_line_before_the_run(cli, arguments, mess
     assert message in err
 
 
+@pytest.mark.parametrize("flag", ["--save", "--screenshot", "--wav", "--record", "--count", "--pok"])
+def test_an_empty_name_for_a_file_is_one_line_before_the_run(cli, flag):
+    status, out, err = cli("run", "--headless", "--frames", 1, "--plugin", "counter.py", flag, "")
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert "name of a file" in err
+
+
+@pytest.mark.parametrize("command", ["convert p.bas p.z80 --machine", "disassemble --machine", "machines"])
+def test_an_empty_name_is_not_taken_for_the_usual_machine(cli, command):
+    Path("p.bas").write_text("10 STOP")
+    status, out, err = cli(*command.split(), "")
+    assert (status, out, err.count("\n")) == (2, "", 1)
+
+
+def test_there_may_be_nothing_to_type(cli):
+    assert cli("run", "--headless", "--frames", 1, "--type", "") == (0, "", "")
+
+
 def test_a_flag_is_unknown_without_its_plugin(cli):
     status, _, err = cli("run", "--headless", "--count", "n")
     assert (status, "No such option" in err) == (2, True)
