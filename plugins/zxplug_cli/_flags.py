@@ -11,7 +11,7 @@ from zxplug import discovery
 from zxplug_cli._options import Option, built_in_options, options_of
 from zxplug_cli._recipe import DEFAULT_MACHINE, Recipe, parse_settings
 
-_FOUND, _GIVEN = "zxplug.flags", "zxplug.given"
+_FOUND, _GIVEN, _DRAFT = "zxplug.flags", "zxplug.given", "zxplug.draft"
 _HELP = ("-h", "--help")
 
 
@@ -42,7 +42,6 @@ class WithPluginFlags(click.Command):
         yield built_in_options()
         yield usual_options()
         yield options_of(discovery.working(), forgiving=True)
-        # Last, since it runs one-file plugins a second time.
         parser = self.make_parser(ctx)
         parser.ignore_unknown_options = True
         values: dict[str, Any] = {}
@@ -50,9 +49,9 @@ class WithPluginFlags(click.Command):
             values = {key: v for key, v in parser.parse_args(args)[0].items() if isinstance(v, str | list)}
         if values.keys() & {"name", "plugins", "settings"}:
             settings = parse_settings(values.get("settings", ()))
-            yield options_of(
-                Recipe(values.get("name"), tuple(values.get("plugins", ())), settings).plan().plugins
-            )
+            draft = Recipe(values.get("name"), tuple(values.get("plugins", ())), settings).plan()
+            ctx.meta[_DRAFT] = draft
+            yield options_of(draft.plugins)
 
 
 def usual_options() -> list[Option]:
@@ -61,6 +60,11 @@ def usual_options() -> list[Option]:
 
 def given_flags(ctx: click.Context) -> list[tuple[Option, Any]]:
     return list(ctx.meta.get(_GIVEN, ()))
+
+
+def draft_plan(ctx: click.Context) -> zxplug.Plan | None:
+    """The plan, if one had to be made to find a flag."""
+    return ctx.meta.get(_DRAFT)
 
 
 def _as_click(index: int, option: Option) -> click.Option:

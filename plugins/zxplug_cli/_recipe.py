@@ -44,6 +44,7 @@ class Recipe:
     plugins: tuple[object, ...]
     settings: Mapping[str, Any]
     frontend: str | None = None  # by default, the machine's last
+    draft: zxplug.Plan | None = None  # made to find the flags; it has run the one-file plugins
 
     def plan(self, media: zxplug.MediaFile | None = None) -> zxplug.Plan:
         name, settings = self.name, self.settings
@@ -58,7 +59,9 @@ class Recipe:
                 name = formats.machine_for(media)
                 settings = {**formats.settings_for(media), **settings}
         frontend = [self.frontend] if self.frontend in discovery.installed() else []
-        return zxplug.Plan(name or DEFAULT_MACHINE, (*self.plugins, *frontend), settings)
+        return zxplug.Plan(
+            name or DEFAULT_MACHINE, (*self.plugins, *frontend), settings, replacing=self.draft
+        )
 
     def shown(self, media: zxplug.MediaFile | None) -> tuple[zxplug.Machine, str]:
         """A machine, with what its frontend brings, and the frontend's name."""

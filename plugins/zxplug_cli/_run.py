@@ -3,7 +3,7 @@
 import click
 
 import zxplug
-from zxplug_cli._flags import WithPluginFlags, given_flags
+from zxplug_cli._flags import WithPluginFlags, draft_plan, given_flags
 from zxplug_cli._recipe import HEADLESS, Recipe, parse_settings
 from zxplug_cli._session import Session
 
@@ -38,6 +38,7 @@ def run(
     media = None if file is None else zxplug.MediaFile.read(file)
     flags = given_flags(context)
     added = [option.adds for option, _ in flags if option.adds]
-    recipe = Recipe(name, (*plugins, *added), parse_settings(settings), HEADLESS if headless else frontend)
+    frontend = HEADLESS if headless else frontend
+    recipe = Recipe(name, (*plugins, *added), parse_settings(settings), frontend, draft_plan(context))
     address = None if until is None else zxplug.parse_address(until)
     Session(recipe, flags, media, frames, until if address is None else address).run()

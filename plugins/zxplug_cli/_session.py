@@ -105,7 +105,7 @@ class Session:
         self._job.begin(headless=self._frontend == HEADLESS or getattr(frontend, "headless", False))
 
     def _prepare_next(self, name: str | None, media: zxplug.MediaFile | None) -> None:
-        machine, frontend = attrs.evolve(self._recipe, name=name).shown(media)
+        machine, frontend = attrs.evolve(self._recipe, name=name, draft=None).shown(media)
         with contextlib.ExitStack() as undo:
             undo.enter_context(machine)
             if media is not None:

@@ -96,12 +96,27 @@ def test_a_flag_is_unknown_without_its_plugin(cli):
     assert (status, "No such option" in err) == (2, True)
 
 
-def test_the_usual_flags_do_not_run_a_one_file_plugin_twice(cli):
-    Path("loud.py").write_text("print('imported')")
-    assert (
-        cli("run", "--headless", "--plugin", "loud.py", "--frames", 0, "--screenshot", "s.png")[1]
-        == "imported\n"
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "--plugin counter.py --screenshot s.png",
+        "--plugin counter.py --count n",
+        "--machine m.toml --count n",
+        "big.z80 --plugin counter.py --count n --fast",  # whose machine is not the one that gave the flags
+    ],
+)
+def test_no_flag_runs_a_one_file_plugin_twice(cli, arguments):
+    Path("counter.py").write_text(f"{COUNTER}\nprint('run')\nPlugin.__init__ = lambda self: print('made')")
+    with_code("18FE", "zx128").save("big.z80")
+    assert cli("run", "--headless", "--frames", 0, *arguments.split()) == (0, "run\nmade\n", "")
+
+
+def test_the_next_machine_still_runs_a_one_file_plugin_afresh(cli):
+    Path("mine.py").write_text(
+        f"{COUNTER}\n    @zxplug.hookimpl\n    def zxplug_frontend(self, machine, job):\n"
+        "        machine.name == 'zx16' or job.switch('zx16')\nprint('run')"
     )
+    assert cli("run", "--plugin", "mine.py", "--count", "n") == (0, "run\nrun\n", "")
 
 
 def test_every_command_has_short_help(cli):

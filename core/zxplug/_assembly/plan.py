@@ -36,7 +36,8 @@ class _NoSettings:
 class Plan:
     """A machine that is not assembled yet: its plugins are imported, and their settings checked.
 
-    It takes the arguments of `Machine.from_config`, and serves for one `Machine(plan)`.
+    It takes the arguments of `Machine.from_config`, and serves for one `Machine(plan)`. `replacing` is a
+    plan that will never be assembled: its one-file plugins are taken over, and not run again.
     """
 
     def __init__(
@@ -44,12 +45,15 @@ class Plan:
         source: str | os.PathLike[str],
         plugins: Iterable[object] = (),
         settings: Mapping[str, Any] | None = None,
+        *,
+        replacing: "Plan | None" = None,
     ) -> None:
         self._config = config = read_config(require_path(source))
         single = isinstance(plugins, str) or not isinstance(plugins, Iterable)
         self._given = _add_plugins(config, [plugins] if plugins and single else plugins or ())
         _apply_settings(config, settings or {})
         self._parts: dict[str, Part] = {}
+        self._spare = [] if replacing is None else list(replacing._parts.values())
         for name in list(config.plugins):
             self._add(name)
 
@@ -88,7 +92,10 @@ class Plan:
                 near = suggest(name, [other for other in self._config.plugins if other != name])
                 raise table.error("", f"there is no such plugin to disable{near}")
             return
-        plugin = _instantiate(name, table, self._given)
+        spare = next((part for part in self._spare if _same_file(part.table, table)), None)
+        if spare is not None:
+            self._spare.remove(spare)
+        plugin = _instantiate(name, table, self._given) if spare is None else spare.plugin
         settings = _checked_settings(plugin, table)
         part = self._parts[name] = Part(name, plugin, table, settings, marks.find_hooks(name, plugin))
         for other in part.declared("brings"):
@@ -136,6 +143,10 @@ def _file_of(table: Table) -> Path | None:
     if "path" not in table.values:
         return None
     return table.origin_of("path").folder / os.path.expanduser(str(table.values["path"]))
+
+
+def _same_file(one: Table, other: Table) -> bool:
+    return _file_of(one) is not None and _file_of(one) == _file_of(other)
 
 
 def _free_name(wanted: str, config: Config) -> str:
