@@ -38,6 +38,7 @@ def run_batch(
     text: str = "",
     frames: int | None = None,
     until: int | str | None = None,
+    fast: bool = False,
     timeout: float = 60,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -68,6 +69,7 @@ def run_batch(
         until=until
         if until is None or isinstance(until, str)
         else zxplug.require_int("until", until, 0, 0xFFFF),
+        fast=bool(fast),
         timeout=timeout,
     )
     return drive(

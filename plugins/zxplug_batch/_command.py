@@ -21,6 +21,7 @@ _FAILURES_SHOWN = 5
 @click.option("--type", "text", metavar="TEXT", default="", help="Type this after loading; \\n is ENTER.")
 @click.option("--frames", type=click.IntRange(0), metavar="N", help="End N frames after loading and typing.")
 @click.option("--until", metavar="ADDRESS|SYMBOL", help="End when the processor gets here.")
+@click.option("--fast", is_flag=True, help="Run BASIC natively, with the plugin basic_accel.")
 @click.option(
     "--timeout", type=float, metavar="SECONDS", default=60, help="Each file's limit; by default 60."
 )

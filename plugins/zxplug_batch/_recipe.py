@@ -19,7 +19,12 @@ class Recipe:
     text: str
     frames: int | None
     until: int | str | None
+    fast: bool
     timeout: float
+
+    @property
+    def all_plugins(self) -> tuple[str, ...]:
+        return self.plugins + ("basic_accel",) * self.fast
 
     @property
     def out_of_time(self) -> str:

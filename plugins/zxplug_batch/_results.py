@@ -51,6 +51,7 @@ def describe(recipe: Recipe, named_files: list[str], folder: Path) -> dict[str, 
         "--type": recipe.text,
         "--frames": recipe.frames,
         "--until": recipe.until,
+        "--fast": recipe.fast or None,  # as in a record that does not mention it
     }
     files = {_relative(path, folder): digest_of(path) for path in named_files}
     return {"run in": _relative(os.curdir, folder), "options": options, "files": files}

@@ -32,7 +32,7 @@ def try_options(recipe: Recipe) -> tuple[str | None, list[str]]:
     for name in [recipe.machine] if recipe.machine else [None, *discovery.machines()]:
         machine = None
         try:
-            machine = zxplug_cli.assemble(name, recipe.plugins, recipe.settings)
+            machine = zxplug_cli.assemble(name, recipe.all_plugins, recipe.settings)
             zxplug_cli.Job(machine, until=recipe.until).type(recipe.text, escaped=True)
             others = [] if recipe.machine else discovery.formats().extensions
             return None, sorted({*machine.formats.extensions, *others} - _COMPANIONS)
@@ -58,7 +58,7 @@ def run_file(recipe: Recipe, file: zxplug.MediaFile) -> Outcome:
     with (
         _noting_warnings(row),
         _noting_error(row),
-        zxplug_cli.assemble(recipe.machine, recipe.plugins, recipe.settings, file) as machine,
+        zxplug_cli.assemble(recipe.machine, recipe.all_plugins, recipe.settings, file) as machine,
     ):
         row["machine"] = machine.name
         with _noting_error(row):

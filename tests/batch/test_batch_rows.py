@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from batch_kit import MOODY, printing_tape, rows_of, write_files
-from support import ROOT, booted
+from support import ROOT, booted, needs_compiled
 from zxplug_batch import _crew, run_batch
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="some of the files' names are not allowed")
@@ -158,6 +158,16 @@ def test_cheat_files_in_a_folder_are_left_out(tmp_path, monkeypatch):
     write_files({"in/game.tap": HELLO, "in/game.POK": "NLives\nZ 8 32768 0 0\nY\n"})
     summary = run_batch("in", "out", frames=1, jobs=1)
     assert (summary.ran, summary.failed, summary.ignored) == (1, 0, 1)
+
+
+@needs_compiled
+def test_fast_runs_basic_natively_and_its_rows_are_kept_apart(tmp_path, monkeypatch, cli):
+    monkeypatch.chdir(tmp_path)
+    write_files({"sum.bas": "10 FOR i=1 TO 500: LET r=SQR i: NEXT i: PRINT i"})
+    command = "batch", "sum.bas", "--frames", 100, "--out"
+    assert cli(*command, "slow")[0] == cli(*command, "fast", "--fast")[0] == 0
+    assert [rows_of(out)["sum.bas"]["text"].startswith("501") for out in ("slow", "fast")] == [False, True]
+    assert "--fast was not given" in cli(*command, "slow", "--fast")[2]
 
 
 def test_the_command_takes_the_options_of_run(tmp_path, monkeypatch, cli):
