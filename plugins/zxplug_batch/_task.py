@@ -78,6 +78,8 @@ def run_file(recipe: Recipe, file: zxplug.MediaFile) -> Outcome:
 
 def _run(machine: zxplug.Machine, recipe: Recipe, name: str) -> None:
     job = zxplug_cli.Job(machine, file=name, frames=recipe.frames, until=recipe.until)
+    job.named_machine = recipe.machine
+    job.tell = lambda line: warnings.warn(line, zxplug.FileWarning, stacklevel=2)
     job.type(recipe.text, escaped=True)
     job.begin(headless=True)
     if job.frames is None and job.until is None and not job.open_ended:

@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import zxplug
+from zxplug_cli._wording import say
 
 if TYPE_CHECKING:
     from zxplug.contracts import Keyboard
@@ -36,6 +37,7 @@ class Job:
         self.headless = True
         self.open_ended = False  # a plugin will end it, so it needs no limit
         self.named_machine: str | None = None  # from --machine
+        self.tell: Callable[[str], object] = say  # takes a line of advice for whoever gave the command
         self.carried: dict[
             str, Any
         ] = {}  # for a frontend's own use; it passes to the job that follows this one

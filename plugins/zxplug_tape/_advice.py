@@ -20,31 +20,30 @@ _SHORT_FORM = 0x10  # set in whatever programs write in that way, to keep the BA
 _LONGEST_TRIAL = 1000  # T-states; those of real games take under a hundred
 _ROM_END = 0x4000
 _RESTARTS = 0x0000, 0x11B7  # a reset, and NEW
+_PAGED = "the program asked for 128K memory, but may run without it; if it does not, "
 
 
 def advise(machine: zxplug.Machine, job: Job, reel: Reel | None) -> None:
     if reel is not None:
         needs = reel.needs
         if job.named_machine is None and needs.machine == machine.name != "zx48":
-            _tell(machine, job, f"{reel.name}: using {machine.name}, as {needs.reason}")
+            line = f"{reel.name}: using {machine.name}, as {needs.reason}"
+            _tell(job, line, shown=line)
         menu = next((block.texts for block in reel.tape.blocks if block.control is Control.SELECT), None)
         if menu and job.headless:
             choices = "; ".join(f"{number} {text}" for number, text in enumerate(menu, 1))
-            _tell(
-                machine,
-                job,
-                f"{reel.name}: playing past its menu; --set tape.choice=N takes one of: {choices}",
-            )
+            job.tell(f"{reel.name}: playing past its menu; --set tape.choice=N takes one of: {choices}")
     answered = any(tap.kind == "out" and _PAGING_PORT & tap.mask == tap.match for tap in machine.bus.taps())
     if "paging" not in machine.devices and not answered:
-        line = "the program tried to page 128K memory; if it fails, try --machine zx128"
-        _PagingWatch(machine, lambda: _tell(machine, job, line))
+        told, shown = f"{_PAGED}try --machine zx128", f"{_PAGED}choose the 128K machine and open it again"
+        _PagingWatch(machine, lambda: _tell(job, told, shown))
 
 
 class _PagingWatch:
     """Programs that suit both machines write to the port too: to ask for the memory that a 48K has, or to try
-    another bank for a moment and see if it differs. One that stays on another bank, or resets, needs a 128K,
-    unless that is only where a series of such trials left off.
+    another bank for a moment and see if it differs. One that stays on another bank, or resets, was written
+    for a 128K, unless that is only where a series of such trials left off. It may work all the same: only its
+    user can tell whether it misses what the 48K's one bank has lost.
     """
 
     def __init__(self, machine: zxplug.Machine, tell: Callable[[], None]) -> None:
@@ -96,7 +95,8 @@ def say(line: str) -> None:
     print(f"zxplug: {zxplug.printable(line)}", file=sys.stderr)
 
 
-def _tell(machine: zxplug.Machine, job: Job, line: str) -> None:
-    say(line)
-    if not job.headless and "ui" in machine.devices:
-        machine.ui.show(line)
+def _tell(job: Job, line: str, shown: str) -> None:
+    """`shown` is for somebody at a window, who gives no flags."""
+    job.tell(line)
+    if not job.headless and "ui" in job.machine.devices:
+        job.machine.ui.show(shown)

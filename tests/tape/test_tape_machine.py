@@ -155,6 +155,15 @@ def test_paging_without_a_128k_is_mentioned_once_and_changes_nothing(capsys, cod
     assert watched.snapshot() == plain.snapshot()
 
 
+def test_the_window_is_advised_with_no_flag_and_no_claim_that_the_program_fails(capsys):
+    machine = support.with_code("3e17 d3fd 18fe", "zx48")
+    Job(machine).begin(headless=False)
+    machine.run(frames=1)
+    (shown,), printed = machine.ui.take_messages(), capsys.readouterr().err
+    assert "128K machine" in shown and "--" not in shown and "--machine zx128" in printed
+    assert "may run without" in shown and "may run without" in printed
+
+
 def test_usr_0_mode_has_48_basic_and_working_paging():
     pages = "10 CLEAR 3e4: POKE 49152,1: OUT 32765,17: POKE 49152,2: OUT 32765,16: POKE 32768,PEEK 49152"
     machine = kit.started(encode_tap(listing(pages)), "zx128", usr0=True)
