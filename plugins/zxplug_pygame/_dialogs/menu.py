@@ -11,7 +11,8 @@ from zxplug_pygame._drawing.canvas import Layer, Size
 _NARROWEST, _WIDEST = 300, 560
 _TEXT_SIZE, _SMALL_SIZE = 11, 9.5
 _LIST_TOP = 36
-_NOTE_LINE = 14
+_DETAIL_SHARE = 0.4  # of a row, at most
+_NOTE_LINE, _MOST_NOTE_LINES = 14, 3
 _TICK = [(0, 0.55), (0.14, 0.4), (0.37, 0.64), (0.86, 0), (1, 0.14), (0.38, 0.98)]
 _CHEVRON = [(0, 0.14), (0.22, 0), (1, 0.5), (0.22, 1), (0, 0.86), (0.56, 0.5)]
 
@@ -98,8 +99,13 @@ class Menu(ListDialog):
         texts = [f"{item.label[:200]}{item.detail}" for item in self.items[:200]]
         widest = max(canvas.text_width(window, text, _TEXT_SIZE) for text in (*texts, self.page.title))
         width = min(page_width - 8, _WIDEST, max(_NARROWEST, widest + 96))
-        note = canvas.wrap(window, self.page.note, _SMALL_SIZE, width - 36, most_lines=3)
-        foot = 10 + _NOTE_LINE * len(note) + 4 * bool(note)
+        # A label that is cut takes the note's place while it is selected. Room is kept, or rows would jump.
+        selected = self.items[self.selected : self.selected + 1]
+        cut = [item for item in (*self.items[:200], *selected) if _is_cut(window, item, width)]
+        text = next((item.label for item in selected if item in cut), self.page.note)
+        note = canvas.wrap(window, text, _SMALL_SIZE, width - 36, _MOST_NOTE_LINES)
+        lines = _MOST_NOTE_LINES if cut else len(note)
+        foot = 10 + _NOTE_LINE * lines + 4 * bool(lines)
         height = _LIST_TOP + self._fit(page_height - 8 - _LIST_TOP - foot, len(self.items)) + foot
         layer = canvas.panel(window, (width, height), self.page.title, back=bool(self._above))
         for index, y in self._rows(layer, _LIST_TOP, width):
@@ -107,6 +113,15 @@ class Menu(ListDialog):
         for index, line in enumerate(note):
             layer.text(18, height - foot + 14 + index * _NOTE_LINE, line, _SMALL_SIZE, canvas.DIM)
         return layer
+
+
+def _label_room(window: Size, item: Item, width: float) -> float:
+    detail = min(canvas.text_width(window, item.detail, _SMALL_SIZE), width * _DETAIL_SHARE)
+    return width - 65 - detail - 12 * (item.page is not None)
+
+
+def _is_cut(window: Size, item: Item, width: float) -> bool:
+    return canvas.text_width(window, item.label[:200], _TEXT_SIZE) > _label_room(window, item, width)
 
 
 def _draw_item(layer: Layer, item: Item, y: float, width: float) -> None:
@@ -121,6 +136,6 @@ def _draw_item(layer: Layer, item: Item, y: float, width: float) -> None:
         layer.shape((right - 5, y - 4, 5, 8), canvas.DIM, _CHEVRON)
         right -= 12
     colour = canvas.DIM if item.page else canvas.ACCENT
-    used = layer.text(right, y, item.detail, _SMALL_SIZE, colour, "right", width / 2.5)
+    layer.text(right, y, item.detail, _SMALL_SIZE, colour, "right", width * _DETAIL_SHARE)
     colour = canvas.TEXT if item.action or item.page else canvas.DIM
-    layer.text(37, y, item.label, _TEXT_SIZE, colour, width=right - used - 45)
+    layer.text(37, y, item.label, _TEXT_SIZE, colour, width=_label_room(layer.window, item, width))
