@@ -14,6 +14,7 @@ import zxplug
 
 PAGE_WIDTH, PAGE_HEIGHT = 640, 480
 SIDE_WIDTH = 250
+HEADING_HEIGHT = 32  # of a panel
 _LEGIBLE_UNIT = 0.8
 
 Colour = tuple[int, int, int] | tuple[int, int, int, int]

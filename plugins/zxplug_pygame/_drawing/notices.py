@@ -53,8 +53,26 @@ class Messages:
         return tuple(self._expiries)
 
 
-def draw_messages(window: Size, messages: Sequence[Message], badges: Sequence[str]) -> Layer:
-    """At the top left, clear of the editor's lines at the foot of the screen, and of the badges."""
+def draw_messages(
+    window: Size, messages: Sequence[Message], badges: Sequence[str], dialog: Layer | None
+) -> Layer:
+    """At the top left, clear of the badges and of the editor's lines at the foot of the screen.
+
+    If they would hide a dialog's heading, they go to the foot: the latest, and as many more as fit below it.
+    """
+    layer = _stack(window, messages, badges)
+    if dialog is not None:
+        heading = dialog.rect.copy()
+        heading.height = round(canvas.HEADING_HEIGHT * canvas.unit_of(window))
+        for first in range(len(messages)):
+            if not layer.rect.colliderect(heading):
+                break
+            layer = _stack(window, messages[first:], badges)
+            layer.rect.bottom = window[1]
+    return layer
+
+
+def _stack(window: Size, messages: Sequence[Message], badges: Sequence[str]) -> Layer:
     page_width = canvas.page_of(window)[0]
     room = min(480, page_width - 2 * _MARGIN - 3 * _PADDING)
     wrapped = [

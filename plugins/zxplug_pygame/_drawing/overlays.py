@@ -81,19 +81,25 @@ class Overlays:
 
     def is_on_dialog(self, position: tuple[int, int]) -> bool:
         """Until it has been drawn, a dialog is everywhere: a double click must not dismiss it."""
-        drawn = [
+        layer = self._dialog_layer()
+        return layer is None or layer.rect.collidepoint(position)
+
+    def _dialog_layer(self) -> Layer | None:
+        drawn = (
             layer
             for (_, key), layer in self._layers.items()
             if isinstance(key, _Drawn) and key.dialog is self.dialog
-        ]
-        return all(layer.rect.collidepoint(position) for layer in drawn)
+        )
+        return next(drawn, None)
 
     def layers(
         self, window: Size, badges: tuple[str, ...], pointing: bool, side: Sequence[_Wanted]
     ) -> list[Layer]:
         """From the bottom up. `pointing` says that the mouse has just moved."""
         wanted = {(window, key): draw for key, draw in (*side, *self._wanted(badges, pointing))}
-        self._layers = {key: self._layers.get(key) or draw(window) for key, draw in wanted.items()}
+        kept, self._layers = self._layers, {}
+        for key, draw in wanted.items():
+            self._layers[key] = kept.get(key) or draw(window)
         return list(self._layers.values())
 
     def _wanted(self, badges: tuple[str, ...], pointing: bool) -> Iterator[_Wanted]:
@@ -115,4 +121,7 @@ class Overlays:
             yield "menu", notices.draw_menu_button
         if messages := self.messages():
             in_view = badges if dialog is None else ()
-            yield (messages, in_view), partial(notices.draw_messages, messages=messages, badges=in_view)
+            yield (
+                (messages, in_view, dialog and _Drawn(dialog, dialog.appearance)),
+                lambda window: notices.draw_messages(window, messages, in_view, self._dialog_layer()),
+            )
