@@ -120,11 +120,11 @@ class UI:
         else:
             self._indicators[name] = zxplug.printable(str(text))
 
-    def capture_path(self, extension: str) -> Path:
-        """An unused name, in the user's folder of captures, for a file that a hotkey makes unasked."""
+    def capture_path(self, extension: str, folder: Path | None = None) -> Path:
+        """An unused name for a file that a hotkey makes unasked: in `folder`, or that of captures."""
         import platformdirs
 
-        folder = self._folder or platformdirs.user_pictures_path() / "zxplug"
+        folder = folder or self._folder or platformdirs.user_pictures_path() / "zxplug"
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:

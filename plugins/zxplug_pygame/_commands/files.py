@@ -167,6 +167,6 @@ class Files:
     def keep_recorded_tape(self) -> None:
         if not self._machine.tape.recorded:
             raise zxplug.Error("Nothing has been saved to tape yet: use SAVE first")
-        path = self._machine.ui.capture_path(".tap")
+        path = self._machine.ui.capture_path(".tap", getattr(self._machine.tape, "folder", None))
         self._machine.save(path)
         self._machine.ui.show(f"Saved {path}")
