@@ -8,6 +8,7 @@ import zxplug
 from support import booted, needs_compiled, with_code
 from window_driver import TAPE_WITH_A_CHOICE, open_window
 from zxplug_pygame._drawing.canvas import Layer
+from zxplug_tape import encode_tap, file_blocks
 
 
 @pytest.fixture
@@ -128,6 +129,51 @@ def test_a_cheats_whole_name_is_in_its_question(driver, drawn, tmp_path):
     driver.choose("Cheats", "Number")
     first = drawn.index("Value") + 1
     assert " ".join(drawn[first : first + 2]) == name
+
+
+def test_a_name_too_long_for_its_row_is_shown_whole_while_selected(driver, drawn, tmp_path):
+    name = "Infinite lives, and no loss of energy on touching the guardians of the last three levels"
+    (tmp_path / "game.pok").write_text(f"NTime\nZ 8 36864 1 0\nN{name}\nZ 8 36865 1 0\nY\n")
+    driver.machine.cheats.open("game.pok")
+    pygame.display.set_mode((256, 192))
+    driver.choose("Cheats")
+    place = driver.position_of(1)
+    assert drawn[-1] == "Open another POK file..."
+    drawn.clear()
+    driver.tap("down")
+    driver.run()
+    assert " ".join(drawn[drawn.index("Open another POK file...") + 1 :]) == name
+    assert driver.position_of(1) == place, "the rows stay under the mouse"
+
+
+@pytest.mark.parametrize("size", [(256, 192), (320, 240), (640, 480), (600, 900)])
+@pytest.mark.parametrize("keys", [["f1"], ["left shift", "f1"], ["f3"], ["f8"]], ids="+".join)
+@pytest.mark.parametrize("count", [1, 3])
+def test_notices_leave_a_dialogs_title_in_view(driver, size, keys, count):
+    pygame.display.set_mode(size)
+    driver.tap(*keys)
+    driver.run(2)
+    bare, (_, top) = driver.picture(), driver.position_of("escape")  # the button beside the title
+    for number in range(count):
+        driver.machine.ui.show(f"message {number} " + "is a long one " * 30)
+    driver.run()
+    assert not np.array_equal(driver.picture(), bare)
+    assert np.array_equal(driver.picture()[top : top + 16], bare[top : top + 16])
+
+
+def test_the_deck_keeps_what_was_saved_with_the_other_saved_tapes(driver):
+    deck = driver.machine.tape
+    for block in file_blocks(3, "code", b"x"):
+        deck._recording = deck._recording.adding(block)
+    driver.tap("f8")
+    driver.tap("k")
+    driver.run()
+    (kept,) = deck.folder.iterdir()
+    assert kept.read_bytes() == encode_tap(deck.recorded)
+    driver.tap("escape")
+    driver.run()
+    driver.choose("Open what you SAVEd")
+    assert kept.name in [entry.name for entry in driver.dialog.shown]
 
 
 def test_a_panel_opened_while_paused_says_why_it_lists_no_routines(driver, drawn):
