@@ -1,5 +1,7 @@
 """Register slots and flag bits for the uncompiled core. core.pxd gives the same names to the C compiler."""
 
+from collections.abc import Callable
+
 # Slots 0-7 follow the three-bit register field of an opcode; 6 there means (HL), so F can have it.
 B, C, D, E, H, L, F, A, IXH, IXL, IYH, IYL = range(12)
 AT_HL = 6
@@ -13,8 +15,12 @@ ZERO = 0x40
 SIGN = 0x80
 SZP = SIGN | ZERO | PARITY
 
-CONTENDED, LOGGED = 1, 2  # the bus's page flags
+CONTENDED, LOGGED, WATCHED = 1, 2, 4  # the bus's page flags
+CONTENDED_NOTE = -0x4100  # added to a note in `plain_code` on a contended page: below any other note
 NO_FLOOR = 0x10000
+
+COMPILED = False
+specialise: Callable[..., None]  # a macro in core.pxd, which only compiled code calls
 
 
 def rarely() -> None:

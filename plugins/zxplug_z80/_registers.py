@@ -116,7 +116,7 @@ class Z80:
     @property
     def fetches(self) -> int:
         """Opcode fetches so far, prefixes and HALT's included. A reset or restore does not set it back."""
-        return self.core.fetches - self.core.interrupts
+        return self.core.opcode_fetches()
 
     @property
     def interrupts(self) -> int:
@@ -155,11 +155,8 @@ class Z80:
         """
         if count is not None and not callable(callback):
             raise Error(f"the callback must be a function, not {callback!r}")
-        self.core.fetch_limit = (
-            _MOST_FETCHES if count is None else require_int("count", count, 0, _MOST_FETCHES)
-        )
-        self.core.on_fetch_limit = callback
-        self.core.bus.horizon = 0
+        limit = _MOST_FETCHES if count is None else require_int("count", count, 0, _MOST_FETCHES)
+        self.core.watch_fetches(limit, callback)
 
     def __repr__(self) -> str:
         words = ("pc", "sp", "af", "bc", "de", "hl", "ix", "iy")

@@ -14,7 +14,16 @@ cdef extern from *:
     #else
     #define zxplug_rarely()
     #endif
+    /* A case for each opcode, in which it is a constant, so that the compiler does the decoding. */
+    #define zxplug_1(n, call) case n: { const unsigned int zxplug_opcode = n; call; break; }
+    #define zxplug_4(n, c) zxplug_1(n, c) zxplug_1(n + 1, c) zxplug_1(n + 2, c) zxplug_1(n + 3, c)
+    #define zxplug_16(n, c) zxplug_4(n, c) zxplug_4(n + 4, c) zxplug_4(n + 8, c) zxplug_4(n + 12, c)
+    #define zxplug_64(n, c) zxplug_16(n, c) zxplug_16(n + 16, c) zxplug_16(n + 32, c) zxplug_16(n + 48, c)
+    #define zxplug_256(c) zxplug_64(0, c) zxplug_64(64, c) zxplug_64(128, c) zxplug_64(192, c)
+    #define zxplug_specialise(f, core, bus, opcode, pc) switch (opcode) { zxplug_256(f(core, bus, zxplug_opcode, pc)) }
     """
+    void specialise "zxplug_specialise" (void (*method)(Core, Bus, unsigned int, unsigned int) noexcept,
+                                         Core core, Bus bus, unsigned char opcode, unsigned int pc) noexcept
     void rarely "zxplug_rarely" () noexcept
 
 ctypedef unsigned int word
@@ -32,6 +41,9 @@ cdef enum:  # as in _names.py
     SZP = 0xC4
     CONTENDED = 1
     LOGGED = 2
+    WATCHED = 4
+    CONTENDED_NOTE = -0x4100
+    COMPILED = 1
     NO_FLOOR = 0x10000
 
 cdef long long _NO_LIMIT
@@ -60,57 +72,63 @@ cdef class Core:
 
     @cython.locals(bus=Bus, watchful=bint, left=cython.longlong)
     cpdef run(self)
-    @cython.locals(pc=word, opcode=word, last_q=word, offset=int, note=int, plain_code=cython.short[::1],
-                   store=cython.uchar[::1])
+    @cython.locals(pc=word, offset=int, note=int)
     cdef int _run_to_horizon(self, Bus bus) except -1
-    @cython.locals(go_on=bint)
-    cdef inline bint _meet_traps(self, word pc) except -1
-    cdef void _execute(self, word opcode, word hl, word last_q) noexcept
+    @cython.locals(go_on=bint, opcode=word, last_q=word)
+    cdef bint _run_with_care(self, Bus bus, word pc) except -1
+    cdef inline bint _ready_to_fetch(self, Bus bus, word pc, int note) noexcept
+    @cython.locals(last_q=word)
+    cdef inline void _run_opcode(self, Bus bus, word opcode, word pc) noexcept
+    cdef void _execute(self, Bus bus, word opcode, word hl, word last_q) noexcept
     @cython.locals(bus=Bus, count=cython.longlong)
     cdef void _wait_in_halt(self) noexcept
     cdef inline bint _risen(self) noexcept
-    cdef inline void _raise_sp(self, word value) noexcept
+    cdef inline void _raise_sp(self, Bus bus, word value) noexcept
     cdef _report_return(self)
+    cpdef void watch_fetches(self, long long count, object callback) noexcept
     cdef _report_fetch_limit(self)
+    cpdef long long opcode_fetches(self) noexcept
+    cpdef bint mid_instruction(self) noexcept
     @cython.locals(bus=Bus, maskable=bint, vector=word, low=word)
     cdef bint _take_interrupt(self) noexcept
 
     @cython.locals(pc=word, opcode=word)
-    cdef inline word _fetch(self) noexcept
-    cdef inline word _read(self, word address) noexcept
-    cdef inline void _write(self, word address, word value) noexcept
+    cdef inline word _fetch(self, Bus bus) noexcept
+    cdef inline word _read(self, Bus bus, word address) noexcept
+    @cython.locals(end=cython.longlong)
+    cdef inline void _write(self, Bus bus, word address, word value) noexcept
     @cython.locals(position=cython.longlong)
-    cdef inline bint _wait_for(self, word address) noexcept
-    cdef inline void _idle(self, word address, int length) noexcept
+    cdef inline bint _wait(self, Bus bus) noexcept
+    cdef inline void _idle(self, Bus bus, word address, int length) noexcept
     @cython.locals(position=cython.longlong, last=int)
-    cdef inline void _idle_slowly(self, word address, int length) noexcept
-    cdef inline void _idle_after_fetch(self, int length) noexcept
+    cdef inline void _idle_slowly(self, Bus bus, word address, int length) noexcept
+    cdef inline void _idle_after_fetch(self, Bus bus, int length) noexcept
     @cython.locals(pc=word)
-    cdef inline word _next_byte(self) noexcept
+    cdef inline word _next_byte(self, Bus bus) noexcept
     @cython.locals(pc=word, low=word)
-    cdef inline word _next_word(self) noexcept
+    cdef inline word _next_word(self, Bus bus) noexcept
     @cython.locals(address=word, low=word)
-    cdef inline word _load_word(self) noexcept
+    cdef inline word _load_word(self, Bus bus) noexcept
     @cython.locals(address=word)
-    cdef inline void _store_word(self, word value) noexcept
+    cdef inline void _store_word(self, Bus bus, word value) noexcept
     @cython.locals(sp=word)
-    cdef inline void _push(self, word value) noexcept
+    cdef inline void _push(self, Bus bus, word value) noexcept
     @cython.locals(sp=word, low=word, high=word)
-    cdef inline word _pop(self) noexcept
-    cdef inline void _call(self, word address) noexcept
+    cdef inline word _pop(self, Bus bus) noexcept
+    cdef inline void _call(self, Bus bus, word address) noexcept
     @cython.locals(pc=word, displacement=word)
-    cdef inline void _jump_relative(self, bint taken) noexcept
+    cdef inline void _jump_relative(self, Bus bus, bint taken) noexcept
     @cython.locals(offset=word, counter=word, turns=int)
-    cdef void _skip_delay_loop(self, word start) noexcept
-    cdef inline word _displace(self, word hl) noexcept
+    cdef void _skip_delay_loop(self, Bus bus, word start) noexcept
+    cdef inline word _displace(self, Bus bus, word hl) noexcept
     @cython.locals(address=word)
-    cdef inline word _memory_operand(self, word hl) noexcept
-    cdef inline word _operand(self, word field, word hl) noexcept
+    cdef inline word _memory_operand(self, Bus bus, word hl) noexcept
+    cdef inline word _operand(self, Bus bus, word field, word hl) noexcept
     cdef inline word _indexed(self, word field, word hl) noexcept
     @cython.locals(high=word)
     cdef inline word _pair_or_sp(self, word opcode, word hl) noexcept
     @cython.locals(high=word)
-    cdef inline void _set_pair_or_sp(self, word opcode, word hl, word value) noexcept
+    cdef inline void _set_pair_or_sp(self, Bus bus, word opcode, word hl, word value) noexcept
     @cython.locals(bit=word)
     cdef inline bint _condition(self, word opcode) noexcept
 
@@ -123,37 +141,37 @@ cdef class Core:
     @cython.locals(result=word)
     cdef inline void _rotate_a(self, word opcode) noexcept
     @cython.locals(before=word, result=word, half=word)
-    cdef inline void _add_pair(self, word hl, word value) noexcept
+    cdef inline void _add_pair(self, Bus bus, word hl, word value) noexcept
     @cython.locals(before=word, result=word, flags=word)
-    cdef inline void _add_pair_with_carry(self, word value, bint subtracting) noexcept
+    cdef inline void _add_pair_with_carry(self, Bus bus, word value, bint subtracting) noexcept
     @cython.locals(a=word, flags=word, carry=word, correction=word, result=word)
     cdef void _decimal_adjust(self) noexcept
     @cython.locals(result=word, mask=word)
     cdef inline word _bit_operation(self, word opcode, word value, word leaked) noexcept
 
     @cython.locals(target=word, source=word)
-    cdef inline void _load_register(self, word opcode, word hl) noexcept
+    cdef inline void _load_register(self, Bus bus, word opcode, word hl) noexcept
     @cython.locals(slot=word, address=word, value=word, flags=word, carry=word)
-    cdef inline void _execute_00(self, word opcode, word hl, word last_q) noexcept
+    cdef inline void _execute_00(self, Bus bus, word opcode, word hl, word last_q) noexcept
     @cython.locals(address=word, value=word)
-    cdef inline void _execute_11(self, word opcode, word hl, word last_q) noexcept
+    cdef inline void _execute_11(self, Bus bus, word opcode, word hl, word last_q) noexcept
     @cython.locals(before=word)
     cdef inline word _exchange(self, word high, word value) noexcept
     @cython.locals(above=word, low=word)
-    cdef void _exchange_with_stack(self, word hl) noexcept
-    cdef inline void _defer_interrupt(self) noexcept
-    cdef inline void _execute_indexed(self, word hl, word last_q) noexcept
+    cdef void _exchange_with_stack(self, Bus bus, word hl) noexcept
+    cdef inline void _defer_interrupt(self, Bus bus) noexcept
+    cdef inline void _execute_indexed(self, Bus bus, word hl, word last_q) noexcept
     @cython.locals(opcode=word, address=word, value=word)
-    cdef inline void _execute_cb(self, word hl) noexcept
+    cdef inline void _execute_cb(self, Bus bus, word hl) noexcept
     @cython.locals(value=word)
-    cdef void _execute_ed(self, word opcode) noexcept
+    cdef void _execute_ed(self, Bus bus, word opcode) noexcept
     @cython.locals(address=word, value=word, a=word)
-    cdef void _rotate_digits(self, bint left) noexcept
+    cdef void _rotate_digits(self, Bus bus, bint left) noexcept
     @cython.locals(step=word, source=word, target=word, count=word, value=word, flags=word)
-    cdef inline void _block_load(self, word opcode) noexcept
+    cdef inline void _block_load(self, Bus bus, word opcode) noexcept
     @cython.locals(step=word, source=word, count=word, value=word, result=word, flags=word)
-    cdef void _block_compare(self, word opcode) noexcept
+    cdef void _block_compare(self, Bus bus, word opcode) noexcept
     @cython.locals(step=word, address=word, count=word, value=word, total=word, flags=word,
                    checked=word, recount=word, again=bint)
-    cdef void _block_port(self, word opcode) noexcept
-    cdef inline void _end_block(self, word flags, bint again, word address) noexcept
+    cdef void _block_port(self, Bus bus, word opcode) noexcept
+    cdef inline void _end_block(self, Bus bus, word flags, bint again, word address) noexcept

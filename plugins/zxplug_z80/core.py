@@ -2,7 +2,8 @@
 
 Its parts, in order: the run loop, interrupts, timed access, the ALU, and decoding. An opcode's bits are
 `xx yyy zzz`; `yyy` and `zzz` name a register or an operation, and `pp` (bits 4-5) a pair. A DD or FD prefix
-passes the slot of IX or IY as `hl`, so each instruction is written once.
+passes the slot of IX or IY as `hl`, so each instruction is written once. Methods are handed `bus`, though it
+is `self.bus`, because that lets the compiler keep the clock in a register.
 
 Nothing here checks a value: Python code uses `machine.cpu`, and compiled code that cimports `Core` masks
 what it stores.
@@ -83,7 +84,7 @@ class Core:
     def run(self) -> None:
         bus = self.bus
         while bus.tstates < bus.deadline:
-            left = self.fetch_limit - (self.fetches - self.interrupts)
+            left = self.fetch_limit - self.opcode_fetches()
             if left <= 0:
                 self._report_fetch_limit()
                 continue
@@ -101,61 +102,83 @@ class Core:
 
     def _run_to_horizon(self, bus: Bus) -> int:
         """Returns PC: needing it on every path lets the compiler keep it in a register."""
-        plain_code = bus.plain_code
-        store = self._store
         pc = self.pc
         offset = bus.read_offset[pc >> 8]  # changes only as execution moves between banks
         note = offset >> 8
         while True:
             self.instruction_pc = pc
-            if plain_code[pc] != note:
+            if bus.plain_code[pc] != note:
                 rarely()
-                if not self._meet_traps(pc):
-                    return self.pc
                 offset = bus.read_offset[pc >> 8]
                 note = offset >> 8
-                self.fetches += 1
-                opcode = bus.fetch(pc)
+                if not self._ready_to_fetch(bus, pc, note):
+                    rarely()
+                    if not self._run_with_care(bus, pc) or bus.tstates >= bus.horizon:
+                        return self.pc
+                    pc = self.pc
+                    continue
+            if COMPILED:
+                specialise(Core._run_opcode, self, bus, self._store[offset + pc], pc)
             else:
-                self.fetches += 1
-                bus.tstates += 4
-                opcode = store[offset + pc]
-            self.pc = (pc + 1) & 0xFFFF
-            last_q = self.q
-            self.q = 0
-            # As _execute, which is kept apart so that the compiler can fix `hl` here.
-            if opcode < 0x40:
-                self._execute_00(opcode, H, last_q)
-            elif opcode >= 0xC0:
-                self._execute_11(opcode, H, last_q)
-            elif opcode < 0x80:
-                self._load_register(opcode, H)
-            else:
-                self._alu(opcode, self._operand(opcode & 7, H))
+                self._run_opcode(bus, self._store[offset + pc], pc)
             pc = self.pc
             if bus.tstates >= bus.horizon:
                 return pc
 
-    def _meet_traps(self, pc: int) -> bool:
-        """Whether the instruction at `pc` is still the one to run."""
-        if self.bus.trapped(pc):
-            go_on = self.bus.serve_traps(pc, self)
-            self.bus.horizon = 0
-            self.instruction_pc = pc  # a handler may have run the machine
-            return go_on
-        if not self.bus.page_flags[pc >> 8]:
-            self.bus.plain_code[pc] = self.bus.read_offset[pc >> 8] >> 8
+    def _ready_to_fetch(self, bus: Bus, pc: int, note: int) -> bool:
+        """Whether the bus need not see this fetch. If so, the address is noted and contention waited out."""
+        if bus.plain_code[pc] == note + CONTENDED_NOTE:
+            return self._wait(bus)
+        if bus.plain_code[pc] == note:
+            return True
+        if bus.page_flags[pc >> 8] & WATCHED or bus.trapped(pc):
+            return False
+        if bus.page_flags[pc >> 8] & CONTENDED:
+            bus.plain_code[pc] = note + CONTENDED_NOTE
+            return self._wait(bus)
+        bus.plain_code[pc] = note
         return True
 
-    def _execute(self, opcode: int, hl: int, last_q: int) -> None:
+    def _run_opcode(self, bus: Bus, opcode: int, pc: int) -> None:
+        """The fetch is counted here, so that each opcode's copy merges that with its own work."""
+        self.fetches += 1
+        bus.tstates += 4
+        self.pc = (pc + 1) & 0xFFFF
+        last_q = self.q
+        self.q = 0
+        # As _execute, which is kept apart so that the compiler can fix `hl` here.
         if opcode < 0x40:
-            self._execute_00(opcode, hl, last_q)
+            self._execute_00(bus, opcode, H, last_q)
         elif opcode >= 0xC0:
-            self._execute_11(opcode, hl, last_q)
+            self._execute_11(bus, opcode, H, last_q)
         elif opcode < 0x80:
-            self._load_register(opcode, hl)
+            self._load_register(bus, opcode, H)
         else:
-            self._alu(opcode, self._operand(opcode & 7, hl))
+            self._alu(opcode, self._operand(bus, opcode & 7, H))
+
+    def _run_with_care(self, bus: Bus, pc: int) -> bool:
+        """An instruction whose fetch the bus must see. False if a trap kept it from running."""
+        if bus.trapped(pc):
+            go_on = bus.serve_traps(pc, self)
+            bus.horizon = 0
+            self.instruction_pc = pc  # a handler may have run the machine
+            if not go_on:
+                return False
+        opcode = self._fetch(bus)
+        last_q = self.q
+        self.q = 0
+        self._execute(bus, opcode, H, last_q)
+        return True
+
+    def _execute(self, bus: Bus, opcode: int, hl: int, last_q: int) -> None:
+        if opcode < 0x40:
+            self._execute_00(bus, opcode, hl, last_q)
+        elif opcode >= 0xC0:
+            self._execute_11(bus, opcode, hl, last_q)
+        elif opcode < 0x80:
+            self._load_register(bus, opcode, hl)
+        else:
+            self._alu(opcode, self._operand(bus, opcode & 7, hl))
 
     def _wait_in_halt(self) -> None:
         # A halted Z80 keeps fetching the byte after the HALT, and ignores it.
@@ -173,11 +196,11 @@ class Core:
     def _risen(self) -> bool:
         return (self.sp - 1) & 0xFFFF >= self.return_floor  # SP 0 is above 0xFFFF
 
-    def _raise_sp(self, value: int) -> None:
+    def _raise_sp(self, bus: Bus, value: int) -> None:
         self.sp = value & 0xFFFF
         if (value - 1) & 0xFFFF >= self.return_floor:
             rarely()
-            self.bus.horizon = 0
+            bus.horizon = 0
 
     def _report_return(self) -> None:
         if self._reported_at == self.bus.tstates and self._reported_pc == self.pc:
@@ -188,10 +211,18 @@ class Core:
         if self.on_return is not None:
             self.on_return()
 
+    def watch_fetches(self, count: int, callback: Callable[[], object] | None) -> None:
+        self.fetch_limit = count
+        self.on_fetch_limit = callback
+        self.bus.horizon = 0
+
     def _report_fetch_limit(self) -> None:
         self.fetch_limit = _NO_LIMIT
         if self.on_fetch_limit is not None:
             self.on_fetch_limit()
+
+    def opcode_fetches(self) -> int:
+        return self.fetches - self.interrupts
 
     def mid_instruction(self) -> bool:
         return self.prefix_at == self.fetches
@@ -233,171 +264,172 @@ class Core:
         if bus.nmi_pending:
             bus.nmi_pending = False
             bus.tstates += 5
-            self._call(0x66)
+            self._call(bus, 0x66)
             return True
         self.iff2 = False
         if self.im == 2:
             bus.tstates += 7
-            self._push(self.pc)
+            self._push(bus, self.pc)
             vector = self.i << 8 | bus.interrupt_data
-            low = self._read(vector)
-            self.pc = self.memptr = self._read((vector + 1) & 0xFFFF) << 8 | low
+            low = self._read(bus, vector)
+            self.pc = self.memptr = self._read(bus, (vector + 1) & 0xFFFF) << 8 | low
         elif self.im == 1 or bus.interrupt_data & 0xC7 == 0xC7:
             bus.tstates += 7
-            self._call(0x38 if self.im == 1 else bus.interrupt_data & 0x38)
+            self._call(bus, 0x38 if self.im == 1 else bus.interrupt_data & 0x38)
         else:
             bus.tstates += 6
-            self._execute(bus.interrupt_data, H, 0)
+            self._execute(bus, bus.interrupt_data, H, 0)
         return True
 
     # Timed access. Plain pages are handled here; the bus does the rest.
 
-    def _fetch(self) -> int:
+    def _fetch(self, bus: Bus) -> int:
         pc = self.pc
         self.fetches += 1
-        if self.bus.page_flags[pc >> 8]:
+        if bus.page_flags[pc >> 8]:
             rarely()
-            opcode = self.bus.fetch(pc)
+            opcode = bus.fetch(pc)
         else:
-            self.bus.tstates = self.bus.tstates + 4
-            opcode = self._store[self.bus.read_offset[pc >> 8] + pc]
+            bus.tstates += 4
+            opcode = self._store[bus.read_offset[pc >> 8] + pc]
         self.pc = (pc + 1) & 0xFFFF
         return opcode
 
-    def _read(self, address: int) -> int:
-        if self.bus.page_flags[address >> 8]:
+    def _read(self, bus: Bus, address: int) -> int:
+        if bus.page_flags[address >> 8]:
             rarely()
-            if not self._wait_for(address):
-                return self.bus.read(address)
-        self.bus.tstates = self.bus.tstates + 3
-        return self._store[self.bus.read_offset[address >> 8] + address]
+            if bus.page_flags[address >> 8] | LOGGED != CONTENDED | LOGGED or not self._wait(bus):
+                return bus.read(address)
+        bus.tstates += 3
+        return self._store[bus.read_offset[address >> 8] + address]
 
-    def _write(self, address: int, value: int) -> None:
-        if self.bus.page_flags[address >> 8]:
+    def _write(self, bus: Bus, address: int, value: int) -> None:
+        if bus.page_flags[address >> 8]:
             rarely()
-            if not self._wait_for(address):
-                self.bus.write(address, value)
+            if bus.page_flags[address >> 8] != CONTENDED or not self._wait(bus):
+                bus.write(address, value)
                 return
-        self.bus.tstates = self.bus.tstates + 3
-        self._store[self.bus.write_offset[address >> 8] + address] = value
+        end = bus.tstates + 3  # stored last, or the compiler must assume that the byte overwrote it
+        self._store[bus.write_offset[address >> 8] + address] = value
+        bus.tstates = end
 
-    def _wait_for(self, address: int) -> bool:
-        """Wait out contention, if that is all there is to this page."""
-        position = self.bus.tstates - self.bus.frame_start
-        if self.bus.page_flags[address >> 8] != CONTENDED or not 0 <= position < self.bus.frame_tstates:
+    def _wait(self, bus: Bus) -> bool:
+        """Wait out contention, unless the bus has yet to find the start of this frame."""
+        position = bus.tstates - bus.frame_start
+        if not 0 <= position < bus.frame_tstates:
             return False
-        self.bus.tstates = self.bus.tstates + self.bus.delays[position]
+        bus.tstates += bus.delays[position]
         return True
 
-    def _idle(self, address: int, length: int) -> None:
-        if self.bus.page_flags[address >> 8]:
+    def _idle(self, bus: Bus, address: int, length: int) -> None:
+        if bus.page_flags[address >> 8]:
             rarely()
-            self._idle_slowly(address, length)
+            self._idle_slowly(bus, address, length)
         else:
-            self.bus.tstates = self.bus.tstates + length
+            bus.tstates += length
 
-    def _idle_slowly(self, address: int, length: int) -> None:
+    def _idle_slowly(self, bus: Bus, address: int, length: int) -> None:
         """Contention within the frame is waited out here. The bus does the rest."""
-        position = self.bus.tstates - self.bus.frame_start
-        last = self.bus.frame_tstates - 1
-        if self.bus.page_flags[address >> 8] | LOGGED == CONTENDED | LOGGED and position >= 0:
+        position = bus.tstates - bus.frame_start
+        last = bus.frame_tstates - 1
+        if bus.page_flags[address >> 8] | LOGGED == CONTENDED | LOGGED and position >= 0:
             while length and position <= last:
-                position += self.bus.delays[position] + 1
+                position += bus.delays[position] + 1
                 length -= 1
-            self.bus.tstates = self.bus.frame_start + position
+            bus.tstates = bus.frame_start + position
         if length:
-            self.bus.idle(address, length)
+            bus.idle(address, length)
 
-    def _idle_after_fetch(self, length: int) -> None:
+    def _idle_after_fetch(self, bus: Bus, length: int) -> None:
         # The refresh address, I and R, is still on the bus.
-        if self.bus.page_flags[self.i]:
+        if bus.page_flags[self.i]:
             rarely()
-            self.bus.idle(self.i << 8 | self.get_r(), length)
+            bus.idle(self.i << 8 | self.get_r(), length)
         else:
-            self.bus.tstates = self.bus.tstates + length
+            bus.tstates += length
 
-    def _next_byte(self) -> int:
+    def _next_byte(self, bus: Bus) -> int:
         pc = self.pc
         self.pc = (pc + 1) & 0xFFFF
-        return self._read(pc)
+        return self._read(bus, pc)
 
-    def _next_word(self) -> int:
+    def _next_word(self, bus: Bus) -> int:
         pc = self.pc
         self.pc = (pc + 2) & 0xFFFF
-        low = self._read(pc)
-        return self._read((pc + 1) & 0xFFFF) << 8 | low
+        low = self._read(bus, pc)
+        return self._read(bus, (pc + 1) & 0xFFFF) << 8 | low
 
-    def _load_word(self) -> int:
-        address = self._next_word()
-        low = self._read(address)
+    def _load_word(self, bus: Bus) -> int:
+        address = self._next_word(bus)
+        low = self._read(bus, address)
         self.memptr = (address + 1) & 0xFFFF
-        return self._read(self.memptr) << 8 | low
+        return self._read(bus, self.memptr) << 8 | low
 
-    def _store_word(self, value: int) -> None:
-        address = self._next_word()
-        self._write(address, value & 0xFF)
+    def _store_word(self, bus: Bus, value: int) -> None:
+        address = self._next_word(bus)
+        self._write(bus, address, value & 0xFF)
         self.memptr = (address + 1) & 0xFFFF
-        self._write(self.memptr, value >> 8)
+        self._write(bus, self.memptr, value >> 8)
 
-    def _push(self, value: int) -> None:
+    def _push(self, bus: Bus, value: int) -> None:
         sp = self.sp
-        self._write((sp - 1) & 0xFFFF, value >> 8)
-        self._write((sp - 2) & 0xFFFF, value & 0xFF)
+        self._write(bus, (sp - 1) & 0xFFFF, value >> 8)
+        self._write(bus, (sp - 2) & 0xFFFF, value & 0xFF)
         self.sp = (sp - 2) & 0xFFFF
 
-    def _pop(self) -> int:
+    def _pop(self, bus: Bus) -> int:
         sp = self.sp
-        low = self._read(sp)
-        high = self._read((sp + 1) & 0xFFFF)
-        self._raise_sp(sp + 2)
+        low = self._read(bus, sp)
+        high = self._read(bus, (sp + 1) & 0xFFFF)
+        self._raise_sp(bus, sp + 2)
         return high << 8 | low
 
-    def _call(self, address: int) -> None:
-        self._push(self.pc)
+    def _call(self, bus: Bus, address: int) -> None:
+        self._push(bus, self.pc)
         self.pc = self.memptr = address
 
-    def _jump_relative(self, taken: bool) -> None:
+    def _jump_relative(self, bus: Bus, taken: bool) -> None:
         pc = self.pc
-        displacement = self._read(pc)
+        displacement = self._read(bus, pc)
         if taken:
-            self._idle(pc, 5)
+            self._idle(bus, pc, 5)
             self.pc = self.memptr = (pc + 1 + (displacement ^ 0x80) - 0x80) & 0xFFFF
             if displacement == 0xFD:
                 rarely()
-                self._skip_delay_loop(self.pc)
+                self._skip_delay_loop(bus, self.pc)
         else:
             self.pc = (pc + 1) & 0xFFFF
 
-    def _skip_delay_loop(self, start: int) -> None:
+    def _skip_delay_loop(self, bus: Bus, start: int) -> None:
         """Loaders and games mark time with DEC r; JR NZ. The last turn is run, and sets the flags."""
-        if self.instruction_pc != start + 1 or start & 0xFF > 0xFD or self.bus.page_flags[start >> 8]:
+        if self.instruction_pc != start + 1 or start & 0xFF > 0xFD or bus.page_flags[start >> 8]:
             return
-        offset = self.bus.read_offset[start >> 8] + start
+        offset = bus.read_offset[start >> 8] + start
         counter = self._store[offset] >> 3
         if self._store[offset] & 0xC7 != 0x05 or counter == AT_HL or self._store[offset + 1] != 0x20:
             return
         turns = (self.slots[counter] - 1) & 0xFF
         # The horizon is 0 if the jump itself is trapped.
-        if self.bus.tstates + 16 * turns < self.bus.horizon and not self.bus.trapped(start):
+        if bus.tstates + 16 * turns < bus.horizon and not bus.trapped(start):
             self.slots[counter] = 1
             self.fetches += 2 * turns
-            self.bus.tstates = self.bus.tstates + 16 * turns
+            bus.tstates += 16 * turns
 
-    def _displace(self, hl: int) -> int:
-        self.memptr = (self.pair(hl) + (self._next_byte() ^ 0x80) - 0x80) & 0xFFFF
+    def _displace(self, bus: Bus, hl: int) -> int:
+        self.memptr = (self.pair(hl) + (self._next_byte(bus) ^ 0x80) - 0x80) & 0xFFFF
         return self.memptr
 
-    def _memory_operand(self, hl: int) -> int:
+    def _memory_operand(self, bus: Bus, hl: int) -> int:
         """The address that (HL), (IX+d) or (IY+d) means."""
         if hl == H:
             return self.slots[H] << 8 | self.slots[L]
-        address = self._displace(hl)
-        self._idle((self.pc - 1) & 0xFFFF, 5)
+        address = self._displace(bus, hl)
+        self._idle(bus, (self.pc - 1) & 0xFFFF, 5)
         return address
 
-    def _operand(self, field: int, hl: int) -> int:
+    def _operand(self, bus: Bus, field: int, hl: int) -> int:
         if field == AT_HL:
-            return self._read(self._memory_operand(hl))
+            return self._read(bus, self._memory_operand(bus, hl))
         return self.slots[field if hl == H else self._indexed(field, hl)]
 
     def _indexed(self, field: int, hl: int) -> int:
@@ -410,10 +442,10 @@ class Core:
         high = hl if high == H else high
         return self.slots[high] << 8 | self.slots[high + 1]
 
-    def _set_pair_or_sp(self, opcode: int, hl: int, value: int) -> None:
+    def _set_pair_or_sp(self, bus: Bus, opcode: int, hl: int, value: int) -> None:
         high = (opcode >> 3) & 6
         if high == 6:
-            self._raise_sp(value)
+            self._raise_sp(bus, value)
         else:
             self.set_pair(hl if high == H else high, value)
 
@@ -480,8 +512,8 @@ class Core:
         self.slots[A] = result & 0xFF
         self.slots[F] = self.q = self.slots[F] & SZP | result & XY | result >> 8
 
-    def _add_pair(self, hl: int, value: int) -> None:
-        self._idle_after_fetch(7)
+    def _add_pair(self, bus: Bus, hl: int, value: int) -> None:
+        self._idle_after_fetch(bus, 7)
         before = self.pair(hl)
         result = before + value
         self.memptr = (before + 1) & 0xFFFF
@@ -489,8 +521,8 @@ class Core:
         half = (before ^ value ^ result) >> 8 & HALF
         self.slots[F] = self.q = self.slots[F] & SZP | (result >> 8) & XY | half | result >> 16
 
-    def _add_pair_with_carry(self, value: int, subtracting: bool) -> None:
-        self._idle_after_fetch(7)
+    def _add_pair_with_carry(self, bus: Bus, value: int, subtracting: bool) -> None:
+        self._idle_after_fetch(bus, 7)
         before = self.pair(H)
         if subtracting:
             result = (before - value - (self.slots[F] & CARRY)) & 0x1FFFF
@@ -528,61 +560,63 @@ class Core:
 
     # Decoding. Each chain compiles to a jump table; uncompiled it is walked, so common opcodes come first.
 
-    def _load_register(self, opcode: int, hl: int) -> None:
+    def _load_register(self, bus: Bus, opcode: int, hl: int) -> None:
         """01 yyy zzz: LD r,r', with HALT in the place of LD (HL),(HL)."""
         target = (opcode >> 3) & 7
         source = opcode & 7
         if source == AT_HL:
             if target == AT_HL:
                 self.halted = True
-                self.bus.horizon = 0
+                bus.horizon = 0
             else:
-                self.slots[target] = self._read(self._memory_operand(hl))
+                self.slots[target] = self._read(bus, self._memory_operand(bus, hl))
         elif target == AT_HL:
-            self._write(self._memory_operand(hl), self.slots[source])
+            self._write(bus, self._memory_operand(bus, hl), self.slots[source])
         elif hl == H:
             self.slots[target] = self.slots[source]
         else:
             self.slots[self._indexed(target, hl)] = self.slots[self._indexed(source, hl)]
 
-    def _execute_00(self, opcode: int, hl: int, last_q: int) -> None:
+    def _execute_00(self, bus: Bus, opcode: int, hl: int, last_q: int) -> None:
         if opcode in {0x20, 0x28, 0x30, 0x38}:  # JR cc,d
-            self._jump_relative(self._condition(opcode & 0x18))
+            self._jump_relative(bus, self._condition(opcode & 0x18))
         elif opcode in {0x23, 0x2B}:  # INC HL, DEC HL
-            self._idle_after_fetch(2)
+            self._idle_after_fetch(bus, 2)
             self.set_pair(hl, self.pair(hl) + (0xFFFF if opcode & 8 else 1))
         elif opcode in {0x07, 0x0F, 0x17, 0x1F}:  # RLCA RRCA RLA RRA
             self._rotate_a(opcode)
         elif opcode in {0x09, 0x19, 0x29, 0x39}:  # ADD HL,rr
-            self._add_pair(hl, self._pair_or_sp(opcode, hl))
+            self._add_pair(bus, hl, self._pair_or_sp(opcode, hl))
         elif opcode == 0x10:  # DJNZ d
-            self._idle_after_fetch(1)
+            self._idle_after_fetch(bus, 1)
             self.slots[B] = (self.slots[B] - 1) & 0xFF
-            self._jump_relative(self.slots[B] != 0)
+            self._jump_relative(bus, self.slots[B] != 0)
         elif opcode in {0x04, 0x05, 0x0C, 0x0D, 0x14, 0x15, 0x1C, 0x1D, 0x24, 0x25, 0x2C, 0x2D, 0x3C, 0x3D}:
             slot = opcode >> 3 if hl == H else self._indexed(opcode >> 3, hl)  # INC r, DEC r
             self.slots[slot] = self._count(opcode, self.slots[slot])
         elif opcode in {0x06, 0x0E, 0x16, 0x1E, 0x26, 0x2E, 0x3E}:  # LD r,n
-            self.slots[opcode >> 3 if hl == H else self._indexed(opcode >> 3, hl)] = self._next_byte()
+            self.slots[opcode >> 3 if hl == H else self._indexed(opcode >> 3, hl)] = self._next_byte(bus)
         elif opcode in {0x01, 0x11, 0x21, 0x31}:  # LD rr,nn
-            self._set_pair_or_sp(opcode, hl, self._next_word())
+            self._set_pair_or_sp(bus, opcode, hl, self._next_word(bus))
         elif opcode in {0x03, 0x13, 0x33, 0x0B, 0x1B, 0x3B}:  # INC rr, DEC rr
-            self._idle_after_fetch(2)
-            self._set_pair_or_sp(opcode, hl, self._pair_or_sp(opcode, hl) + (0xFFFF if opcode & 8 else 1))
+            self._idle_after_fetch(bus, 2)
+            self._set_pair_or_sp(
+                bus, opcode, hl, self._pair_or_sp(opcode, hl) + (0xFFFF if opcode & 8 else 1)
+            )
         elif opcode == 0x2A:  # LD HL,(nn)
-            self.set_pair(hl, self._load_word())
+            self.set_pair(hl, self._load_word(bus))
         elif opcode == 0x22:  # LD (nn),HL
-            self._store_word(self.pair(hl))
+            self._store_word(bus, self.pair(hl))
         elif opcode in {0x0A, 0x1A, 0x3A}:  # LD A,(BC)  LD A,(DE)  LD A,(nn)
-            address = self._next_word() if opcode == 0x3A else self.pair((opcode >> 3) & 2)
-            self.slots[A] = self._read(address)
+            address = self._next_word(bus) if opcode == 0x3A else self.pair((opcode >> 3) & 2)
+            self.slots[A] = self._read(bus, address)
             self.memptr = (address + 1) & 0xFFFF
         elif opcode in {0x02, 0x12, 0x32}:  # LD (BC),A  LD (DE),A  LD (nn),A
-            address = self._next_word() if opcode == 0x32 else self.pair(opcode >> 3)
-            self._write(address, self.slots[A])
+            address = self._next_word(bus) if opcode == 0x32 else self.pair(opcode >> 3)
+            self._write(bus, address, self.slots[A])
             self.memptr = self.slots[A] << 8 | (address + 1) & 0xFF
         elif opcode == 0x18:  # JR d
-            self._jump_relative(True)
+            self._jump_relative(bus, True)
         elif opcode in {0x37, 0x3F}:  # SCF, CCF
             flags = self.slots[F]
             carry = HALF if opcode == 0x3F and flags & CARRY else CARRY
@@ -593,16 +627,16 @@ class Core:
             self.slots[A] = value >> 8
             self.slots[F] = value & 0xFF
         elif opcode in {0x34, 0x35}:  # INC (HL), DEC (HL)
-            address = self._memory_operand(hl)
-            value = self._read(address)
-            self._idle(address, 1)
-            self._write(address, self._count(opcode, value))
+            address = self._memory_operand(bus, hl)
+            value = self._read(bus, address)
+            self._idle(bus, address, 1)
+            self._write(bus, address, self._count(opcode, value))
         elif opcode == 0x36:  # LD (HL),n: the displacement is added while n is read
-            address = self.pair(H) if hl == H else self._displace(hl)
-            value = self._next_byte()
+            address = self.pair(H) if hl == H else self._displace(bus, hl)
+            value = self._next_byte(bus)
             if hl != H:
-                self._idle((self.pc - 1) & 0xFFFF, 2)
-            self._write(address, value)
+                self._idle(bus, (self.pc - 1) & 0xFFFF, 2)
+            self._write(bus, address, value)
         elif opcode == 0x2F:  # CPL
             value = self.slots[A] ^ 0xFF
             self.slots[A] = value
@@ -610,72 +644,74 @@ class Core:
         elif opcode == 0x27:  # DAA
             self._decimal_adjust()
 
-    def _execute_11(self, opcode: int, hl: int, last_q: int) -> None:
+    def _execute_11(self, bus: Bus, opcode: int, hl: int, last_q: int) -> None:
         if opcode == 0xCB:
-            self._execute_cb(hl)
+            self._execute_cb(bus, hl)
         elif opcode == 0xD9:  # EXX
             self.bc_alt = self._exchange(B, self.bc_alt)
             self.de_alt = self._exchange(D, self.de_alt)
             self.hl_alt = self._exchange(H, self.hl_alt)
         elif opcode in {0xC5, 0xD5, 0xE5, 0xF5}:  # PUSH
-            self._idle_after_fetch(1)
-            self._push(self.slots[A] << 8 | self.slots[F] if opcode == 0xF5 else self._pair_or_sp(opcode, hl))
+            self._idle_after_fetch(bus, 1)
+            self._push(
+                bus, self.slots[A] << 8 | self.slots[F] if opcode == 0xF5 else self._pair_or_sp(opcode, hl)
+            )
         elif opcode in {0xC1, 0xD1, 0xE1}:  # POP
-            self.set_pair(hl if opcode == 0xE1 else (opcode >> 3) & 6, self._pop())
+            self.set_pair(hl if opcode == 0xE1 else (opcode >> 3) & 6, self._pop(bus))
         elif opcode == 0xED:
-            value = self._fetch()
+            value = self._fetch(bus)
             if value & 0xE7 == 0xA0:  # LDI LDD LDIR LDDR, which can be half of what a game runs
-                self._block_load(value)
+                self._block_load(bus, value)
             else:
-                self._execute_ed(value)
+                self._execute_ed(bus, value)
         elif opcode in {0xDD, 0xFD}:
-            self._execute_indexed(IXH if opcode == 0xDD else IYH, last_q)
+            self._execute_indexed(bus, IXH if opcode == 0xDD else IYH, last_q)
         elif opcode == 0xC9:  # RET
-            self.pc = self.memptr = self._pop()
+            self.pc = self.memptr = self._pop(bus)
         elif opcode in {0xCD, 0xC4, 0xCC, 0xD4, 0xDC, 0xE4, 0xEC, 0xF4, 0xFC}:  # CALL nn, CALL cc,nn
-            address = self.memptr = self._next_word()
+            address = self.memptr = self._next_word(bus)
             if opcode == 0xCD or self._condition(opcode):
-                self._idle((self.pc - 1) & 0xFFFF, 1)
-                self._call(address)
+                self._idle(bus, (self.pc - 1) & 0xFFFF, 1)
+                self._call(bus, address)
         elif opcode in {0xC6, 0xCE, 0xD6, 0xDE, 0xE6, 0xEE, 0xF6, 0xFE}:  # ADD A,n ... CP n
-            self._alu(opcode, self._next_byte())
+            self._alu(opcode, self._next_byte(bus))
         elif opcode == 0xEB:  # EX DE,HL, which no prefix changes
             self.set_pair(D, self._exchange(H, self.pair(D)))
         elif opcode in {0xC0, 0xC8, 0xD0, 0xD8, 0xE0, 0xE8, 0xF0, 0xF8}:  # RET cc
-            self._idle_after_fetch(1)
+            self._idle_after_fetch(bus, 1)
             if self._condition(opcode):
-                self.pc = self.memptr = self._pop()
+                self.pc = self.memptr = self._pop(bus)
         elif opcode in {0xC3, 0xC2, 0xCA, 0xD2, 0xDA, 0xE2, 0xEA, 0xF2, 0xFA}:  # JP nn, JP cc,nn
-            address = self.memptr = self._next_word()
+            address = self.memptr = self._next_word(bus)
             if opcode == 0xC3 or self._condition(opcode):
                 self.pc = address
         elif opcode in {0xC7, 0xCF, 0xD7, 0xDF, 0xE7, 0xEF, 0xF7, 0xFF}:  # RST
-            self._idle_after_fetch(1)
-            self._call(opcode & 0x38)
+            self._idle_after_fetch(bus, 1)
+            self._call(bus, opcode & 0x38)
         elif opcode == 0xF1:  # POP AF
-            value = self._pop()
+            value = self._pop(bus)
             self.slots[A] = value >> 8
             self.slots[F] = value & 0xFF
         elif opcode == 0xE3:  # EX (SP),HL
-            self._exchange_with_stack(hl)
+            self._exchange_with_stack(bus, hl)
         elif opcode == 0xE9:  # JP (HL)
             self.pc = self.pair(hl)
         elif opcode == 0xD3:  # OUT (n),A
-            address = self.slots[A] << 8 | self._next_byte()
+            address = self.slots[A] << 8 | self._next_byte(bus)
             self.memptr = address & 0xFF00 | (address + 1) & 0xFF
-            self.bus.port_out(address, self.slots[A])
+            bus.port_out(address, self.slots[A])
         elif opcode == 0xDB:  # IN A,(n)
-            address = self.slots[A] << 8 | self._next_byte()
+            address = self.slots[A] << 8 | self._next_byte(bus)
             self.memptr = (address + 1) & 0xFFFF
-            self.slots[A] = self.bus.port_in(address)
+            self.slots[A] = bus.port_in(address)
         elif opcode == 0xF9:  # LD SP,HL
-            self._idle_after_fetch(2)
-            self._raise_sp(self.pair(hl))
+            self._idle_after_fetch(bus, 2)
+            self._raise_sp(bus, self.pair(hl))
         elif opcode == 0xF3:  # DI
             self.iff1 = self.iff2 = False
         elif opcode == 0xFB:  # EI
             self.iff1 = self.iff2 = True
-            self._defer_interrupt()
+            self._defer_interrupt(bus)
 
     def _exchange(self, high: int, value: int) -> int:
         before = self.slots[high] << 8 | self.slots[high + 1]
@@ -683,102 +719,102 @@ class Core:
         self.slots[high + 1] = value & 0xFF
         return before
 
-    def _exchange_with_stack(self, hl: int) -> None:
+    def _exchange_with_stack(self, bus: Bus, hl: int) -> None:
         above = (self.sp + 1) & 0xFFFF
-        low = self._read(self.sp)
-        self.memptr = self._read(above) << 8 | low
-        self._idle(above, 1)
-        self._write(above, self.slots[hl])
-        self._write(self.sp, self.slots[hl + 1])
-        self._idle(self.sp, 2)
+        low = self._read(bus, self.sp)
+        self.memptr = self._read(bus, above) << 8 | low
+        self._idle(bus, above, 1)
+        self._write(bus, above, self.slots[hl])
+        self._write(bus, self.sp, self.slots[hl + 1])
+        self._idle(bus, self.sp, 2)
         self.set_pair(hl, self.memptr)
 
-    def _defer_interrupt(self) -> None:
+    def _defer_interrupt(self, bus: Bus) -> None:
         self.deferred_at = self.fetches
-        self.bus.horizon = 0
+        bus.horizon = 0
 
-    def _execute_indexed(self, hl: int, last_q: int) -> None:
-        if self._store[self.bus.read_offset[self.pc >> 8] + self.pc] in {0xDD, 0xED, 0xFD}:
+    def _execute_indexed(self, bus: Bus, hl: int, last_q: int) -> None:
+        if self._store[bus.read_offset[self.pc >> 8] + self.pc] in {0xDD, 0xED, 0xFD}:
             # The next prefix cancels this one. Ending here lets a run stop within an endless chain.
             self.prefix_at = self.fetches
             self.q = last_q
         else:
-            self._execute(self._fetch(), hl, last_q)
+            self._execute(bus, self._fetch(bus), hl, last_q)
 
-    def _execute_cb(self, hl: int) -> None:
+    def _execute_cb(self, bus: Bus, hl: int) -> None:
         """CB xx yyy zzz; or DD CB d xx yyy zzz, which also copies its result to register `zzz`."""
         if hl == H:
-            opcode = self._fetch()
+            opcode = self._fetch(bus)
             if opcode & 7 != AT_HL:
                 value = self.slots[opcode & 7]
                 self.slots[opcode & 7] = self._bit_operation(opcode, value, value)
                 return
             address = self.pair(H)
         else:
-            address = self._displace(hl)
-            opcode = self._next_byte()
-            self._idle((self.pc - 1) & 0xFFFF, 2)
-        value = self._bit_operation(opcode, self._read(address), self.memptr >> 8)
-        self._idle(address, 1)
+            address = self._displace(bus, hl)
+            opcode = self._next_byte(bus)
+            self._idle(bus, (self.pc - 1) & 0xFFFF, 2)
+        value = self._bit_operation(opcode, self._read(bus, address), self.memptr >> 8)
+        self._idle(bus, address, 1)
         if opcode & 0xC0 != 0x40:
-            self._write(address, value)
+            self._write(bus, address, value)
             if opcode & 7 != AT_HL:
                 self.slots[opcode & 7] = value
 
-    def _execute_ed(self, opcode: int) -> None:
+    def _execute_ed(self, bus: Bus, opcode: int) -> None:
         """Opcodes that are not listed do nothing."""
         if opcode in {0x42, 0x52, 0x62, 0x72, 0x4A, 0x5A, 0x6A, 0x7A}:  # SBC HL,rr  ADC HL,rr
-            self._add_pair_with_carry(self._pair_or_sp(opcode, H), not opcode & 8)
+            self._add_pair_with_carry(bus, self._pair_or_sp(opcode, H), not opcode & 8)
         elif opcode in {0x43, 0x53, 0x63, 0x73}:  # LD (nn),rr
-            self._store_word(self._pair_or_sp(opcode, H))
+            self._store_word(bus, self._pair_or_sp(opcode, H))
         elif opcode in {0x4B, 0x5B, 0x6B, 0x7B}:  # LD rr,(nn)
-            self._set_pair_or_sp(opcode, H, self._load_word())
+            self._set_pair_or_sp(bus, opcode, H, self._load_word(bus))
         elif opcode in {0x40, 0x48, 0x50, 0x58, 0x60, 0x68, 0x70, 0x78}:  # IN r,(C); 70 sets only the flags
             self.memptr = (self.pair(B) + 1) & 0xFFFF
-            value = self.bus.port_in(self.pair(B))
+            value = bus.port_in(self.pair(B))
             if opcode != 0x70:
                 self.slots[(opcode >> 3) & 7] = value
             self.slots[F] = self.q = self._szxyp[value] | self.slots[F] & CARRY
         elif opcode in {0x41, 0x49, 0x51, 0x59, 0x61, 0x69, 0x71, 0x79}:  # OUT (C),r; 71 writes 0 on NMOS
             self.memptr = (self.pair(B) + 1) & 0xFFFF
-            self.bus.port_out(self.pair(B), 0 if opcode == 0x71 else self.slots[(opcode >> 3) & 7])
+            bus.port_out(self.pair(B), 0 if opcode == 0x71 else self.slots[(opcode >> 3) & 7])
         elif opcode in {0x44, 0x4C, 0x54, 0x5C, 0x64, 0x6C, 0x74, 0x7C}:  # NEG is SUB from 0
             value = self.slots[A]
             self.slots[A] = 0
             self._alu(0x90, value)
         elif opcode in {0xA1, 0xA9, 0xB1, 0xB9}:
-            self._block_compare(opcode)
+            self._block_compare(bus, opcode)
         elif opcode in {0xA2, 0xAA, 0xB2, 0xBA, 0xA3, 0xAB, 0xB3, 0xBB}:
-            self._block_port(opcode)
+            self._block_port(bus, opcode)
         elif opcode in {0x45, 0x4D, 0x55, 0x5D, 0x65, 0x6D, 0x75, 0x7D}:  # RETN, RETI
             if self.iff1 != self.iff2:  # the copy lands too late for this instruction's own check
                 self.iff1 = self.iff2
-                self._defer_interrupt()
-            self.pc = self.memptr = self._pop()
+                self._defer_interrupt(bus)
+            self.pc = self.memptr = self._pop(bus)
         elif opcode in {0x46, 0x4E, 0x56, 0x5E, 0x66, 0x6E, 0x76, 0x7E}:  # IM 0, 0, 1, 2
             self.im = ((opcode >> 3) & 3) - 1 if opcode & 0x10 else 0
         elif opcode == 0x47:  # LD I,A
-            self._idle_after_fetch(1)
+            self._idle_after_fetch(bus, 1)
             self.i = self.slots[A]
         elif opcode == 0x4F:  # LD R,A
-            self._idle_after_fetch(1)
+            self._idle_after_fetch(bus, 1)
             self.set_r(self.slots[A])
         elif opcode in {0x57, 0x5F}:  # LD A,I  LD A,R
-            self._idle_after_fetch(1)
+            self._idle_after_fetch(bus, 1)
             value = self.i if opcode == 0x57 else self.get_r()
             self.slots[A] = value
             self.slots[F] = self.q = self._szxy[value] | (PARITY if self.iff2 else 0) | self.slots[F] & CARRY
             self.iff_read_at = self.fetches
         elif opcode in {0x67, 0x6F}:
-            self._rotate_digits(opcode == 0x6F)
+            self._rotate_digits(bus, opcode == 0x6F)
 
-    def _rotate_digits(self, left: bool) -> None:
+    def _rotate_digits(self, bus: Bus, left: bool) -> None:
         """RRD, RLD."""
         address = self.pair(H)
-        value = self._read(address)
-        self._idle(address, 4)
+        value = self._read(bus, address)
+        self._idle(bus, address, 4)
         a = self.slots[A]
-        self._write(address, (value << 4 | a & 0x0F if left else a << 4 | value >> 4) & 0xFF)
+        self._write(bus, address, (value << 4 | a & 0x0F if left else a << 4 | value >> 4) & 0xFF)
         a = a & 0xF0 | (value >> 4 if left else value & 0x0F)
         self.slots[A] = a
         self.slots[F] = self.q = self._szxyp[a] | self.slots[F] & CARRY
@@ -786,27 +822,27 @@ class Core:
 
     # Block instructions: ED 101 r d 0 zz, where `r` repeats and `d` counts down.
 
-    def _block_load(self, opcode: int) -> None:
+    def _block_load(self, bus: Bus, opcode: int) -> None:
         step = 0xFFFF if opcode & 8 else 1
         source = self.pair(H)
         target = self.pair(D)
         count = (self.pair(B) - 1) & 0xFFFF
-        value = self._read(source)
-        self._write(target, value)
-        self._idle(target, 2)
+        value = self._read(bus, source)
+        self._write(bus, target, value)
+        self._idle(bus, target, 2)
         self.set_pair(H, source + step)
         self.set_pair(D, target + step)
         self.set_pair(B, count)
         value += self.slots[A]
         flags = self.slots[F] & (SIGN | ZERO | CARRY) | value & 0x08 | (value & 0x02) << 4
-        self._end_block(flags | (PARITY if count else 0), opcode & 0x10 != 0 and count != 0, target)
+        self._end_block(bus, flags | (PARITY if count else 0), opcode & 0x10 != 0 and count != 0, target)
 
-    def _block_compare(self, opcode: int) -> None:
+    def _block_compare(self, bus: Bus, opcode: int) -> None:
         step = 0xFFFF if opcode & 8 else 1
         source = self.pair(H)
         count = (self.pair(B) - 1) & 0xFFFF
-        value = self._read(source)
-        self._idle(source, 5)
+        value = self._read(bus, source)
+        self._idle(bus, source, 5)
         self.set_pair(H, source + step)
         self.set_pair(B, count)
         self.memptr = (self.memptr + step) & 0xFFFF
@@ -814,25 +850,25 @@ class Core:
         flags = self._szxy[result] & (SIGN | ZERO) | (self.slots[A] ^ value ^ result) & HALF | SUBTRACT
         value = result - 1 if flags & HALF else result
         flags |= self.slots[F] & CARRY | value & 0x08 | (value & 0x02) << 4 | (PARITY if count else 0)
-        self._end_block(flags, opcode & 0x10 != 0 and count != 0 and result != 0, source)
+        self._end_block(bus, flags, opcode & 0x10 != 0 and count != 0 and result != 0, source)
 
-    def _block_port(self, opcode: int) -> None:
+    def _block_port(self, bus: Bus, opcode: int) -> None:
         step = 0xFFFF if opcode & 8 else 1
         address = self.pair(H)
         count = (self.slots[B] - 1) & 0xFF
-        self._idle_after_fetch(1)
+        self._idle_after_fetch(bus, 1)
         self.set_pair(H, address + step)
         if opcode & 1:
-            value = self._read(address)
+            value = self._read(bus, address)
             self.slots[B] = count
             address = self.pair(B)
             self.memptr = (address + step) & 0xFFFF
-            self.bus.port_out(address, value)
+            bus.port_out(address, value)
             total = value + self.slots[L]
         else:
             self.memptr = (self.pair(B) + step) & 0xFFFF
-            value = self.bus.port_in(self.pair(B))
-            self._write(address, value)
+            value = bus.port_in(self.pair(B))
+            self._write(bus, address, value)
             self.slots[B] = count
             total = value + (self.memptr & 0xFF)
         flags = self._szxy[count] | (value >> 6) & SUBTRACT | (HALF | CARRY if total > 0xFF else 0)
@@ -843,11 +879,11 @@ class Core:
             recount = count if total <= 0xFF else count - 1 if value & 0x80 else count + 1
             flags = flags & (0xFF ^ HALF) | (count ^ recount) & HALF
             checked ^= recount & 7
-        self._end_block(flags | self._szxyp[checked] & PARITY, again, address)
+        self._end_block(bus, flags | self._szxyp[checked] & PARITY, again, address)
 
-    def _end_block(self, flags: int, again: bool, address: int) -> None:
+    def _end_block(self, bus: Bus, flags: int, again: bool, address: int) -> None:
         if again:
-            self._idle(address, 5)
+            self._idle(bus, address, 5)
             self.pc = (self.pc - 2) & 0xFFFF
             self.memptr = (self.pc + 1) & 0xFFFF
             flags = flags & (0xFF ^ XY) | (self.pc >> 8) & XY

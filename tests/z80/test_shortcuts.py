@@ -77,3 +77,34 @@ def experiment(seed, way):
 @pytest.mark.parametrize("seed", range(60 if support.COMPILED else 5))
 def test_a_random_program_is_the_same_whole_stepped_or_with_every_cycle_on_the_bus(seed):
     assert experiment(seed, "whole") == experiment(seed, "stepped") == experiment(seed, "watched")
+
+
+@pytest.mark.parametrize("change", ["trap", "bank trap", "watch", "device", "paging"])
+@pytest.mark.parametrize("bank", [0, 1, 5], ids=["plain", "contended", "the screen's"])
+def test_a_change_reaches_a_loop_that_has_already_run(bank, change):
+    def outcome(watched):
+        machine = zxplug.Machine.from_config("zx128")
+        machine.reset(15_000)
+        bus, seen = machine.bus, []
+        for number in range(8):
+            bus.bank(f"ram{number}").data[:3] = bytes([0x04 + 8 * (number % 4), 0x18, 0xFD])  # INC r; JR
+        machine.paging.latch, machine.cpu.pc = bank, 0xC000
+        if watched:
+            bus.watch(CYCLES, lambda *cycle: None)
+        machine.run(tstates=500)
+
+        def note(*what):
+            seen.append(machine.tstates)
+
+        {
+            "trap": lambda: bus.on_execute(0xC001, note),
+            "bank trap": lambda: bus.on_execute(0xC001, note, bank=bus.bank(f"ram{bank}")),
+            "watch": lambda: bus.watch("fetch", note, 0xC001),
+            "device": lambda: bus.on_read(0xC001, note),
+            "paging": lambda: setattr(machine.paging, "latch", bank ^ 1),
+        }[change]()
+        machine.run(tstates=500)
+        assert bool(seen) == (change != "paging")
+        return seen, machine.snapshot()
+
+    assert outcome(watched=False) == outcome(watched=True)

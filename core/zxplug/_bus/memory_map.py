@@ -32,8 +32,8 @@ class MemoryMap(Clock):
         self.read_offset = [0] * 256  # store[read_offset[address >> 8] + address] is the byte there
         self.write_offset = [0] * 256
         self.page_flags = [0] * 256
-        # Where the processor has found no trap and no page flag, it notes `read_offset >> 8` for the address,
-        # so that one test serves each later instruction there. Any change wipes the notes that it may affect.
+        # Where the processor has found no trap or watch, it notes the address's bank and contention, so that
+        # one test serves each later instruction there. Any change wipes the notes that it may affect.
         self.plain_code = array("h", [-0x8000]) * 0x10000
         self._plain_view = memoryview(self.plain_code)
         self._watched_pages = [0] * 256
