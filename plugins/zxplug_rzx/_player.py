@@ -16,6 +16,7 @@ from zxplug_rzx._aside import ALL_SHORTCUTS, Aside
 from zxplug_rzx._errors import LostStep
 from zxplug_rzx._file import Frame, Recording
 from zxplug_z80 import Z80
+from zxplug_z80.core import Core
 
 _LONGEST_INSTRUCTION = 2  # in fetches
 _NO_FRAME: Frame = (0, b"")
@@ -48,7 +49,8 @@ class Player:
     ) -> None:
         self._machine = machine
         self._bus = machine.bus
-        self._cpu = machine.device(Z80)
+        self._cpu: Core = machine.device(Z80).core
+        self._on_limit = self._look  # bound once, since every frame passes it
         self._timer = timer
         self._aside = aside
         self._changed = changed
@@ -74,19 +76,19 @@ class Player:
         self._ending = False
         self._begin_frame(interrupt=False)
         if self.playing:
-            self._cpu.watch_fetches(0, self._look)
+            self._cpu.watch_fetches(0, self._on_limit)
 
     def stop(self) -> None:
         if self._port is not None:
             self._port.remove()
             self._port = None
-            self._cpu.watch_fetches(None)
+            self._machine.device(Z80).watch_fetches(None)
             self._timer.cancel()
             self._aside.release(self)
             self._changed()
 
     def take_over(self) -> None:
-        if self.playing and not self._ending and self._due <= self._cpu.fetches:
+        if self.playing and not self._ending and self._due <= self._cpu.opcode_fetches():
             self._bus.interrupt(self._bus.tstates + 1)  # the ULA's own was withheld
         self.stop()
 
@@ -119,29 +121,28 @@ class Player:
     def _read_port(self, port: int) -> int:
         used = self._reads_used
         self._reads_used = used + 1
-        try:
-            return self._reads[used]
-        except IndexError:
-            raise self._lost_step() from None
+        if used >= len(self._reads):
+            raise self._lost_step()
+        return self._reads[used]
 
     def on_timer(self) -> None:
         if self._ending:
             self._finish()
         elif self._port is not None:
             self._bus.interrupt(0)
-            self._cpu.watch_fetches(0, self._look)  # as the next run starts, after any hotkey
+            self._cpu.watch_fetches(0, self._on_limit)  # as the next run starts, after any hotkey
 
     def _look(self) -> None:
         self._aside.keep_off()
-        if self._cpu.fetches < self._due:
-            self._cpu.watch_fetches(self._due, self._look)
+        if self._cpu.opcode_fetches() < self._due:
+            self._cpu.watch_fetches(self._due, self._on_limit)
             return
         if self._reads_used != len(self._reads):
             raise self._lost_step()
         early = self._early()
         if early > 0:  # timers that this makes due run first
             self._bus.tstates += early
-            self._cpu.watch_fetches(0, self._look)
+            self._cpu.watch_fetches(0, self._on_limit)
             return
         self.frame += 1
         self._begin_frame(interrupt=True)
@@ -156,10 +157,11 @@ class Player:
 
     def _time_to(self, position: int) -> int:
         frame = self._bus.frame_tstates
-        return (position - self._bus.tstates + frame // 2) % frame - frame // 2
+        return (position % frame - self._bus.frame_position() + frame + frame // 2) % frame - frame // 2
 
     def _begin_frame(self, interrupt: bool) -> None:
-        cpu, bus = self._cpu, self._bus
+        cpu = self._cpu
+        bus = self._bus
         while True:
             self._fetches, self._reads = frame = next(self._frames, _NO_FRAME)
             if self._fetches:
@@ -171,7 +173,7 @@ class Player:
                 interrupt = self._begin_part(interrupt)
             else:
                 break
-        self._due, self._reads_used = cpu.fetches + self._fetches, 0
+        self._due, self._reads_used = cpu.opcode_fetches() + self._fetches, 0
         interrupt = interrupt and self._admit_interrupt()
         if interrupt:
             bus.interrupt(bus.tstates + 1)
@@ -179,7 +181,7 @@ class Player:
         elif self._fetches:
             bus.interrupt(0)
         if self._fetches:
-            cpu.watch_fetches(self._due, self._look)
+            cpu.watch_fetches(self._due, self._on_limit)
         elif interrupt:
             self._ending = True
             self._timer.start(bus.tstates + 1)
@@ -191,13 +193,13 @@ class Player:
         cpu = self._cpu
         if not cpu.iff1 or cpu.mid_instruction():
             return False
-        if cpu.after_ei:
+        if cpu.deferred_at == cpu.fetches:  # after EI
             # A frame of one instruction is how an emulator records that the interrupt had to wait for it.
             if self._by_fuse or 0 < self._fetches <= _LONGEST_INSTRUCTION:
                 return False
-            cpu.after_ei = False
-        if cpu.after_iff_read and not self._by_fuse:
-            cpu.after_iff_read = False
+            cpu.deferred_at = -1
+        if not self._by_fuse:
+            cpu.iff_read_at = -1
         return True
 
     def _begin_part(self, interrupt: bool) -> bool:
@@ -223,7 +225,7 @@ class Player:
         self._finished()
 
     def _lost_step(self) -> LostStep:
-        fetched = self._fetches - (self._due - self._cpu.fetches)
+        fetched = self._fetches - (self._due - self._cpu.opcode_fetches())
         self.stop()
         return LostStep(
             f"{zxplug.printable(self._name)}: lost step in frame {self.frame:,} of {self.frames:,}: "
@@ -240,7 +242,7 @@ class Player:
     def snapshot(self) -> Place | None:
         if not self.playing:
             return None
-        left = self._due - self._cpu.fetches
+        left = self._due - self._cpu.opcode_fetches()
         frame = (self._fetches, left, self._reads, self._reads_used)
         return Place(self._name, self._recording, self._part, self.frame, *frame, self._ending)
 
@@ -252,6 +254,6 @@ class Player:
         if here != (place.recording, place.part, place.frame):
             self._take(place.name, place.recording, place.part, place.frame + 1)
         self.frame, self._ending = place.frame, place.ending
-        self._fetches, self._due = place.fetches, self._cpu.fetches + place.fetches_left
+        self._fetches, self._due = place.fetches, self._cpu.opcode_fetches() + place.fetches_left
         self._reads, self._reads_used = place.reads, place.reads_used
-        self._cpu.watch_fetches(None if place.ending else 0, self._look)
+        self._machine.device(Z80).watch_fetches(None if place.ending else 0, self._on_limit)
