@@ -1,7 +1,8 @@
 """Playing RZX recordings: against SkoolKit's rzxplay.py, and memory against the number of frames.
 
 Plays the recordings in ZXPLUG_CORPUS, or else one that it makes. Each side is a whole process, start-up
-included. Exits with status 1 if a target is missed.
+included, and the result is the median of rounds in which they take turns.
+Exits with status 1 if a target is missed.
 """
 
 import os
@@ -9,11 +10,13 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 import zxplug
 
 LEAST_SPEED_UP = 2.0
 MOST_GROWTH = 1.05  # of peak memory, from a tenth of the frames to all of them
+ROUNDS = 5
 OWN_FRAMES = 60_000
 LISTING = '10 FOR i=1 TO 1e9: PLOT OVER 1;RND*255,RND*175: IF INKEY$ <> "" THEN CLS\n20 NEXT i'
 OURS = ("-m", "zxplug", "run", "--headless")
@@ -54,13 +57,17 @@ def main() -> int:
             paths = [path]
         for path in paths:
             frames = frames_in(path)
-            seconds, memory = cost(*OURS, path)
+            rounds = [
+                (*cost(*OURS, path), cost(*SKOOLKIT, "--no-screen", "--fps", "0", path)[0])
+                for _ in range(ROUNDS)
+            ]
+            ratios = [theirs / ours for ours, _, theirs in rounds]
             _, early_memory = cost(*OURS, path, "--frames", frames // 10)
-            theirs, _ = cost(*SKOOLKIT, "--no-screen", "--fps", "0", path)
-            speed_up, growth = theirs / seconds, memory / early_memory
+            speed_up, growth = median(ratios), max(memory for _, memory, _ in rounds) / early_memory
             missed = missed or speed_up < LEAST_SPEED_UP or growth > MOST_GROWTH
-            print(f"{path.name}: {frames:,} frames in {seconds:.1f} s")
-            print(f"  {speed_up:.2f} times as fast as rzxplay.py (at least {LEAST_SPEED_UP})")
+            print(f"{path.name}: {frames:,} frames in {median(ours for ours, _, _ in rounds):.1f} s")
+            spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
+            print(f"  {speed_up:.2f} ({spread}) times as fast as rzxplay.py (at least {LEAST_SPEED_UP})")
             print(f"  {growth:.2f} times the memory of playing a tenth (at most {MOST_GROWTH})")
     return int(missed)
 
