@@ -28,11 +28,23 @@ cdef class Program(Guest):
         self.store[address + self.bus.write_offset[address >> 8]] = value & 0xFF
 
     cdef inline int word(self, int address) noexcept:
-        return self.peek(address) | self.peek(address + 1) << 8
+        if address & 0xFF == 0xFF:  # the next page may lie elsewhere
+            return self.peek(address) | self.peek(address + 1) << 8
+        address &= 0xFFFF
+        address += self.rom_offset if address < self.rom_top else self.bus.read_offset[address >> 8]
+        return self.store[address] | self.store[address + 1] << 8
 
     cdef inline void set_word(self, int address, int value) noexcept:
-        self.poke(address, value)
-        self.poke(address + 1, value >> 8)
+        if address & 0xFF == 0xFF:  # the next page may lie elsewhere
+            self.poke(address, value)
+            self.poke(address + 1, value >> 8)
+            return
+        address &= 0xFFFF
+        if self.saved_in[address >> 8] != self.round:
+            self.save(address >> 8)
+        address += self.bus.write_offset[address >> 8]
+        self.store[address] = value & 0xFF
+        self.store[address + 1] = value >> 8 & 0xFF
 
     cdef inline int require(self, bint condition) except -1:
         return 0 if condition else self.decline()
