@@ -49,7 +49,8 @@ class Player:
     ) -> None:
         self._machine = machine
         self._bus = machine.bus
-        self._cpu: Core = machine.device(Z80).core
+        self._z80 = machine.device(Z80)
+        self._cpu: Core = self._z80.core
         self._on_limit = self._look  # bound once, since every frame passes it
         self._timer = timer
         self._aside = aside
@@ -82,7 +83,7 @@ class Player:
         if self._port is not None:
             self._port.remove()
             self._port = None
-            self._machine.device(Z80).watch_fetches(None)
+            self._z80.watch_fetches(None)
             self._timer.cancel()
             self._aside.release(self)
             self._changed()
@@ -157,7 +158,8 @@ class Player:
 
     def _time_to(self, position: int) -> int:
         frame = self._bus.frame_tstates
-        return (position % frame - self._bus.frame_position() + frame + frame // 2) % frame - frame // 2
+        ahead = position + frame - self._bus.frame_position()  # positive, since C's % keeps the sign
+        return (ahead + frame // 2) % frame - frame // 2
 
     def _begin_frame(self, interrupt: bool) -> None:
         cpu = self._cpu
@@ -256,4 +258,4 @@ class Player:
         self.frame, self._ending = place.frame, place.ending
         self._fetches, self._due = place.fetches, self._cpu.opcode_fetches() + place.fetches_left
         self._reads, self._reads_used = place.reads, place.reads_used
-        self._machine.device(Z80).watch_fetches(None if place.ending else 0, self._on_limit)
+        self._z80.watch_fetches(None if place.ending else 0, self._on_limit)
