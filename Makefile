@@ -14,7 +14,7 @@ test: setup
 
 # The same source with no extensions, on the tests that are quick that way.
 test-uncompiled: setup
-	ZXPLUG_UNCOMPILED=1 $(BIN)/python -m pytest -n auto tests/z80 tests/ula $(ARGS)
+	ZXPLUG_UNCOMPILED=1 $(BIN)/python -m pytest -n auto tests/hardware/z80 tests/hardware/ula $(ARGS)
 
 test-slow: setup
 	$(BIN)/python -m pytest -n auto -m slow $(ARGS)
@@ -25,7 +25,7 @@ lint: setup
 	$(BIN)/python -m mypy
 
 accuracy: setup
-	$(BIN)/python tests/accuracy/report.py $(ARGS)
+	$(BIN)/python tests/hardware/accuracy/report.py $(ARGS)
 
 benchmark: setup
 	$(INSTALL) zx || echo "The peer zx did not install, so it is left out."
@@ -38,7 +38,7 @@ dist: .venv/installed
 
 fuzz: setup
 	$(INSTALL) --only-binary :all: atheris || echo "Atheris did not install, so Hypothesis makes the inputs."
-	$(BIN)/python -m fuzz $(ARGS)
+	PYTHONPATH=tests $(BIN)/python -m fuzz $(ARGS)
 
 # Works in a copy under build/, with an environment and extensions of its own.
 sanitize:
@@ -50,6 +50,8 @@ setup: .venv/built
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "zxplug needs Python 3.11 or later: make PYTHON=...")'
 	$(PYTHON) -m venv .venv
 	ZXPLUG_UNCOMPILED=1 $(INSTALL) --editable '.[dev]'
+	@# Editors and mypy cannot follow the import hook of an editable install, but they do read a .pth file.
+	@printf '%s\n' "$$PWD/core" "$$PWD"/plugins/*/ > "$$(echo .venv/lib/python*/site-packages)/zxplug-source.pth"
 	@touch $@
 
 .venv/built: .venv/installed setup.py $(DECLARATIONS) $(DECLARATIONS:.pxd=.py)
@@ -59,5 +61,5 @@ setup: .venv/built
 	@touch $@
 
 clean:
-	rm -rf .venv build dist plugins/*.egg-info
+	rm -rf .venv build dist *.egg-info
 	find core plugins -name '*.so' -delete

@@ -9,7 +9,11 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
-SOURCE_ROOTS = ["core", "plugins"]
+# Each of these folders holds import packages. A group's name is no part of an import name.
+SOURCE_ROOTS = [
+    "core",
+    *sorted({path.parents[1].as_posix() for path in Path().glob("plugins/*/*/__init__.py")}),
+]
 SUPPORT_MODULE = "zxplug._cython_support"
 C_FOLDER = "build/cython"
 DIRECTIVES = {
@@ -80,8 +84,12 @@ def translate(extensions):
     return {extension.name: (extension.sources, extension.depends) for extension in translated}
 
 
+FOLDERS = {name: f"{root}/{name.replace('.', '/')}" for root in SOURCE_ROOTS for name in find_packages(root)}
+FOLDERS |= {"zxplug_machines": "machines", "zxplug_roms": "roms"}
+
 setup(
-    packages=[*find_packages("core"), *find_packages("plugins"), "zxplug_machines", "zxplug_roms"],
+    packages=list(FOLDERS),
+    package_dir={name: folder for name, folder in FOLDERS.items() if "." not in name},
     ext_modules=extensions(),
     cmdclass={"build_ext": BuildIfPossible},
 )

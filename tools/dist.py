@@ -12,7 +12,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 DIST = ROOT / "dist"
 # Where each folder of the source goes in the wheel.
-PLACES = {"core": "", "plugins": "", "machines": "zxplug_machines/", "roms": "zxplug_roms/"}
+PLACES = {"core": "", "machines": "zxplug_machines/", "roms": "zxplug_roms/"}
+PLACES |= {f"plugins/{group.name}": "" for group in (ROOT / "plugins").iterdir() if group.is_dir()}
 NOT_SHIPPED = {".pyc", ".so", ".pyd", ".rom"}
 # What would let the trial see this folder's source, or run it uncompiled.
 LEAKS = ("PYTHONPATH", "PYTHONHOME", "VIRTUAL_ENV", "ZXPLUG_UNCOMPILED", "ZXPLUG_CFLAGS")
@@ -27,7 +28,7 @@ def run(*command: str | Path, **changes: str) -> None:
 
 
 def build(folder: Path) -> tuple[Path, Path]:
-    for old in ROOT.glob("plugins/*.egg-info/SOURCES.txt"):
+    for old in ROOT.glob("*.egg-info/SOURCES.txt"):
         old.unlink()  # setuptools would add the files that it lists to those of MANIFEST.in
     run(sys.executable, "-m", "build", "--outdir", folder, ROOT)  # makes the wheel from the sdist
     [sdist], [wheel] = folder.glob("*.tar.gz"), folder.glob("*.whl")
@@ -50,7 +51,7 @@ def check_contents(wheel: Path) -> None:
         place + path.relative_to(ROOT / folder).as_posix()
         for folder, place in PLACES.items()
         for path in (ROOT / folder).rglob("*")
-        if path.is_file() and path.suffix not in NOT_SHIPPED and path.parent.suffix != ".egg-info"
+        if path.is_file() and path.suffix not in NOT_SHIPPED
     }
     if missing := sorted(wanted - held):
         sys.exit(f"the wheel lacks {', '.join(missing)}: see package-data in pyproject.toml")

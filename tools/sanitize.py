@@ -16,7 +16,7 @@ WORK = ROOT / "build" / "sanitize"
 COPY, REPORTS = WORK / "zxplug", WORK / "reports"
 PYTHON = COPY / ".venv" / "bin" / "python"
 CANARY = WORK / "canary" / "sanitizer_canary"
-CANARY_IN_BUILD = COPY / "plugins" / CANARY.name  # left there, the tests would take it for a plugin
+CANARY_IN_BUILD = COPY / "core" / CANARY.name  # left there, the tests would take it for one of our packages
 
 # Python's own flags define signed overflow, which would keep UBSan from seeing it.
 C_FLAGS = "-O1 -g1 -fno-omit-frame-pointer -fno-wrapv -fsanitize=address,undefined -fno-sanitize-recover=all"
@@ -115,14 +115,17 @@ def tests() -> bool:
     )
 
 
+def fuzz(*arguments: str, log: str) -> bool:
+    environment = sanitized(REPORTS / log) | {"PYTHONPATH": "tests"}
+    return run(PYTHON, "-m", "fuzz", *arguments, environment=environment)
+
+
 def guests() -> bool:
-    return run(
-        PYTHON, "-m", "fuzz", "random-code", "corrupt-basic", environment=sanitized(REPORTS / "guests")
-    )
+    return fuzz("random-code", "corrupt-basic", log="guests")
 
 
 def files() -> bool:
-    return run(PYTHON, "-m", "fuzz", "--scale", "0.005", environment=sanitized(REPORTS / "files"))
+    return fuzz("--scale", "0.005", log="files")
 
 
 def main(wanted: list[str]) -> None:

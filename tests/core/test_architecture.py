@@ -11,12 +11,12 @@ from importlib import metadata
 
 import pytest
 
-from support import ROOT, needs_compiled
+from support import ROOT, SOURCE_ROOTS, needs_compiled
 
-PACKAGES = sorted(path.parent.name for path in ROOT.glob("plugins/*/__init__.py"))
+PACKAGES = {path.parent.name: path.parent for path in sorted(ROOT.glob("plugins/*/*/__init__.py"))}
 HOT_MODULES = {
     ".".join(path.relative_to(root).with_suffix("").parts): path
-    for root in (ROOT / "core", ROOT / "plugins")
+    for root in SOURCE_ROOTS
     for path in sorted(root.rglob("*.pxd"))
 }
 
@@ -51,6 +51,22 @@ def declared(package, *attributes):
     return {name for cls in plugin_classes(package) for what in attributes for name in getattr(cls, what, ())}
 
 
+def test_every_installed_plugin_is_in_one_of_the_six_groups_and_on_the_map():
+    installed = {
+        point.module for point in metadata.distribution("zxplug").entry_points.select(group="zxplug")
+    }
+    assert installed and installed <= set(PACKAGES)
+    groups = {"hardware", "rom", "formats", "frontends", "commands", "debugging"}
+    assert {folder.parent.name for folder in PACKAGES.values()} == groups
+    assert all((ROOT / "tests" / group).is_dir() for group in groups)
+    listed = re.findall(r"^(\w+/)? +(zxplug_\w+) ", (ROOT / "plugins/README.md").read_text(), re.MULTILINE)
+    on_the_map, group = [], ""
+    for heading, package in listed:
+        group = heading or group
+        on_the_map.append(group + package)
+    assert sorted(on_the_map) == sorted(f"{folder.parent.name}/{name}" for name, folder in PACKAGES.items())
+
+
 def test_the_core_imports_no_plugin():
     outside = {
         (file, module) for file, module, _ in imports(ROOT / "core") if module.split(".")[0] != "zxplug"
@@ -66,7 +82,7 @@ def test_the_core_imports_no_plugin():
 @pytest.mark.parametrize("package", PACKAGES)
 def test_a_plugin_imports_only_public_names_of_what_it_declares(package):
     needs = declared(package, "requires", "after")
-    for file, module, name in imports(ROOT / "plugins" / package):
+    for file, module, name in imports(PACKAGES[package]):
         other = module.partition(".")[0]
         if other != package:
             assert "._" not in module, f"{file} imports {module}"
@@ -81,7 +97,7 @@ def test_a_plugin_imports_only_public_names_of_what_it_declares(package):
 
 @pytest.mark.parametrize("package", PACKAGES)
 def test_a_plugin_touches_only_its_own_private_attributes(package):
-    nodes = [node for _, tree in trees(ROOT / "plugins" / package) for node in ast.walk(tree)]
+    nodes = [node for _, tree in trees(PACKAGES[package]) for node in ast.walk(tree)]
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     own = {node.attr for node in attributes if getattr(node.value, "id", "") == "self"}
     own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)}
@@ -89,9 +105,7 @@ def test_a_plugin_touches_only_its_own_private_attributes(package):
     assert {node.attr for node in attributes if re.fullmatch("_[a-z].*", node.attr)} - own == set()
 
 
-@pytest.mark.parametrize(
-    "folder", [ROOT / "core/zxplug", *(ROOT / "plugins" / name for name in PACKAGES)], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("folder", [ROOT / "core/zxplug", *PACKAGES.values()], ids=lambda p: p.name)
 def test_a_package_is_typed_and_lists_its_public_names(folder):
     assert (folder / "py.typed").exists()
     for path in folder.glob("*.py"):

@@ -16,7 +16,7 @@ import pytest
 
 import doc_pages
 import zxplug
-from support import ROOT
+from support import ROOT, SOURCE_ROOTS
 from zxplug import discovery, hookspecs
 from zxplug._assembly import machine_file, plan, settings
 from zxplug_cli import _describe, _main
@@ -26,7 +26,7 @@ PAGE = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
 PLUGINS = sorted(tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["entry-points"]["zxplug"])
 MODULES = sorted(
     ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__")
-    for root in (ROOT / "core", ROOT / "plugins")
+    for root in SOURCE_ROOTS
     for path in root.glob("*/*.py")
     if path.stem == "__init__" or not path.stem.startswith("_")
 )

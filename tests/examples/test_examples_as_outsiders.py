@@ -39,7 +39,7 @@ def test_outside_plugins_pass_strict_mypy_and_a_wrong_one_does_not(tmp_path):
     # mypy takes PYTHONPATH for site-packages, where it trusts only a package that has py.typed.
     site = tmp_path / "site"
     site.mkdir()
-    for package in (ROOT / "core" / "zxplug", *ROOT.glob("plugins/zxplug_*")):
+    for package in (ROOT / "core" / "zxplug", *ROOT.glob("plugins/*/zxplug_*")):
         (site / package.name).symlink_to(package)
     tutorial = doc_pages.blocks((ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8"))
     (tmp_path / "hotlines.py").write_text([b.text for b in tutorial if b.file == "hotlines.py"][-1])

@@ -12,6 +12,7 @@ import pytest
 import zxplug
 
 ROOT = Path(__file__).resolve().parents[2]
+SOURCE_ROOTS = [ROOT / "core", *sorted(path for path in (ROOT / "plugins").iterdir() if path.is_dir())]
 SHARED = ROOT.parent / "shared"
 COMPILED = not zxplug.bus.__file__.endswith(".py")
 FRAME = 69_888
