@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from zxplug import _uncompiled  # noqa: F401  # first, since it decides how the rest are imported
-from zxplug._assembly.marks import hookimpl
+from zxplug._assembly.marks import hookimpl, hookspec
 from zxplug._assembly.plan import Plan
 from zxplug._assembly.plugins import Plugins
-from zxplug._assembly.settings import SettingText
+from zxplug._bus.overlay import Overlay
 from zxplug._errors import (
     Error,
     LimitReached,
@@ -18,11 +18,19 @@ from zxplug._errors import (
     require_int,
     suggest,
 )
-from zxplug._files import decode_text, printable, read_file, require_writable, write_file, writing
-from zxplug._formats import FileFormat, FileWarning, Fit, Formats, MediaFile
+from zxplug._files import (
+    decode_text,
+    printable,
+    read_file,
+    require_path,
+    require_writable,
+    write_file,
+    writing,
+)
 from zxplug._machine import Machine
 from zxplug._machine.state import State
 from zxplug._memory import Memory
+from zxplug._moved import forwarder
 from zxplug._scheduler import Scheduler, Timer
 from zxplug._version import __version__
 from zxplug._wiring import Bank, Handle, Location
@@ -31,9 +39,11 @@ from zxplug.contracts import Processor
 from zxplug.log import Log
 
 if TYPE_CHECKING:
-    from zxplug_cli import Job
+    from zxplug_cli import Job, SettingText
+    from zxplug_files import FileFormat, FileWarning, Fit, Formats, MediaFile
 else:
-    from zxplug._moved import forward as __getattr__  # noqa: F401
+    _OF_FILES = ["FileFormat", "FileWarning", "Fit", "Formats", "MediaFile"]
+    __getattr__ = forwarder({"zxplug_cli": ["Job", "SettingText"], "zxplug_files": _OF_FILES})
 
 __all__ = [
     "Bank",
@@ -53,6 +63,7 @@ __all__ = [
     "Memory",
     "MissingDeviceError",
     "OutputError",
+    "Overlay",
     "Plan",
     "Plugins",
     "Processor",
@@ -64,11 +75,13 @@ __all__ = [
     "__version__",
     "decode_text",
     "hookimpl",
+    "hookspec",
     "parse_address",
     "printable",
     "read_file",
     "require_callable",
     "require_int",
+    "require_path",
     "require_writable",
     "suggest",
     "write_file",

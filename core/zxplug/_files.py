@@ -47,7 +47,7 @@ def read_file(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> byte
 
 
 def require_writable(path: str | os.PathLike[str]) -> None:
-    """Raise the Error that writing to `path` is sure to, so that it can be said before a long run."""
+    """Raise an Error now if writing to `path` is sure to fail, so that the user learns before a long run."""
     target = os.path.realpath(require_path(path))
     folder, reason = os.path.dirname(target), ""
     try:
@@ -59,7 +59,7 @@ def require_writable(path: str | os.PathLike[str]) -> None:
         mode, reason = 0, str(error.strerror)
     if stat.S_ISDIR(mode) or os.fspath(path).endswith(os.sep):
         reason = reason or "it is a folder"
-    elif not mode & 0o222:  # renaming over it would work, and so would anything that root does
+    elif not mode & 0o222:  # checked here, since a rename would replace a read-only file
         reason = reason or "it is read-only"
     elif stat.S_ISREG(mode) and not os.access(folder, os.W_OK | os.X_OK):
         reason = reason or "its folder is read-only"

@@ -19,7 +19,7 @@ cdef class Scheduler:
 
     @cython.locals(outer=cython.longlong)
     cpdef _run(self, object cpu, long long end, bint outermost)
-    cpdef void _leave(self) noexcept
+    cpdef void _note_departure(self) noexcept
     @cython.locals(bus=Bus, timer=Timer, earliest=Timer, due=cython.longlong, now=cython.longlong,
                    jumps=cython.longlong)
     cdef _run_timers_and_cpu(self, object cpu, long long end, bint outermost)

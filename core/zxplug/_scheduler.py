@@ -7,7 +7,7 @@ from zxplug.bus import Bus
 from zxplug.contracts import Processor
 
 NEVER = 1 << 62
-_NEVER = NEVER  # the same as a C variable
+_NEVER = NEVER  # a copy that compiled code holds as a C variable
 
 
 class Timer:
@@ -28,7 +28,7 @@ class Timer:
     def start(self, at: int, period: int = 0) -> None:
         """Call back at T-state `at`, and every `period` T-states from there if that is given.
 
-        A timer that a callback restarts for no later than it was last due waits for one more instruction.
+        If a callback restarts its timer for the same time or earlier, one instruction runs first.
         """
         at = require_int("a timer's T-state", at, 0, _NEVER - 1)
         self._period = require_int("a timer's period", period, 0, _NEVER - 1)
@@ -47,7 +47,7 @@ class Scheduler:
         self._jumps = 0
         self._left_at = -1  # the clock when the current handler first ran or jumped the machine
         self._landed_at = 0  # the clock after the last jump
-        self._visits = 0  # counts the stretches between the processor's turns
+        self._visits = 0  # goes up each time the processor runs, to tell whether it has run since
         self._cut_short = False  # the outermost run is to end as if its time were up
 
     def timer(self, name: str, callback: Callable[[], object]) -> Timer:
@@ -66,7 +66,7 @@ class Scheduler:
         If a handler makes the clock jump, `end` moves with it, so that the run keeps the time that it had
         left. Returns how far it has moved.
         """
-        self._leave()
+        self._note_departure()
         outer, self._left_at = self._left_at, -1
         self._visits += 1
         try:
@@ -75,11 +75,11 @@ class Scheduler:
             self._visits += 1
             self._left_at = outer
 
-    def _leave(self) -> None:
+    def _note_departure(self) -> None:
         if self._left_at < 0:
             self._left_at = self._bus.tstates
 
-    def _land(self) -> None:
+    def _note_jump(self) -> None:
         self._landed_at = self._bus.tstates
         self._jumps += 1
 
@@ -126,6 +126,6 @@ class Scheduler:
 
 
 def _require_bus(bus: Bus) -> Bus:
-    if not isinstance(bus, Bus):  # compiled code would follow a None
+    if not isinstance(bus, Bus):  # compiled code would crash on None
         raise Error("timers come from machine.scheduler.timer")
     return bus

@@ -10,6 +10,7 @@ cdef class Bus(Watches):
     cdef const unsigned char[::1] delays
     cdef const short[::1] _floating_offsets
     cdef int _floating_base
+    cdef readonly list overlays
     cdef unsigned int _contended_mask, _contended_match
 
     @cython.locals(offset=int)

@@ -10,6 +10,7 @@ Memory cycles, port cycles and wait states share this file because the C compile
 from array import array
 from typing import Any
 
+from zxplug._bus.overlay import Overlay
 from zxplug._bus.page_flags import *
 from zxplug._bus.watches import Watches
 from zxplug._errors import require_bytes, require_int
@@ -20,7 +21,9 @@ __all__ = ["Bus"]
 
 
 class Bus(Watches):
-    __slots__ = ("_contended_mask", "_contended_match", "_floating_base", "_floating_offsets", "delays")
+    __slots__ = (
+        "_contended_mask", "_contended_match", "_floating_base", "_floating_offsets", "delays", "overlays",
+    )  # fmt: skip
 
     def __init__(self, frame_tstates: int) -> None:
         super().__init__(frame_tstates)
@@ -29,6 +32,17 @@ class Bus(Watches):
         self._contended_match = 1  # matches no port
         self._floating_offsets = array("h", [-1])
         self._floating_base = -1
+        self.overlays: list[Overlay] = []
+
+    def overlay(self, address: int, bank: Bank, offset: int = 0, size: int | None = None) -> Overlay:
+        """An inactive overlay, with the arguments of `map`. Where two overlap, the later made is on top."""
+        size = self._checked_size(address, bank, offset, size)
+        for made in self.overlays:
+            if (made.address, made.bank, made.offset, made.size) == (address, bank, offset, size):
+                return made
+        made = Overlay(self, address, bank, offset, size)
+        self.overlays.append(made)
+        return made
 
     # Wait states and the floating bus
 
@@ -47,7 +61,7 @@ class Bus(Watches):
     def set_floating(self, offsets: "array[int]", bank: Bank) -> None:
         """An unclaimed port reads `bank.data[offsets[t]]` at frame T-state `t`; 0xFF where that is -1."""
         self._require_own(bank)
-        if not (isinstance(offsets, array) and offsets.typecode == "h"):  # which paging passes at each flip
+        if not (isinstance(offsets, array) and offsets.typecode == "h"):  # the fast case, for screen flips
             highest = min(len(bank.data) - 1, 0x7FFF)
             offsets = array("h", [require_int("a floating bus offset", at, -1, highest) for at in offsets])
         require_int("the floating bus table's length", len(offsets), self.frame_tstates, self.frame_tstates)
@@ -157,7 +171,7 @@ class Bus(Watches):
         self._await_port_data(port)
 
     def _begin_port_cycle(self, port: int) -> None:
-        # The contending device sees only the address lines, so a port can look like its memory.
+        # The ULA sees only the address lines, so it also delays a port that looks like its memory.
         if self.page_flags[(port >> 8) & 0xFF] & CONTENDED:
             self._contend(1)
         else:
@@ -173,7 +187,7 @@ class Bus(Watches):
         else:
             self.tstates += 2
 
-    # The whole
+    # The bus as a whole
 
     def taps(self) -> list[Tap]:
         """Everything that is listening, for display."""
@@ -184,6 +198,8 @@ class Bus(Watches):
         self._move_clock(tstates)
         self.interrupt_until = 0
         self.nmi_pending = False
+        for overlay in self.overlays:
+            overlay.active = False
         for log in self._logs.values():
             log.clear()
 
@@ -195,6 +211,7 @@ class Bus(Watches):
             "served": self._served_address if self._served_at == self.tstates else -1,
             "ram": {name: bytes(bank.data) for name, bank in self.banks.items() if bank.writable},
             "mappings": tuple(self._mappings.items()),
+            "overlays": self._active_overlays,
             "logs": {key: log.snapshot(recent) for key, log in self._logs.items()},
         }
 
@@ -205,8 +222,9 @@ class Bus(Watches):
         self._served_at = self.tstates
         for name, data in state["ram"].items():
             self.banks[name].data[:] = data
-        if state["mappings"] != tuple(self._mappings.items()):
-            self._replay_mappings(dict(state["mappings"]))
+        if (state["mappings"], state["overlays"]) != (tuple(self._mappings.items()), self._active_overlays):
+            self._mappings, self._active_overlays = dict(state["mappings"]), state["overlays"]
+            self._refresh_pages(0, 0x10000)
         for key, log in self._logs.items():
             log.restore(state["logs"].get(key, (0, b"", b"")))
 

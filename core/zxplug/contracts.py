@@ -52,7 +52,7 @@ class Keyboard(Protocol):
 
     @property
     def typing(self) -> bool:
-        """Whether any is still to be pressed or let go."""
+        """Whether any key of the queued text is still to be pressed or let go."""
 
 
 class SoundSource(Protocol):

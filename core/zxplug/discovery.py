@@ -1,16 +1,20 @@
 """What is installed, for tools that list or choose things before there is a machine."""
 
 import contextlib
-import functools
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from zxplug._assembly import machine_file, marks, settings, sources
+from zxplug._assembly import machine_file, settings, sources
 from zxplug._assembly.plugins import Plugins
-from zxplug._formats import Formats
+from zxplug._moved import forwarder
+
+if TYPE_CHECKING:
+    from zxplug_files import formats
+else:
+    __getattr__ = forwarder({"zxplug_files": ["formats"]})
 
 __all__ = ["formats", "installed", "load", "machines", "settings_of", "working"]
 
@@ -33,23 +37,8 @@ def working() -> Plugins:
     for name in sources.installed():
         # A broken one breaks only the machines that name it; `zxplug plugins` shows why.
         with contextlib.suppress(Exception):
-            marks.find_hooks(name, plugin := load(name))
-            plugins[name] = plugin
-    return Plugins(plugins)
-
-
-def formats() -> Formats:
-    """The file formats of all the installed plugins."""
-    return _formats(tuple(sources.installed().values()))
-
-
-@functools.lru_cache(maxsize=1)
-def _formats(installed: object) -> Formats:
-    plugins, found = working(), []
-    for name in plugins.implementing("zxplug_formats"):
-        with contextlib.suppress(Exception):  # as above
-            found += [each for group in plugins.call(name, "zxplug_formats") for each in group]
-    return Formats(found)
+            plugins[name] = load(name)
+    return Plugins(plugins, _skip_broken=True)
 
 
 def machines() -> dict[str, str]:

@@ -5,18 +5,29 @@
 `tryfirst` and `trylast` change that order for one hook; on `zxplug_attach`, as far as the devices allow.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import pluggy
 
-if TYPE_CHECKING:
-    import click
+from zxplug._assembly.marks import hookspec
+from zxplug._moved import forwarder
 
+if TYPE_CHECKING:
     from zxplug import FileFormat, Location, Machine
-    from zxplug_cli import Job, Options
+    from zxplug_cli.hookspecs import (
+        zxplug_addoption,
+        zxplug_commands,
+        zxplug_frontend,
+        zxplug_job,
+        zxplug_results,
+    )
+else:
+    _MOVED = ["zxplug_addoption", "zxplug_commands", "zxplug_frontend", "zxplug_job", "zxplug_results"]
+    __getattr__ = forwarder({"zxplug_cli.hookspecs": _MOVED})
 
 __all__ = [
+    "zxplug_addhooks",
     "zxplug_addoption",
     "zxplug_attach",
     "zxplug_close",
@@ -34,10 +45,16 @@ __all__ = [
     "zxplug_snapshot",
 ]
 
-_hookspec = pluggy.HookspecMarker("zxplug")
+
+@hookspec(wrappers=False)
+def zxplug_addhooks(pluginmanager: pluggy.PluginManager) -> None:
+    """Declare hooks for other plugins to implement, with `pluginmanager.add_hookspecs(module_or_class)`.
+
+    Called before any plugin attaches, and also on plugins that never will.
+    """
 
 
-@_hookspec
+@hookspec(wrappers=False)
 def zxplug_attach(machine: "Machine", settings: Any) -> None:
     """Wire the plugin into `machine`. Called once, in plugin order.
 
@@ -45,12 +62,12 @@ def zxplug_attach(machine: "Machine", settings: Any) -> None:
     """
 
 
-@_hookspec
+@hookspec(wrappers=False)
 def zxplug_ready(machine: "Machine") -> None:
     """Called once, in plugin order, when every plugin has attached and before the first reset."""
 
 
-@_hookspec
+@hookspec
 def zxplug_reset(machine: "Machine") -> None:
     """Go to the power-on state. Called in plugin order, at power-on and by `machine.reset()`.
 
@@ -58,12 +75,12 @@ def zxplug_reset(machine: "Machine") -> None:
     """
 
 
-@_hookspec
+@hookspec
 def zxplug_frame_end(machine: "Machine") -> None:
     """Called in plugin order at the first instruction boundary of each new frame."""
 
 
-@_hookspec
+@hookspec(wrappers=False, one_per_plugin=True)
 def zxplug_snapshot(machine: "Machine") -> Any:
     """Return the plugin's state: picklable, comparable with ==, and sharing nothing that changes later.
 
@@ -71,7 +88,7 @@ def zxplug_snapshot(machine: "Machine") -> Any:
     """
 
 
-@_hookspec
+@hookspec(wrappers=False, one_per_plugin=True)
 def zxplug_restore(machine: "Machine", state: Any) -> None:
     """Take back what `zxplug_snapshot` returned (None without that hook), and leave `state` unchanged.
 
@@ -80,17 +97,17 @@ def zxplug_restore(machine: "Machine", state: Any) -> None:
     """
 
 
-@_hookspec
+@hookspec(wrappers=False)
 def zxplug_close(machine: "Machine") -> None:
     """Finish files and release what the plugin holds. Called once, in reverse plugin order."""
 
 
-@_hookspec(firstresult=True)
+@hookspec(firstresult=True)
 def zxplug_resolve(machine: "Machine", name: str) -> "Location | list[Location] | None":
     """Say where the symbol `name` is, for `run(until=name)`. In plugin order; the first answer wins."""
 
 
-@_hookspec
+@hookspec(wrappers=False)
 def zxplug_formats() -> "Iterable[FileFormat]":
     """Return the file formats that the plugin adds. Later plugins' formats are preferred.
 
@@ -99,51 +116,10 @@ def zxplug_formats() -> "Iterable[FileFormat]":
     return ()
 
 
-@_hookspec
+@hookspec(wrappers=False)
 def zxplug_loading(machine: "Machine") -> bool:
     """Return True while a file given to `load` is still on its way in.
 
     Asked of every plugin between frames; `--type` and `--frames` wait until none says so.
     """
     return False
-
-
-# The command line calls the rest.
-
-
-@_hookspec
-def zxplug_addoption(parser: "Options") -> None:
-    """Add flags to `zxplug run` with `parser.add`.
-
-    Called on unattached plugins to read the command line, and then in plugin order on the machine's own,
-    whose callbacks are the ones used.
-    """
-
-
-@_hookspec
-def zxplug_job(machine: "Machine", job: "Job") -> None:
-    """Called once, in plugin order, when a command has loaded its file and is about to run the machine."""
-
-
-@_hookspec
-def zxplug_results(machine: "Machine") -> "Mapping[str, Any] | None":
-    """Return what the plugin found in a run, as JSON values by name. Called in plugin order, before closing.
-
-    `zxplug batch` adds them to the file's row.
-    """
-
-
-@_hookspec(firstresult=True)
-def zxplug_frontend(machine: "Machine", job: "Job") -> bool | None:
-    """Show the machine, call `job.run_frame()` until it returns False or the user leaves.
-
-    Only the frontend named on the command line is called, or else the last one that the machine names.
-    One that cannot work here says why in a line on standard error and returns False; the job then runs
-    headless and prints the screen.
-    """
-
-
-@_hookspec
-def zxplug_commands() -> "Iterable[click.Command]":
-    """Return commands to add to `zxplug`. Called on every installed plugin, with no machine."""
-    return ()

@@ -6,7 +6,7 @@ from zxplug.log cimport Log
 cdef class Tap:
     cdef public str kind, owner, cycle
     cdef public object handler, bank, order
-    cdef public bint active, exclusive
+    cdef public bint active, exclusive, after_fetch
     cdef public unsigned int mask, match, start, stop
     cdef public unsigned char[::1] table
     cdef public Log log
@@ -19,5 +19,5 @@ cdef class Traps:
     cdef list _ranged, _found
     cdef long long[::1] _found_for
 
-    @cython.locals(trap=Tap, question=cython.longlong, slot=int)
+    @cython.locals(trap=Tap, key=cython.longlong, slot=int)
     cpdef tuple find(self, int address, object bank, long long offset)

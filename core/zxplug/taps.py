@@ -20,6 +20,7 @@ class Tap:
         self.handler: Any = handler
         self.active = True
         self.exclusive = False
+        self.after_fetch = False
         self.mask = 0
         self.match = 0
         self.table = bytearray(1)
@@ -47,7 +48,7 @@ class Traps:
         self.changes = 0
         self._single: dict[tuple[Bank | None, int], list[Tap]] = {}
         self._ranged: list[Tap] = []
-        # The last answer of `find` for each of 4,096 groups of addresses, and the question that it answers.
+        # A cache for `find`, indexed by the address's low 12 bits: each result, and the key that it is for.
         self._found: list[tuple[Tap, ...]] = [()] * 0x1000
         self._found_for = array("q", [-1]) * 0x1000
 
@@ -65,9 +66,9 @@ class Traps:
 
     def find(self, address: int, bank: Bank | None, offset: int) -> tuple[Tap, ...]:
         """The traps, in calling order, on `address` when it shows byte `offset` of the store."""
-        question = (self.changes & 0x7FFFFF) << 40 | offset << 16 | address
+        key = (self.changes & 0x7FFFFF) << 40 | offset << 16 | address
         slot = address & 0xFFF
-        if self._found_for[slot] != question:
+        if self._found_for[slot] != key:
             traps = list(self._single.get((None, address), ()))
             if bank is not None:
                 traps += self._single.get((bank, offset), ())
@@ -76,7 +77,7 @@ class Traps:
                 if 0 <= distance < trap.stop - trap.start:
                     traps.append(trap)
             self._found[slot] = tuple(sorted(traps, key=_order))
-            self._found_for[slot] = question
+            self._found_for[slot] = key
         return self._found[slot]
 
     def _remove(self, trap: Tap) -> None:
@@ -103,7 +104,7 @@ class Traps:
 
     def _changed(self) -> None:
         self.changes += 1
-        if not self.changes & 0x7FFFFF:  # the count in a question has wrapped round
+        if not self.changes & 0x7FFFFF:  # the count in a key has wrapped round
             self._found_for = array("q", [-1]) * 0x1000
 
 

@@ -12,6 +12,7 @@ from importlib import metadata
 import pytest
 
 from support import ROOT, SOURCE_ROOTS, needs_compiled
+from zxplug import discovery
 
 PACKAGES = {path.parent.name: path.parent for path in sorted(ROOT.glob("plugins/*/*/__init__.py"))}
 HOT_MODULES = {
@@ -71,8 +72,14 @@ def test_the_core_imports_no_plugin():
     outside = {
         (file, module) for file, module, _ in imports(ROOT / "core") if module.split(".")[0] != "zxplug"
     }
-    # `python -m zxplug`, and the types in annotations.
-    assert outside == {(file, "zxplug_cli") for file in ("__main__.py", "__init__.py", "hookspecs.py")}
+    # `python -m zxplug`, and the types of the names that have moved out of the core.
+    assert outside == {
+        ("__main__.py", "zxplug_cli"),
+        ("__init__.py", "zxplug_cli"),
+        ("__init__.py", "zxplug_files"),
+        ("discovery.py", "zxplug_files"),
+        ("hookspecs.py", "zxplug_cli.hookspecs"),
+    }
     script = (
         "import sys, zxplug; print(*(name for name in sys.modules if name.startswith(('zxplug_', 'click'))))"
     )
@@ -91,7 +98,9 @@ def test_a_plugin_imports_only_public_names_of_what_it_declares(package):
             public = [*getattr(imported, "__all__", ["__path__"]), *(n for n in submodules if n[0] != "_")]
             assert name is None or name in public, f"{file}: {module}.{name}"
             # A package with no plugin is a library, and one with no plugin of its own has nothing to declare.
-            if plugin_classes(package) and declared(other, "provides"):
+            if (
+                plugin_classes(package) and declared(other, "provides") and other != "zxplug_files"
+            ):  # in every machine
                 assert needs & declared(other, "provides"), f"{file} imports {other} without declaring it"
 
 
@@ -112,6 +121,21 @@ def test_a_package_is_typed_and_lists_its_public_names(folder):
         if path.stem == "__init__" or not path.stem.startswith("_"):
             module = importlib.import_module(f"{folder.name}.{path.stem}".removesuffix(".__init__"))
             assert all(hasattr(module, name) for name in module.__all__)
+
+
+def test_every_hook_that_a_built_in_plugin_implements_is_declared():
+    """`optionalhook=True` would hide a misspelling."""
+    declared_hooks = set(vars(discovery.working().hook))
+    for package, folder in PACKAGES.items():
+        nodes = [node for _, tree in trees(folder) for node in ast.walk(tree)]
+        names = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+        assert {name for name in names if name.startswith("zxplug_")} <= declared_hooks, package
+
+
+def test_every_built_in_device_has_a_type():
+    [devices] = ast.parse((ROOT / "core/zxplug/_devices.pyi").read_text()).body[-1:]
+    provided = {name for package in PACKAGES for name in declared(package, "provides")}
+    assert {line.target.id for line in devices.body} == provided
 
 
 @needs_compiled

@@ -32,7 +32,9 @@ def exercise(machine):
     machine.close()
 
 
-OF_A_MACHINE = sorted({*hookspecs.__all__} - {"zxplug_addoption", "zxplug_commands", "zxplug_frontend"})
+OF_A_MACHINE = sorted(
+    {*hookspecs.__all__} - {"zxplug_addhooks", "zxplug_addoption", "zxplug_commands", "zxplug_frontend"}
+)
 
 
 @pytest.mark.parametrize("hook", OF_A_MACHINE)

@@ -17,7 +17,7 @@ import pytest
 import doc_pages
 import zxplug
 from support import ROOT, SOURCE_ROOTS
-from zxplug import discovery, hookspecs
+from zxplug import discovery
 from zxplug._assembly import machine_file, plan, settings
 from zxplug_cli import _describe, _main
 from zxplug_cli._options import built_in_options, options_of
@@ -32,7 +32,7 @@ MODULES = sorted(
 )
 SPECTRUMS = ("pentagon", "zx128", "zx16", "zx48")
 # Hook specifications, fixtures, and the C structs that compiled plugins cimport.
-NOT_FOR_IMPORT = ("zxplug.hookspecs", "zxplug_pytest.plugin", "zxplug_z80.core", "zxplug_fp_accel.stack")
+NOT_FOR_IMPORT = ("zxplug_pytest.plugin", "zxplug_z80.core", "zxplug_fp_accel.stack")
 
 
 def code_in(text):
@@ -63,10 +63,8 @@ plugin = discovery.load
 
 
 def test_every_hook_has_its_arguments_time_order_and_result():
-    signatures = [
-        f"{name}({', '.join(inspect.signature(getattr(hookspecs, name)).parameters)})"
-        for name in hookspecs.__all__
-    ]
+    hooks = vars(zxplug.Plugins({name: plugin(name) for name in PLUGINS}).hook)
+    signatures = [f"{name}({', '.join(caller.spec.argnames)})" for name, caller in hooks.items()]
     assert_in_step(first_column("Hooks"), signatures)
     assert all(len(row) == 4 and all(row) for row in rows("Hooks"))
 
@@ -152,7 +150,7 @@ def exported(module_name):
     """Its public names, but for plugin classes and those that its package exports too."""
     module, package = (importlib.import_module(name) for name in (module_name, module_name.partition(".")[0]))
     names = set(getattr(module, "__all__", ())) - set(vars(package) if package is not module else ())
-    if module_name in NOT_FOR_IMPORT:
+    if module_name in NOT_FOR_IMPORT or module_name.endswith(".hookspecs"):
         return {}
     return {name: getattr(module, name) for name in names if not name.endswith("Plugin")}
 
@@ -174,7 +172,9 @@ def syntax_tree(module_name):
 
 
 def definition(thing):
-    return next(n for n in syntax_tree(thing.__module__).body if getattr(n, "name", "") == thing.__name__)
+    return next(
+        n for n in syntax_tree(thing.__module__).body[::-1] if getattr(n, "name", "") == thing.__name__
+    )
 
 
 def parameters(function):

@@ -17,7 +17,7 @@ def blame(
     culprit: str,
     function: Callable[..., Any] | None,
 ) -> None:
-    """Built-in code that refuses what a user's plugin asked of it is not the one to be looked at."""
+    """Add notes that name the plugin at fault. Blame the user's plugin in preference to built-in code."""
     if not isinstance(problem, Exception):
         return
     places = [(f.f_globals, f.f_code, line) for f, line in traceback.walk_tb(problem.__traceback__)]
@@ -31,7 +31,7 @@ def blame(
             culprit, place = owner, f"{code.co_filename}, line {line}"
         elif owner and not place:
             culprit = owner
-    if place and place_of(problem) is None:  # this outranks a name with no place
+    if place and place_of(problem) is None:  # replace an earlier note that has only a name
         problem.__notes__ = [
             note for note in getattr(problem, "__notes__", ()) if not note.startswith(_PLUGIN)
         ]
@@ -61,15 +61,15 @@ def _owner(plugins: Mapping[str, object], module: str, code: types.CodeType) -> 
 
 
 def own_module(plugin: object) -> types.ModuleType | None:
-    """The module that is this plugin's alone, if there is one."""
+    """The plugin's module, unless the plugin is only one object among other code there."""
     if isinstance(plugin, types.ModuleType):
         return plugin
     module = sys.modules.get(type(plugin).__module__)
     return module if getattr(module, "Plugin", None) is type(plugin) else None
 
 
-def needs(plugin: object) -> Iterator[tuple[types.FunctionType, str]]:
-    """The plugin's functions whose attribute `zxplug_needs` names the device that would call them."""
+def functions_needing_devices(plugin: object) -> Iterator[tuple[types.FunctionType, str]]:
+    """Each function of the plugin that a device must call, with that device's name from `zxplug_needs`."""
     module = own_module(plugin)
     members = [*vars(module).values()] if module else []
     classes = {type(plugin), *(m for m in members if type(m) is type and m.__module__ == module.__name__)}  # type: ignore[union-attr]

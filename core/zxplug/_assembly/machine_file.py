@@ -73,7 +73,7 @@ class Config:
         if all(key in values for key in _SOURCE_KEYS):
             raise Error(f"{origin.label}: plugins.{name}: give path or use, not both")
         table = self.plugins.get(name)
-        # Another implementation has other settings, so the inherited ones go.
+        # A new `path` or `use` is another plugin with other settings, so drop the inherited ones.
         if table is None or any(
             key in values and values[key] != table.values.get(key) for key in _SOURCE_KEYS
         ):
@@ -90,13 +90,14 @@ class Config:
 
 @functools.cache
 def builtin_machines() -> Mapping[str, Path]:
-    return {path.stem: path for path in sorted(BUILTIN_FOLDER.glob("*.toml"))}
+    return {path.stem: path for path in sorted(BUILTIN_FOLDER.glob("[!_]*.toml"))}
 
 
 def read_config(source: str | os.PathLike[str]) -> Config:
     """The machine that a built-in name or a path describes, with everything that it extends."""
     path = _locate(os.fspath(source), Path(), "")
     config = Config(path.stem, Table("clock", Origin(_label(path), path.parent)))
+    _merge_file(config, BUILTIN_FOLDER / "_every_machine.toml", ())
     _merge_file(config, path, ())
     return config
 

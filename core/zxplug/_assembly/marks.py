@@ -1,71 +1,74 @@
-"""Finding the functions that a plugin has marked as hooks, and refusing those that could not work."""
+"""Marking functions as hooks, finding the marked ones, and refusing those that could not work."""
 
 import inspect
 import types
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple, TypeVar, overload
 
 import pluggy
 
-from zxplug import hookspecs
 from zxplug._errors import Error, suggest
 
-Hooks = dict[str, tuple[Callable[..., Any], str, Mapping[str, Any]]]  # the function, its hook, its options
+_F = TypeVar("_F", bound=Callable[..., Any])
 
 hookimpl = pluggy.HookimplMarker("zxplug")
-# The other hooks are called for one plugin at a time, which leaves nothing to wrap.
-_WRAPPABLE = ("zxplug_reset", "zxplug_frame_end", "zxplug_resolve")
-_ONCE_A_PLUGIN = ("zxplug_snapshot", "zxplug_restore", "zxplug_frontend", "zxplug_results")
-_MAY_YIELD = ("zxplug_formats", "zxplug_commands")
-_OFFERED = {
-    name: (code := getattr(hookspecs, name).__code__).co_varnames[: code.co_argcount]
-    for name in hookspecs.__all__
-}
+_mark_spec = pluggy.HookspecMarker("zxplug")
 
 
-def find_hooks(name: str, plugin: object) -> Hooks:
-    """The plugin's marked functions, by the names that it gave them."""
-    try:
-        return _find_hooks(plugin)
-    except Error as problem:
-        raise Error(f"plugin {name!r}: {problem}") from None
+@overload
+def hookspec(function: _F, /) -> _F: ...
+@overload
+def hookspec(*, wrappers: bool = ..., one_per_plugin: bool = ..., **options: Any) -> Callable[[_F], _F]: ...
+def hookspec(
+    function: Any = None, *, wrappers: bool = True, one_per_plugin: bool = False, **options: Any
+) -> Any:
+    """Mark a function as the declaration of a hook. `options` are pluggy's, such as `firstresult`.
+
+    A hook that is called for one plugin at a time, with `plugins.call`, cannot have `wrappers`.
+    With `one_per_plugin`, a plugin's second implementation of the hook is refused.
+    """
+
+    def mark(function: Any) -> Any:
+        function.wrappers, function.one_per_plugin = wrappers, one_per_plugin
+        return _mark_spec(**options)(function)
+
+    return mark(function) if function else mark
 
 
-def _find_hooks(plugin: object) -> Hooks:
-    hooks: Hooks = {}
-    implemented, hidden = set[str](), set[str]()
+class Marked(NamedTuple):
+    """One of a plugin's functions. It has no `options` if it is only named like a hook."""
+
+    function: Any
+    hook: str
+    options: Mapping[str, Any]
+
+
+def find_hooks(plugin: object) -> dict[str, Marked]:
+    """The plugin's functions that are marked or named as hooks, by the names that it gave them."""
+    found, overridden = {}, set[str]()
     for namespace in (plugin, *type(plugin).__mro__[:-1]):
-        for attribute, value in getattr(namespace, "__dict__", {}).items():
-            options = _options(value)
-            if attribute in hidden or not (options or (attribute in _OFFERED and value is not None)):
-                continue
-            if not options:
-                raise Error(f"{attribute} lacks the @zxplug.hookimpl decorator")
-            hook, function = options["specname"] or attribute, getattr(plugin, attribute)
-            if hook in _OFFERED:
-                _check(hook, function, options)
-                if hook in implemented and hook in _ONCE_A_PLUGIN:
-                    raise Error(f"a plugin can have only one {hook}, and {attribute} is its second")
-                implemented.add(hook)
-                hooks[attribute] = function, hook, options
-            elif not options["optionalhook"]:
-                raise Error(f"there is no hook {hook}{suggest(hook, _OFFERED)}")
-        hidden.update(getattr(namespace, "__dict__", ()))
-    return hooks
+        for name, value in getattr(namespace, "__dict__", {}).items():
+            options = options_of(value) or {}
+            if name not in overridden and (options or (name.startswith("zxplug_") and callable(value))):
+                found[name] = Marked(getattr(plugin, name), options.get("specname") or name, options)
+        overridden.update(getattr(namespace, "__dict__", ()))
+    return found
 
 
-def _options(value: object) -> Mapping[str, Any] | None:
+def options_of(value: object) -> Mapping[str, Any] | None:
     # Not getattr, which a lazy module or a mock would answer.
     if isinstance(value, (staticmethod, classmethod)):
-        return vars(value).get("zxplug_impl") or _options(value.__func__)
+        return vars(value).get("zxplug_impl") or options_of(value.__func__)
     marked = callable(value) and not isinstance(value, type)
     return getattr(value, "__dict__", {}).get("zxplug_impl") if marked else None
 
 
-def _check(hook: str, function: Callable[..., Any], options: Mapping[str, Any]) -> None:
+def check(marked: Marked, spec: Any) -> None:
+    """Refuse an implementation that does not fit `spec`, which is pluggy's record of the declaration."""
+    function, hook, options = marked
     wraps = options["wrapper"] or options["hookwrapper"]
-    if wraps and hook not in _WRAPPABLE:
-        raise Error(f"{hook} cannot be a wrapper; only {', '.join(_WRAPPABLE)} can")
+    if wraps and not getattr(spec.function, "wrappers", True):
+        raise Error(f"{hook} cannot be a wrapper, since it is called for one plugin at a time")
     if options["tryfirst"] and options["trylast"]:
         raise Error(f"{hook} cannot be both tryfirst and trylast")
     code = getattr(_unwrapped(function), "__code__", None)
@@ -74,11 +77,12 @@ def _check(hook: str, function: Callable[..., Any], options: Mapping[str, Any]) 
     if code.co_flags & (inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR):
         raise Error(f"{hook} cannot be async")
     yields = getattr(function, "__code__", code).co_flags & inspect.CO_GENERATOR
-    if yields and not wraps and hook not in _MAY_YIELD:
+    may_yield = wraps or "Iter" in str(spec.function.__annotations__.get("return", "Iterable"))
+    if yields and not may_yield:
         raise Error(f"{hook} yields, so it would never run; only a hook marked wrapper=True can")
-    for argument in _arguments(function):
-        if argument not in _OFFERED[hook] and _has_no_default(_unwrapped(function), argument):
-            hint = suggest(argument, _OFFERED[hook]) or "; it has none"
+    for argument in arguments_of(function):
+        if argument not in spec.argnames and _has_no_default(_unwrapped(function), argument):
+            hint = suggest(argument, spec.argnames) or "; it has none"
             raise Error(f"{hook} has no argument {argument!r}{hint}")
 
 
@@ -86,8 +90,8 @@ def _unwrapped(function: Any) -> Any:
     return inspect.unwrap(function) if hasattr(function, "__wrapped__") else function
 
 
-def _arguments(function: Any) -> tuple[str, ...]:
-    """`inspect.signature` would slow a machine's making."""
+def arguments_of(function: Any) -> tuple[str, ...]:
+    """The names of a function's arguments. `inspect.signature` would slow the making of a machine."""
     code: types.CodeType = _unwrapped(function).__code__
     first = isinstance(function, types.MethodType)
     return code.co_varnames[first : code.co_argcount + code.co_kwonlyargcount]
@@ -97,14 +101,14 @@ def _has_no_default(function: Any, argument: str) -> bool:
     return inspect.signature(function).parameters[argument].default is inspect.Parameter.empty
 
 
-def pass_every_argument(hook: str, implementation: Any) -> None:
-    """pluggy passes positional arguments with no default; which others it passes depends on its version."""
+def pass_every_argument(offered: tuple[str, ...], implementation: Any) -> None:
+    """Also pass arguments that are keyword-only or have a default, which some versions of pluggy do not."""
     function, by_position = implementation.function, implementation.argnames
     takes_any = _unwrapped(function).__code__.co_flags & inspect.CO_VARKEYWORDS
-    wanted = _OFFERED[hook] if takes_any else _arguments(function)
+    wanted = offered if takes_any else arguments_of(function)
     if wanted == by_position:
         return
-    if by_name := [name for name in wanted if name in _OFFERED[hook] and name not in by_position]:
+    if by_name := [name for name in wanted if name in offered and name not in by_position]:
         count = len(by_position)
         implementation.argnames, implementation.kwargnames = (*by_position, *by_name), ()
         implementation.function = lambda *values: function(
@@ -114,4 +118,4 @@ def pass_every_argument(hook: str, implementation: Any) -> None:
 
 def precedence(options: Mapping[str, Any]) -> int:
     """A sort key that puts `tryfirst` first and `trylast` last."""
-    return int(options["trylast"]) - int(options["tryfirst"])
+    return int(options.get("trylast", 0)) - int(options.get("tryfirst", 0))

@@ -37,13 +37,13 @@ def in_dependency_order(parts: list[Part]) -> list[Part]:
 
 
 def _precedence(part: Part) -> int:
-    """As its `zxplug_attach` is marked. The devices that it needs come first all the same."""
+    """A sort key from the `tryfirst` or `trylast` on the plugin's `zxplug_attach`."""
     marked = [options for _, hook, options in part.hooks.values() if hook == "zxplug_attach"]
     return min(map(marks.precedence, marked), default=0)
 
 
 def missing_device(config: Config, part: Part, device: str, present: Iterable[str]) -> Error:
-    """Blames the line that disabled the device's plugin, if there is one."""
+    """The error for a device that `part` lacks. If the user disabled its plugin, the error points there."""
     for name, plugin in discovery.working().items():
         table = config.plugins.get(name)
         if table and not table.values["enabled"] and device in getattr(plugin, "provides", ()):

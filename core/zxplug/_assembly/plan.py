@@ -11,11 +11,11 @@ import attrs
 from zxplug._assembly import marks, sources
 from zxplug._assembly.machine_file import BUILTIN_FOLDER, Config, Origin, Table, read_config
 from zxplug._assembly.plugins import Part, Plugins, declared
-from zxplug._assembly.settings import RESERVED_KEYS, SettingText, build_settings
+from zxplug._assembly.settings import RESERVED_KEYS, build_settings
 from zxplug._errors import Error, suggest
 from zxplug._files import require_path
 
-_BROUGHT = Origin("", BUILTIN_FOLDER)
+_ADDED_BY_A_PLUGIN = Origin("", BUILTIN_FOLDER)
 
 
 @attrs.frozen
@@ -36,8 +36,8 @@ class _NoSettings:
 class Plan:
     """A machine that is not assembled yet: its plugins are imported, and their settings checked.
 
-    It takes the arguments of `Machine.from_config`, and serves for one `Machine(plan)`. `replacing` is a
-    plan that will never be assembled: its one-file plugins are taken over, and not run again.
+    It takes the arguments of `Machine.from_config`, and can be given to `Machine(plan)` once. `replacing`
+    is a plan that will never be assembled: its one-file plugins are used here, so they are not run twice.
     """
 
     def __init__(
@@ -53,7 +53,7 @@ class Plan:
         self._given = _add_plugins(config, [plugins] if plugins and single else plugins or ())
         _apply_settings(config, settings or {})
         self._parts: dict[str, Part] = {}
-        self._spare = [] if replacing is None else list(replacing._parts.values())
+        self._reusable = [] if replacing is None else list(replacing._parts.values())
         for name in list(config.plugins):
             self._add(name)
 
@@ -68,11 +68,11 @@ class Plan:
         return {name: part.settings for name, part in self._parts.items()}
 
     def offer(self, plugins: Mapping[str, Mapping[str, Any]]) -> None:
-        """Add installed plugins with these settings, but none that is named already or lacks a device."""
+        """Add installed plugins with these settings. Skip any that is named already or lacks a device."""
         new = {name: sources.import_installed(name) for name in plugins if name not in self._config.plugins}
         new = {name: sources.instantiate(source) for name, source in new.items()}
         present = [part.plugin for part in self._parts.values()]
-        for _ in range(len(new)):  # dropping one may leave another short
+        for _ in range(len(new)):  # dropping one may take away a device that another needs
             devices = {name for plugin in (*present, *new.values()) for name in declared(plugin, "provides")}
             new = {
                 name: plugin
@@ -80,7 +80,7 @@ class Plan:
                 if devices.issuperset(declared(plugin, "requires"))
             }
         for name in new:
-            self._config.merge_plugin(name, plugins[name], _BROUGHT)
+            self._config.merge_plugin(name, plugins[name], _ADDED_BY_A_PLUGIN)
         for name in new:
             self._add(name)
 
@@ -92,15 +92,15 @@ class Plan:
                 near = suggest(name, [other for other in self._config.plugins if other != name])
                 raise table.error("", f"there is no such plugin to disable{near}")
             return
-        spare = next((part for part in self._spare if _same_file(part.table, table)), None)
-        if spare is not None:
-            self._spare.remove(spare)
-        plugin = _instantiate(name, table, self._given) if spare is None else spare.plugin
+        reused = next((part for part in self._reusable if _same_file(part.table, table)), None)
+        if reused is not None:
+            self._reusable.remove(reused)
+        plugin = _instantiate(name, table, self._given) if reused is None else reused.plugin
         settings = _checked_settings(plugin, table)
-        part = self._parts[name] = Part(name, plugin, table, settings, marks.find_hooks(name, plugin))
+        part = self._parts[name] = Part(name, plugin, table, settings, marks.find_hooks(plugin))
         for other in part.declared("brings"):
             if other not in self._config.plugins:
-                self._config.merge_plugin(other, {}, _BROUGHT)
+                self._config.merge_plugin(other, {}, _ADDED_BY_A_PLUGIN)
                 self._add(other)
 
 
@@ -162,14 +162,16 @@ def _apply_settings(config: Config, settings: Mapping[str, Any]) -> None:
         raise Error(f'settings must be a dict such as {{"PLUGIN.KEY": value}}, not {settings!r}')
     for dotted, value in settings.items():
         name, _, key = str(dotted).partition(".")
-        origin = Origin("--set" if isinstance(value, SettingText) else "settings", Path())
+        is_text = hasattr(value, "readings")
+        origin = Origin(value.origin if is_text else "settings", Path())
         if not key:
             raise Error(f"{origin.label}: {dotted!r} must have the form PLUGIN.KEY")
         if name == "clock":
             config.clock.set(key, value, origin)
         elif name in config.plugins or name in sources.installed():
-            as_flag = key == "enabled" and isinstance(value, SettingText)
-            config.merge_plugin(name, {key: value._as_toml() if as_flag else value}, origin)
+            config.merge_plugin(
+                name, {key: value.readings()[0] if is_text and key == "enabled" else value}, origin
+            )
         else:
             known = [*config.plugins, *sources.installed()]
             raise Error(f"{origin.label}: {dotted}: no plugin is named {name!r}{suggest(name, known)}")

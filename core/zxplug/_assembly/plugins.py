@@ -1,14 +1,15 @@
 """A set of plugins, with a pluggy manager of its own."""
 
+import collections
+import contextlib
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import attrs
-import pluggy
 
-from zxplug import hookspecs
 from zxplug._assembly import blame, marks, sources
 from zxplug._assembly.machine_file import Table
+from zxplug._assembly.manager import Hooks, Manager
 from zxplug._errors import Error
 
 
@@ -25,7 +26,7 @@ class Part:
     plugin: object
     table: Table
     settings: Any
-    hooks: marks.Hooks
+    hooks: Hooks
 
     def declared(self, what: str) -> tuple[str, ...]:
         return declared(self.plugin, what)
@@ -34,47 +35,43 @@ class Part:
         return (*self.declared("requires"), *self.declared("after"))
 
 
-class _Hooks:
-    """Just the hooks of a plugin or of the specs. Inspecting all else would double a machine's making."""
-
-    def __init__(self, functions: Mapping[str, object]) -> None:
-        vars(self).update(functions)
-
-    def __dir__(self) -> list[str]:
-        return list(vars(self))
-
-
-class _Manager(pluggy.PluginManager):
-    def parse_hookimpl_opts(self, plugin: Any, name: str) -> Any:
-        return self.marks[name]  # found already, and also where pluggy would not look: on a staticmethod
-
-    marks: Mapping[str, object]
-
-
-_SPECS: Any = _Hooks({name: getattr(hookspecs, name) for name in hookspecs.__all__})
-
-
 class Plugins(Mapping[str, Any]):
-    """Each plugin's object or module by name, in plugin order, and the calling of their hooks."""
+    """Each plugin's object or module by name, in plugin order, and the calling of their hooks.
 
-    def __init__(self, plugins: Mapping[str, object], _parts: Mapping[str, Part] | None = None) -> None:
+    `hook.NAME(argument=...)` calls every implementation of a hook, in plugin order, through pluggy.
+    """
+
+    def __init__(
+        self,
+        plugins: Mapping[str, object],
+        _parts: Mapping[str, Part] | None = None,
+        _skip_broken: bool = False,
+    ) -> None:
         self._by_name = dict(plugins)
         self._parts = _parts or {}
-        self._manager = manager = _Manager("zxplug")
-        manager.add_hookspecs(_SPECS)
-        for name, plugin in reversed(self._by_name.items()):  # pluggy calls the last registered first
-            found = self._parts[name].hooks if self._parts else marks.find_hooks(name, plugin)
-            manager.marks = {key: options for key, (_, _, options) in found.items()}
-            try:
-                manager.register(_Hooks({key: function for key, (function, _, _) in found.items()}), name)
-            except pluggy.PluginValidationError as problem:
-                raise Error(f"plugin {name!r}: {' '.join(str(problem).split())}") from None
-        self._hook: Any = manager.hook
-        self._implementations: dict[str, dict[str, list[Any]]] = {hook: {} for hook in hookspecs.__all__}
-        for hook, by_plugin in self._implementations.items():
-            for implementation in reversed(getattr(self._hook, hook).get_hookimpls()):
-                marks.pass_every_argument(hook, implementation)
-                by_plugin.setdefault(implementation.plugin_name, []).append(implementation)
+        self._manager = manager = Manager()
+        self.hook: Any = manager.hook
+        found = {name: _parts[name].hooks if _parts else marks.find_hooks(plugins[name]) for name in plugins}
+        for name in plugins:
+            with self._loading(name, _skip_broken):
+                manager.declare(found[name])
+        for name in reversed(list(self._by_name)):  # pluggy calls the last registered first
+            with self._loading(name, _skip_broken):
+                manager.add(name, found[name])
+        self._implementations: dict[str, dict[str, list[Any]]] = collections.defaultdict(dict)
+        for hook, caller in vars(self.hook).items():
+            for implementation in reversed(caller.get_hookimpls()):
+                marks.pass_every_argument(caller.spec.argnames, implementation)
+                self._implementations[hook].setdefault(implementation.plugin_name, []).append(implementation)
+
+    @contextlib.contextmanager
+    def _loading(self, name: str, skip_if_broken: bool) -> Iterator[None]:
+        try:
+            yield
+        except Exception as problem:
+            if not skip_if_broken:
+                raise Error(f"plugin {name!r}: {' '.join(str(problem).split())}") from problem
+            del self._by_name[name]
 
     def __getitem__(self, name: str) -> Any:
         return self._by_name[name]
@@ -86,13 +83,13 @@ class Plugins(Mapping[str, Any]):
         return len(self._by_name)
 
     def chosen(self, name: str) -> frozenset[str]:
-        """The keys of a plugin's table that the user gave, as against a built-in machine file."""
+        """The keys of a plugin's table that the user gave, and not a built-in machine file."""
         return self._parts[name].table.chosen() if name in self._parts else frozenset()
 
     def implementing(self, hook: str, among: "list[str] | None" = None) -> list[str]:
         """The plugins that implement `hook`, in calling order; or those of `among`, in its order.
 
-        Either way `tryfirst` and `trylast` have the last word.
+        In both cases, those marked `tryfirst` come first and those marked `trylast` last.
         """
         by_plugin = self._implementations[hook]
         if among is None:
@@ -107,8 +104,7 @@ class Plugins(Mapping[str, Any]):
             try:
                 results.append(implementation.function(*[arguments[key] for key in implementation.argnames]))
             except Exception as problem:
-                if hook != "zxplug_frontend":  # which runs everything else
-                    self.blame(problem, name)
+                self.blame(problem, name)
                 raise
         return results
 
@@ -126,7 +122,7 @@ class Plugins(Mapping[str, Any]):
         blame.blame(problem, self._by_name, sources.is_built_in, culprit, function)
 
     def _snapshot(self, machine: object) -> dict[str, Any]:
-        """Each plugin's state, or None. Searches do this in their inner loop, so it avoids `call`."""
+        """Each plugin's state, or None. This avoids `call`, since some programs take very many snapshots."""
         states = dict.fromkeys(self._by_name)
         for name, (only,) in self._implementations["zxplug_snapshot"].items():
             try:

@@ -1,7 +1,6 @@
 """Checking a table of settings against a plugin's attrs class."""
 
 import collections
-import contextlib
 import enum
 import functools
 import math
@@ -28,18 +27,6 @@ _LISTS |= {abc.Sequence: tuple, abc.MutableSequence: list, abc.Collection: tuple
 _LISTS |= {abc.Set: frozenset, abc.MutableSet: set}
 _LONGEST_FILE_NAME, _LONGEST_PATH = 255, 4095
 _folder: ContextVar[Path] = ContextVar("folder")
-
-
-class SettingText(str):
-    """A value from the command line: text, unless the setting wants something else."""
-
-    def _as_toml(self) -> Any:
-        import tomllib
-
-        try:
-            return tomllib.loads(f"value = {self}")["value"]
-        except (ValueError, RecursionError):
-            return {"true": True, "false": False}.get(self.lower(), str(self))
 
 
 def build_settings(cls: type[_T], table: Table) -> _T:
@@ -97,17 +84,16 @@ def _structure_class(values: Any, cls: type[_T], table: Table | None = None) -> 
 
 def _structure_at(key: str, value: Any, kind: Any) -> Any:
     try:
-        if not isinstance(value, SettingText):
+        if not hasattr(value, "readings"):
             return _structure(value, kind)
-        try:
-            return _structure(value._as_toml(), kind)
-        except SettingError:
-            options = typing.get_args(kind) if _is_union(kind) else [kind]
-            if all(_is_list(option) for option in options if option is not type(None)):
-                return _structure([SettingText(item.strip()) for item in value.split(",")], kind)
-            with contextlib.suppress(SettingError):
-                return _structure(str(value), kind)
-            raise
+        # Text from a command line can be read in several ways. The first that fits the type is taken.
+        problems = []
+        for reading in value.readings():
+            try:
+                return _structure_at("", reading, kind)
+            except SettingError as problem:
+                problems.append(problem)
+        raise max(problems, key=lambda problem: len(problem.key))  # the reading that came nearest
     except SettingError as problem:
         joint = "" if problem.key[:1] in ("", "[") else "."
         raise SettingError(f"{key}{joint}{problem.key}", problem.problem) from None
@@ -202,7 +188,7 @@ _STRICT: dict[Callable[[Any], bool], Callable[[Any, Any], Any]] = {
 
 
 def _structure(value: Any, kind: Any) -> Any:
-    """cattrs would coerce the common types (the text "false" is a true bool), so it gets only the rest."""
+    """cattrs gets only the rarer types: it would take the text "false" for true, and is slow to import."""
     for applies, structure in _STRICT.items():
         if applies(kind):
             return structure(value, kind)

@@ -4,17 +4,16 @@ import functools
 import os
 import sys
 import types
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib import metadata
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from typing import ClassVar
 
 from zxplug import hookspecs
+from zxplug._assembly import marks
 from zxplug._errors import Error, suggest
 from zxplug._files import read_file
-
-ENTRY_POINT_GROUP = "zxplug"
 
 
 def installed() -> dict[str, metadata.EntryPoint]:
@@ -24,7 +23,7 @@ def installed() -> dict[str, metadata.EntryPoint]:
 
 @functools.lru_cache(maxsize=1)
 def _scan(search_path: tuple[str, ...]) -> dict[str, metadata.EntryPoint]:
-    return {point.name: point for point in metadata.entry_points(group=ENTRY_POINT_GROUP)}
+    return {point.name: point for point in metadata.entry_points(group="zxplug")}
 
 
 def is_built_in(module: str) -> bool:
@@ -47,11 +46,11 @@ def import_installed(name: str) -> object:
 
 @functools.cache
 def _load(target: str) -> object:
-    return metadata.EntryPoint("", target, ENTRY_POINT_GROUP).load()
+    return metadata.EntryPoint("", target, "").load()
 
 
 class _Neighbours:
-    """Lets a one-file plugin import the modules beside it. Asked last, it hides nothing installed."""
+    """Lets a one-file plugin import the modules beside it. Python asks it last, so installed ones win."""
 
     folders: ClassVar[list[str]] = []  # the latest plugin's first
 
@@ -69,7 +68,7 @@ class _Neighbours:
         others = [other for other in cls.folders if other != folder]
         cls.folders = [folder, *others]
         for name, module in list(sys.modules.items()) if others else ():
-            # Another plugin's helper of the same name stays with that plugin.
+            # Forget another plugin's module if this folder has one of the same name, so that it is imported.
             top, file = name.partition(".")[0], getattr(module, "__dict__", {}).get("__file__") or ""
             theirs = any(
                 file.startswith(os.path.join(other, top)) for other in others if other not in sys.path
@@ -120,9 +119,9 @@ def instantiate(source: object) -> object:
 
 
 def _plugin_of(module: types.ModuleType) -> object:
-    """Refuses the arrangements in which hooks or settings would be silently ignored."""
+    """The module's `Plugin` class, or else the module. Refuse one whose hooks would be ignored in silence."""
     members = vars(module)
-    hooks = [name for name in hookspecs.__all__ if name in members]
+    hooks = _hooks_in(members)
     if "Plugin" in members:
         plugin = members["Plugin"]
         if "Settings" in members and getattr(plugin, "Settings", None) is None:
@@ -132,6 +131,10 @@ def _plugin_of(module: types.ModuleType) -> object:
         return plugin
     for name, member in members.items():
         own_class = isinstance(member, type) and member.__module__ == module.__name__
-        if own_class and not hooks and vars(member).keys() & set(hookspecs.__all__):
+        if own_class and not hooks and _hooks_in(vars(member)):
             raise Error(f"the hooks of class {name} would never be called; name it Plugin")
     return module
+
+
+def _hooks_in(members: Mapping[str, object]) -> list[str]:
+    return [name for name, value in members.items() if name in hookspecs.__all__ or marks.options_of(value)]

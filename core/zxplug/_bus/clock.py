@@ -22,12 +22,12 @@ class Clock:
         self.frame_start = 0
         self.tstates = 0
         self.deadline = 0  # the processor returns at the first instruction boundary at or after this
-        self.horizon = 0  # up to here it need not look at anything else; 0 makes it look
+        self.horizon = 0  # until then it need not check interrupts or the deadline; 0 makes it check now
         self.stopping = False
         self.failure: BaseException | None = None
         self.failure_owner = ""
         self.inside_cycle = False  # a device's handler or a watchpoint is running, in mid-instruction
-        self.owner = ""
+        self.owner = ""  # the plugin that is attaching
         self.interrupt_until = 0
         self.interrupt_data = 0xFF
         self.nmi_pending = False
@@ -77,7 +77,7 @@ class Clock:
             self.inside_cycle = outer
 
     def _ask(self, tap: Tap, address: int) -> int:
-        """A device's answer to a read, or -1. As `_call`, but with no tuple: a loader asks very often."""
+        """A device's answer to a read, or -1. Like `_call`, but faster: a tape loader reads very often."""
         outer, self.inside_cycle = self.inside_cycle, True
         try:
             answer = tap.handler(address) if tap.active else None

@@ -22,11 +22,16 @@ cdef class MemoryMap(Clock):
     cdef int _store_used
     cdef object _view, _plain_view
     cdef list _page_banks, _page_logs
+    cdef public tuple _active_overlays
     cdef dict _mappings, _logged, _logs
 
     cdef _require_own(self, bank)
     cdef _wipe_notes(self, start, stop)
-    cdef _remap(self, address, size, bank, offset)
+    cdef _checked_size(self, address, bank, offset, size)
+    cdef _remap(self, int address, int size, bank, int offset)
+    cdef list _layers(self)
+    @cython.locals(address=int, size=int, offset=int, first=int, end=int)
+    cpdef _refresh_pages(self, int start, int stop)
     @cython.locals(page=int, start=int, flags=int, logged_size=int, logged=bint, mapped=bint, writable=bint)
     cdef _map_pages(self, int address, int size, object bank, int offset)
     cpdef object bank_at(self, int address)

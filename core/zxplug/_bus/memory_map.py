@@ -10,7 +10,7 @@ from zxplug._wiring import Bank
 from zxplug.log import Log
 
 _STORE_SIZE = 4 << 20  # address space only: the system commits what banks use
-_SPARE = 0x8000  # at its end, so that no 16-bit floating bus offset from a bank can leave it
+_SPARE = 0x8000  # left free at the store's end, so that a floating bus offset cannot point past it
 _NO_NOTES = memoryview(array("h", [-0x8000]) * 0x10000)
 _OPEN_PAGE = 0  # store offset of the 0xFF bytes that unmapped addresses read
 _DISCARD_PAGE = 0x100  # store offset where writes to ROM and unmapped addresses go
@@ -18,8 +18,9 @@ _DISCARD_PAGE = 0x100  # store offset where writes to ROM and unmapped addresses
 
 class MemoryMap(Clock):
     __slots__ = (
-        "_logged", "_logs", "_mappings", "_page_banks", "_page_logs", "_plain_view", "_store_used", "_view",
-        "_watched_pages", "banks", "page_flags", "plain_code", "read_offset", "store", "write_offset",
+        "_active_overlays", "_logged", "_logs", "_mappings", "_page_banks", "_page_logs", "_plain_view",
+        "_store_used", "_view", "_watched_pages", "banks", "page_flags", "plain_code", "read_offset", "store",
+        "write_offset",
     )  # fmt: skip
 
     def __init__(self, frame_tstates: int) -> None:
@@ -32,13 +33,14 @@ class MemoryMap(Clock):
         self.read_offset = [0] * 256  # store[read_offset[address >> 8] + address] is the byte there
         self.write_offset = [0] * 256
         self.page_flags = [0] * 256
-        # Where the processor has found no trap or watch, it notes the address's bank and contention, so that
-        # one test serves each later instruction there. Any change wipes the notes that it may affect.
+        # The processor's notes. At an address with no trap or watch, it notes the bank and the contention, so
+        # that next time one comparison is enough. Any change here wipes the notes that it may make untrue.
         self.plain_code = array("h", [-0x8000]) * 0x10000
         self._plain_view = memoryview(self.plain_code)
         self._watched_pages = [0] * 256
         self._page_banks: list[Bank | None] = [None] * 256
         self._mappings: dict[tuple[int, int], tuple[str | None, int]] = {}
+        self._active_overlays: tuple[tuple[tuple[int, int], tuple[str, int]], ...] = ()
         self._logged: dict[Bank, tuple[int, Log]] = {}
         self._page_logs: list[Log | None] = [None] * 256
         self._logs: dict[str | tuple[int, int], Log] = {}
@@ -75,22 +77,40 @@ class MemoryMap(Clock):
 
     def map(self, address: int, bank: Bank, offset: int = 0, size: int | None = None) -> None:
         """Show `size` bytes (default: the rest) of `bank` from `offset` at `address`."""
+        self._remap(address, self._checked_size(address, bank, offset, size), bank, offset)
+
+    def _checked_size(self, address: int, bank: Bank, offset: int, size: int | None) -> int:
         self._require_own(bank)
-        offset = _require_pages("the offset in the bank", offset, 0, len(bank.data) - 0x100)
-        rest = len(bank.data) - offset
+        rest = len(bank.data) - _require_pages("the offset in the bank", offset, 0, len(bank.data) - 0x100)
         size = _require_pages("the size to map", rest if size is None else size, 0x100, rest)
-        self._remap(address, size, bank, offset)
+        _require_pages("the address to map", address, 0, 0x10000 - size)
+        return size
 
     def unmap(self, address: int, size: int) -> None:
         """Leave addresses with no memory: they read 0xFF and ignore writes."""
-        self._remap(address, _require_pages("the size to unmap", size, 0x100, 0x10000), None, 0)
+        size = _require_pages("the size to unmap", size, 0x100, 0x10000)
+        self._remap(_require_pages("the address to unmap", address, 0, 0x10000 - size), size, None, 0)
 
     def _remap(self, address: int, size: int, bank: Bank | None, offset: int) -> None:
-        address = _require_pages("the address to map", address, 0, 0x10000 - size)
-        self._mappings.pop((address, size), None)  # the newest goes last, so that replaying them works
+        self._mappings.pop((address, size), None)  # the newest goes last, since it lies over the older ones
         self._mappings[address, size] = (None if bank is None else bank.name, offset)
-        self._map_pages(address, size, bank, offset)
-        self._wipe_notes(address, address + size)
+        if self._active_overlays:
+            self._refresh_pages(address, address + size)
+        else:
+            self._map_pages(address, size, bank, offset)
+            self._wipe_notes(address, address + size)
+
+    def _layers(self) -> list[tuple[tuple[int, int], tuple[str | None, int]]]:
+        """All that is mapped, the lowest first, each as `(address, size), (bank's name, offset)`."""
+        return [*self._mappings.items(), *self._active_overlays]
+
+    def _refresh_pages(self, start: int, stop: int) -> None:
+        for (address, size), (name, offset) in self._layers():
+            first, end = max(start, address), min(stop, address + size)
+            if first < end:
+                bank = None if name is None else self.banks[name]
+                self._map_pages(first, end - first, bank, offset + first - address)
+        self._wipe_notes(start, stop)
 
     def _wipe_notes(self, start: int, stop: int) -> None:
         self._plain_view[start:stop] = _NO_NOTES[start:stop]
@@ -109,11 +129,6 @@ class MemoryMap(Clock):
             self.write_offset[page] = start if writable else _DISCARD_PAGE - (page << 8)
             self.page_flags[page] = flags | (LOGGED if logged else 0) | self._watched_pages[page]
 
-    def _replay_mappings(self, mappings: dict[tuple[int, int], tuple[str | None, int]]) -> None:
-        self._mappings = {}
-        for (address, size), (name, offset) in mappings.items():
-            self._remap(address, size, None if name is None else self.banks[name], offset)
-
     def log_writes(self, bank: Bank, size: int) -> Log:
         """Log the processor's changes to the first `size` bytes of `bank`, to reconstruct its recent past.
 
@@ -123,7 +138,7 @@ class MemoryMap(Clock):
         size = _require_pages("the size to log", size, 0x100, len(bank.data))
         log = self._logs.setdefault(bank.name, Log())
         self._logged[bank] = (max(size, self._logged.get(bank, (0, log))[0]), log)
-        self._replay_mappings(self._mappings)
+        self._refresh_pages(0, 0x10000)
         return log
 
     def peek(self, address: int) -> int:

@@ -87,10 +87,12 @@ class Watches(Ports):
         if value < 0:
             value = stored
         self._report(kind, address, value)
+        if self._awaiting_fetch:
+            self._call_after_fetch(address)
         return value
 
     def _watched_write(self, address: int, value: int) -> bool:
-        """Whether a device took it."""
+        """Tell watchers and devices of a write. True if a device took it, so that memory is not written."""
         self._report("write", address, value)
         taken = False
         for tap in self._mapped_writers:

@@ -1,14 +1,17 @@
-"""`Machine`, whose parts are classes that each build on the one before: assembly, running, state, files."""
+"""`Machine`, whose parts are classes that each build on the one before: assembly, running and state."""
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from zxplug._assembly.plan import Plan
-from zxplug._machine.files import Files
+from zxplug._machine.state import Stateful
+
+if TYPE_CHECKING:
+    from zxplug import Formats, MediaFile
 
 
-class Machine(Files):
+class Machine(Stateful):
     """Make one with `from_config`. Devices that plugins provide are its attributes: `machine.cpu`."""
 
     def __init__(self, plan: Plan) -> None:
@@ -34,6 +37,26 @@ class Machine(Files):
         "PLUGIN.KEY" to a value.
         """
         return cls(Plan(source, plugins, settings))
+
+    def load(self, source: "str | os.PathLike[str] | MediaFile", **options: Any) -> None:
+        """Load a file in any format that a plugin adds. If that fails, the machine is left as it was."""
+        self.files.load(source, **options)
+
+    def save(self, path: str | os.PathLike[str], **options: Any) -> None:
+        """Save, atomically, in the format that the extension names."""
+        self.files.save(path, **options)
+
+    @property
+    def formats(self) -> "Formats":
+        return self.files.formats
+
+    @property
+    def loading(self) -> bool:
+        """Whether a file given to `load`, such as a tape, is still on its way in."""
+        for name in self._plugins.implementing("zxplug_loading"):  # asked every frame, so not through pluggy
+            if any(self._plugins.call(name, "zxplug_loading", machine=self)):
+                return True
+        return False
 
     def __enter__(self) -> "Machine":
         return self

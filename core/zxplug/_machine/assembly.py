@@ -4,7 +4,7 @@ import contextlib
 import warnings
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from zxplug._assembly import blame, order
 from zxplug._assembly.plan import Clock, Plan
@@ -15,10 +15,15 @@ from zxplug._memory import Memory
 from zxplug._scheduler import Scheduler
 from zxplug.bus import Bus
 
+if TYPE_CHECKING:
+    from zxplug._devices import Devices
+else:
+    Devices = object
+
 _T = TypeVar("_T")
 
 
-class Assembly:
+class Assembly(Devices):
     def __init__(self, plan: Plan) -> None:
         if not isinstance(plan, Plan):
             raise Error("make a machine with Machine.from_config")
@@ -44,9 +49,9 @@ class Assembly:
             file = self._config.clock.origin.label
             raise Error(f"{file}: no plugin provides a CPU{order.missing_device_hint('cpu', ())}")
         for name in self._plugins.implementing("zxplug_ready"):
-            self._call_assembling(self._parts[name], "zxplug_ready")
+            self._call_while_assembling(self._parts[name], "zxplug_ready")
         for plugin in self._plugins.values():
-            for function, device in blame.needs(plugin):
+            for function, device in blame.functions_needing_devices(plugin):
                 if device not in self._devices:
                     place = f"{function.__code__.co_filename}, line {function.__code__.co_firstlineno}"
                     problem = f"{self.name} has no {device}{order.missing_device_hint(device, ())}"
@@ -55,15 +60,15 @@ class Assembly:
                     )
 
     def _attach_next(self) -> bool:
-        """Attach a plugin, if there is one that is not waiting for a device of one that is halfway."""
-        coming = {
+        """Attach the next plugin whose dependencies are ready. False if there is none."""
+        not_ready = {
             device
             for name, part in self._parts.items()
             if self._unattached and name not in self._attached
             for device in part.declared("provides")
         }
         for part in self._unattached:
-            if coming.isdisjoint({*part.needs()} - self._devices.keys() - {*part.declared("provides")}):
+            if not_ready.isdisjoint({*part.needs()} - self._devices.keys() - {*part.declared("provides")}):
                 self._unattached.remove(part)
                 self._attach(part)
                 return True
@@ -73,7 +78,7 @@ class Assembly:
         for device in part.declared("requires"):
             if self._find_device(device) is None:
                 raise order.missing_device(self._config, part, device, self._devices)
-        self._call_assembling(part, "zxplug_attach")
+        self._call_while_assembling(part, "zxplug_attach")
         self._attached.append(part.name)
         for device in part.declared("provides"):
             if device not in self._devices:
@@ -81,7 +86,7 @@ class Assembly:
                     "", f"lists {device!r} in `provides`, but did not call machine.provide"
                 )
 
-    def _call_assembling(self, part: Part, hook: str) -> None:
+    def _call_while_assembling(self, part: Part, hook: str) -> None:
         outer, self.bus.owner = self.bus.owner, part.name
         try:
             self._plugins.call(part.name, hook, machine=self, settings=part.settings)
@@ -125,7 +130,7 @@ class Assembly:
                 raise MissingDeviceError(f"no plugin of {self.name} provides a {kind.__name__}")
 
     def _find_device(self, name: str) -> Any:
-        # A plugin that declares nothing may still provide it.
+        # A plugin may provide a device without listing it in `provides`, so attach more until it appears.
         while name not in self._devices and self._attach_next():
             pass
         return self._devices.get(name)
@@ -139,7 +144,7 @@ class Assembly:
         return device
 
     def close(self) -> None:
-        """Let plugins finish their files; one that fails spares the others. A `with` block does this."""
+        """Let every plugin finish its files, even if one of them fails. A `with` block calls this."""
         attached, self._attached = self._attached, []
         with contextlib.ExitStack() as closing:
             for name in reversed(self._plugins.implementing("zxplug_close", attached[::-1])):

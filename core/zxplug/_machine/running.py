@@ -15,14 +15,14 @@ _Callback = Callable[[], object]
 _Goal = int | str | Location | _Callback
 _MAX_FRAMES = 1 << 36
 _MAX_DEPTH = 64  # of runs within runs; well inside the interpreter's own limit
-_MAX_PREFIXES = 0x10000  # memory that holds nothing else has no instruction to finish
+_MAX_PREFIXES = 0x10000  # in memory that is full of prefixes, a step would never end
 
 
 class Running(Assembly):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self.stopped = False  # whether `stop` ended the last run
-        self._paused_at = -1  # where a run's time ran out, so that an arrival there is still unreported
+        self._paused_at = -1  # the T-state at which the last run used up its time; see `_run_to_address`
         self.lock = threading.RLock()  # held while the machine changes, for the sake of other threads
         self.depth = 0  # runs under way: more than one while a handler runs the machine
         self._signals = DeferredSignals(self.scheduler, self.bus)
@@ -67,19 +67,19 @@ class Running(Assembly):
         self, frames: int | None = None, *, tstates: int | None = None, until: _Goal | None = None
     ) -> bool:
         """As `run`, but a limit is no error: the result says whether `until` was reached."""
-        end = NEVER
-        if frames is not None:
-            end = (self.frames + require_int("frames", frames, 0, _MAX_FRAMES)) * self.frame_tstates
-        if tstates is not None:
-            end = min(end, self.bus.tstates + require_int("tstates", tstates, 0, NEVER >> 1))
         with self.lock, self._signals:
+            end = NEVER  # worked out under the lock, since another thread may have been running
+            if frames is not None:
+                end = (self.frames + require_int("frames", frames, 0, _MAX_FRAMES)) * self.frame_tstates
+            if tstates is not None:
+                end = min(end, self.bus.tstates + require_int("tstates", tstates, 0, NEVER >> 1))
             if until is None:
                 self._run_to(end)
                 return False
             if callable(until):
                 return self._run_checking(until, end)
             reached = self._run_to_address(until, end)
-        self.stopped = self.stopped and not reached  # that stop was our own
+        self.stopped = self.stopped and not reached  # reaching `until` stops the bus, but is not `stop`
         return reached
 
     def _run_checking(self, condition: _Callback, end: int) -> bool:
@@ -92,9 +92,9 @@ class Running(Assembly):
 
     def _run_to_address(self, target: int | str | Location, end: int) -> bool:
         bus = self.bus
-        # Starting at the address is no arrival, unless the last run merely ran out of time there.
+        # A run that starts at the address has not reached it, unless the last run's time ran out just there.
         departure = -1 if self._paused_at == bus.tstates else bus.tstates
-        depth = self.depth + 1  # a routine that a handler calls is no part of this run
+        depth = self.depth + 1  # do not stop inside a routine that a handler calls
         reached = False
 
         def arrive() -> None:
@@ -115,7 +115,7 @@ class Running(Assembly):
         return reached
 
     def _run_to(self, end: int) -> int:
-        """Returns how far jumps of the clock have moved `end`."""
+        """Run to T-state `end`. A jump of the clock moves `end` too; the result is by how much."""
         bus = self.bus
         if bus.inside_cycle:
             raise Error("the machine cannot be run from a port handler or watchpoint, in mid-instruction")
@@ -124,7 +124,7 @@ class Running(Assembly):
                 f"runs are nested {_MAX_DEPTH} deep at 0x{self.cpu.pc:04X}:"
                 " a handler runs the machine, which calls it again"
             )
-        # A handler may run the machine; what was pending for the run around it must outlast that.
+        # A handler may run the machine. Keep the outer run's pending stop or failure until this one ends.
         outer = bus.stopping, bus.failure, bus.redirected
         bus.stopping, bus.failure = False, None
         self.depth += 1
@@ -147,11 +147,7 @@ class Running(Assembly):
         """Run one instruction with its prefixes and hooks, or take one interrupt."""
         if self.bus._serving == self.cpu.pc:  # a debugger steps on from its breakpoint
             self.bus.mark_served(self.cpu.pc)
-        with (
-            self.lock,
-            self._signals,
-            self._signals,
-        ):  # as if nested, so that a signal waits for the whole step
+        with self.lock, self._signals, self._signals:  # twice, so that a signal waits for the whole step
             for _ in range(_MAX_PREFIXES):
                 self._run_to(self.bus.tstates + 1)
                 if not self.cpu.mid_instruction():
@@ -174,7 +170,7 @@ class Running(Assembly):
             return [Location(require_int("the address", target, 0, 0xFFFF))]
         if (address := parse_address(target)) is not None:
             return self.locate(address)
-        found = self._plugins._hook.zxplug_resolve(machine=self, name=target)
+        found = self._plugins.hook.zxplug_resolve(machine=self, name=target)
         if not found:
             raise Error(f"no plugin of {self.name} knows the symbol {target!r}")
         return [found] if isinstance(found, Location) else list(found)
@@ -185,13 +181,13 @@ class Running(Assembly):
 
     def _end_frame(self) -> None:
         if self._frame_hooked:
-            self._before_failing(lambda: self._plugins._hook.zxplug_frame_end(machine=self))
+            self._call_and_defer_failure(lambda: self._plugins.hook.zxplug_frame_end(machine=self))
         if self._frame_callbacks:
             for callback in list(self._frame_callbacks.values()):
-                self._before_failing(callback)
+                self._call_and_defer_failure(callback)
 
-    def _before_failing(self, callback: _Callback) -> None:
-        """One recorder's failure must not cost the others this frame."""
+    def _call_and_defer_failure(self, callback: _Callback) -> None:
+        """If `callback` fails, the other callbacks still see this frame before the run ends."""
         try:
             callback()
         except Exception as problem:

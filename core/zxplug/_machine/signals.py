@@ -1,4 +1,4 @@
-"""Ctrl-C as a limit on a run, and not as an exception in whichever handler happens to be running."""
+"""Make Ctrl-C end a run cleanly, where it would raise inside whichever handler is running."""
 
 import _signal  # type: ignore[import-not-found]  # `signal` wraps these in enums, which would treble a step's cost
 import contextlib
@@ -15,7 +15,7 @@ class DeferredSignals:
     """In a `with` block, what a signal's Python handler raises is kept, and raised as the block ends.
 
     The run meanwhile ends as if its time were up, which leaves no trace. A second signal is not kept back, so
-    it breaks out of a handler that hangs. Blocks nest, and only the outermost counts.
+    it breaks out of a handler that hangs. In nested blocks nothing is cut short: the outermost one acts.
     """
 
     def __init__(self, scheduler: Scheduler, bus: Bus) -> None:
@@ -42,7 +42,7 @@ class DeferredSignals:
                     self._handlers[number] = handler
                     try:
                         _signal.signal(number, self._handle)
-                    except ValueError:  # not the main thread, where alone handlers run
+                    except ValueError:  # signal handlers run only in the main thread, and this is another
                         self._handlers = {}
                         break
         self._depth += 1

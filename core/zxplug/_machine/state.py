@@ -22,13 +22,13 @@ class State:
 
     _version: str
     _machine: str
-    _make: tuple[str, int]  # the processor's class and the frame's length
+    _model: tuple[str, int]  # the processor's class and the frame's length
     _bus: dict[str, Any]
     _timers: dict[str, tuple[int, int]]
     _plugins: dict[str, Any]
     _paused: bool = attrs.field(eq=False)
-    _serving: int = attrs.field(eq=False)  # the address whose trap took it, or -1
-    _token: object = attrs.field(eq=False)  # tells the machine that took it
+    _serving: int = attrs.field(eq=False)  # if a trap took the snapshot, its address; or -1
+    _token: object = attrs.field(eq=False)  # identifies the machine that took it
 
     @property
     def tstates(self) -> int:
@@ -49,10 +49,15 @@ class Stateful(Running):
         """Be called before and after each reset, restore or load, in which the clock may jump."""
         return subscribe(self._jump_callbacks, (require_callable(before), require_callable(after)))
 
+    def change_or_undo(self, change: _Callback) -> None:
+        """Call `change`, which may move the clock, as one jump. If it raises, the machine is put back."""
+        with self.lock:
+            self._jump(partial(self._or_undo, change))
+
     def _jump(self, change: _Callback) -> None:
         if self.bus.inside_cycle:
             raise Error("a port handler or watchpoint cannot reset, restore or load, in mid-instruction")
-        self.scheduler._leave()
+        self.scheduler._note_departure()
         outermost = not self._jumping
         callbacks = list(self._jump_callbacks.values()) if outermost else []
         self._jumping = True
@@ -61,18 +66,14 @@ class Stateful(Running):
                 before()
             change()
         finally:
-            self.scheduler._land()
+            self.scheduler._note_jump()
             self._jumping = not outermost
             for _, after in callbacks:
                 after()
 
     def reset(self, tstates: int = 0) -> None:
         """Switch off and on again. A snapshot loader passes the frame position to resume at."""
-        with (
-            self.lock,
-            self._signals,
-            self._signals,
-        ):  # as if nested, so that what plugins run meanwhile is not cut short
+        with self.lock, self._signals, self._signals:  # twice, so that a signal waits for the whole reset
             self._jump(partial(self._reset, require_int("tstates", tstates, 0, NEVER >> 1)))
 
     def _reset(self, tstates: int) -> None:
@@ -81,7 +82,7 @@ class Stateful(Running):
         self.scheduler._restore({})
         self._frame_timer.start((self.frames + 1) * self.frame_tstates, self.frame_tstates)
         try:
-            self._plugins._hook.zxplug_reset(machine=self)
+            self._plugins.hook.zxplug_reset(machine=self)
         except Exception as problem:
             self._plugins.blame(problem)
             raise
@@ -92,9 +93,9 @@ class Stateful(Running):
         plugins = self._plugins._snapshot(self)
         bus, timers = self.bus, self.scheduler._snapshot()
         paused = self._paused_at == bus.tstates
-        make = type(self.cpu).__name__, self.frame_tstates
+        model = type(self.cpu).__name__, self.frame_tstates
         return State(
-            __version__, self.name, make, bus.snapshot(), timers, plugins, paused, bus._serving, self._token
+            __version__, self.name, model, bus.snapshot(), timers, plugins, paused, bus._serving, self._token
         )
 
     def restore(self, state: State) -> None:
@@ -108,18 +109,20 @@ class Stateful(Running):
                 self._jump(partial(self._restore, state))
             else:
                 self._require_like(state)
-                self._jump(partial(self._or_undo, partial(self._restore_foreign, state)))
+                self.change_or_undo(partial(self._restore_foreign, state))
 
     def _ram(self) -> dict[str, int]:
         return {name: len(bank.data) for name, bank in self.bus.banks.items() if bank.writable}
 
     def _require_like(self, state: State) -> None:
         mapped = {name for _, (name, _) in state._bus["mappings"] if name is not None}
+        overlays = {overlay._layer for overlay in self.bus.overlays}
         ram = {name: len(data) for name, data in state._bus["ram"].items()}
         for what, same in (
             ("memory", ram == self._ram() and mapped <= self.bus.banks.keys()),
-            ("processor", state._make[0] == type(self.cpu).__name__),
-            ("frame length", state._make[1] == self.frame_tstates),
+            ("memory", overlays.issuperset(state._bus["overlays"])),
+            ("processor", state._model[0] == type(self.cpu).__name__),
+            ("frame length", state._model[1] == self.frame_tstates),
         ):
             if not same:
                 raise Error(f"the snapshot is of {state._machine}, whose {what} differs from {self.name}'s")
@@ -144,7 +147,7 @@ class Stateful(Running):
     def _restore(self, state: State) -> None:
         self.bus.restore(state._bus)
         if state._serving == self.bus._serving >= 0:
-            self.bus.redirected = False  # a trap that looked ahead is back, and is not to be called again
+            self.bus.redirected = False  # the trap that took the snapshot is still running: do not repeat it
         self._paused_at = state.tstates if state._paused else -1
         self.scheduler._restore(state._timers)
         self._plugins._restore(self, state._plugins)

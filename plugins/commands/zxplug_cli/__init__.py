@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 
+import pluggy
+
+import zxplug
+from zxplug_cli import hookspecs
 from zxplug_cli._job import Job
 from zxplug_cli._options import Options
 from zxplug_cli._recipe import assemble
+from zxplug_cli._setting_text import SettingText
 from zxplug_cli._wording import one_line
 
-__all__ = ["Job", "Options", "assemble", "main", "one_line"]
+__all__ = ["Job", "Options", "Plugin", "SettingText", "assemble", "main", "one_line"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -15,3 +20,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from zxplug_cli import _main  # so that a frontend can name `Job` without importing click
 
     return _main.main(arguments)
+
+
+class Plugin:
+    @zxplug.hookimpl
+    def zxplug_addhooks(self, pluginmanager: pluggy.PluginManager) -> None:
+        pluginmanager.add_hookspecs(hookspecs)

@@ -12,7 +12,7 @@ import click
 import zxplug_machines
 
 import zxplug
-from zxplug import Machine, discovery, hookspecs, printable
+from zxplug import Machine, discovery, printable
 from zxplug.taps import Tap
 from zxplug_cli._options import options_of
 from zxplug_cli._recipe import Recipe, parse_settings
@@ -159,6 +159,6 @@ def _trap_line(machine: Machine, tap: Tap) -> str:
 
 
 def _hook_lines(machine: Machine) -> Iterator[str]:
-    for hook in hookspecs.__all__:
+    for hook in sorted(vars(machine.plugins.hook)):
         if names := machine.plugins.implementing(hook):
             yield f"{hook:17} {', '.join(names)}"

@@ -8,6 +8,7 @@ import attrs
 
 import zxplug
 from zxplug import discovery
+from zxplug_cli._setting_text import SettingText
 
 DEFAULT_MACHINE = "zx48"
 HEADLESS = "headless"
@@ -34,7 +35,7 @@ def parse_settings(settings: Iterable[str] | Mapping[str, Any]) -> dict[str, Any
         key, equals, value = setting.partition("=")
         if not equals:
             raise zxplug.Error(f"--set: {setting!r} must have the form PLUGIN.KEY=VALUE")
-        values[key.strip()] = zxplug.SettingText(value.strip())
+        values[key.strip()] = SettingText(value.strip())
     return values
 
 

@@ -127,8 +127,12 @@ class Session:
 
     def _call_frontend(self, name: str) -> bool:
         machine = self._job.machine
-        results = machine.plugins.call(name, "zxplug_frontend", machine=machine, job=self._job)
-        return bool(results) and results[0] is not False
+        offered = {"machine": machine, "job": self._job}
+        # Not `plugins.call`, which would blame the frontend for the failures of all that it runs.
+        for frontend in machine.plugins.hook.zxplug_frontend.get_hookimpls():
+            if frontend.plugin_name == name:
+                return frontend.function(*[offered[key] for key in frontend.argnames]) is not False
+        return False
 
     def _run_headless(self) -> None:
         job, machine = self._job, self._job.machine

@@ -30,7 +30,7 @@ class Debugger:
         if isinstance(place, str):
             numbers = _numbers(place)
             if not numbers:
-                symbol = self._machine.routines.symbol(place)
+                symbol = self._machine.routines.symbol(str(place))
                 return range(symbol.address, max(symbol.end, symbol.address + 1))
             first, last = numbers[0], numbers[-1]
         first = zxplug.require_int("the address", first, 0, 0xFFFF)
@@ -65,7 +65,7 @@ class Debugger:
             start = addresses.start - addresses.start % len(bank.data)
             memory = memory[:start] + bytes(bank.data) + memory[start + len(bank.data) :]
             basic_rom = bank.name in machine.routines.rom_banks or (basic_rom and start > 0)
-            name_of = self._namer_with(bank, start, machine.routines.symbol(place))
+            name_of = self._namer_with(bank, start, machine.routines.symbol(str(place)))
         lines = instructions(memory, addresses.start, name_of, basic_rom)
         if count is None and not _is_one_address(place):
             return list(itertools.takewhile(lambda line: line.address in addresses, lines))
@@ -125,8 +125,8 @@ class Debugger:
         if place is None or not self.is_symbol(place):
             return None
         routines = self._machine.routines
-        symbol = routines.symbol(place)
-        return self._machine.bus.banks.get(routines.rom_banks[0] if symbol.in_rom else symbol.bank)
+        symbol = routines.symbol(str(place))
+        return self._machine.bus.banks.get(routines.rom_banks[0] if symbol.in_rom else symbol.bank or "")
 
     def _namer_with(self, bank: zxplug.Bank, start: int, listed: Symbol) -> NameOf:
         """Names as they would be with `bank` paged in at `start`."""
@@ -159,7 +159,11 @@ class Debugger:
         With `stop`, the run ends once the instruction has finished.
         """
         addresses = self.addresses(place)
-        if size is None and self.is_symbol(place) and self._machine.routines.symbol(place).kind != "sysvar":
+        if (
+            size is None
+            and self.is_symbol(place)
+            and self._machine.routines.symbol(str(place)).kind != "sysvar"
+        ):
             size = 1  # a symbol file gives no lengths
         if size is not None:
             size = zxplug.require_int("size", size, 1, _MEMORY_SIZE - addresses.start)

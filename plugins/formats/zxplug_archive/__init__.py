@@ -27,6 +27,16 @@ def _sniff(data: bytes) -> zxplug.Fit:
     return zxplug.Fit.CERTAIN if data.startswith(_SIGNATURES) else zxplug.Fit.NO
 
 
+def _sniff_web_page(data: bytes) -> zxplug.Fit:
+    start = data[:1024].lstrip(b"\xef\xbb\xbf \t\r\n").lower()
+    return zxplug.Fit.CERTAIN if start.startswith((b"<!doctype", b"<html")) else zxplug.Fit.NO
+
+
+def _refuse_web_page(file: zxplug.MediaFile, formats: zxplug.Formats) -> zxplug.MediaFile:
+    """A download that went wrong often gives a page under the name of the file that was wanted."""
+    raise zxplug.Error("this is a web page; download the file that it links to")
+
+
 class Plugin:
     """Load files from inside ZIP archives and gzip files."""
 
@@ -45,6 +55,7 @@ class Plugin:
         return [
             zxplug.FileFormat(name="ZIP", extensions=(".zip",), sniff=_sniff, unpack=self._unpack),
             zxplug.FileFormat(name="gzip", extensions=(".gz",), sniff=_sniff_gzip, unpack=_unpack_gzip),
+            zxplug.FileFormat(name="web page", extensions=(), sniff=_sniff_web_page, unpack=_refuse_web_page),
         ]
 
     def _unpack(

@@ -11,8 +11,7 @@ from typing import Any, TypeVar
 
 import attrs
 
-from zxplug._errors import Error
-from zxplug._files import printable, read_file
+from zxplug import Error, printable, read_file
 
 _T = TypeVar("_T")
 _MAX_NESTING = 3
@@ -70,7 +69,7 @@ class FileFormat:
     extensions: tuple[str, ...]  # in lower case, with the dot
     sniff: Callable[[bytes], Fit] | None = None
     load: Callable[..., None] | None = None  # (machine, file); if it raises, the machine is restored
-    save: Callable[..., bytes] | None = None  # (machine, path); the core writes the bytes, atomically
+    save: Callable[..., bytes] | None = None  # (machine, path); the bytes are then written atomically
     describe: Callable[[MediaFile], str] | None = None  # for `zxplug info`
     machine: Callable[[MediaFile], str | None] | None = None  # the built-in machine that the file needs
     settings: Callable[[MediaFile], Mapping[str, Any]] | None = None  # what to change in that machine
@@ -88,11 +87,11 @@ class Formats:
 
     @property
     def extensions(self) -> list[str]:
-        """Those of the files that can be loaded."""
+        """The extensions of the files that can be loaded."""
         return sorted({ext for f in self._formats if f.load or f.unpack for ext in f.extensions})
 
     def identify(self, file: MediaFile) -> FileFormat | None:
-        """By content first and extension second; None if no format that can be read will have it."""
+        """Choose a format by the file's content first and its extension second. None if no format fits."""
         extension = file.extension
 
         def rank(candidate: FileFormat) -> tuple[bool, bool, bool, bool]:
@@ -116,13 +115,6 @@ class Formats:
             with naming(file.name):
                 if not file.data:
                     raise Error("the file is empty")
-                if (
-                    file.data[:1024]
-                    .lstrip(b"\xef\xbb\xbf \t\r\n")
-                    .lower()
-                    .startswith((b"<!doctype", b"<html"))
-                ):
-                    raise Error("this is a web page; download the file that it links to")
                 found = self.identify(file)
                 if found is None:
                     raise Error(

@@ -1,0 +1,51 @@
+"""The hooks that the command line calls. A plugin may implement them on any machine."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import zxplug
+from zxplug_cli._job import Job
+from zxplug_cli._options import Options
+
+if TYPE_CHECKING:
+    import click
+
+__all__ = ["zxplug_addoption", "zxplug_commands", "zxplug_frontend", "zxplug_job", "zxplug_results"]
+
+
+@zxplug.hookspec(wrappers=False)
+def zxplug_addoption(parser: Options) -> None:
+    """Add flags to `zxplug run` with `parser.add`.
+
+    Called on unattached plugins to read the command line, and then in plugin order on the machine's own,
+    whose callbacks are the ones used.
+    """
+
+
+@zxplug.hookspec(wrappers=False)
+def zxplug_job(machine: zxplug.Machine, job: Job) -> None:
+    """Called once, in plugin order, when a command has loaded its file and is about to run the machine."""
+
+
+@zxplug.hookspec(wrappers=False, one_per_plugin=True)
+def zxplug_results(machine: zxplug.Machine) -> Mapping[str, Any] | None:
+    """Return what the plugin found in a run, as JSON values by name. Called in plugin order, before closing.
+
+    `zxplug batch` adds them to the file's row.
+    """
+
+
+@zxplug.hookspec(wrappers=False, one_per_plugin=True, firstresult=True)
+def zxplug_frontend(machine: zxplug.Machine, job: Job) -> bool | None:
+    """Show the machine, call `job.run_frame()` until it returns False or the user leaves.
+
+    Only the frontend named on the command line is called, or else the last one that the machine names.
+    One that cannot work here says why in a line on standard error and returns False; the job then runs
+    headless and prints the screen.
+    """
+
+
+@zxplug.hookspec(wrappers=False)
+def zxplug_commands() -> "Iterable[click.Command]":
+    """Return commands to add to `zxplug`. Called on every installed plugin, with no machine."""
+    return ()
