@@ -1,6 +1,6 @@
 """What tapes cost, in processor time and memory. Exits with status 1 if a target is missed.
 
-The race with SkoolKit's tap2sna.py needs the games that docs/tapes.md lists, under ZXPLUG_CORPUS.
+The race with SkoolKit's tap2sna.py needs the games that docs/using/tapes.md lists, under ZXPLUG_CORPUS.
 """
 
 import os

@@ -1,4 +1,4 @@
-"""docs/reference.md lists exactly what the code has: hooks, keys, settings, commands and public names."""
+"""The reference lists exactly what the code has: hooks, keys, settings, commands and public names."""
 
 import ast
 import functools
@@ -22,7 +22,7 @@ from zxplug._assembly import machine_file, plan, settings
 from zxplug_cli import _describe, _main
 from zxplug_cli._options import built_in_options, options_of
 
-PAGE = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/look-up/reference.md").read_text(encoding="utf-8")
 PLUGINS = sorted(tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["entry-points"]["zxplug"])
 MODULES = sorted(
     ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__")
@@ -56,7 +56,7 @@ def assert_in_step(documented, actual):
     differences = [f"only in the code: {item}" for item in sorted(in_code - on_page)]
     differences += [f"only on the page: {item}" for item in sorted(on_page - in_code)]
     if differences:
-        pytest.fail("\n".join(["docs/reference.md is out of step", *differences]), pytrace=False)
+        pytest.fail("\n".join(["docs/look-up/reference.md is out of step", *differences]), pytrace=False)
 
 
 plugin = discovery.load

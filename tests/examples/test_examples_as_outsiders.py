@@ -41,7 +41,7 @@ def test_outside_plugins_pass_strict_mypy_and_a_wrong_one_does_not(tmp_path):
     site.mkdir()
     for package in (ROOT / "core" / "zxplug", *ROOT.glob("plugins/*/zxplug_*")):
         (site / package.name).symlink_to(package)
-    tutorial = doc_pages.blocks((ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8"))
+    tutorial = doc_pages.blocks((ROOT / "docs/plugins/tutorial.md").read_text(encoding="utf-8"))
     (tmp_path / "hotlines.py").write_text([b.text for b in tutorial if b.file == "hotlines.py"][-1])
     (tmp_path / "wrong.py").write_text("import zxplug\n\nzxplug.Machine.from_config().run(frames='1')\n")
     result = subprocess.run(

@@ -1,4 +1,4 @@
-"""Fuzzing of the parsers and the compiled code: `make fuzz ARGS=--help`, and docs/contributing.md."""
+"""Fuzzing of the parsers and the compiled code: `make fuzz ARGS=--help`, and docs/look-up/contributing.md."""
 
 import sys
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The examples in docs/sound.md and docs/machines.md."""
+"""The examples in docs/using/sound.md and docs/using/machines.md."""
 
 import re
 from pathlib import Path
@@ -16,7 +16,7 @@ def follow(tmp_path, monkeypatch):
 
     def follow(page):
         names = {}
-        text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+        text = (ROOT / "docs/using" / page).read_text(encoding="utf-8")
         for example in re.findall(r"```(?:python|toml)\n(.*?)```", text, re.DOTALL):
             if file := re.match(r"# (\w+\.\w+)\n", example):
                 Path(file[1]).write_text(example)

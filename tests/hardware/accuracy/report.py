@@ -66,7 +66,7 @@ def main(wanted):
             verdicts.append({True: "pass", False: "FAIL", None: "not run"}[passed])
             print(f"| {row[0]} | {verdicts[-1]} | {seen or 'no result on the screen'} |", flush=True)
     if set(verdicts) <= {"not run"}:
-        sys.exit("Nothing ran: set ZXPLUG_CORPUS to a folder with the programs that docs/accuracy.md lists.")
+        sys.exit("Nothing ran: set ZXPLUG_CORPUS to a folder with the programs in docs/look-up/accuracy.md.")
     sys.exit("FAIL" in verdicts)
 
 

@@ -1,4 +1,4 @@
-"""Published tapes load and start; docs/tapes.md says where they are from."""
+"""Published tapes load and start; docs/using/tapes.md says where they are from."""
 
 import pytest
 
