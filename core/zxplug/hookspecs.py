@@ -99,7 +99,10 @@ def zxplug_restore(machine: "Machine", state: Any) -> None:
 
 @hookspec(wrappers=False)
 def zxplug_close(machine: "Machine") -> None:
-    """Finish files and release what the plugin holds. Called once, in reverse plugin order."""
+    """Finish files and release what the plugin holds. Called once, in reverse plugin order.
+
+    If the user added the plugin, the machine stays in memory until it is closed, at exit at the latest.
+    """
 
 
 @hookspec(firstresult=True)

@@ -1,8 +1,9 @@
 """Attaching plugins to a bus and a scheduler, finding their devices, and closing them."""
 
+import atexit
 import contextlib
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -10,9 +11,10 @@ from zxplug._assembly import blame, order
 from zxplug._assembly.plan import Clock, Plan
 from zxplug._assembly.plugins import Part, Plugins
 from zxplug._assembly.settings import build_settings
-from zxplug._errors import Error, MissingDeviceError, SettingError, suggest
+from zxplug._errors import Error, MissingDeviceError, SettingError, require_callable, suggest
 from zxplug._memory import Memory
 from zxplug._scheduler import Scheduler
+from zxplug._wiring import Handle, subscribe
 from zxplug.bus import Bus
 
 if TYPE_CHECKING:
@@ -29,6 +31,7 @@ class Assembly(Devices):
             raise Error("make a machine with Machine.from_config")
         self._devices: dict[str, Any] = {}
         self._attached: list[str] = []
+        self._close_callbacks: dict[object, Callable[[], object]] = {}
         self._config = plan._config
         self._parts = plan._parts
         self._unattached = order.in_dependency_order(list(self._parts.values()))
@@ -45,6 +48,7 @@ class Assembly(Devices):
     def _attach_all(self) -> None:
         while self._unattached:
             self._attach(self._unattached.pop(0))
+        self._close_at_exit_if_needed()
         if "cpu" not in self._devices:
             file = self._config.clock.origin.label
             raise Error(f"{file}: no plugin provides a CPU{order.missing_device_hint('cpu', ())}")
@@ -143,9 +147,29 @@ class Assembly(Devices):
             raise MissingDeviceError(f"{self.name} has no device {name!r}{suggest(name, self._devices)}")
         return device
 
+    def on_close(self, callback: Callable[[], object]) -> Handle:
+        """Call back once, when the machine is closed, or when Python exits if it never is."""
+        undo = contextlib.ExitStack()
+        undo.callback(self._close_at_exit_if_needed)
+        undo.enter_context(subscribe(self._close_callbacks, require_callable(callback)))
+        self._close_at_exit_if_needed()
+        return Handle(undo.close)
+
+    def _close_at_exit_if_needed(self) -> None:
+        """Registering keeps the machine in memory, so only one that has something to finish does."""
+        atexit.unregister(self.close)
+        # The plugins of the built-in machines are idle until used, and call `on_close` then.
+        added = [name for name in self._attached if not self._parts[name].table.origin.built_in]
+        if self._close_callbacks or self._plugins.implementing("zxplug_close", added):
+            atexit.register(self.close)
+
     def close(self) -> None:
         """Let every plugin finish its files, even if one of them fails. A `with` block calls this."""
+        atexit.unregister(self.close)
         attached, self._attached = self._attached, []
+        callbacks, self._close_callbacks = self._close_callbacks, {}
         with contextlib.ExitStack() as closing:
             for name in reversed(self._plugins.implementing("zxplug_close", attached[::-1])):
                 closing.callback(self._plugins.call, name, "zxplug_close", machine=self)
+            for callback in callbacks.values():
+                closing.callback(callback)

@@ -36,6 +36,7 @@ class Recorder:
         self._path = Path(path)
         self._open.callback(self._forget)
         self._open.callback(self._machine.on_frame_end(self._add_frame).remove)
+        self._open.callback(self._machine.on_close(self.stop).remove)
         self._indicate("REC")
 
     def stop(self) -> Path | None:

@@ -112,6 +112,7 @@ class RZX:
             raise zxplug.Error(f"{path}: a recording to {self._recorder.path} is being made already")
         zxplug.require_writable(path)
         self._recorder = Recorder(self._machine, self._recording_timer, path)
+        self._stop_on_close = self._machine.on_close(self.stop)
         self._aside.hold("recorder", ACCELERATORS)
         self._indicate_recording()
 
@@ -122,6 +123,7 @@ class RZX:
             return None
         recorder.save()
         recorder.close()
+        self._stop_on_close.remove()
         self._recorder = None
         self._aside.release("recorder")
         self._indicate_recording()

@@ -113,7 +113,7 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_close(self) -> None:
-        self._deck._keeper.close(say)
+        self._deck._keeper.close()
 
     @zxplug.hookimpl
     def zxplug_snapshot(self) -> Any:

@@ -36,7 +36,7 @@ class Deck:
         self._machine = machine
         self._settings = settings
         self._recording = Recording()
-        self._keeper = Keeper(settings.record)
+        self._keeper = Keeper(machine, settings.record)
         self._transport = Transport(machine, settings.autoplay)
         self.fast = settings.fast  # while false, the ROM does all of its loading and saving itself
         # Gives the blocks for a tape of this name, to save when SAVE has recorded none.

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import zxplug
+from zxplug_tape._advice import say
 from zxplug_tape._saving.recording import Recording
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ _File = tuple[bytes, ...]  # a header and its data, or one block alone
 
 
 class Keeper:
-    def __init__(self, record: Path | None) -> None:
+    def __init__(self, machine: zxplug.Machine, record: Path | None) -> None:
         if record is not None:
             from zxplug_tape._saving.appending import recordable_part
 
@@ -26,6 +27,8 @@ class Keeper:
                 recordable_part(record)
             except zxplug.Error as problem:
                 raise zxplug.SettingError("record", str(problem)) from None
+        self._machine = machine
+        self._closing: zxplug.Handle | None = None
         self._record = record
         self._notify: Callable[[str], object] | None = None
         self._folder: Folder | None = None
@@ -42,6 +45,7 @@ class Keeper:
         """The recording has a new block. If that is a header, `coming` may be the block that will follow."""
         if self._record is None and self._notify is None:
             return
+        self._closing = self._closing or self._machine.on_close(self.close)
         file, count = recording.last_file, recording.total
         if coming is not None:
             file, count = (*file, coming), count + 1
@@ -59,9 +63,9 @@ class Keeper:
         if promised is not None:
             self._write(*promised)
 
-    def close(self, notify: Callable[[str], object]) -> None:
-        """Any last notices go to `notify`, as the window has gone."""
-        self._notify = self._notify and notify
+    def close(self) -> None:
+        self._closing = None
+        self._notify = self._notify and say  # the window has gone, so any last notices go to the terminal
         self._finish()
         self._keep_in_folder()
 
