@@ -107,6 +107,13 @@ class Screen:
         self._painter.paper(words, self._bus.tstates, self.bank.data[:SCREEN_BYTES], 0, nothing, nothing, 0)
         return pixels
 
+    def rgb(self, *, border: bool = True) -> "NDArray[np.uint8]":
+        """`pixels` as red, green and blue: 296 by 352 by 3, or 192 by 256 by 3 with no `border`."""
+        from zxplug_ula._rgb import as_rgb  # which imports NumPy
+
+        rows, columns = (range(HEIGHT), range(WIDTH)) if border else (range(48, 240), range(48, 304))
+        return as_rgb(self.pixels, tuple(map(tuple, self.palette)), rows, columns)  # type: ignore[arg-type]
+
     def image(self, *, still: bool = False) -> "Image.Image":
         """`pixels` or `still` as a Pillow image with a palette."""
         return as_image(self.still if still else self.pixels, self.palette)
