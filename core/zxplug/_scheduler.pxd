@@ -8,12 +8,14 @@ cdef long long _NEVER
 cdef class Timer:
     cdef Bus _bus
     cdef object _callback
-    cdef long long _due, _period, _fired_due, _fired_visit
+    cdef long long _due, _fired_due, _fired_visit
+    cdef readonly long long period
+    cdef readonly object owner
 
 @cython.final
 cdef class Scheduler:
     cdef Bus _bus
-    cdef dict _timers
+    cdef readonly dict timers
     cdef long long _jumps, _left_at, _landed_at, _visits
     cdef public bint _cut_short
 

@@ -16,8 +16,9 @@ class Timer:
     def __init__(self, bus: Bus, callback: Callable[[], object]) -> None:
         self._bus = _require_bus(bus)
         self._callback = require_callable(callback)
+        self.owner = bus.owner
         self._due = _NEVER
-        self._period = 0
+        self.period = 0
         self._fired_due = self._fired_visit = -1
 
     @property
@@ -31,19 +32,19 @@ class Timer:
         If a callback restarts its timer for the same time or earlier, one instruction runs first.
         """
         at = require_int("a timer's T-state", at, 0, _NEVER - 1)
-        self._period = require_int("a timer's period", period, 0, _NEVER - 1)
+        self.period = require_int("a timer's period", period, 0, _NEVER - 1)
         self._due = at
         self._bus.cut(at)
 
     def cancel(self) -> None:
         self._due = _NEVER
-        self._period = 0
+        self.period = 0
 
 
 class Scheduler:
     def __init__(self, bus: Bus) -> None:
         self._bus = _require_bus(bus)
-        self._timers: dict[str, Timer] = {}
+        self.timers: dict[str, Timer] = {}
         self._jumps = 0
         self._left_at = -1  # the clock when the current handler first ran or jumped the machine
         self._landed_at = 0  # the clock after the last jump
@@ -55,9 +56,9 @@ class Scheduler:
 
         Timers that are due together run in order of their T-state, then of their making.
         """
-        if name in self._timers:
+        if name in self.timers:
             raise Error(f"there is already a timer named {name!r}")
-        timer = self._timers[name] = Timer(self._bus, callback)
+        timer = self.timers[name] = Timer(self._bus, callback)
         return timer
 
     def _run(self, cpu: Processor, end: int, outermost: bool) -> int:
@@ -92,7 +93,7 @@ class Scheduler:
                 end += self._landed_at - self._left_at
             self._left_at = -1
             due = _NEVER
-            for timer in self._timers.values():
+            for timer in self.timers.values():
                 if timer._due < due:
                     earliest = timer
                     due = timer._due
@@ -102,7 +103,7 @@ class Scheduler:
                     earliest._due = now + 1  # or time would never move again
                     continue
                 earliest._fired_due = due
-                earliest._due = min(due + earliest._period, _NEVER) if earliest._period else _NEVER
+                earliest._due = min(due + earliest.period, _NEVER) if earliest.period else _NEVER
                 earliest._callback()
                 earliest._fired_visit = self._visits
                 continue
@@ -115,14 +116,14 @@ class Scheduler:
 
     def _snapshot(self) -> dict[str, tuple[int, int]]:
         state = {}
-        for name, timer in self._timers.items():
+        for name, timer in self.timers.items():
             if timer._due != _NEVER:
-                state[name] = (timer._due, timer._period)
+                state[name] = (timer._due, timer.period)
         return state
 
     def _restore(self, state: dict[str, tuple[int, int]]) -> None:
-        for name, timer in self._timers.items():
-            timer._due, timer._period = state.get(name, (_NEVER, 0))
+        for name, timer in self.timers.items():
+            timer._due, timer.period = state.get(name, (_NEVER, 0))
 
 
 def _require_bus(bus: Bus) -> Bus:

@@ -264,3 +264,16 @@ def test_ctrl_c_ends_an_endless_run(name, tmp_path):
             assert b"Traceback" not in process.stderr.read()
         finally:
             process.kill()
+
+
+def test_a_timer_knows_the_plugin_that_made_it():
+    class Bell:
+        @zxplug.hookimpl
+        def zxplug_attach(self, machine):
+            machine.scheduler.timer("ring", lambda: None)
+
+    machine = zxplug.Machine.from_config("zx48", [Bell])
+    timers = machine.scheduler.timers
+    assert (timers["ring"].owner, timers["ring"].period) == ("Bell", 0)
+    assert (timers["ula.interrupt"].owner, timers["ula.interrupt"].period) == ("ula", 69_888)
+    assert (machine.plugins.built_in("ula"), machine.plugins.built_in("Bell")) == (True, False)

@@ -86,6 +86,11 @@ class Plugins(Mapping[str, Any]):
         """The keys of a plugin's table that the user gave, and not a built-in machine file."""
         return self._parts[name].table.chosen() if name in self._parts else frozenset()
 
+    def built_in(self, name: str) -> bool:
+        """Whether the plugin comes with zxplug."""
+        plugin = self[name]
+        return sources.is_built_in(getattr(plugin, "__module__", None) or plugin.__name__)
+
     def implementing(self, hook: str, among: "list[str] | None" = None) -> list[str]:
         """The plugins that implement `hook`, in calling order; or those of `among`, in its order.
 
