@@ -3,6 +3,7 @@
 import contextlib
 import threading
 from collections.abc import Callable
+from typing import Any
 
 from zxplug._assembly.plan import Plan
 from zxplug._errors import Error, LimitReached, parse_address, require_callable, require_int
@@ -29,6 +30,7 @@ class Running(Assembly):
         self._frame_timer = self.scheduler.timer("frame", self._end_frame)
         self._frame_hooked = bool(self._plugins.implementing("zxplug_frame_end"))
         self._frame_callbacks: dict[object, _Callback] = {}
+        self.supervisor: Any = None  # a tool that is handed each run, frame end and jump, as a history is
 
     @property
     def tstates(self) -> int:
@@ -116,6 +118,11 @@ class Running(Assembly):
 
     def _run_to(self, end: int) -> int:
         """Run to T-state `end`. A jump of the clock moves `end` too; the result is by how much."""
+        if self.supervisor is None or self.depth:
+            return self._run_directly(end)
+        return int(self.supervisor.run(self._run_directly, end))
+
+    def _run_directly(self, end: int) -> int:
         bus = self.bus
         if bus.inside_cycle:
             raise Error("the machine cannot be run from a port handler or watchpoint, in mid-instruction")
@@ -180,6 +187,12 @@ class Running(Assembly):
         return subscribe(self._frame_callbacks, require_callable(callback))
 
     def _end_frame(self) -> None:
+        if self.supervisor is None:
+            self._call_frame_hooks()
+        elif self._frame_hooked or self._frame_callbacks:
+            self.supervisor.end_frame(self._call_frame_hooks)
+
+    def _call_frame_hooks(self) -> None:
         if self._frame_hooked:
             self._call_and_defer_failure(lambda: self._plugins.hook.zxplug_frame_end(machine=self))
         if self._frame_callbacks:

@@ -42,12 +42,24 @@ class Stateful(Running):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self._jump_callbacks: dict[object, tuple[_Callback, _Callback]] = {}
-        self._jumping = False
+        self._jumping = self._replaying = False
         self._token = object()
 
     def on_jump(self, before: _Callback, after: _Callback) -> Handle:
         """Be called before and after each reset, restore or load, in which the clock may jump."""
         return subscribe(self._jump_callbacks, (require_callable(before), require_callable(after)))
+
+    @property
+    def replaying(self) -> bool:
+        """Whether a debugger is running the past again. For `on_jump`, a whole replay is one jump."""
+        return self._replaying
+
+    @replaying.setter
+    def replaying(self, replaying: bool) -> None:
+        if replaying != self._replaying:
+            self._replaying = replaying
+            for before, after in list(self._jump_callbacks.values()):
+                (before if replaying else after)()
 
     def change_or_undo(self, change: _Callback) -> None:
         """Call `change`, which may move the clock, as one jump. If it raises, the machine is put back."""
@@ -57,9 +69,11 @@ class Stateful(Running):
     def _jump(self, change: _Callback) -> None:
         if self.bus.inside_cycle:
             raise Error("a port handler or watchpoint cannot reset, restore or load, in mid-instruction")
+        if self.supervisor is not None:
+            self.supervisor.before_jump()
         self.scheduler._note_departure()
         outermost = not self._jumping
-        callbacks = list(self._jump_callbacks.values()) if outermost else []
+        callbacks = list(self._jump_callbacks.values()) if outermost and not self._replaying else []
         self._jumping = True
         try:
             for before, _ in callbacks:
