@@ -17,7 +17,6 @@ from pathlib import Path
 import platformdirs
 
 import zxplug
-import zxplug_pygame
 from zxplug_cli import Job, assemble
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "helpers"))
@@ -39,7 +38,7 @@ GAME = bytes.fromhex(
 def loaded(file: Path | None, scale: int) -> zxplug.Machine:
     """With what a window brings: the accelerators, switched off."""
     media = file and zxplug.MediaFile.read(file)
-    brought = zxplug_pygame.Plugin.brings_when_shown
+    brought = zxplug.Plan("zx48").settings["cli"].when_shown
     settings = {f"{name}.{key}": value for name, table in brought.items() for key, value in table.items()}
     machine = assemble(None, brought, {**settings, "pygame.scale": scale}, media)
     if media is None:

@@ -1,6 +1,7 @@
 import pytest
 
 import zxplug
+from zxplug_ui import Menu
 
 
 @pytest.fixture
@@ -87,3 +88,23 @@ def test_a_switch_needs_no_key_but_does_need_functions(ui):
     assert ui.hotkeys == before
     with pytest.raises(zxplug.Error, match="function"):
         ui.add_switch(None, "Quiet", True, print)
+
+
+def test_an_error_is_marked_as_one(ui):
+    ui.show("Saved")
+    ui.show("Disk full", error=True, seconds=9)
+    assert [(text, text.error, text.seconds) for text in ui.take_messages()] == [
+        ("Saved", False, 0),
+        ("Disk full", True, 9),
+    ]
+
+
+def test_a_dialog_goes_to_the_frontend_or_is_refused(ui):
+    menu, opened = Menu("Disk", list), []
+    with ui.on_open(opened.append):
+        ui.open(menu)
+        with pytest.raises(zxplug.Error, match="takes a Menu"):
+            ui.open("Disk")
+    assert (opened, ui.can_open) == ([menu], False)
+    with pytest.raises(zxplug.Error, match="cannot show menus"):
+        ui.open(menu)

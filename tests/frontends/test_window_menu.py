@@ -1,6 +1,7 @@
 """The menu and what it leads to, by mouse, keyboard and gamepad, with no display."""
 
 import json
+import re
 
 import numpy as np
 import pygame
@@ -9,9 +10,10 @@ from PIL import Image
 
 import zxplug
 import zxplug_tape
-from support import booted, needs_compiled, with_code
+from support import ROOT, booted, needs_compiled, with_code
 from window_driver import TAPE_WITH_A_CHOICE, open_window
 from zxplug_cli import Job
+from zxplug_ui import FilePrompt, Item, Menu
 
 POK = "NLives\nZ 8 36864 5 0\nNA note\nNAmmo\nM 8 36865 256 0\nZ 8 36866 256 0\nY\n"
 
@@ -39,8 +41,8 @@ def pad(driver, *buttons):
 def pages(page):
     yield page
     for item in page.items():
-        if item.page:
-            yield from pages(item.page)
+        if item.submenu:
+            yield from pages(item.submenu)
 
 
 def test_the_menu_shows_every_hotkey(machine):
@@ -51,7 +53,7 @@ def test_the_menu_shows_every_hotkey(machine):
             f"{page.note} {[i.detail for i in page.items()]}" for page in pages(driver.dialog.page)
         )
         missing = {key for key in machine.ui.hotkeys if f"'{key}'" not in shown and f" {key} " not in shown}
-    assert missing == {"Shift+F1", "Shift+F8"}  # the menu's own, and the deck's Play button
+    assert missing == {"Shift+F1", "Shift+F8"}  # the menu's own, and Play, which needs a tape
 
 
 def test_ways_in_and_out(driver):
@@ -89,6 +91,45 @@ def test_a_plugins_entries(driver):
     assert driver.ticked() == ["Turbo"]
     driver.choose("Lives")
     assert (state, driver.dialog) == ({"on": True, "calls": 1}, None)
+
+
+class Drive:
+    """A third party's disk drive, which the window has never heard of."""
+
+    disk = None
+
+    @zxplug.hookimpl
+    def zxplug_menus(self, ui):
+        def items():
+            prompt = FilePrompt("Insert a disk", (".img",), lambda path: setattr(self, "disk", path.name))
+            eject = self.disk and (lambda: setattr(self, "disk", None))
+            return [Item("Insert...", lambda: ui.open(prompt)), Item("Eject", eject, self.disk or "")]
+
+        yield ui.add_entry("Alt+D", "Disk...", lambda: ui.open(Menu("Disk", items)), with_files=True)
+
+
+def test_a_plugin_brings_a_menu_and_a_file_picker(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "side-a.img").touch()
+    machine = with_code("18FE", "zx48", plugins=[drive := Drive()])
+    with open_window(machine, scale=2) as driver:
+        driver.choose("Disk...", "Insert")
+        driver.type("side\n")
+        driver.run()
+        assert (drive.disk, driver.dialog) == ("side-a.img", None)
+        driver.choose("Disk...", "Eject")
+        assert drive.disk is None
+        for expected in ("Disk", None):
+            driver.tap("left alt", "d")
+            driver.run()
+            assert (driver.dialog and driver.dialog.title) == expected
+    assert machine.ui.entries == ()
+
+
+def test_the_window_names_no_plugin_that_brings_a_menu():
+    sources = (ROOT / "plugins/frontends/zxplug_pygame").rglob("*.py")
+    named = re.compile(r"""[."_](cheats|fp_accel|basic_accel)\b""")
+    assert [path.name for path in sources if named.search(path.read_text())] == []
 
 
 def test_a_gamepad_plugs_a_kempston_into_the_running_game(driver):

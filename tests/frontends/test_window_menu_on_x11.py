@@ -159,7 +159,7 @@ def test_cheats_and_a_tapes_choices(desktop):
     with desktop.zxplug("game.z80"):
         desktop.wait_for_message("game.pok has cheats")
         desktop.menu("Cheats", "Lives", "Ammo")
-        desktop.wait_for(dialog="BytePrompt")
+        desktop.wait_for(dialog="ByteDialog")
         desktop.xdotool("type", "41")
         desktop.click("up", "return")
         desktop.wait_for(bytes=[5, 42], ticked=["Lives", "Ammo"])

@@ -1,7 +1,9 @@
 """The `zxplug` command. It knows no device: plugins bring their own commands, flags and outputs."""
 
 from collections.abc import Sequence
+from typing import Any
 
+import attrs
 import pluggy
 
 import zxplug
@@ -23,6 +25,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 class Plugin:
+    @attrs.frozen
+    class Settings:
+        when_shown: dict[str, dict[str, Any]] = attrs.Factory(
+            dict
+        )  # plugins to add for a user, with settings
+
     @zxplug.hookimpl
     def zxplug_addhooks(self, pluginmanager: pluggy.PluginManager) -> None:
         pluginmanager.add_hookspecs(hookspecs)

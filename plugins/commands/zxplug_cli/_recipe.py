@@ -72,6 +72,8 @@ class Recipe:
             plugins = plan.plugins
             frontend = _choose_frontend(plugins, frontend)
             plan.offer(getattr(plugins.get(frontend), "brings_when_shown", {}))
+            if not getattr(plugins.get(frontend), "headless", frontend == HEADLESS):
+                plan.offer(getattr(plan.settings.get("cli"), "when_shown", {}))
         return zxplug.Machine(plan), frontend
 
 

@@ -6,14 +6,17 @@
 A trainer that is enabled while a tape loads waits for the game to be there.
 """
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import zxplug
 from zxplug_cheats._device import Cheats
 
 if TYPE_CHECKING:
+    from zxplug_cheats._menus import CheatMenus
     from zxplug_cheats._pok import Poke, Trainer
     from zxplug_cli import Job, Options
+    from zxplug_ui import UI, Removable
 
 __all__ = ["Cheats", "Plugin", "Poke", "Trainer"]
 
@@ -41,12 +44,14 @@ class Plugin:
     """Cheats from POK files."""
 
     provides = ("cheats",)
+    after = ("ui",)
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine) -> None:
         self._cheats = Cheats(machine)
         self._file: str | None = None
         self._wanted: list[str] = []
+        self._menus: CheatMenus | None = None
         machine.provide("cheats", self._cheats)
 
     @zxplug.hookimpl
@@ -77,6 +82,22 @@ class Plugin:
             from zxplug_cheats._flags import obey
 
             obey(self._cheats, self._file, self._wanted, can_ask=not job.headless)
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_menus(self, ui: "UI") -> "list[Removable]":
+        from zxplug_cheats._menus import CheatMenus
+
+        self._menus = CheatMenus(ui, self._cheats)
+        return [self._menus]
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_open_file(self, path: Path) -> bool | None:
+        return None if self._menus is None else self._menus.open_if_pok(path)
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_file_opened(self, path: Path) -> None:
+        if self._menus is not None:
+            self._menus.game_opened(path)
 
     @zxplug.hookimpl
     def zxplug_formats(self) -> list[zxplug.FileFormat]:

@@ -24,9 +24,8 @@ class Plugin:
     """Shows the machine in a window, with sound."""
 
     # Not `requires`: a machine that drops one of these must still run headless.
-    after = (*_NEEDED, "keyboard", "audio", "tape", "cheats", "kempston", "sinclair", "cursor")
-    # So that acceleration is one key away. Switched off, they set no traps.
-    brings_when_shown: ClassVar = {"fp_accel": {"active": False}, "basic_accel": {"active": False}}
+    after = (*_NEEDED, "keyboard", "audio", "kempston", "sinclair", "cursor")
+    brings_when_shown: ClassVar[dict[str, dict[str, object]]] = {}  # `cli.when_shown` serves every frontend
     Settings = _settings.Settings
 
     @zxplug.hookimpl

@@ -5,6 +5,7 @@ import inspect
 import os
 from collections.abc import Callable, Hashable
 from functools import partial
+from typing import Any
 
 import pygame
 
@@ -132,22 +133,18 @@ class Window:
             self._commands = Commands(parts)
             cleanup.callback(self._commands.unbind)
             self._input = Input(machine, self._controls, self._gamepads, self.overlays, self._commands)
-            self._adapt_machine(settings, cleanup)
+            self._start_spelling_keywords(cleanup)
+            self._commands.add_plugins_menus()
             with self.overlays.reporting():
                 self._commands.greet()
             self._cleanup = cleanup.pop_all()
 
-    def _adapt_machine(self, settings: Settings, cleanup: contextlib.ExitStack) -> None:
-        """To there being somebody at it, for as long as the window is open."""
-        for device, name, on in (
-            ("tape", "asks", True),
-            ("keyboard", "spell_keywords", settings.spell_keywords),
-        ):
-            target = self._machine.devices.get(device)
-            if hasattr(target, name):
-                cleanup.callback(setattr, target, name, getattr(target, name))
-                with contextlib.suppress(zxplug.Error):  # chosen for another machine's ROM
-                    setattr(target, name, on or getattr(target, name))
+    def _start_spelling_keywords(self, cleanup: contextlib.ExitStack) -> None:
+        """Turn on the keyboard's `spell_keywords` while the window is open, if it has that."""
+        keyboard: Any = self._machine.devices.get("keyboard")
+        with contextlib.suppress(AttributeError, zxplug.Error):  # it was chosen for another machine
+            cleanup.callback(setattr, keyboard, "spell_keywords", keyboard.spell_keywords)
+            keyboard.spell_keywords |= self._preferences.settings.spell_keywords
 
     def __enter__(self) -> "Window":
         return self
@@ -173,12 +170,13 @@ class Window:
             # The next machine's window shows what this one had no time to.
             self._preferences.problems += (note.text for note in self.overlays.messages() if note.problem)
             return False
-        self._commands.attend_to_tape()
         dialog = self.overlays.dialog
         switches = self._gamepads.next_frame()
         self._gamepad_switches = switches if dialog is None else set()
         running = self.transport.tick(held=dialog is not None and dialog.pauses)
         self._advise()
+        with self.overlays.reporting():
+            self.overlays.refresh()
         self._draw()
         return running
 

@@ -1,4 +1,4 @@
-"""`machine.ui`: hotkeys, switches and messages, whichever frontend is in use.
+"""`machine.ui`: hotkeys, menus and messages, whichever frontend is in use.
 
 A plugin says what it offers, and the frontend decides how it looks:
 
@@ -10,18 +10,50 @@ where a test can call `machine.ui.press("Shift+F9")` and read `machine.ui.take_m
 """
 
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import attrs
+import pluggy
 
 import zxplug
-from zxplug_ui._device import UI, Hotkey, Switch
+from zxplug_ui import hookspecs
+from zxplug_ui._controls import Entry, Hotkey, Switch
+from zxplug_ui._device import UI, Message, Removable
 from zxplug_ui._key_names import canonical_key
 
-__all__ = ["UI", "Hotkey", "Plugin", "Switch"]
+if TYPE_CHECKING:
+    from zxplug_ui._dialogs import Button, BytePrompt, FilePrompt, Item, Menu, Panel, PanelView, Progress
+
+__all__ = [
+    "UI",
+    "Button",
+    "BytePrompt",
+    "Entry",
+    "FilePrompt",
+    "Hotkey",
+    "Item",
+    "Menu",
+    "Message",
+    "Panel",
+    "PanelView",
+    "Plugin",
+    "Progress",
+    "Removable",
+    "Switch",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Import the dialogs' classes on first use: a headless run never needs them."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from zxplug_ui import _dialogs
+
+    return getattr(_dialogs, name)
 
 
 class Plugin:
-    """Hotkeys and messages that any plugin can use with any frontend."""
+    """Hotkeys, menus and messages that any plugin can use with any frontend."""
 
     provides = ("ui",)
 
@@ -29,6 +61,10 @@ class Plugin:
     class Settings:
         remap: dict[str, str] = attrs.Factory(dict)  # the key that a plugin asks for -> the key to use
         folder: Path | None = None  # for screenshots and recordings; by default zxplug in Pictures
+
+    @zxplug.hookimpl
+    def zxplug_addhooks(self, pluginmanager: pluggy.PluginManager) -> None:
+        pluginmanager.add_hookspecs(hookspecs)
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:

@@ -1,70 +1,41 @@
-"""The registry of hotkeys, switches, messages and indicators."""
+"""The registry of hotkeys, menu entries, messages and indicators."""
 
 import itertools
 import os
 import time
 from collections import deque
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
-
-import attrs
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 import zxplug
+from zxplug_ui._controls import Entry, Hotkey, Switch, _InMenu
 from zxplug_ui._key_names import SPARE_KEYS, canonical_key
+
+if TYPE_CHECKING:
+    from zxplug_ui._dialogs import Dialog, Progress
 
 _MESSAGES_KEPT = 32  # a headless machine never collects them
 
-
-@attrs.frozen(eq=False)
-class Hotkey:
-    """A key that does something. `key` is the one really bound, in its canonical spelling."""
-
-    key: str
-    description: str
-    action: Callable[[], object]
-    release: Callable[[], object] | None
-    _bound: dict[str, "Hotkey"] = attrs.field(repr=False)
-
-    def remove(self) -> None:
-        """Free the key; a second call does nothing."""
-        if self._bound.get(self.key) is self:
-            del self._bound[self.key]
+_T = TypeVar("_T")
+_Row = TypeVar("_Row", bound=_InMenu)
 
 
-class Switch:
-    """Something that is on or off. Its state stays with the plugin, so a menu always shows the truth."""
+class Removable(Protocol):
+    def remove(self) -> None: ...
 
-    def __init__(
-        self,
-        ui: "UI",
-        key: str | None,
-        description: str,
-        get: Callable[[], object],
-        set: Callable[[bool], object],
-    ) -> None:
-        self.description = description
-        self._ui, self._get, self._set = ui, get, set
-        self._hotkey = None if key is None else ui.add_hotkey(key, description, self.toggle)
 
-    @property
-    def key(self) -> str | None:
-        return None if self._hotkey is None else self._hotkey.key
+class Message(str):
+    """The text of a message, and how to show it."""
 
-    @property
-    def on(self) -> bool:
-        return bool(self._get())
+    error = False
+    seconds = 0.0  # the least time for which it should stay in view
 
-    def toggle(self) -> None:
-        """Throw the switch as the user would, and show how it now stands."""
-        self._set(not self.on)
-        self._ui.show(f"{self.description}: {'on' if self.on else 'off'}")
 
-    def remove(self) -> None:
-        """Take it out of the menu and free its key; a second call does nothing."""
-        if self._hotkey is not None:
-            self._hotkey.remove()
-        if self in self._ui._switches:
-            self._ui._switches.remove(self)
+def _register(registry: dict[object, _T], value: _T) -> zxplug.Handle:
+    registry[token := object()] = value
+    return zxplug.Handle(partial(registry.pop, token))
 
 
 class UI:
@@ -74,9 +45,11 @@ class UI:
         self._remap = dict(remap or {})
         self._folder = folder
         self._hotkeys: dict[str, Hotkey] = {}
-        self._switches: list[Switch] = []
-        self._messages: deque[str] = deque(maxlen=_MESSAGES_KEPT)
+        self._menu: list[_InMenu] = []
+        self._messages: deque[Message] = deque(maxlen=_MESSAGES_KEPT)
         self._indicators: dict[str, str] = {}
+        self._progress_readers: dict[object, Callable[[], Progress | None]] = {}
+        self._presenters: dict[object, Callable[[Dialog], object]] = {}
 
     def add_hotkey(
         self,
@@ -106,12 +79,61 @@ class UI:
         """Offer a ticked entry in the menu, and a hotkey unless `key` is None. `set(on)` changes `get()`."""
         zxplug.require_callable(get, "a switch's get")
         zxplug.require_callable(set, "a switch's set")
-        self._switches.append(Switch(self, key, str(description), get, set))
-        return self._switches[-1]
+        switch = Switch(str(description), self._menu, get, set, self.show)
+        return self._add_to_menu(switch, key, switch.toggle)
 
-    def show(self, message: str) -> None:
-        """Show a line of text for a few seconds."""
-        self._messages.append(zxplug.printable(str(message)))
+    def add_entry(
+        self,
+        key: str | None,
+        description: str,
+        action: Callable[[], object],
+        *,
+        with_files: bool = False,
+        when: Callable[[], object] | None = None,
+    ) -> Entry:
+        """Offer an entry in the menu, and a hotkey unless `key` is None.
+
+        `with_files` puts it beside Open and Save. With `when`, it is listed only while `when()` is true.
+        """
+        zxplug.require_callable(action, "an entry's action")
+        if when is not None:
+            zxplug.require_callable(when, "an entry's when")
+        return self._add_to_menu(Entry(str(description), self._menu, action, with_files, when), key, action)
+
+    def _add_to_menu(self, row: _Row, key: str | None, action: Callable[[], object]) -> _Row:
+        if key is not None:
+            row._hotkey = self.add_hotkey(key, row.description.removesuffix("..."), action)
+        self._menu.append(row)
+        return row
+
+    def add_progress(self, read: "Callable[[], Progress | None]") -> zxplug.Handle:
+        """Show a progress bar whenever `read()`, which is called for every picture, gives a `Progress`."""
+        return _register(self._progress_readers, zxplug.require_callable(read, "read"))
+
+    def open(self, dialog: "Dialog") -> None:
+        """Show a `Menu`, `FilePrompt`, `BytePrompt` or `Panel`, on top of any that is open."""
+        from zxplug_ui._dialogs import Dialog
+
+        if not isinstance(dialog, Dialog):
+            raise zxplug.Error(f"ui.open takes a Menu, FilePrompt, BytePrompt or Panel, not {dialog!r:.60}")
+        if not self._presenters:
+            raise zxplug.Error("This frontend cannot show menus")
+        next(reversed(self._presenters.values()))(dialog)
+
+    def on_open(self, present: "Callable[[Dialog], object]") -> zxplug.Handle:
+        """For a frontend or a test: have `open` call `present(dialog)`."""
+        return _register(self._presenters, zxplug.require_callable(present))
+
+    @property
+    def can_open(self) -> bool:
+        """Whether a frontend is there to show dialogs."""
+        return bool(self._presenters)
+
+    def show(self, message: str, *, error: bool = False, seconds: float = 0) -> None:
+        """Show a line of text for long enough to read it, or for `seconds` if that is longer."""
+        shown = Message(zxplug.printable(str(message)))
+        shown.error, shown.seconds = error, seconds
+        self._messages.append(shown)
 
     def indicate(self, name: str, text: str | None) -> None:
         """Keep a word or two, such as "REC", in view until the same `name` is given None."""
@@ -141,14 +163,24 @@ class UI:
     @property
     def switches(self) -> tuple[Switch, ...]:
         """Every switch, oldest first."""
-        return tuple(self._switches)
+        return tuple(row for row in self._menu if isinstance(row, Switch))
+
+    @property
+    def entries(self) -> tuple[Entry, ...]:
+        """Every entry of the menu that is not a switch, oldest first."""
+        return tuple(row for row in self._menu if isinstance(row, Entry))
+
+    @property
+    def progress(self) -> "Progress | None":
+        """The progress bar to show now, if any."""
+        return next(filter(None, (read() for read in self._progress_readers.values())), None)
 
     @property
     def indicators(self) -> tuple[str, ...]:
         """The texts to keep in view."""
         return tuple(self._indicators.values())
 
-    def take_messages(self) -> list[str]:
+    def take_messages(self) -> list[Message]:
         """The messages shown since the last call, oldest first."""
         messages = list(self._messages)
         self._messages.clear()

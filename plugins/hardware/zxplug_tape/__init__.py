@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from zxplug_cli import Job
     from zxplug_tape._contents.index import TapeFile
     from zxplug_tape._contents.reel import Reel, TapeBlock
+    from zxplug_ui import UI, Removable
 
 __all__ = [
     "TAPE_EXTENSIONS",
@@ -79,7 +80,7 @@ def _naming(file: zxplug.MediaFile) -> Iterator[None]:
 class Plugin:
     provides = ("tape",)
     requires = ("cpu", "banks", "keyboard")
-    after = ("audio", "paging")
+    after = ("audio", "paging", "ui")
     Settings = _settings.Settings
 
     @zxplug.hookimpl
@@ -110,6 +111,12 @@ class Plugin:
         if not job.headless:
             self._deck._keeper.keep_for_user(machine.ui.show if "ui" in machine.devices else say)
         advise(machine, job, self._deck._transport.reel)
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_menus(self, machine: zxplug.Machine, ui: UI) -> Iterable[Removable]:
+        from zxplug_tape._menus import TapeMenus
+
+        return TapeMenus(machine, ui, self._deck).add()
 
     @zxplug.hookimpl
     def zxplug_close(self) -> None:

@@ -1,8 +1,7 @@
 """The window's dealings with files: opening, saving under a name, quick saves and screenshots."""
 
-import contextlib
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,23 +10,14 @@ import platformdirs
 
 import zxplug
 from zxplug_cli import Job
-from zxplug_pygame._dialogs.menu import Item, Menu, Page
-from zxplug_pygame._dialogs.picker import Picker, SavePicker
+from zxplug_pygame._dialogs.menu import MenuDialog
+from zxplug_pygame._dialogs.picker import SavePicker, by_name_alone
 from zxplug_pygame._drawing.overlays import Overlays
 from zxplug_pygame._preferences import Preferences
-from zxplug_tape import TAPE_EXTENSIONS
+from zxplug_ui import Item, Menu
 
 SNAPSHOTS = (".szx", ".z80", ".sna")
 LISTINGS = (".bas",)
-
-
-@contextlib.contextmanager
-def by_name_alone(path: Path) -> Iterator[None]:
-    """In an error about `path`, its folder would crowd the cause out of the message."""
-    try:
-        yield
-    except zxplug.Error as problem:
-        raise zxplug.Error(str(problem).replace(str(path), path.name)) from None
 
 
 def _save_picture(screen: Any, path: Path) -> None:
@@ -54,13 +44,10 @@ class Files:
             preferences.note_file(self.current)
 
     @property
-    def _folder(self) -> Path:
+    def folder(self) -> Path:
         """Where a picker starts."""
         latest = self._saved or self.current
         return Path() if latest is None else latest.parent
-
-    def picker(self, title: str, choose: Callable[[Path], None], extensions: Sequence[str] = ()) -> Picker:
-        return Picker(title, self._folder, extensions or self._machine.formats.extensions, choose)
 
     def open(self, path: Path) -> bool:
         """False if it has gone to another machine, and this job is over."""
@@ -74,24 +61,6 @@ class Files:
         self._machine.ui.show(f"Opened {path.name}")
         return True
 
-    @property
-    def saved_tapes(self) -> Path | None:
-        """Where the deck has kept what SAVE recorded. It is a hidden folder, which a picker does not list."""
-        folder = getattr(self._machine.devices.get("tape"), "folder", None)
-        return folder if folder and os.path.isdir(folder) else None
-
-    def pick_saved_tape(self, folder: Path, choose: Callable[[Path], None]) -> None:
-        self._overlays.dialog = Picker("Open what you SAVEd", folder, TAPE_EXTENSIONS, choose)
-
-    def tape_picker(self, inserted: Callable[[], object]) -> Picker:
-        def insert(path: Path) -> None:
-            with by_name_alone(path):
-                self._machine.tape.insert(path)
-            inserted()
-
-        archives = (name for found in self._machine.formats if found.unpack for name in found.extensions)
-        return self.picker("Insert a tape", insert, (*TAPE_EXTENSIONS, *archives))
-
     def can_save(self, extensions: Sequence[str]) -> bool:
         return any(found.save and extensions[0] in found.extensions for found in self._machine.formats)
 
@@ -99,8 +68,6 @@ class Files:
         self._ask_name("Save a snapshot", SNAPSHOTS, self._save_program)
 
     def save_listing(self) -> None:
-        if "basic" in self._machine.devices and not self._machine.basic.listing():
-            raise zxplug.Error("There is no BASIC program in memory")
         self._ask_name("Save the listing", LISTINGS, self._save_program)
 
     def save_screenshot(self) -> None:
@@ -117,22 +84,19 @@ class Files:
             self._saved = path
             self._machine.ui.show(f"Saved {path}")
 
-        def ask_again() -> None:
-            picker.closed = False
-            self._overlays.dialog = picker
-
         def choose(path: Path) -> None:
             if not os.path.lexists(path):
                 save(path)
                 return
             answers = [
-                Item("No, choose another name", ask_again),
+                Item("No, choose another name", partial(self._overlays.open, picker)),
                 Item("Yes, replace it", partial(save, path)),
             ]
-            self._overlays.dialog = Menu(Page(f"Replace {path.name}?", lambda: answers))
+            self._overlays.open(MenuDialog(Menu(f"Replace {path.name}?", lambda: answers)))
 
-        suggested = self._folder / f"{self._stem(self._saved or self.current)}{extensions[0]}"
-        self._overlays.dialog = picker = SavePicker(title, suggested, extensions, choose)
+        suggested = self.folder / f"{self._stem(self._saved or self.current)}{extensions[0]}"
+        picker = SavePicker(title, suggested, extensions, choose)
+        self._overlays.open(picker)
 
     @staticmethod
     def _stem(path: Path | None) -> str:
@@ -162,11 +126,4 @@ class Files:
     def screenshot(self) -> None:
         path = self._machine.ui.capture_path(".png")
         _save_picture(self._machine.screen, path)
-        self._machine.ui.show(f"Saved {path}")
-
-    def keep_recorded_tape(self) -> None:
-        if not self._machine.tape.recorded:
-            raise zxplug.Error("Nothing has been saved to tape yet: use SAVE first")
-        path = self._machine.ui.capture_path(".tap", getattr(self._machine.tape, "folder", None))
-        self._machine.save(path)
         self._machine.ui.show(f"Saved {path}")

@@ -5,47 +5,39 @@ from functools import partial
 from pathlib import Path
 
 import zxplug
-from zxplug_pygame._commands import cheats
 from zxplug_pygame._commands.files import SNAPSHOTS
 from zxplug_pygame._commands.menus import MainMenu
 from zxplug_pygame._commands.parts import Parts
-from zxplug_pygame._commands.tape import TapeCommands
-from zxplug_pygame._dialogs.dialog import Dialog
 from zxplug_pygame._dialogs.help import help_dialog
-from zxplug_pygame._dialogs.menu import Menu
-from zxplug_pygame._drawing.notices import Message
+from zxplug_pygame._dialogs.menu import MenuDialog
+from zxplug_pygame._dialogs.number import ByteDialog
+from zxplug_pygame._dialogs.panel import PanelDialog
+from zxplug_pygame._dialogs.picker import Picker, by_name_alone
 from zxplug_pygame._input.matrix_keyboard import has_matrix
-from zxplug_ui import Hotkey, Switch
+from zxplug_ui import BytePrompt, FilePrompt, Hotkey, Menu, Panel, Removable, Switch
 
 _VOLUME_STEP = 10
 _WELCOME_SECONDS = 20
 
 
 class Commands:
-    """Bound from its making until `unbind`."""
+    """Binds the keys as it is made, and frees them in `unbind`."""
 
     def __init__(self, parts: Parts) -> None:
         self._parts = parts
-        self._machine = machine = parts.job.machine
+        self._machine = parts.job.machine
         self._overlays = parts.overlays
-        self._cheats = (
-            cheats.CheatList(machine, parts.overlays, parts.files) if "cheats" in machine.devices else None
-        )
-        self._tape = TapeCommands(machine, parts.overlays, parts.files) if "tape" in machine.devices else None
-        self._opened: tuple[str, Dialog] | None = None
         self._keys: dict[str, Hotkey] = {}  # by what they do; a plugin may have had the key first
         self._switches: dict[str, Switch] = {}
         self._menu = MainMenu(parts, self._keys, self._switches, self.open_file)
         self._bind_hotkeys()
         self._bind_switches()
+        self._added: list[Removable] = [self._machine.ui.on_open(self._present)]
 
     def _bind_hotkeys(self) -> None:
         def add(name: str, key: str, description: str, *actions: Callable[[], object]) -> None:
             release = actions[1] if actions[1:] else None
             self._keys[name] = self._machine.ui.add_hotkey(key, description, actions[0], release=release)
-
-        def dialog(name: str, key: str, description: str, make: Callable[[], Dialog]) -> None:
-            add(name, key, description, partial(self._toggle, name, make))
 
         def held(name: str, key: str, description: str) -> None:
             add(
@@ -56,10 +48,11 @@ class Commands:
             )
 
         files, choices = self._parts.files, self._parts.choices
-        dialog("help", "F1", "This help", self._help)
-        dialog("menu", "Shift+F1", "Menu (or right-click)", lambda: Menu(self._menu.page()))
-        if self._machine.formats.extensions:
-            dialog("open", "F3", "Open a file", partial(files.picker, "Open a file", self.open_file))
+        add("help", "F1", "This help", self._help)
+        add("menu", "Shift+F1", "Menu (or right-click)", lambda: self._present(self._menu.page()))
+        if extensions := self._machine.formats.extensions:
+            prompt = FilePrompt("Open a file", extensions)
+            add("open", "F3", prompt.title, partial(self._present, prompt))
         if files.can_save(SNAPSHOTS):
             add("quick save", "F2", "Quick save", files.quick_save)
             add("quick load", "F4", "Quick load", files.quick_load)
@@ -76,12 +69,6 @@ class Commands:
             add("quieter", "PageDown", "Quieter", partial(choices.change_volume, -_VOLUME_STEP))
         if self._parts.display.has_border:
             add("border", "Shift+F11", "Border size", choices.next_border)
-        if self._cheats is not None:
-            dialog("cheats", "Shift+F3", "Cheats", self._cheats.dialog)
-        if self._tape is not None:
-            dialog("deck", "F8", "Tape deck", partial(self._tape.panel, lambda: self._keys["deck"].action()))
-            add("play", "Shift+F8", "Play or stop the tape", self._tape.toggle)
-            self._overlays.tape_hint = f"{self._keys['deck'].key} for the deck"
         self._parts.inspector.keys = (self._keys["pause"].key, self._keys["step"].key)
 
     def _bind_switches(self) -> None:
@@ -102,11 +89,30 @@ class Commands:
                 parts.choices.set_arrows_joystick,
             )
 
+    def add_plugins_menus(self) -> None:
+        machine = self._machine
+        for name in machine.plugins.implementing("zxplug_menus"):
+            with self._overlays.reporting():
+                for added in machine.plugins.call(name, "zxplug_menus", machine=machine, ui=machine.ui):
+                    self._added.extend(added or ())
+
     def unbind(self) -> None:
-        for hotkey in self._keys.values():
-            hotkey.remove()
-        for switch in self._switches.values():
-            switch.remove()
+        self._added += self._keys.values()
+        self._added += self._switches.values()
+        for added in self._added:
+            added.remove()
+
+    def _present(self, dialog: Menu | FilePrompt | BytePrompt | Panel) -> None:
+        match dialog:
+            case Menu():
+                self._overlays.open(MenuDialog(dialog))
+            case FilePrompt():
+                folder, choose = dialog.folder or self._parts.files.folder, dialog.choose or self.open_file
+                self._overlays.open(Picker(dialog.title, folder, dialog.extensions, choose))
+            case BytePrompt():
+                self._overlays.open(ByteDialog(dialog))
+            case Panel():
+                self._overlays.open(PanelDialog(dialog))
 
     @property
     def quitting(self) -> bool:
@@ -123,43 +129,28 @@ class Commands:
                 f"{menu}. As on a real Spectrum, one key types a whole keyword: P is PRINT. To type BASIC"
                 f' letter by letter, press {spell.key} for "{spell.description}".'
             )
-            self._overlays.add(Message(text, seconds=_WELCOME_SECONDS))
+            self._machine.ui.show(text, seconds=_WELCOME_SECONDS)
             preferences.choose(welcomed=True)
-        if self._cheats is not None and not self._machine.cheats.trainers:
-            self._offer_cheats()
-        elif self._cheats is not None and not self._machine.cheats.enabled:  # --pok, with no choice made
-            self._overlays.dialog = self._cheats.dialog()
+        if path := self._parts.files.current:
+            self._machine.plugins.hook.zxplug_file_opened(machine=self._machine, path=path)
 
     def toggle_menu(self) -> None:
-        self._keys["menu"].action()
+        self._overlays.run_hotkey(self._keys["menu"].action)
 
     def open_file(self, path: Path) -> None:
+        machine, hook = self._machine, self._machine.plugins.hook
         if self._parts.job.done:  # the second of two files dropped together, in a window that is closing
             return
-        if self._cheats is not None and path.suffix.lower() == cheats.EXTENSION:
-            self._cheats.open(path)
-        elif self._parts.files.open(path):
-            self._start_afresh()
-            self._offer_cheats()
+        with by_name_alone(path):
+            if not hook.zxplug_open_file(machine=machine, path=path) and self._parts.files.open(path):
+                self._start_afresh()
+                hook.zxplug_file_opened(machine=machine, path=path)
 
-    def attend_to_tape(self) -> None:
-        if self._tape is not None:
-            self._tape.attend(self._keys["deck"].key)
-
-    def _offer_cheats(self) -> None:
-        if self._cheats is not None and (game := self._parts.files.current):
-            self._cheats.offer(game, self._keys["cheats"].key)
-
-    def _toggle(self, name: str, make: Callable[[], Dialog]) -> None:
-        if self._opened == (name, self._overlays.dialog):
-            self._overlays.dialog = None
-        else:
-            self._opened = (name, make())
-            self._overlays.dialog = self._opened[1]
-
-    def _help(self) -> Dialog:
+    def _help(self) -> None:
         ui, type_keyword = self._machine.ui, self._type_keyword if has_matrix(self._machine) else None
-        return help_dialog(self._parts.display.size, ui.hotkeys.values(), type_keyword, ui.press)
+        self._overlays.open(
+            help_dialog(self._parts.display.size, ui.hotkeys.values(), type_keyword, ui.press)
+        )
 
     def _type_keyword(self, word: str) -> None:
         spelled = getattr(self._machine.keyboard, "spell_keywords", False) and word[:1].isalpha()

@@ -8,10 +8,9 @@ from typing import get_args
 from zxplug_pygame._commands.choices import machines
 from zxplug_pygame._commands.files import LISTINGS, SNAPSHOTS
 from zxplug_pygame._commands.parts import Parts
-from zxplug_pygame._dialogs.menu import Item, Page
 from zxplug_pygame._input.matrix_keyboard import has_matrix
 from zxplug_pygame._settings import Border
-from zxplug_ui import Hotkey, Switch
+from zxplug_ui import Hotkey, Item, Menu, Switch
 
 _SPEEDS = (25, 50, 100, 200, 400, 1000)
 _VOLUMES = range(100, 0, -10)
@@ -34,7 +33,9 @@ def _submenu(
     note: str = "",
     starts_group: bool = False,
 ) -> Item:
-    return Item(label, detail=state, page=Page(label, lambda: list(items()), note), starts_group=starts_group)
+    return Item(
+        label, detail=state, submenu=Menu(label, lambda: list(items()), note), starts_group=starts_group
+    )
 
 
 class MainMenu:
@@ -54,8 +55,8 @@ class MainMenu:
         self._switches = switches
         self._open_file = open_file
 
-    def page(self) -> Page:
-        return Page("Menu", lambda: [*self._files(), *self._machine_and_window(), *self._others()])
+    def page(self) -> Menu:
+        return Menu("Menu", lambda: [*self._files(), *self._machine_and_window(), *self._others()])
 
     def _item(
         self, name: str, label: str = "", ticked: bool | None = None, starts_group: bool = False
@@ -64,16 +65,16 @@ class MainMenu:
         return Item(label or hotkey.description, hotkey.action, hotkey.key, ticked, starts_group=starts_group)
 
     def _files(self) -> Iterator[Item]:
-        files = self._parts.files
         if "open" in self._keys:
             yield self._item("open", "Open a file...")
             yield _submenu("Recent files", self._recent)
-        if folder := files.saved_tapes:
-            yield Item("Open what you SAVEd...", partial(files.pick_saved_tape, folder, self._open_file))
         yield _submenu("Save", self._saving)
-        for name, label in (("deck", "Tape deck..."), ("cheats", "Cheats...")):
-            if name in self._keys:
-                yield self._item(name, label)
+        yield from self._entries(with_files=True)
+
+    def _entries(self, with_files: bool) -> Iterator[Item]:
+        for entry in self._machine.ui.entries:
+            if entry.with_files == with_files and entry.shown:
+                yield Item(entry.description, entry.action, entry.key or "")
 
     def _recent(self) -> Iterator[Item]:
         paths = self._parts.preferences.recent
@@ -169,12 +170,13 @@ class MainMenu:
         yield self._item("mute", ticked=transport.muted, starts_group=True)
 
     def _others(self) -> Iterator[Item]:
-        """Plugins' entries among them."""
+        """The switches, the plugins' other entries and hotkeys, and then Help and Quit."""
         ui = self._machine.ui
         switches = [switch for switch in ui.switches if switch is not self._switches.get("arrows")]
         switches.sort(key=lambda switch: switch not in self._switches.values())
         yield from (_switch_item(switch, starts_group=not index) for index, switch in enumerate(switches))
-        listed = {hotkey.key for hotkey in self._keys.values()} | {switch.key for switch in ui.switches}
+        yield from self._entries(with_files=False)
+        listed = {row.key for rows in (self._keys.values(), ui.switches, ui.entries) for row in rows}
         for key, hotkey in ui.hotkeys.items():
             if key not in listed:
                 yield Item(hotkey.description, partial(ui.press, key), key)

@@ -9,16 +9,17 @@ from zxplug_pygame._drawing.canvas import Layer, Size
 class Dialog(abc.ABC):
     """An overlay that takes the keyboard, mouse and gamepads until it is `closed`.
 
-    A gamepad presses the arrows, Enter and Escape. A target of its layer that is a string is a key too.
+    A gamepad presses the arrows, Enter and Escape. A click on a target that is a string presses that key.
     """
 
     pauses = True  # whether the machine waits meanwhile
     closed = False
+    title = ""
 
     @property
     @abc.abstractmethod
     def appearance(self) -> Hashable:
-        """Changes whenever it needs drawing again."""
+        """A value that changes whenever the dialog needs drawing again."""
 
     @abc.abstractmethod
     def draw(self, window: Size) -> Layer: ...
@@ -27,12 +28,15 @@ class Dialog(abc.ABC):
     def press(self, key: str, text: str) -> None:
         """A key other than Escape went down, or repeats: pygame's name for it, and what it types."""
 
+    def refresh(self) -> None:  # noqa: B027
+        """Read again whatever it shows, since a hotkey or another dialog may have changed that."""
+
     def escape(self) -> None:
-        """One step back."""
+        """Go back to the previous page, or close."""
         self.dismiss()
 
     def dismiss(self) -> None:
-        """The user has clicked elsewhere, or opened something else."""
+        """Close, because the user has clicked elsewhere or opened something else."""
         self.closed = True
 
     def click(self, target: object) -> None:  # noqa: B027

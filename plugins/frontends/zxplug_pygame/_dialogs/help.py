@@ -8,11 +8,11 @@ import attrs
 
 from zxplug_keyboard import LEGENDS, ROWS, Legends
 from zxplug_pygame._dialogs.dialog import Dialog
-from zxplug_pygame._dialogs.menu import Item, Menu, Page
+from zxplug_pygame._dialogs.menu import MenuDialog
 from zxplug_pygame._drawing import canvas
 from zxplug_pygame._drawing.canvas import Colour, Layer, Size
 from zxplug_pygame._input.host_keys import CAPS, SYMBOL
-from zxplug_ui import Hotkey
+from zxplug_ui import Hotkey, Item, Menu
 
 _SIZE = (632, 472)
 _KEYBOARD_TOP = 43
@@ -74,8 +74,8 @@ def help_dialog(
     items = [Item(key.description, partial(run, key.key), key.key) for key in ordered]
     if type_keyword is not None:
         keywords = [Item(word, partial(type_keyword, word), keys) for word, keys in sorted(_keystrokes())]
-        items[:0] = [Item("Keywords", page=Page("Keywords", lambda: keywords, _NOTE))]
-    return Menu(Page("Help", lambda: items))
+        items[:0] = [Item("Keywords", submenu=Menu("Keywords", lambda: keywords, _NOTE))]
+    return MenuDialog(Menu("Help", lambda: items))
 
 
 def _fits(window: Size) -> bool:
@@ -99,6 +99,8 @@ class _Legend:
 
 
 class Help(Dialog):
+    title = "Help"
+
     def __init__(self, hotkeys: Sequence[Hotkey], type_keyword: Callable[[str], None]) -> None:
         self._hotkeys = hotkeys
         self._type_keyword = type_keyword

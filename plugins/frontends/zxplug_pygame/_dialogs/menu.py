@@ -1,12 +1,11 @@
-"""A list of things to do or to choose among: the menu, the cheats, and any question with set answers."""
+"""Shows a `zxplug_ui.Menu`: the main menu, a plugin's list, or a question with set answers."""
 
-from collections.abc import Callable, Hashable, Sequence
-
-import attrs
+from collections.abc import Hashable
 
 from zxplug_pygame._dialogs.list_view import ROW_HEIGHT, ListDialog
 from zxplug_pygame._drawing import canvas
 from zxplug_pygame._drawing.canvas import Layer, Size
+from zxplug_ui import Item, Menu
 
 _NARROWEST, _WIDEST = 300, 560
 _TEXT_SIZE, _SMALL_SIZE = 11, 9.5
@@ -17,32 +16,14 @@ _TICK = [(0, 0.55), (0.14, 0.4), (0.37, 0.64), (0.86, 0), (1, 0.14), (0.38, 0.98
 _CHEVRON = [(0, 0.14), (0.22, 0), (1, 0.5), (0.22, 1), (0, 0.86), (0.56, 0.5)]
 
 
-@attrs.frozen
-class Item:
-    """A row. With neither `action` nor `page` it is only there to be read."""
+class MenuDialog(ListDialog):
+    def __init__(self, menu: Menu) -> None:
+        self.title = menu.title
+        self._declined = menu.declined
+        self._above: list[tuple[Menu, int]] = []
+        self._turn_to(menu)
 
-    label: str
-    action: Callable[[], object] | None = attrs.field(default=None, eq=False)
-    detail: str = ""  # at the right: its hotkey, or how it stands
-    ticked: bool | None = None  # a row with a tick box leaves the menu open, to show what it did
-    page: "Page | None" = attrs.field(default=None, eq=False)
-    starts_group: bool = False
-
-
-@attrs.frozen
-class Page:
-    title: str
-    items: Callable[[], Sequence[Item]]  # asked again after every choice
-    note: str = ""
-
-
-class Menu(ListDialog):
-    def __init__(self, page: Page, declined: Callable[[], object] | None = None) -> None:
-        self._declined = declined
-        self._above: list[tuple[Page, int]] = []
-        self._turn_to(page)
-
-    def _turn_to(self, page: Page, selected: int | None = None) -> None:
+    def _turn_to(self, page: Menu, selected: int | None = None) -> None:
         self.page = page
         self.items = tuple(page.items())
         if selected is None:  # a submenu opens at the present choice, so one Enter too many changes nothing
@@ -50,25 +31,25 @@ class Menu(ListDialog):
         self._show_rows(len(self.items), selected)
 
     def refresh(self) -> None:
-        """Something that it shows may have changed."""
         self.items = tuple(self.page.items())
         if len(self.items) != self._length:
             self._show_rows(len(self.items), self.selected)
 
     def activate(self, index: int) -> None:
         item = self.items[index]
-        if item.page is not None:
+        if item.submenu is not None:
             self._above.append((self.page, index))
-            self._turn_to(item.page)
+            self._turn_to(item.submenu)
         elif item.action is not None:
             self.closed = item.ticked is None
             item.action()
-            self.refresh()
+            if not self.closed:
+                self.refresh()
 
     def press(self, key: str, text: str) -> None:
         if key in ("left", "backspace") and self._above:
             self.escape()
-        elif key == "space" or (key == "right" and self.items and self.items[self.selected].page):
+        elif key == "space" or (key == "right" and self.items and self.items[self.selected].submenu):
             self.click(self.selected)
         elif key in ("up", "down") and self.items:
             self._select((self.selected + (1 if key == "down" else -1)) % len(self.items))
@@ -117,7 +98,7 @@ class Menu(ListDialog):
 
 def _label_room(window: Size, item: Item, width: float) -> float:
     detail = min(canvas.text_width(window, item.detail, _SMALL_SIZE), width * _DETAIL_SHARE)
-    return width - 65 - detail - 12 * (item.page is not None)
+    return width - 65 - detail - 12 * (item.submenu is not None)
 
 
 def _is_cut(window: Size, item: Item, width: float) -> bool:
@@ -132,10 +113,10 @@ def _draw_item(layer: Layer, item: Item, y: float, width: float) -> None:
     if item.ticked:
         layer.shape((19.5, y - 4, 9, 8), canvas.GREEN, _TICK)
     right = width - 20
-    if item.page is not None:
+    if item.submenu is not None:
         layer.shape((right - 5, y - 4, 5, 8), canvas.DIM, _CHEVRON)
         right -= 12
-    colour = canvas.DIM if item.page else canvas.ACCENT
+    colour = canvas.DIM if item.submenu else canvas.ACCENT
     layer.text(right, y, item.detail, _SMALL_SIZE, colour, "right", width * _DETAIL_SHARE)
-    colour = canvas.TEXT if item.action or item.page else canvas.DIM
+    colour = canvas.TEXT if item.action or item.submenu else canvas.DIM
     layer.text(37, y, item.label, _TEXT_SIZE, colour, width=_label_room(layer.window, item, width))

@@ -1,10 +1,11 @@
 """Asking for a byte, in a way that a mouse or a gamepad can answer too."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 
 from zxplug_pygame._dialogs.dialog import Dialog
 from zxplug_pygame._drawing import canvas
 from zxplug_pygame._drawing.canvas import Layer, Size
+from zxplug_ui import BytePrompt
 
 _WIDTH, _HEIGHT = 300, 140  # without the subject
 _SUBJECT_SIZE, _SUBJECT_LINE = 11, 16
@@ -13,15 +14,13 @@ _STEPS = {"left": -10, "down": -1, "up": 1, "right": 10}
 _STEP_LEFTS = (16, 62, 198, 244)
 
 
-class BytePrompt(Dialog):
-    """`answer` gets the number, or None if the user backs out."""
-
-    def __init__(self, title: str, subject: str, value: int, answer: Callable[[int | None], object]) -> None:
-        self._title = title
-        self._subject = subject
-        self._digits = str(value)
+class ByteDialog(Dialog):
+    def __init__(self, prompt: BytePrompt) -> None:
+        self.title = prompt.title
+        self._subject = prompt.subject
+        self._digits = str(prompt.value)
         self._untouched = True  # the first digit replaces what is offered
-        self._answer = answer
+        self._answer = prompt.answer
 
     @property
     def _valid(self) -> bool:
@@ -38,10 +37,6 @@ class BytePrompt(Dialog):
         elif text.isascii() and text.isdigit():
             self._digits, self._untouched = (text if self._untouched else self._digits + text)[:3], False
 
-    def escape(self) -> None:
-        self.closed = True
-        self._answer(None)
-
     @property
     def appearance(self) -> Hashable:
         return self._digits
@@ -49,7 +44,7 @@ class BytePrompt(Dialog):
     def draw(self, window: Size) -> Layer:
         lines = canvas.wrap(window, self._subject, _SUBJECT_SIZE, _WIDTH - 32, most_lines=3)
         drop, middle = _SUBJECT_LINE * len(lines), _WIDTH / 2
-        layer = canvas.panel(window, (_WIDTH, _HEIGHT + drop), self._title)
+        layer = canvas.panel(window, (_WIDTH, _HEIGHT + drop), self.title)
         for index, line in enumerate(lines):
             layer.text(middle, 43 + index * _SUBJECT_LINE, line, _SUBJECT_SIZE, align="centre")
         advice = f"Type a value from 0 to {_HIGHEST}"

@@ -1,11 +1,13 @@
 """The file pickers. They are drawn in the window, so they need no toolkit and work in full screen."""
 
+import contextlib
 import os
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from pathlib import Path
 
 import attrs
 
+import zxplug
 from zxplug_pygame._dialogs.list_view import ListDialog
 from zxplug_pygame._drawing import canvas
 from zxplug_pygame._drawing.canvas import Layer, Size
@@ -26,6 +28,16 @@ class Entry:
     is_folder: bool
 
 
+@contextlib.contextmanager
+def by_name_alone(path: Path) -> Iterator[None]:
+    """Leave the folder out of an error about `path`, where it would crowd out the cause."""
+    try:
+        yield
+    except zxplug.Error as problem:
+        problem.args = (str(problem).replace(str(path), path.name),)
+        raise
+
+
 def _list_folder(folder: Path, extensions: Sequence[str]) -> list[Entry]:
     entries = []
     for name in os.listdir(folder):
@@ -38,15 +50,15 @@ def _list_folder(folder: Path, extensions: Sequence[str]) -> list[Entry]:
 class Picker(ListDialog):
     """Lists folders and the files that the machine can load; typing narrows the list, or follows a path.
 
-    It stays open until `choose` has returned or put another dialog in its place, so a failure loses nothing.
+    It stays open until `choose` has returned, so after a failure the user can try another file.
     """
 
     _KEYS = ("Type a name or path", "Backspace goes up", "Tilde goes home")
 
     def __init__(
-        self, title: str, folder: Path, extensions: Sequence[str], choose: Callable[[Path], None]
+        self, title: str, folder: Path, extensions: Sequence[str], choose: Callable[[Path], object]
     ) -> None:
-        self._title = title
+        self.title = title
         self._extensions = extensions
         self._choose = choose
         self._typed = ""
@@ -90,7 +102,8 @@ class Picker(ListDialog):
             self._take(self.folder / entry.name)
 
     def _take(self, path: Path) -> None:
-        self._choose(path)
+        with by_name_alone(path):
+            self._choose(path)
         self.closed = True
 
     def press(self, key: str, text: str) -> None:
@@ -128,7 +141,7 @@ class Picker(ListDialog):
         page_width, page_height = canvas.page_of(window)
         width = min(_WIDTH, page_width - 8)
         height = _LIST_TOP + self._fit(page_height - 8 - _LIST_TOP - _FOOT, _ROWS) + _FOOT
-        layer = canvas.panel(window, (width, height), self._title)
+        layer = canvas.panel(window, (width, height), self.title)
         layer.fill((12, 35, width - 24, 21), canvas.RAISED, radius=4)
         folder = canvas.shorten(window, os.path.join(self.folder, ""), 10, width * 0.55, keep_end=True)
         used = layer.text(20, 45.5, folder, 10, canvas.DIM)
@@ -157,7 +170,7 @@ class SavePicker(Picker):
     _KEYS = ("Type a name", "Enter saves", "Left goes up")
 
     def __init__(
-        self, title: str, suggested: Path, extensions: Sequence[str], choose: Callable[[Path], None]
+        self, title: str, suggested: Path, extensions: Sequence[str], choose: Callable[[Path], object]
     ) -> None:
         self._suggested = suggested.name
         super().__init__(title, suggested.parent, extensions, choose)

@@ -1,4 +1,4 @@
-"""The small overlays: passing messages, lasting badges and the tape's progress."""
+"""The small overlays: passing messages, lasting badges and a progress bar."""
 
 from collections.abc import Sequence
 

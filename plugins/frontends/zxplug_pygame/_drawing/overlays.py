@@ -13,6 +13,7 @@ from zxplug_pygame._dialogs.dialog import Dialog
 from zxplug_pygame._drawing import canvas, notices
 from zxplug_pygame._drawing.canvas import Layer, Size
 from zxplug_pygame._drawing.notices import Message, Messages
+from zxplug_ui import Progress
 
 _Wanted = tuple[Hashable, Callable[[Size], Layer]]  # what it shows, and how to draw that
 
@@ -24,22 +25,41 @@ class _Drawn(NamedTuple):
 
 class Overlays:
     def __init__(self, machine: zxplug.Machine) -> None:
-        self.tape_hint = ""
         self._ui = machine.ui
-        self._deck = machine.devices.get("tape")
-        self._dialog: Dialog | None = None
+        self._dialogs: list[Dialog] = []  # the last is in view, and the others come back as it closes
+        self._progress: Progress | None = None
         self._messages = Messages()
         self._layers: dict[tuple[Size, Hashable], Layer] = {}
 
     @property
     def dialog(self) -> Dialog | None:
-        return None if self._dialog is None or self._dialog.closed else self._dialog
+        return next((dialog for dialog in reversed(self._dialogs) if not dialog.closed), None)
 
-    @dialog.setter
-    def dialog(self, dialog: Dialog | None) -> None:
-        self._dialog = dialog
-        if dialog is not None:
-            self._messages.clear()  # they would cover it
+    def open(self, dialog: Dialog) -> None:
+        self._dialogs = [*(old for old in self._dialogs if not old.closed), dialog]
+        dialog.closed = False
+        self._messages.clear()  # they would cover it
+
+    def dismiss_all(self) -> None:
+        for dialog in self._dialogs[::-1]:
+            if not dialog.closed:
+                dialog.dismiss()
+
+    def run_hotkey(self, action: Callable[[], object]) -> None:
+        """A dialog that `action` opens replaces those that are open. If it was open already, it closes."""
+        earlier = [dialog for dialog in self._dialogs if not dialog.closed]
+        action()
+        opened = self.dialog
+        if opened is not None and earlier and opened not in earlier:
+            opened.closed = opened.title == earlier[-1].title
+            for dialog in earlier[::-1]:
+                dialog.dismiss()
+
+    def refresh(self) -> None:
+        """Ask the plugins what their dialog and progress bar show now. Call it before `layers`."""
+        self._progress = self._ui.progress
+        if (dialog := self.dialog) is not None and not dialog.pauses:
+            dialog.refresh()
 
     @contextlib.contextmanager
     def reporting(self) -> Iterator[None]:
@@ -58,19 +78,16 @@ class Overlays:
                 self.complain(str(warning.message))
 
     def complain(self, problem: str) -> None:
-        self.add(Message(zxplug.printable(problem), problem=True))
-
-    def add(self, message: Message) -> None:
-        self._messages.add(message, time.monotonic())
+        self._ui.show(problem, error=True)
 
     def messages(self) -> tuple[Message, ...]:
         now = time.monotonic()
         for text in self._ui.take_messages():
-            self._messages.add(Message(text), now)
+            self._messages.add(Message(str(text), text.error, text.seconds), now)
         return self._messages.current(now)
 
     def target_at(self, position: tuple[int, int]) -> object:
-        """Only of the dialog that is open now, if any: several clicks may come between two pictures."""
+        """What a click there would hit. A dialog that has closed since it was drawn is passed over."""
         layers = (
             layer
             for (_, key), layer in self._layers.items()
@@ -80,7 +97,7 @@ class Overlays:
         return next((target for target in targets if target is not None), None)
 
     def is_on_dialog(self, position: tuple[int, int]) -> bool:
-        """Until it has been drawn, a dialog is everywhere: a double click must not dismiss it."""
+        """True anywhere until the dialog has been drawn, so that a double click cannot dismiss it."""
         layer = self._dialog_layer()
         return layer is None or layer.rect.collidepoint(position)
 
@@ -95,7 +112,7 @@ class Overlays:
     def layers(
         self, window: Size, badges: tuple[str, ...], pointing: bool, side: Sequence[_Wanted]
     ) -> list[Layer]:
-        """From the bottom up. `pointing` says that the mouse has just moved."""
+        """The layers to show, from the bottom up. `pointing` says that the mouse has just moved."""
         wanted = {(window, key): draw for key, draw in (*side, *self._wanted(badges, pointing))}
         kept, self._layers = self._layers, {}
         for key, draw in wanted.items():
@@ -106,17 +123,14 @@ class Overlays:
         badges += self._ui.indicators
         if badges:
             yield badges, partial(notices.draw_badges, texts=badges)
-        dialog, deck = self.dialog, self._deck
+        dialog, progress = self.dialog, self._progress
         if dialog is not None:
             if dialog.pauses:
                 yield "shade", canvas.shade
             yield _Drawn(dialog, dialog.appearance), dialog.draw
-        elif deck is not None and deck.playing and deck.block < len(deck.blocks):
-            label, percent = deck.blocks[deck.block].description, int(deck.progress * 100)
-            yield (
-                (label, percent),
-                partial(notices.draw_progress, label=label, percent=percent, hint=self.tape_hint),
-            )
+        elif progress is not None:
+            bar = progress.label, int(progress.fraction * 100), progress.hint
+            yield bar, lambda window: notices.draw_progress(window, *bar)
         if pointing and dialog is None:
             yield "menu", notices.draw_menu_button
         if messages := self.messages():

@@ -10,7 +10,6 @@ import pygame
 
 import zxplug
 from zxplug_pygame._dialogs.dialog import Dialog
-from zxplug_pygame._dialogs.menu import Menu
 from zxplug_pygame._drawing.notices import MENU_BUTTON
 from zxplug_pygame._drawing.overlays import Overlays
 from zxplug_pygame._input.clipboard import clipboard_text
@@ -73,6 +72,8 @@ class Input:
         for event, text in with_text(events):
             with self._overlays.reporting():
                 self._route(event, text)
+                if (dialog := self._overlays.dialog) is not None and event.type != pygame.MOUSEMOTION:
+                    dialog.refresh()
             self._follow_dialog()
         self._follow_dialog()
         if self._in_dialog and time.monotonic() >= self._lean_repeats_at:
@@ -96,7 +97,7 @@ class Input:
                 self._key_up(scancode)
             self._controls.release_all()
         elif event.type == pygame.DROPFILE:
-            self._overlays.dialog = None
+            self._overlays.dismiss_all()
             self._commands.open_file(Path(event.file))
         elif event.type == pygame.MOUSEBUTTONDOWN:
             self._click(event.button, event.pos)
@@ -164,9 +165,7 @@ class Input:
             self._controls.keys.ignore_text_of(event.scancode)
             if hotkey.release is not None:
                 self._releases[event.scancode] = hotkey.release
-            hotkey.action()
-            if isinstance(dialog, Menu):
-                dialog.refresh()
+            self._overlays.run_hotkey(hotkey.action)
         elif is_paste(event):
             self._paste()
         else:
@@ -200,4 +199,5 @@ class Input:
         text = clipboard_text()
         if not text:
             raise zxplug.Error("There is no text on the clipboard")
-        self._machine.keyboard.queue(text)
+        if not self._machine.plugins.hook.zxplug_paste(machine=self._machine, text=text):
+            self._machine.keyboard.queue(text)
