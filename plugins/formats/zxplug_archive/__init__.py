@@ -20,11 +20,17 @@ def _sniff_gzip(data: bytes) -> zxplug.Fit:
 def _unpack_gzip(file: zxplug.MediaFile, formats: zxplug.Formats) -> zxplug.MediaFile:
     from zxplug_archive._gzip import unpack
 
-    return unpack(file)
+    return unpack(file, formats)
 
 
 def _sniff(data: bytes) -> zxplug.Fit:
     return zxplug.Fit.CERTAIN if data.startswith(_SIGNATURES) else zxplug.Fit.NO
+
+
+def _members(file: zxplug.MediaFile, formats: zxplug.Formats) -> list[str]:
+    from zxplug_archive._zip import members
+
+    return members(file, formats)
 
 
 def _sniff_web_page(data: bytes) -> zxplug.Fit:
@@ -53,7 +59,9 @@ class Plugin:
     @zxplug.hookimpl
     def zxplug_formats(self) -> list[zxplug.FileFormat]:
         return [
-            zxplug.FileFormat(name="ZIP", extensions=(".zip",), sniff=_sniff, unpack=self._unpack),
+            zxplug.FileFormat(
+                name="ZIP", extensions=(".zip",), sniff=_sniff, unpack=self._unpack, members=_members
+            ),
             zxplug.FileFormat(name="gzip", extensions=(".gz",), sniff=_sniff_gzip, unpack=_unpack_gzip),
             zxplug.FileFormat(name="web page", extensions=(), sniff=_sniff_web_page, unpack=_refuse_web_page),
         ]

@@ -4,8 +4,8 @@ import io
 import zlib
 from pathlib import PurePath, PureWindowsPath
 
-from zxplug import Error, MediaFile
-from zxplug_archive._limits import MAX_MEMBER_BYTES, MAX_MEMBERS
+from zxplug import Error, Formats, MediaFile
+from zxplug_archive._limits import HEAD_BYTES, MAX_MEMBER_BYTES, MAX_MEMBERS
 
 SIGNATURE = b"\x1f\x8b\x08"
 _GZIP_WINDOW = 16 + zlib.MAX_WBITS
@@ -15,7 +15,7 @@ _HAS_EXTRA, _HAS_NAME = 0x04, 0x08
 
 
 def starts_well(data: bytes) -> bool:
-    """Code or a snapshot may begin with the signature by chance."""
+    """Whether the start of the data decompresses. Code or a snapshot may have the signature by chance."""
     try:
         zlib.decompressobj(_GZIP_WINDOW).decompress(data[:_PIECE], _PIECE)
     except zlib.error:
@@ -23,9 +23,10 @@ def starts_well(data: bytes) -> bool:
     return True
 
 
-def unpack(file: MediaFile) -> MediaFile:
+def unpack(file: MediaFile, formats: Formats) -> MediaFile:
     source, whole, rest = io.BytesIO(file.data), bytearray(), b""
-    for _ in range(MAX_MEMBERS):  # a file may be several, end to end
+    next_check = HEAD_BYTES
+    for _ in range(MAX_MEMBERS):  # a file may hold several gzip streams, end to end
         stream = zlib.decompressobj(_GZIP_WINDOW)
         while not stream.eof:
             piece, rest = rest or source.read(_PIECE), b""
@@ -37,6 +38,9 @@ def unpack(file: MediaFile) -> MediaFile:
                 raise Error(f"damaged, or not a gzip file ({str(fault).rpartition(': ')[2]})") from None
             if len(whole) > MAX_MEMBER_BYTES:
                 raise Error(f"unpacks to more than the limit of {MAX_MEMBER_BYTES:,} bytes")
+            if len(whole) > next_check:
+                formats.require_size(MediaFile(_inner_name(file), bytes(whole[:HEAD_BYTES])), len(whole))
+                next_check = len(whole) + 4 * HEAD_BYTES
         rest = stream.unused_data + source.read(len(SIGNATURE))
         if not rest.startswith(SIGNATURE):
             if (rest + source.read()).strip(b"\0"):
@@ -46,7 +50,7 @@ def unpack(file: MediaFile) -> MediaFile:
 
 
 def _inner_name(file: MediaFile) -> str:
-    """Its extension may be all that tells the format. The stored name is often a temporary file's."""
+    """The file's name without ".gz". The name in its header is used only if that leaves no extension."""
     name = file.name[:-3] if file.extension == ".gz" else file.name
     if PurePath(name).suffix or not file.data[_FLAGS] & _HAS_NAME:
         return name

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import zxplug
-from zxplug_files._formats import Formats, MediaFile, naming, option_names
+from zxplug_files._formats import Formats, option_names
+from zxplug_files._media import MediaFile, naming
 
 
 class Files:
@@ -26,7 +27,7 @@ class Files:
         return Formats(found for group in groups for found in group or ())
 
     def load(self, source: str | os.PathLike[str] | MediaFile, **options: Any) -> None:
-        file = source if isinstance(source, MediaFile) else MediaFile.read(zxplug.require_path(source))
+        file = source if isinstance(source, MediaFile) else MediaFile.read(source, self.formats)
         found, file = self.formats.open(file, options)
 
         def load() -> None:
@@ -54,7 +55,7 @@ class Files:
             return function(self._machine, what, **options)
         except Exception as problem:
             *_, (raiser, _) = traceback.walk_tb(problem.__traceback__)
-            # An Error that the format raises itself is about the file, and no mistake of the plugin's.
+            # An Error that the format raises itself is a fault in the file, so the plugin is not blamed.
             raised_by_the_format = raiser.f_globals is getattr(function, "__globals__", None)
             if not (isinstance(problem, zxplug.Error) and raised_by_the_format):
                 self._machine.plugins.blame(problem)

@@ -2,23 +2,19 @@
 
 import contextlib
 import enum
+import functools
 import inspect
 import os
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import PurePath
-from typing import Any, TypeVar
+from typing import Any
 
 import attrs
 
-from zxplug import Error, printable, read_file
+from zxplug import Error, discovery, printable
+from zxplug_files._media import MediaFile, naming
 
-_T = TypeVar("_T")
 _MAX_NESTING = 3
-
-
-class FileWarning(UserWarning):
-    """A file bends its format, and what could be read of it was used."""
 
 
 class Fit(enum.IntEnum):
@@ -27,34 +23,6 @@ class Fit(enum.IntEnum):
     NO = 0
     PLAUSIBLE = 1  # the length or the structure fits, but the format has no signature
     CERTAIN = 2
-
-
-@attrs.frozen
-class MediaFile:
-    """A file's contents. `name` is for messages and its extension; it need not exist on disk."""
-
-    name: str
-    data: bytes = attrs.field(repr=False)
-    _parsed: dict[object, Any] = attrs.field(factory=dict, init=False, repr=False, eq=False)
-
-    @classmethod
-    def read(cls, path: str | os.PathLike[str]) -> "MediaFile":
-        return cls(os.fspath(path), read_file(path))
-
-    @property
-    def extension(self) -> str:
-        """In lower case, with its dot."""
-        return PurePath(self.name).suffix.lower()
-
-    def parsed(self, parse: Callable[["MediaFile"], _T]) -> _T:
-        """`parse(self)`, worked out once, since choosing a machine and loading both read the file."""
-        if parse not in self._parsed:
-            self._parsed[parse] = parse(self)
-        result: _T = self._parsed[parse]
-        return result
-
-    def warn(self, problem: str) -> None:
-        warnings.warn(printable(f"{self.name}: {problem}"), FileWarning, stacklevel=2)
 
 
 @attrs.frozen(kw_only=True)
@@ -74,6 +42,8 @@ class FileFormat:
     machine: Callable[[MediaFile], str | None] | None = None  # the built-in machine that the file needs
     settings: Callable[[MediaFile], Mapping[str, Any]] | None = None  # what to change in that machine
     unpack: Callable[..., MediaFile] | None = None  # (file, formats): the member of an archive to use
+    members: "Callable[[MediaFile, Formats], Sequence[str]] | None" = None  # those worth loading, best first
+    limit: int | None = None  # in bytes; a larger file is refused, and a much larger one is not even read
 
 
 class Formats:
@@ -105,26 +75,48 @@ class Formats:
         best = max(ranked, key=lambda pair: pair[0], default=None)
         return best[1] if best is not None and any(best[0]) else None
 
-    def open(self, file: MediaFile, options: dict[str, Any] | None = None) -> tuple[FileFormat, MediaFile]:
-        """The format of `file` and the file itself, or those of what it holds if it is an archive.
+    def require_size(self, head: MediaFile, size: int) -> None:
+        """Refuse a file of `size` bytes that is too large for its format. `head` need only hold its start."""
+        found = self.identify(head)
+        if found is not None and found.limit is not None and size > found.limit:
+            kind = f" for {found.name} files" if found.name else ""
+            raise Error(f"larger than the limit of {found.limit:,} bytes{kind}")
+
+    def unpack(self, file: MediaFile, options: dict[str, Any] | None = None) -> MediaFile:
+        """The file inside `file` if that is an archive, or else `file` itself.
 
         Options that an archive takes are removed from `options`.
         """
         options = {} if options is None else options
         for _ in range(_MAX_NESTING + 1):
             with naming(file.name):
-                if not file.data:
-                    raise Error("the file is empty")
-                found = self.identify(file)
-                if found is None:
-                    raise Error(
-                        f"not a format that this machine loads ({' '.join(self.extensions) or 'none'})"
-                    )
-                if found.unpack is None:
-                    return found, file
+                found = self.identify(file) if file.data else None
+                if found is None or found.unpack is None:
+                    return file
                 taken = {key: options.pop(key) for key in option_names(found.unpack) if key in options}
-                file = found.unpack(file, self, **taken)
+                inner = found.unpack(file, self, **taken)
+            file = inner if inner.folder else attrs.evolve(inner, folder=file.beside)
         raise Error(printable(f"{file.name}: archives are nested more than {_MAX_NESTING} deep"))
+
+    def open(self, file: MediaFile, options: dict[str, Any] | None = None) -> tuple[FileFormat, MediaFile]:
+        """As `unpack`, and gives the format too. A file that has none of these formats is an error."""
+        file = self.unpack(file, options)
+        with naming(file.name):
+            if not file.data:
+                raise Error("the file is empty")
+            found = self.identify(file)
+            if found is None:
+                raise Error(f"not a format that this machine loads ({' '.join(self.extensions) or 'none'})")
+            if found.limit is not None and len(file.data) > found.limit:
+                self.require_size(file, len(file.data))
+        return found, file
+
+    def choices(self, file: MediaFile) -> list[str]:
+        """The paths of the members of an archive that are equally worth loading; empty for any other file."""
+        with naming(file.name):
+            found = self.identify(file)
+            members = found.members(file, self) if found and found.members else ()
+        return [f"{file.name}/{member}" for member in members]
 
     def machine_for(self, file: MediaFile) -> str | None:
         """The name of the built-in machine that `file` needs, if it says."""
@@ -147,16 +139,20 @@ class Formats:
         return savers[extension]
 
 
+def installed_formats() -> Formats:
+    """The file formats of all the installed plugins, for a tool that has no machine yet."""
+    return _formats_of(tuple(discovery.installed()))
+
+
+@functools.lru_cache(maxsize=1)
+def _formats_of(installed: tuple[str, ...]) -> Formats:
+    plugins, found = discovery.working(), []
+    for name in plugins.implementing("zxplug_formats"):
+        with contextlib.suppress(Exception):  # a broken plugin breaks only the machines that name it
+            found += [each for group in plugins.call(name, "zxplug_formats") for each in group]
+    return Formats(found)
+
+
 def option_names(function: Callable[..., Any]) -> list[str]:
+    """The names of a format's keyword options, which follow its two fixed arguments."""
     return list(inspect.signature(function).parameters)[2:]
-
-
-@contextlib.contextmanager
-def naming(name: str) -> Iterator[None]:
-    """Put the file's name in front of any `Error`, and make its message safe to print."""
-    try:
-        yield
-    except Error as problem:
-        message = str(problem)
-        problem.args = (printable(message if message.startswith(name) else f"{name}: {message}"),)
-        raise
