@@ -100,6 +100,13 @@ class MemoryMap(Clock):
             self._map_pages(address, size, bank, offset)
             self._wipe_notes(address, address + size)
 
+    @property
+    def mappings(self) -> list[tuple[int, int, Bank | None, int]]:
+        """The address, size, bank and offset of each `map` or `unmap` in force, the lowest first."""
+        return [
+            (*area, self.banks.get(name or ""), offset) for area, (name, offset) in self._mappings.items()
+        ]
+
     def _layers(self) -> list[tuple[tuple[int, int], tuple[str | None, int]]]:
         """All that is mapped, the lowest first, each as `(address, size), (bank's name, offset)`."""
         return [*self._mappings.items(), *self._active_overlays]
