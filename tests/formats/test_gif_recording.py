@@ -31,7 +31,7 @@ def test_any_animation_plays_back_exactly(changes):
     for dots in changes:
         for y, x, colour in dots:
             pixels[y, x] = colour
-        writer.add(pixels)
+        writer.add(pixels, PALETTE)
         frames.append(pixels.copy())
     writer.finish()
     assert np.array_equal(played(file), np.array(PALETTE)[np.array(frames)])
@@ -41,7 +41,7 @@ def test_a_still_longer_than_the_format_can_say():
     file, pixels = io.BytesIO(), np.ones((1, 2), np.uint8)
     writer = GifWriter(file, pixels, PALETTE)
     for _ in range(33_000):
-        writer.add(pixels)
+        writer.add(pixels, PALETTE)
     writer.finish()
     assert len(played(file)) == 33_001
 
@@ -81,7 +81,7 @@ def test_a_bad_path_is_refused_at_the_start(tmp_path):
 
 
 def test_a_full_disk_ends_the_recording_with_an_error(tmp_path, monkeypatch):
-    def full(writer, pixels):
+    def full(writer, pixels, palette):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(GifWriter, "add", full)
@@ -91,3 +91,25 @@ def test_a_full_disk_ends_the_recording_with_an_error(tmp_path, monkeypatch):
         machine.run(frames=3)
     assert not machine.gif.recording
     assert os.listdir(tmp_path) == []
+
+
+@given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3), st.integers(2, 256)), max_size=6))
+def test_a_palette_may_change_or_grow_in_any_frame(changes):
+    file, pixels, palette = io.BytesIO(), np.zeros((2, 4), np.uint8), [(0, 0, 0), (0, 0, 200)]
+    writer, frames = GifWriter(file, pixels, palette), [np.array(palette)[pixels]]
+    for x, red, colours in changes:
+        palette = [(red * 60 * (n > 0), n, 0) for n in range(colours)]
+        pixels = np.minimum(pixels, colours - 1)
+        pixels[1, x] = colours - 1
+        writer.add(pixels, palette)
+        frames.append(np.array(palette)[pixels])
+    writer.finish()
+    assert np.array_equal(played(file), frames)
+
+
+def test_a_picture_that_changes_size_is_scaled_to_the_first():
+    file = io.BytesIO()
+    writer = GifWriter(file, np.zeros((2, 4), np.uint8), PALETTE)
+    writer.add(np.array([[1, 2]], np.uint8), PALETTE)
+    writer.finish()
+    assert np.array_equal(played(file)[1], np.array(PALETTE)[[[1, 1, 2, 2]] * 2])

@@ -66,9 +66,9 @@ class Recorder:
 
                 self._writer = GifWriter(self._file, screen.pixels, screen.palette)
             else:
-                self._writer.add(screen.pixels)
+                self._writer.add(screen.pixels, screen.palette)
         except OSError:
-            with self._open:  # ends the recording, and words the failure
+            with self._open:  # ends the recording, and turns the OSError into a one-line message
                 raise
 
     def _forget(self) -> None:
