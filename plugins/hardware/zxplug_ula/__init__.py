@@ -53,7 +53,7 @@ class Plugin:
         self._timing = timing
         self._bus.set_contention(contention(timing), *ULA_PORT)
         banks = [self._bus.bank(name) for name in settings.banks]
-        self._screen = Screen(self._bus, timing, banks, palette_from(settings.palette), late)
+        self._screen = Screen(machine, timing, banks, palette_from(settings.palette), late)
         self._interrupt_timer = machine.scheduler.timer("ula.interrupt", self._interrupt)
         machine.provide("screen", self._screen)
 

@@ -1,9 +1,11 @@
 """`machine.screen`: the picture, its text, and the ULA's state."""
 
+import functools
 import os
 from typing import TYPE_CHECKING, Any
 
 import zxplug
+from zxplug_spectrum import Spectrum, spectrum_of
 from zxplug_ula import _text
 from zxplug_ula._images import as_image, encode
 from zxplug_ula._palette import Palette
@@ -16,19 +18,18 @@ if TYPE_CHECKING:
     from PIL import Image
 
 ULA_PORT = (0x0001, 0x0000)  # mask and match
-_CHARS = 0x5C36  # the system variable that points 256 bytes before the font in use
-_ROM_FONT = 0x3D00
 
 
 class Screen:
     """Nothing is drawn until it is asked for."""
 
     def __init__(
-        self, bus: zxplug.Bus, timing: Timing, banks: list[zxplug.Bank], palette: Palette, late: bool
+        self, machine: zxplug.Machine, timing: Timing, banks: list[zxplug.Bank], palette: Palette, late: bool
     ) -> None:
         self.palette = palette
         self._late = late
-        self._bus = bus
+        self._machine = machine
+        self._bus = bus = machine.bus
         self._timing = timing
         self._painter = Painter(timing)
         self._banks = banks
@@ -127,11 +128,12 @@ class Screen:
 
         Shapes are those of the ROM's font, the font that CHARS points to, and the block graphics.
         """
-        roms = [bank.data for bank in self._bus.banks.values() if not bank.writable]
-        fonts = [bytes(rom[_ROM_FONT:]) for rom in roms[-1:] if len(rom) == _ROM_FONT + _text.FONT_BYTES]
-        chars = int.from_bytes(self._bus.peek_range(_CHARS, 2), "little")
-        fonts.append(self._bus.peek_range(chars + 0x100, _text.FONT_BYTES))
-        return "\n".join(_text.read_lines(bytes(self.bank.data[:SCREEN_BYTES]), tuple(fonts)))
+        fonts = (self._spectrum.rom_font, self._spectrum.font) if self._spectrum else ()
+        return "\n".join(_text.read_lines(bytes(self.bank.data[:SCREEN_BYTES]), fonts))
+
+    @functools.cached_property
+    def _spectrum(self) -> Spectrum | None:
+        return spectrum_of(self._machine)
 
     def lines(self) -> list[str]:
         """The 24 lines of `text`, without their trailing spaces."""

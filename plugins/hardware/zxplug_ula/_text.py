@@ -5,7 +5,6 @@ import functools
 from zxplug_charset import BLOCKS, CHARACTERS
 from zxplug_ula._timing import pixel_row
 
-FONT_BYTES = 96 * 8
 UNKNOWN = "\ufffd"
 _INVERT = bytes(range(255, -1, -1))
 
