@@ -1,7 +1,8 @@
 """SNA, Z80 and SZX snapshots of the 16K, 48K, 128K, +2 and Pentagon.
 
 Each format is a pair of pure functions between bytes and a `Snapshot`; `_transfer` moves one of those
-into or out of a machine.
+into or out of a machine. Devices bring their own blocks (`hookspecs`), and `_add_ons` saves the state of
+those that no format has a place for.
 """
 
 import functools
@@ -10,13 +11,18 @@ from collections.abc import Callable
 from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Protocol
 
+import attrs
+import pluggy
+
 import zxplug
+from zxplug_snapshots import hookspecs
 from zxplug_snapshots._roms import Images, RomSwitch
+from zxplug_snapshots.hookspecs import SzxBlock
 
 if TYPE_CHECKING:
     from zxplug_snapshots._snapshot import Snapshot
 
-__all__ = ["EXTENSIONS", "Plugin", "convert", "file_beside", "tape_inside"]
+__all__ = ["EXTENSIONS", "Plugin", "SzxBlock", "add_on_plugins", "convert", "file_beside", "tape_inside"]
 
 _FORMATS = {"SZX": (".szx", ".zx-state"), "Z80": (".z80",), "SNA": (".sna", ".snap")}
 EXTENSIONS = tuple(extension for extensions in _FORMATS.values() for extension in extensions)
@@ -37,7 +43,7 @@ def _codec(name: str) -> _Codec:
 
 @functools.cache
 def _parser(name: str) -> "Callable[[zxplug.MediaFile], Snapshot]":
-    """One function a format, since a file remembers what each function made of it."""
+    """Always the same function for a format, because `MediaFile.parsed` caches its result by function."""
     return lambda file: _codec(name).read(file.data)
 
 
@@ -61,38 +67,58 @@ def _name_of(file: zxplug.MediaFile) -> str:
 
 def convert(file: zxplug.MediaFile, extension: str) -> bytes:
     """The snapshot in the format of `extension`, with no machine. A warning says what that cannot hold."""
-    from zxplug_snapshots._convert import losses
+    from zxplug_snapshots import _convert, _devices
 
     target = next((name for name, known in _FORMATS.items() if extension.lower() in known), None)
     try:
         if target is None:
             raise zxplug.Error(f"cannot be converted to {extension}{zxplug.suggest('', EXTENSIONS)}")
         snapshot = _read(_name_of(file), file)
-        data = _codec(target).write(snapshot)
+        readers = _devices.installed()
+        known = {block.tag: data for _, block, data in _devices.matched(snapshot, readers)}
+        data = _codec(target).write(attrs.evolve(snapshot, blocks=known))
     except zxplug.Error as problem:
         raise zxplug.Error(zxplug.printable(f"{file.name}: {problem}")) from None
-    if lost := ", ".join(losses(snapshot, _codec(target).read(data))):
-        file.warn(f"{target} cannot hold {lost}; .szx keeps everything")
-    if snapshot.unemulated:
-        file.warn(f"left out, as not emulated: {', '.join(snapshot.unemulated)}")
+    copy = _codec(target).read(data)
+    lost = [
+        *_convert.lost_details(snapshot, copy),
+        *_convert.lost_devices(snapshot, copy, readers, idle_too=True),
+    ]
+    _warn_of_losses(file, target, lost)
+    if unemulated := _devices.unemulated(snapshot, readers):
+        file.warn(f"left out, as not emulated: {', '.join(unemulated)}")
     return data
+
+
+def _warn_of_losses(file: zxplug.MediaFile, target: str, lost: list[str]) -> None:
+    if lost:
+        advice = "" if target == "SZX" else "; .szx keeps everything"
+        file.warn(f"{target} cannot hold {', '.join(lost)}{advice}")
+
+
+def add_on_plugins(machine: zxplug.Machine) -> list[str]:
+    """The plugins whose `zxplug_snapshot` state goes in SZX files: by default, those of third parties."""
+    plugins = machine.plugins
+    return [name for name in plugins if getattr(plugins[name], "state_in_files", not plugins.built_in(name))]
 
 
 def tape_inside(file: zxplug.MediaFile) -> zxplug.MediaFile | None:
     """The tape that an SZX holds, or that it names and has beside it."""
+    from zxplug_snapshots import _devices
+
+    if not _codec("SZX").sniff(file.data):
+        return None
     try:
-        tape = _parsed("SZX", file).tape if _codec("SZX").sniff(file.data) else None
+        for _, block, data in _devices.matched(_parsed("SZX", file), _devices.installed()):
+            if block.tag == b"TAPE" and block.unpack:
+                return block.unpack(data, file)
     except zxplug.Error as problem:
         raise zxplug.Error(zxplug.printable(f"{file.name}: {problem}")) from None
-    if tape is None:
-        return None
-    if tape.data is None:
-        return file_beside(file, tape.name)
-    return zxplug.MediaFile(f"{file.name}/{tape.name}", tape.data)
+    return None
 
 
 def file_beside(file: zxplug.MediaFile, link: str) -> zxplug.MediaFile | None:
-    """What `file` links to, if a file of that name, in any letter case, is in the same folder.
+    """The file that `link` names, if one of that name, in any letter case, is in the same folder as `file`.
 
     The link's own folder is another computer's, and is ignored so that a file cannot reach elsewhere.
     """
@@ -111,8 +137,12 @@ class Plugin:
     requires = ("cpu", "banks", "screen")
 
     @zxplug.hookimpl
+    def zxplug_addhooks(self, pluginmanager: pluggy.PluginManager) -> None:
+        pluginmanager.add_hookspecs(hookspecs)
+
+    @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine) -> None:
-        self._roms = RomSwitch(machine.bus)
+        self._roms = RomSwitch(machine)
 
     @zxplug.hookimpl
     def zxplug_reset(self) -> None:
@@ -135,20 +165,31 @@ class Plugin:
         ]
 
     def _format(self, name: str, fit: zxplug.Fit) -> zxplug.FileFormat:
-        def load(machine: zxplug.Machine, file: zxplug.MediaFile, tstates: int | None = None) -> None:
-            from zxplug_snapshots._transfer import insert_tape, resume
+        def load(
+            machine: zxplug.Machine, file: zxplug.MediaFile, tstates: int | None = None, add_ons: bool = True
+        ) -> None:
+            from zxplug_snapshots._transfer import resume
 
             snapshot = _read(name, file)
-            warnings = resume(machine, snapshot, self._roms, tstates)
-            if snapshot.tape is not None:
-                warnings += insert_tape(machine, snapshot.tape, tape_inside(file))
-            for warning in warnings:
-                file.warn(warning)
+            resume(
+                machine,
+                snapshot if add_ons else attrs.evolve(snapshot, add_ons=None),
+                file,
+                self._roms,
+                tstates,
+            )
 
         def save(machine: zxplug.Machine, path: Path) -> bytes:
-            from zxplug_snapshots._transfer import capture
+            from zxplug_snapshots import _convert, _devices, _transfer
 
-            return _codec(name).write(capture(machine, self._roms))
+            lost: list[str] = []
+            snapshot = _transfer.capture(machine, self._roms, lost)
+            data = _codec(name).write(snapshot)
+            if name != "SZX":
+                copy = _codec(name).read(data)
+                lost += _convert.lost_devices(snapshot, copy, _devices.of_machine(machine), idle_too=False)
+            _warn_of_losses(zxplug.MediaFile(os.fspath(path), data), name, lost)
+            return data
 
         def describe(file: zxplug.MediaFile) -> str:
             from zxplug_snapshots._describe import describe

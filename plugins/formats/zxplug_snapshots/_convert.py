@@ -2,28 +2,27 @@
 
 from collections.abc import Iterator
 
+from zxplug_snapshots import _devices
 from zxplug_snapshots._snapshot import Snapshot
 
 
-def losses(before: Snapshot, after: Snapshot) -> Iterator[str]:
-    """What a program could miss. The finer points of the CPU's state last for one instruction."""
+def lost_details(before: Snapshot, after: Snapshot) -> Iterator[str]:
+    """What a program could miss of the computer itself. Finer points of the CPU last for one instruction."""
     if after.model is not before.model:
-        yield f"the model ({before.model.value})"
+        yield f"the model ({before.model.name})"
     if before.registers.iff1 != after.registers.iff1:
         yield "IFF1"
     if before.tstates is not None and after.tstates is None:
         yield "the T-state in the frame"
-    if before.ay and not after.ay and (any(before.ay.registers) or not before.model.has_paging):
-        yield "the AY's registers"
-    if before.tape and not after.tape:
-        yield "the tape"
     if before.roms and not after.roms:
         yield "the ROM"
-    if before.issue2 and not after.issue2:
-        yield "the issue 2 keyboard"
     if before.late_timing and not after.late_timing:
         yield "late timing"
-    if before.kempston and not after.kempston:
-        yield "the Kempston joystick"
-    if before.cursor and not after.cursor:
-        yield "the cursor joystick"
+
+
+def lost_devices(
+    before: Snapshot, after: Snapshot, readers: _devices.Readers, *, idle_too: bool
+) -> list[str]:
+    kept = _devices.held(after, readers, idle_too=True)
+    lost = [name for name in _devices.held(before, readers, idle_too=idle_too) if name not in kept]
+    return lost + (before.add_ons.names() if before.add_ons and not after.add_ons else [])

@@ -1,7 +1,9 @@
 """A snapshot in words, for `zxplug info`."""
 
 from zxplug import printable
-from zxplug_snapshots._snapshot import BORDER_MASK, PAGED_BANK_MASK, Model, Snapshot
+from zxplug_snapshots import _devices
+from zxplug_snapshots._snapshot import BORDER_MASK, PAGED_BANK_MASK, Snapshot
+from zxplug_spectrum import PENTAGON
 
 _SHADOW_SCREEN, _ROM_1, _PAGING_LOCKED = 0x08, 0x10, 0x20
 
@@ -16,7 +18,7 @@ def describe(snapshot: Snapshot) -> list[str]:
     interrupts = [f"IM {cpu.im}", f"IFF1 {cpu.iff1:d}", f"IFF2 {cpu.iff2:d}"]
     clock = "not recorded" if snapshot.tstates is None else f"{snapshot.tstates:,}"
     model = snapshot.model
-    computer = model.value if model is Model.PENTAGON else f"{model.value} Spectrum"
+    computer = model.name if model is PENTAGON else f"{model.name} Spectrum"
     lines = [
         f"{snapshot.format}, {computer} (machine {model.machine})",
         pairs("pc", "sp", "ix", "iy"),
@@ -33,21 +35,16 @@ def describe(snapshot: Snapshot) -> list[str]:
             f"Port 7FFD: {port:02X} (bank {port & PAGED_BANK_MASK} at C000, ROM {bool(port & _ROM_1):d}, "
             f"screen in bank {7 if port & _SHADOW_SCREEN else 5}{', locked' * bool(port & _PAGING_LOCKED)})"
         )
-    if snapshot.ay:
-        lines.append(
-            f"AY: {snapshot.ay.registers.hex(' ').upper()} (register {snapshot.ay.selected} selected)"
-        )
-    options = {
-        "issue 2 keyboard": snapshot.issue2,
-        "late timing": snapshot.late_timing,
-        "Kempston joystick": snapshot.kempston,
-        "cursor joystick": snapshot.cursor,
-        "a ROM of its own": bool(snapshot.roms),
-        **{f"{name} (not emulated)": True for name in snapshot.unemulated},
-    }
-    if any(options.values()):
-        lines.append("Hardware: " + ", ".join(name for name, fitted in options.items() if fitted))
-    if tape := snapshot.tape:
-        where = "not included" if tape.data is None else f"{len(tape.data):,} bytes"
-        lines.append(f"Tape: {printable(tape.name)} ({where}), at block {tape.block}")
-    return lines
+    readers, hardware = _devices.installed(), []
+    for _, block, data in _devices.matched(snapshot, readers):
+        if block.describe:
+            lines.append(block.describe(data))
+        else:
+            hardware += [name.removeprefix("the ") for name in block.holds(data)]
+    hardware += ["late timing"] * snapshot.late_timing + ["a ROM of its own"] * bool(snapshot.roms)
+    hardware += [f"{name} (not emulated)" for name in _devices.unemulated(snapshot, readers)]
+    if hardware:
+        lines.append("Hardware: " + ", ".join(dict.fromkeys(hardware)))
+    if snapshot.add_ons and snapshot.add_ons.names():
+        lines.append("Add-ons: " + ", ".join(snapshot.add_ons.names()))
+    return [printable(line) for line in lines]

@@ -5,9 +5,11 @@ snapshot taken in one's menu or BASIC crashes under the other's. An SZX may also
 """
 
 import contextlib
+import functools
 
 import zxplug
 from zxplug_memory import rom_image
+from zxplug_spectrum import require_spectrum
 
 Images = tuple[bytes, ...]
 
@@ -20,17 +22,23 @@ def stock(names: tuple[str, ...]) -> Images:
 
 
 class RomSwitch:
-    def __init__(self, bus: zxplug.Bus) -> None:
-        self._banks = [bus.banks[name] for name in ("rom", "rom0", "rom1") if name in bus.banks]
+    """Swaps the contents of the machine's ROM banks."""
+
+    def __init__(self, machine: zxplug.Machine) -> None:
+        self._machine = machine
         self._own: Images = ()
         self.on_loan: Images | None = None
+
+    @functools.cached_property
+    def _banks(self) -> tuple[zxplug.Bank, ...]:
+        return require_spectrum(self._machine, "a snapshot").roms
 
     @property
     def fitted(self) -> Images:
         return tuple(bytes(bank.data) for bank in self._banks)
 
     def lend(self, images: Images | None) -> None:
-        """Fit these, or with None the machine's own again."""
+        """Put `images` in the ROM banks. None puts the machine's own back."""
         if images == self.on_loan:
             return
         if self.on_loan is None:

@@ -8,12 +8,9 @@ import struct
 
 from zxplug import Error
 from zxplug_snapshots._snapshot import (
-    BANK_SIZE,
-    BANKS_48K,
     BORDER_MASK,
     MOST_PADDING,
     PAGED_BANK_MASK,
-    Model,
     Registers,
     Snapshot,
     check_interrupt_mode,
@@ -21,6 +18,7 @@ from zxplug_snapshots._snapshot import (
     split_48k,
     trailing_bytes,
 )
+from zxplug_spectrum import BANK_SIZE, ZX48, ZX128
 
 _HEADER = struct.Struct("<B9HBB2HBB")
 _PAIRS = ("hl_alt", "de_alt", "bc_alt", "af_alt", "hl", "de", "bc", "iy", "ix")
@@ -45,13 +43,13 @@ def read(data: bytes) -> Snapshot:
     ram = split_48k(visible)
     warnings = []
     if len(data) <= _LENGTH_48K + MOST_PADDING:  # any longer, it is a 128K file cut short
-        model, port_7ffd, end = Model.ZX48, 0, _LENGTH_48K
+        model, port_7ffd, end = ZX48, 0, _LENGTH_48K
         if not _RAM_START <= sp < 0xFFFF:
             raise Error(f"damaged: an SNA keeps PC on the stack, and SP (0x{sp:04X}) is not in RAM")
         (pc,) = struct.unpack_from("<H", visible, sp - _RAM_START)
         sp = (sp + 2) & 0xFFFF
     else:
-        model, end = Model.ZX128, _LENGTH_48K + _HEADER_128K.size
+        model, end = ZX128, _LENGTH_48K + _HEADER_128K.size
         pc, port_7ffd, trdos_paged = _HEADER_128K.unpack_from(data, _LENGTH_48K)
         ram.setdefault(port_7ffd & PAGED_BANK_MASK, ram[0])
         for bank in _unseen_banks(port_7ffd):
@@ -98,8 +96,8 @@ def write(snapshot: Snapshot) -> bytes:
 
 
 def _unseen_banks(port_7ffd: int) -> list[int]:
-    seen = (*BANKS_48K[:2], port_7ffd & PAGED_BANK_MASK)
-    return [bank for bank in Model.ZX128.banks if bank not in seen]
+    seen = (*ZX48.ram[:2], port_7ffd & PAGED_BANK_MASK)
+    return [bank for bank in ZX128.ram if bank not in seen]
 
 
 def _wrong_length(data: bytes, wanted: int) -> Error:

@@ -1,61 +1,25 @@
 """What a snapshot file says about a Spectrum, whatever its format."""
 
-import enum
+import zlib
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import attrs
 
 from zxplug import Error
+from zxplug_spectrum import BANK_SIZE, PENTAGON, PLUS2, ZX16, ZX48, ZX128, Model
 
-BANK_SIZE = 0x4000
-BANKS_48K = (5, 2, 0)  # RAM from 0x4000 upwards, by the numbers that the 128K gives it
+if TYPE_CHECKING:
+    from zxplug_snapshots._add_ons import AddOns
+
+MODELS = (ZX16, ZX48, ZX128, PLUS2, PENTAGON)  # those that a file can name
 PAGED_BANK_MASK = 0x07  # of port 0x7FFD
 BORDER_MASK = 0x07  # of port 0xFE
 NO_RAM = b"\xff" * BANK_SIZE  # what a 16K reads above 0x7FFF
-MOST_PADDING = 1023  # to fill a disk block, where a format is known only by its length
+MOST_PADDING = 1023  # bytes that may follow a snapshot whose format is known only by its length
 
 # Where a file has no clock, start shortly before an interrupt, at the T-state that Fuse uses.
 DEFAULT_TSTATES = 69664
-
-
-class Model(enum.Enum):
-    """The Spectrums that we can run."""
-
-    ZX16 = "16K"
-    ZX48 = "48K"
-    ZX128 = "128K"
-    PLUS2 = "+2"
-    PENTAGON = "Pentagon"
-
-    @property
-    def has_paging(self) -> bool:
-        return self not in (Model.ZX16, Model.ZX48)
-
-    @property
-    def banks(self) -> tuple[int, ...]:
-        if self.has_paging:
-            return tuple(range(8))
-        return BANKS_48K[:1] if self is Model.ZX16 else BANKS_48K
-
-    @property
-    def frame_tstates(self) -> int:
-        return 71680 if self is Model.PENTAGON else 70908 if self.has_paging else 69888
-
-    @property
-    def roms(self) -> tuple[str, ...]:
-        """Their names in the catalogue."""
-        if self is Model.PLUS2:
-            return ("plus2-0", "plus2-1")
-        return ("zx128-0", "zx128-1") if self.has_paging else ("zx48",)
-
-    @property
-    def interrupt_tstates(self) -> int:
-        return 36 if self.has_paging else 32
-
-    @property
-    def machine(self) -> str:
-        """The built-in machine that runs it."""
-        return "zx128" if self is Model.PLUS2 else self.name.lower()
 
 
 @attrs.frozen(kw_only=True)
@@ -82,44 +46,25 @@ class Registers:
     memptr: int = 0
 
 
-@attrs.frozen
-class SoundChip:
-    """The AY-3-8912: the number last written to port 0xFFFD, and its sixteen registers."""
-
-    selected: int
-    registers: bytes
-
-
-@attrs.frozen
-class Tape:
-    """The cassette in the deck, and the block at the head."""
-
-    name: str
-    data: bytes | None = attrs.field(repr=False)  # None if the snapshot only links to the file `name`
-    block: int
-
-
 @attrs.frozen(kw_only=True)
 class Snapshot:
     model: Model
     registers: Registers
-    ram: Mapping[int, bytes] = attrs.field(repr=False)  # exactly `model.banks`
+    ram: Mapping[int, bytes] = attrs.field(repr=False)  # exactly `model.ram`
     tstates: int | None = None  # since the frame began
     halted: bool = False  # PC is then at the HALT, so a format with no such flag runs it again
     after_ei: bool = False
     flags_changed: bool = False  # by the last instruction: Q is F, not zero
     port_fe: int = 0
     port_7ffd: int = 0
-    ay: SoundChip | None = None
-    issue2: bool = False
     late_timing: bool = False
-    kempston: bool = False
-    cursor: bool = False
     roms: tuple[bytes, ...] = attrs.field(default=(), repr=False)  # in place of `model.roms`
-    tape: Tape | None = None
+    blocks: Mapping[bytes, bytes] = attrs.field(factory=dict, repr=False)  # the devices', by their SZX tags
+    add_ons: "AddOns | None" = None
+    cut_off_block: bytes = attrs.field(default=b"", eq=False)  # the tag of one that the file ends inside
     unemulated: tuple[str, ...] = attrs.field(default=(), eq=False)  # plugged in, but not paged in
     amstrad: bool = attrs.field(default=False, eq=False)  # a +2A or +3, whose ports differ from `model`'s
-    names_model: bool = attrs.field(default=True, eq=False)  # or else only its amount of RAM
+    names_model: bool = attrs.field(default=True, eq=False)  # False if it gives only the amount of RAM
     format: str = attrs.field(default="", eq=False)  # with its version, for people
     warnings: tuple[str, ...] = attrs.field(default=(), eq=False)
 
@@ -129,15 +74,15 @@ class Snapshot:
 
 
 def split_48k(ram: bytes) -> dict[int, bytes]:
-    return {bank: ram[slot * BANK_SIZE : (slot + 1) * BANK_SIZE] for slot, bank in enumerate(BANKS_48K)}
+    return {bank: ram[slot * BANK_SIZE : (slot + 1) * BANK_SIZE] for slot, bank in enumerate(ZX48.ram)}
 
 
 def select_banks(model: Model, found: Mapping[int, bytes]) -> dict[int, bytes]:
     """The model's banks out of those that a file holds."""
-    missing = [str(bank) for bank in sorted(model.banks) if bank not in found]
+    missing = [str(bank) for bank in sorted(model.ram) if bank not in found]
     if missing:
-        raise Error(f"cut off or damaged: the {model.value} snapshot lacks RAM bank {', '.join(missing)}")
-    return {bank: found[bank] for bank in model.banks}
+        raise Error(f"cut off or damaged: the {model.name} snapshot lacks RAM bank {', '.join(missing)}")
+    return {bank: found[bank] for bank in model.ram}
 
 
 def check_interrupt_mode(mode: int) -> int:
@@ -153,3 +98,17 @@ def trailing_bytes(count: int) -> list[str]:
 
 def missing_hardware(name: str) -> str:
     return f"saved with {name}, which is not emulated; the program may not run"
+
+
+def tag_name(tag: bytes) -> str:
+    return tag.rstrip(b"\0").decode("latin-1")
+
+
+def inflate(packed: bytes, most: int) -> bytes | None:
+    """The contents of a zlib stream. None if it is damaged, or holds more than `most` bytes."""
+    stream = zlib.decompressobj()
+    try:
+        plain = stream.decompress(packed, most + 1)
+    except zlib.error:
+        return None
+    return plain if stream.eof and len(plain) <= most else None

@@ -3,26 +3,23 @@
 import re
 import struct
 import zlib
-from pathlib import PurePath
 
 from zxplug import Error
 from zxplug_snapshots import _relatives
-from zxplug_snapshots import _szx_hardware as hardware
+from zxplug_snapshots._add_ons import AddOns
 from zxplug_snapshots._relatives import Relative, UnsupportedModelError
 from zxplug_snapshots._snapshot import (
-    BANK_SIZE,
-    BANKS_48K,
     BORDER_MASK,
     NO_RAM,
-    Model,
     Registers,
     Snapshot,
-    SoundChip,
-    Tape,
     check_interrupt_mode,
+    inflate,
     select_banks,
+    tag_name,
     trailing_bytes,
 )
+from zxplug_spectrum import BANK_SIZE, PENTAGON, PLUS2, ZX16, ZX48, ZX128, Model
 
 _SIGNATURE = b"ZXST"
 _VERSION = (1, 5)
@@ -31,37 +28,30 @@ _LATE_TIMING = 0x01
 _BLOCK_HEADER = struct.Struct("<4sI")
 _MOST_BLOCKS = 10_000  # a machine with a large memory card has a few hundred
 
-_CREATOR, _CPU, _PORTS, _RAM, _AY, _KEYBOARD, _JOYSTICKS = (
-    b"CRTR", b"Z80R", b"SPCR", b"RAMP", b"AY\0\0", b"KEYB", b"JOY\0",
-)  # fmt: skip
+# The blocks that describe the computer itself. Devices write and read the rest.
+_CREATOR, _CPU, _PORTS, _RAM, _ROM, _CARTRIDGE = b"CRTR", b"Z80R", b"SPCR", b"RAMP", b"ROM\0", b"IF2R"
 _LAYOUTS = {
     _CREATOR: struct.Struct("<32sHH"),
     _CPU: struct.Struct("<12H5BIBBH"),
     _PORTS: struct.Struct("<BBBB4x"),
     _RAM: struct.Struct("<HB"),
-    _AY: struct.Struct("<BB16s"),
-    _KEYBOARD: struct.Struct("<I"),  # from version 1.1, the joystick that the keys work follows
-    _JOYSTICKS: struct.Struct("<IBB"),
+    _ROM: struct.Struct("<HI"),
 }
-_WRITTEN = {**_LAYOUTS, hardware.ROM: hardware.ROM_LAYOUT, hardware.TAPE: hardware.TAPE_LAYOUT}
+_COMPRESSED = 0x01  # of a RAM or ROM block
+_OUR_NAME = b"zxplug"
 _PAIRS = ("af", "bc", "de", "hl", "af_alt", "bc_alt", "de_alt", "hl_alt", "ix", "iy", "sp", "pc")
 _AFTER_EI, _HALTED, _FLAGS_CHANGED = 0x01, 0x02, 0x04
-_FULLER_BOX, _AY_ON_48K = 0x01, 0x02
-_ISSUE2 = 0x01
-_KEMPSTON, _CURSOR, _NO_JOYSTICK = 0, 2, 8
-_OTHER_JOYSTICKS = {1: "a Fuller joystick", 6: "a Timex joystick", 7: "a second Timex joystick"}
-_PORT_31_ANSWERS = 0x01  # how Fuse records a Kempston interface that no host device works
 _TIMEX_PORTS, _PLUS3_DRIVES = b"SCLD", b"+3\0\0"
 
 _MODELS: dict[int, Model | Relative | str] = {
-    0: Model.ZX16,
-    1: Model.ZX48,
-    2: Model.ZX128,
-    3: Model.PLUS2,
+    0: ZX16,
+    1: ZX48,
+    2: ZX128,
+    3: PLUS2,
     4: _relatives.PLUS2A,
     5: _relatives.PLUS3,
     6: _relatives.PLUS3E,
-    7: Model.PENTAGON,
+    7: PENTAGON,
     8: _relatives.TC2048,
     9: "a Timex TC2068",
     10: _relatives.SCORPION,
@@ -95,7 +85,7 @@ def read(data: bytes) -> Snapshot:
     for needed in (_CPU, _PORTS):
         if needed not in blocks:
             raise Error(f"cut off or damaged: the SZX snapshot has no {needed.decode()} block")
-    ram = select_banks(model, {bank: _unpack_page(pages[bank]) for bank in model.banks if bank in pages})
+    ram = select_banks(model, {bank: _unpack_page(pages[bank]) for bank in model.ram if bank in pages})
 
     *pairs, i, r, iff1, iff2, im, tstates, _, cpu_flags, memptr = _LAYOUTS[_CPU].unpack_from(blocks[_CPU])
     named = dict(zip(_PAIRS, pairs, strict=True))
@@ -104,19 +94,8 @@ def read(data: bytes) -> Snapshot:
     border, port_7ffd, own_port, port_fe = _LAYOUTS[_PORTS].unpack_from(blocks[_PORTS])
     if minor < 1:  # these bytes were reserved
         cpu_flags = port_fe = 0
-    ay = None
     warnings: list[str] = []
-    unemulated = list(hardware.unemulated(blocks, model, warnings))
-    if _AY in blocks:
-        ay_flags, *chip = _LAYOUTS[_AY].unpack_from(blocks[_AY])
-        ay = SoundChip(*chip) if model.has_paging or ay_flags & _AY_ON_48K else None
-        if ay_flags & _FULLER_BOX:
-            unemulated.append("a Fuller Box")
-    keyboard, players = blocks.get(_KEYBOARD, bytes(4)), blocks.get(_JOYSTICKS, bytes(4))
-    joysticks = keyboard[4:5] + players[4:6]
-    unemulated += [name for number, name in _OTHER_JOYSTICKS.items() if number in joysticks]
-    roms = hardware.read_roms(blocks, model, warnings)
-    tape = hardware.read_tape(blocks.get(hardware.TAPE), warnings)
+    roms = _read_roms(blocks, model, warnings)
     snapshot = Snapshot(
         model=model,
         registers=Registers(
@@ -135,14 +114,11 @@ def read(data: bytes) -> Snapshot:
         flags_changed=bool(cpu_flags & _FLAGS_CHANGED),
         port_fe=port_fe & ~BORDER_MASK | border & BORDER_MASK,
         port_7ffd=port_7ffd if model.has_paging else 0,
-        ay=ay,
-        issue2=bool(keyboard[0] & _ISSUE2),
-        late_timing=bool(machine_flags & _LATE_TIMING) and model is not Model.PENTAGON,
-        kempston=_KEMPSTON in joysticks or bool(players[0] & _PORT_31_ANSWERS),
-        cursor=_CURSOR in joysticks,
+        late_timing=bool(machine_flags & _LATE_TIMING) and model is not PENTAGON,
         roms=roms,
-        tape=tape,
-        unemulated=tuple(unemulated),
+        blocks={tag: body for tag, body in blocks.items() if tag not in (*_LAYOUTS, _CARTRIDGE)},
+        add_ons=_read_add_ons(blocks.get(_CREATOR, b"")),
+        cut_off_block=data[end : end + 4] if len(data) >= end + _BLOCK_HEADER.size else b"",
         format=f"SZX version {major}.{minor}",
         warnings=(*warnings, *trailing_bytes(len(data) - end)),
     )
@@ -159,41 +135,26 @@ def write(snapshot: Snapshot) -> bytes:
     pairs = (getattr(cpu, name) for name in _PAIRS)
     state = (cpu.i, cpu.r, cpu.iff1, cpu.iff2, cpu.im, tstates, interrupt_left, flags, cpu.memptr)
     model_number = next(number for number, each in _MODELS.items() if each is model)
-    joysticks = [_KEMPSTON] * snapshot.kempston + [_CURSOR] * snapshot.cursor + [_NO_JOYSTICK] * 2
+    # The creator's own data starts with an empty string, which is all that other programs read of it.
+    own_data = b"\0" + (snapshot.add_ons.pack() if snapshot.add_ons else b"")
     parts = [
         _HEADER.pack(_SIGNATURE, *_VERSION, model_number, _LATE_TIMING * snapshot.late_timing),
-        _block(_CREATOR, b"zxplug", 0, 0, tail=b"\0"),
+        _block(_CREATOR, _OUR_NAME, 0, 0, tail=own_data),
         _block(_CPU, *pairs, *state),
         _block(_PORTS, snapshot.port_fe & BORDER_MASK, snapshot.port_7ffd, 0, snapshot.port_fe),
-        _block(_KEYBOARD, _ISSUE2 * snapshot.issue2, tail=bytes([_NO_JOYSTICK])),
-        _block(_JOYSTICKS, _PORT_31_ANSWERS * snapshot.kempston, *joysticks[:2]),
+        *(_BLOCK_HEADER.pack(tag, len(body)) + body for tag, body in snapshot.blocks.items()),
     ]
-    if snapshot.ay:
-        ay_flags = 0 if model.has_paging else _AY_ON_48K
-        parts.append(_block(_AY, ay_flags, snapshot.ay.selected, snapshot.ay.registers))
     if roms := b"".join(snapshot.roms):
-        parts.append(_block(hardware.ROM, hardware.COMPRESSED, len(roms), tail=zlib.compress(roms)))
-    if snapshot.tape:
-        parts.append(_tape_block(snapshot.tape))
+        parts.append(_block(_ROM, _COMPRESSED, len(roms), tail=zlib.compress(roms)))
     # RAM goes last, so that a file cut short anywhere is seen to be. A 16K gets the 48K's banks, without
     # which snapconv crashes.
-    for bank in model.banks if model.has_paging else BANKS_48K:
-        packed = zlib.compress(snapshot.ram.get(bank, NO_RAM))
-        parts.append(_block(_RAM, hardware.COMPRESSED, bank, tail=packed))
+    for bank in model.ram if model.has_paging else ZX48.ram:
+        parts.append(_block(_RAM, _COMPRESSED, bank, tail=zlib.compress(snapshot.ram.get(bank, NO_RAM))))
     return b"".join(parts)
 
 
-def _tape_block(tape: Tape) -> bytes:
-    if tape.data is None:
-        link = tape.name.encode("cp1252", errors="replace") + b"\0"
-        return _block(hardware.TAPE, tape.block, 0, 0, len(link), b"", tail=link)
-    flags, packed = hardware.TAPE_EMBEDDED | hardware.TAPE_COMPRESSED, zlib.compress(tape.data)
-    extension = PurePath(tape.name).suffix[1:].encode("cp1252", errors="replace")
-    return _block(hardware.TAPE, tape.block, flags, len(tape.data), len(packed), extension, tail=packed)
-
-
 def _block(tag: bytes, *fields: int | bytes, tail: bytes = b"") -> bytes:
-    body = _WRITTEN[tag].pack(*fields) + tail
+    body = _LAYOUTS[tag].pack(*fields) + tail
     return _BLOCK_HEADER.pack(tag, len(body)) + body
 
 
@@ -207,12 +168,12 @@ def _find_blocks(data: bytes) -> tuple[dict[bytes, bytes], dict[int, bytes], int
         if start > len(data):
             break
         tag, length = _BLOCK_HEADER.unpack_from(data, position)
-        if start + length > len(data) and tag in _WRITTEN:
-            raise Error(f"cut off inside the {_tag_name(tag)} block of the SZX snapshot")
+        if start + length > len(data) and tag in _LAYOUTS:
+            raise Error(f"cut off inside the {tag_name(tag)} block of the SZX snapshot")
         if start + length > len(data) or not (tag[:1].isalnum() or tag == _PLUS3_DRIVES):
             break
         if tag in _LAYOUTS and length < _LAYOUTS[tag].size:
-            raise Error(f"damaged: the {_tag_name(tag)} block of the SZX snapshot has only {length} bytes")
+            raise Error(f"damaged: the {tag_name(tag)} block of the SZX snapshot has only {length} bytes")
         position = start + length
         blocks[tag] = data[start:position]
         if tag == _RAM:
@@ -222,14 +183,33 @@ def _find_blocks(data: bytes) -> tuple[dict[bytes, bytes], dict[int, bytes], int
     return blocks, pages, position
 
 
-def _tag_name(tag: bytes) -> str:
-    return tag.rstrip(b"\0").decode()
+def _read_add_ons(creator: bytes) -> AddOns | None:
+    packed = creator[_LAYOUTS[_CREATOR].size + 1 :]
+    return AddOns.unpack(packed) if packed and creator.startswith(_OUR_NAME + b"\0") else None
+
+
+def _read_roms(blocks: dict[bytes, bytes], model: Model, warnings: list[str]) -> tuple[bytes, ...]:
+    """What is in the ROM sockets, if not the model's own. A cartridge takes the place of every ROM."""
+    size = len(model.roms) * BANK_SIZE
+    if _CARTRIDGE in blocks:
+        name, plain = "an Interface 2 cartridge", inflate(blocks[_CARTRIDGE][4:], BANK_SIZE)
+        plain = plain and plain * len(model.roms)
+    elif _ROM in blocks:
+        name, plain = "a ROM of its own", blocks[_ROM][_LAYOUTS[_ROM].size :]
+        if blocks[_ROM][0] & _COMPRESSED:
+            plain = inflate(plain, size)
+    else:
+        return ()
+    if plain is None or len(plain) != size:
+        warnings.append(f"saved with {name}, which is damaged or does not fit a {model.name}")
+        return ()
+    return tuple(plain[start : start + BANK_SIZE] for start in range(0, size, BANK_SIZE))
 
 
 def _unpack_page(block: bytes) -> bytes:
     flags, bank = _LAYOUTS[_RAM].unpack_from(block)
     stored = block[_LAYOUTS[_RAM].size :]
-    plain = hardware.inflate(stored, BANK_SIZE) if flags & hardware.COMPRESSED else stored
+    plain = inflate(stored, BANK_SIZE) if flags & _COMPRESSED else stored
     if plain is None or len(plain) != BANK_SIZE:
         raise Error(f"damaged: RAM bank {bank} of the SZX snapshot does not unpack to {BANK_SIZE:,} bytes")
     return plain

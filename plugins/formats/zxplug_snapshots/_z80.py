@@ -13,20 +13,18 @@ from zxplug import Error
 from zxplug_snapshots import _relatives
 from zxplug_snapshots._relatives import Relative, UnsupportedModelError
 from zxplug_snapshots._snapshot import (
-    BANK_SIZE,
     BORDER_MASK,
     MOST_PADDING,
     NO_RAM,
-    Model,
     Registers,
     Snapshot,
-    SoundChip,
     check_interrupt_mode,
     missing_hardware,
     select_banks,
     split_48k,
     trailing_bytes,
 )
+from zxplug_spectrum import BANK_SIZE, PENTAGON, PLUS2, ZX16, ZX48, ZX128, Model
 
 _HEADER = struct.Struct("<2B4H3B4H2B2H3B")
 _PC_OFFSET, _FLAGS_OFFSET = 6, 12
@@ -42,6 +40,11 @@ _V3_OFFSET = _HEADER.size + _EXTENSION.size
 _PORT_1FFD_OFFSET = _V3_OFFSET + _V3_EXTENSION.size  # only in the longest header
 _YES = 0xFF
 
+# The header has room for three devices, which take and give their state as these SZX blocks.
+_AY_TAG, _KEYBOARD_TAG, _JOYSTICK_TAG = b"AY\0\0", b"KEYB", b"JOY\0"
+_ISSUE2_BLOCK, _KEMPSTON_BLOCK = b"\1\0\0\0\x08", b"\1\0\0\0\0\x08"
+_AY_ON_48K = 0x02  # of the AY block's first byte
+
 _PAGE_HEADER = struct.Struct("<HB")
 _UNCOMPRESSED_PAGE = 0xFFFF
 _PAGES_48K = {4: 2, 5: 0, 8: 5}  # page: bank
@@ -55,14 +58,14 @@ _COMPRESSIBLE = re.compile(rb"\xed{2,255}|(?P<lone>\xed.)|(.)\2{4,254}", re.DOTA
 
 _HARDWARE_48K, _HARDWARE_128K, _HARDWARE_PENTAGON = 0, 4, 9
 _MODELS: dict[int, Model | Relative | str] = {
-    **dict.fromkeys((0, 1, 3), Model.ZX48),
+    **dict.fromkeys((0, 1, 3), ZX48),
     2: _relatives.SAMRAM,
-    **dict.fromkeys((4, 5, 6), Model.ZX128),
+    **dict.fromkeys((4, 5, 6), ZX128),
     **dict.fromkeys((7, 8), _relatives.PLUS3),
-    9: Model.PENTAGON,
+    9: PENTAGON,
     10: _relatives.SCORPION,
     11: _relatives.DIDAKTIK,
-    12: Model.PLUS2,
+    12: PLUS2,
     13: _relatives.PLUS2A,
     14: _relatives.TC2048,
     15: "a Timex TC2068",
@@ -72,8 +75,8 @@ _AS_VERSION_3 = {3: 4, 4: 5}  # version 2's numbers for a 128K, without and with
 _INTERFACE_1, _MGT = "Interface 1", "a +D or DISCiPLE"
 _INTERFACES = {1: _INTERFACE_1, 3: _MGT, 5: _INTERFACE_1, 6: _MGT}
 _MODIFIED_MODELS: dict[Model | Relative, Model | Relative] = {
-    Model.ZX48: Model.ZX16,
-    Model.ZX128: Model.PLUS2,
+    ZX48: ZX16,
+    ZX128: PLUS2,
     _relatives.PLUS3: _relatives.PLUS2A,
 }
 
@@ -109,12 +112,13 @@ def read(data: bytes) -> Snapshot:
         iff1=bool(iff1), iff2=bool(iff2), im=check_interrupt_mode(modes & _IM_MASK),
     )  # fmt: skip
     body = _read_version_1 if _is_version_1(data) else _read_extended
-    return attrs.evolve(
-        body(data, registers),
-        port_fe=flags >> 1 & BORDER_MASK,
-        issue2=bool(modes & _ISSUE2),
-        kempston=modes & _JOYSTICK_MASK == _KEMPSTON,
-    )
+    snapshot = body(data, registers)
+    blocks = dict(snapshot.blocks)
+    if modes & _ISSUE2:
+        blocks[_KEYBOARD_TAG] = _ISSUE2_BLOCK
+    if modes & _JOYSTICK_MASK == _KEMPSTON:
+        blocks[_JOYSTICK_TAG] = _KEMPSTON_BLOCK
+    return attrs.evolve(snapshot, port_fe=flags >> 1 & BORDER_MASK, blocks=blocks)
 
 
 def write(snapshot: Snapshot) -> bytes:
@@ -122,24 +126,27 @@ def write(snapshot: Snapshot) -> bytes:
     if snapshot.halted and cpu.iff1 and tstates < model.interrupt_tstates:
         # The interrupt that ends the HALT comes first, and must not return to it for another frame.
         cpu = attrs.evolve(cpu, pc=(cpu.pc + 1) & 0xFFFF)
+    issue2 = snapshot.blocks.get(_KEYBOARD_TAG, b"\0")[0] & 1
+    joysticks = snapshot.blocks.get(_JOYSTICK_TAG, b"\0")
+    kempston = joysticks[0] & 1 or 0 in joysticks[4:6]
+    ay = snapshot.blocks.get(_AY_TAG, bytes(18))
     header = _HEADER.pack(
         *divmod(cpu.af, 256), cpu.bc, cpu.hl, 0, cpu.sp, cpu.i, cpu.r & 0x7F,
         cpu.r >> 7 | (snapshot.port_fe & BORDER_MASK) << 1,
         cpu.de, cpu.bc_alt, cpu.de_alt, cpu.hl_alt, *divmod(cpu.af_alt, 256), cpu.iy, cpu.ix,
-        cpu.iff1, cpu.iff2, cpu.im | _ISSUE2 * snapshot.issue2 | _KEMPSTON * snapshot.kempston,
+        cpu.iff1, cpu.iff2, cpu.im | _ISSUE2 * issue2 | _KEMPSTON * kempston,
     )  # fmt: skip
     # A 16K or +2 goes in as a modified 48K or 128K, which programs that know neither can still run.
     hardware = _HARDWARE_128K if model.has_paging else _HARDWARE_48K
-    hardware = _HARDWARE_PENTAGON if model is Model.PENTAGON else hardware
+    hardware = _HARDWARE_PENTAGON if model is PENTAGON else hardware
     options = _MODIFIED_MODEL * (model in _MODIFIED_MODELS.values())
-    options |= _AY_FITTED * (snapshot.ay is not None and not model.has_paging)
-    ay = snapshot.ay or SoundChip(0, bytes(16))
+    options |= _AY_FITTED * bool(ay[0] & _AY_ON_48K and not model.has_paging)
     length = _EXTENSION.size - 2 + _V3_EXTENSION.size
     quarter_tstates = model.frame_tstates // 4
     quarter, elapsed = divmod(tstates, quarter_tstates)
     parts = [
         header,
-        _EXTENSION.pack(length, cpu.pc, hardware, snapshot.port_7ffd, 0, options, ay.selected, ay.registers),
+        _EXTENSION.pack(length, cpu.pc, hardware, snapshot.port_7ffd, 0, options, ay[1], ay[2:]),
         _V3_EXTENSION.pack(quarter_tstates - 1 - elapsed, (quarter - 1) % 4, 0, 0, _YES, _YES),
     ]
     for page, bank in _page_numbers(model).items():
@@ -201,7 +208,7 @@ def _read_version_1(data: bytes, registers: Registers) -> Snapshot:
         if not end <= len(data) <= end + MOST_PADDING:  # any long file would pass for this form
             raise Error(f"cut off, or not a Z80 snapshot: it has {len(data):,} bytes, not {end:,}")
     return Snapshot(
-        model=Model.ZX48,
+        model=ZX48,
         registers=registers,
         ram=split_48k(ram),
         names_model=False,
@@ -211,7 +218,9 @@ def _read_version_1(data: bytes, registers: Registers) -> Snapshot:
 
 
 def _read_extended(data: bytes, registers: Registers) -> Snapshot:
-    length, pc, hardware, port_7ffd, byte_36, options, *ay = _EXTENSION.unpack_from(data, _HEADER.size)
+    length, pc, hardware, port_7ffd, byte_36, options, selected, sound = _EXTENSION.unpack_from(
+        data, _HEADER.size
+    )
     if length not in _VERSIONS:
         raise Error(f"damaged, or not a Z80 snapshot: no version has a second header of {length:,} bytes")
     version = _VERSIONS[length]
@@ -221,7 +230,7 @@ def _read_extended(data: bytes, registers: Registers) -> Snapshot:
     pages, end = _find_pages(data, _HEADER.size + 2 + length)
     ram = {}
     for page, bank in _page_numbers(model).items():
-        if page in pages and bank in model.banks:
+        if page in pages and bank in model.ram:
             ram[bank] = _unpack_page(page, *pages[page])
     ram = select_banks(model, ram)
 
@@ -241,13 +250,14 @@ def _read_extended(data: bytes, registers: Registers) -> Snapshot:
     has_ay = options & (_AY_FITTED | _FULLER_BOX) == _AY_FITTED
     if options & _AY_FITTED and options & _FULLER_BOX:
         unemulated.append("a Fuller Box")
+    ay = bytes([0 if model.has_paging else _AY_ON_48K, selected]) + sound
     snapshot = Snapshot(
         model=model,
         registers=attrs.evolve(registers, pc=pc),
         ram=ram,
         tstates=tstates,
         port_7ffd=port_7ffd if model.has_paging else 0,
-        ay=SoundChip(*ay) if model.has_paging or has_ay else None,
+        blocks={_AY_TAG: ay} if model.has_paging or has_ay else {},
         unemulated=tuple(unemulated),
         format=f"Z80 version {version}",
         warnings=(*warnings, *trailing_bytes(len(data) - end)),

@@ -4,13 +4,16 @@ Writing port 0xFFFD selects a register, reading it gives that register, and writ
 A14 and A1 are decoded. The chip runs at half the processor's clock, and its three channels are mixed to mono.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
 import zxplug
-from zxplug_audio import Audio, Track
+from zxplug_audio import Track
 from zxplug_ay._chip import REGISTER_COUNT, Chip
+
+if TYPE_CHECKING:
+    from zxplug_snapshots import SzxBlock
 
 __all__ = ["AY", "Plugin"]
 
@@ -65,8 +68,8 @@ class Plugin:
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
         bus = machine.bus
         chip = self._chip = Chip(_TSTATES_PER_TICK, settings.volume * _CHANNEL_LEVEL)
-        if "audio" in machine.devices:
-            track: Track = machine.device(Audio).add_track(
+        if hasattr(machine.devices.get("audio"), "add_track"):
+            track: Track = machine.audio.add_track(
                 start=lambda: chip.connect(bus.tstates, track.set_level),
                 catch_up=chip.run_to,
                 stop=lambda: chip.connect(bus.tstates, None),
@@ -87,3 +90,9 @@ class Plugin:
     @zxplug.hookimpl
     def zxplug_restore(self, state: Any) -> None:
         self._chip.restore(state)
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_szx_blocks(self) -> "list[SzxBlock]":
+        from zxplug_ay._szx import BLOCK
+
+        return [BLOCK]

@@ -7,7 +7,6 @@ writes for the border anyway; the beeper reads that log once a frame, and only w
 import attrs
 
 import zxplug
-from zxplug_audio import Audio
 
 __all__ = ["Plugin"]
 
@@ -27,13 +26,13 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
-        if "audio" not in machine.devices:
+        if not hasattr(machine.devices.get("audio"), "add_track"):  # no mixer to feed
             return
         low, high = _PIN_VOLTS[0], _PIN_VOLTS[-1]
         self._levels = [settings.volume * _SWING * (volts - low) / (high - low) for volts in _PIN_VOLTS]
         self._bus = machine.bus
         self._log = machine.bus.out_log(mask=0x0001, match=0)
-        self._track = machine.device(Audio).add_track(start=self._start, catch_up=self._catch_up)
+        self._track = machine.audio.add_track(start=self._start, catch_up=self._catch_up)
 
     def _start(self) -> None:
         import numpy as np

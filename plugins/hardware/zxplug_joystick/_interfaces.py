@@ -1,7 +1,12 @@
 """How each interface puts a joystick's switches on the bus."""
 
+from typing import TYPE_CHECKING
+
 import zxplug
 from zxplug_joystick._joystick import CONTROLS, Joystick
+
+if TYPE_CHECKING:
+    from zxplug_snapshots import SzxBlock
 
 _KEMPSTON_MASK = 0x00E0  # A5 to A7 low: port 0x1F
 # The two half-rows of digits, from data line D0 up, by the bit of the port's high byte that selects them.
@@ -63,6 +68,12 @@ class _Interface:
     def zxplug_restore(self, state: list[frozenset[str]]) -> None:
         for stick, held in zip(self._sticks, state, strict=True):
             stick._hold(held)
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_szx_blocks(self) -> "list[SzxBlock]":
+        from zxplug_joystick._szx import BLOCKS
+
+        return list(BLOCKS)
 
 
 class KempstonPlugin(_Interface):

@@ -14,6 +14,7 @@ from zxplug_keyboard._layout import CHARACTERS, LEGENDS, ROWS, Legends
 
 if TYPE_CHECKING:
     from zxplug_cli import Options
+    from zxplug_snapshots import SzxBlock
 
 __all__ = ["CHARACTERS", "LEGENDS", "ROWS", "Keyboard", "Legends", "Plugin"]
 
@@ -43,6 +44,12 @@ class Plugin:
     @zxplug.hookimpl
     def zxplug_restore(self, state: Any) -> None:
         self._keyboard._restore(state)
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_szx_blocks(self) -> "list[SzxBlock]":
+        from zxplug_keyboard._szx import BLOCK
+
+        return [BLOCK]
 
     @zxplug.hookimpl
     def zxplug_addoption(self, parser: "Options") -> None:

@@ -7,6 +7,7 @@ _playing   the player gives the level at any time; the transport starts and stop
 _loaders   bit 6 of port 0xFE, and hooks on the ROM that find a file, skip most of a block and catch SAVE
 _saving    what SAVE made goes to disk, and can be loaded back
 _convert   from one format to another
+_szx       the tape inside a snapshot
 """
 
 from __future__ import annotations
@@ -24,6 +25,7 @@ from zxplug_tape._model.saving import encode_tap, encode_tzx, file_blocks
 
 if TYPE_CHECKING:
     from zxplug_cli import Job
+    from zxplug_snapshots import SzxBlock
     from zxplug_tape._contents.index import TapeFile
     from zxplug_tape._contents.reel import Reel, TapeBlock
     from zxplug_ui import UI, Removable
@@ -129,3 +131,9 @@ class Plugin:
     @zxplug.hookimpl
     def zxplug_restore(self, state: Any) -> None:
         self._deck._restore(state)
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_szx_blocks(self) -> list[SzxBlock]:
+        from zxplug_tape._szx import BLOCK
+
+        return [BLOCK]

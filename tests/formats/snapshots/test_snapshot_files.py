@@ -15,14 +15,17 @@ from hypothesis import strategies as st
 
 import support
 import zxplug
-from zxplug_snapshots import _sna, _szx, _z80
-from zxplug_snapshots._snapshot import BANK_SIZE, NO_RAM, Model, Registers, Snapshot, SoundChip
+from zxplug_snapshots import _devices, _sna, _szx, _z80
+from zxplug_snapshots._snapshot import MODELS, NO_RAM, Registers, Snapshot
+from zxplug_spectrum import BANK_SIZE, PENTAGON, PLUS2, ZX16, ZX48, ZX128
 
 FORMATS = {"sna": _sna, "z80": _z80, "szx": _szx}
 PAIRS = ("af", "bc", "de", "hl", "af_alt", "bc_alt", "de_alt", "hl_alt", "ix", "iy", "pc")
+AY = b"AY\0\0"
+ISSUE_2_AND_KEMPSTON = {b"KEYB": b"\1\0\0\0\x08", b"JOY\0": b"\1\0\0\0\0\x08"}
 needs_fuse_utils = pytest.mark.skipif(not shutil.which("snapconv"), reason="needs Fuse's snapconv")
 every_format = pytest.mark.parametrize("suffix", FORMATS)
-every_model = pytest.mark.parametrize("model", Model, ids=lambda model: model.name)
+every_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
 
 
 def random_bank(rng):
@@ -32,9 +35,12 @@ def random_bank(rng):
     return (b"".join(runs) + rng.randbytes(BANK_SIZE))[:BANK_SIZE]
 
 
-def sample(model=Model.ZX48, seed=0, **changes):
+def sample(model=ZX48, seed=0, **changes):
     rng = random.Random(seed)
     flag = lambda: rng.random() < 0.5  # noqa: E731
+    blocks = {tag: body for tag, body in ISSUE_2_AND_KEMPSTON.items() if flag()}
+    if model.has_paging or flag():
+        blocks[AY] = bytes([0 if model.has_paging else 2, rng.randrange(16)]) + rng.randbytes(16)
     snapshot = Snapshot(
         model=model,
         registers=Registers(
@@ -46,17 +52,14 @@ def sample(model=Model.ZX48, seed=0, **changes):
             iff2=flag(),
             im=rng.randrange(3),
         ),
-        ram={bank: random_bank(rng) for bank in model.banks},
+        ram={bank: random_bank(rng) for bank in model.ram},
         tstates=rng.randrange(model.frame_tstates),
-        **{
-            name: flag()
-            for name in ("halted", "after_ei", "flags_changed", "issue2", "late_timing", "kempston")
-        },
+        **{name: flag() for name in ("halted", "after_ei", "flags_changed", "late_timing")},
         port_fe=rng.randrange(32),
         port_7ffd=rng.randrange(64) if model.has_paging else 0,
-        ay=SoundChip(rng.randrange(16), rng.randbytes(16)) if model.has_paging or flag() else None,
+        blocks=blocks,
     )
-    late = snapshot.late_timing and model is not Model.PENTAGON  # which has no such variant
+    late = snapshot.late_timing and model in (ZX16, ZX48, ZX128)  # SZX has it for these alone
     return attrs.evolve(snapshot, **{"late_timing": late, **changes})
 
 
@@ -73,15 +76,17 @@ def as_kept_by(suffix, snapshot):
     if suffix == "z80":
         return snapshot
     cpu = snapshot.registers
-    ram, model = dict(snapshot.ram), Model.ZX128
+    ram, model = dict(snapshot.ram), ZX128
     if not snapshot.model.has_paging:
         stacked = bytearray(ram[5])
         struct.pack_into("<H", stacked, cpu.sp - 0x4002, cpu.pc)
-        ram, model = {2: NO_RAM, 0: NO_RAM, **ram, 5: bytes(stacked)}, Model.ZX48
-    snapshot = attrs.evolve(
-        snapshot, model=model, ram=ram, tstates=None, ay=None, issue2=False, kempston=False
-    )
+        ram, model = {2: NO_RAM, 0: NO_RAM, **ram, 5: bytes(stacked)}, ZX48
+    snapshot = attrs.evolve(snapshot, model=model, ram=ram, tstates=None, blocks={})
     return with_registers(snapshot, iff1=cpu.iff2)
+
+
+def devices_in(snapshot):
+    return _devices.held(snapshot, _devices.installed(), idle_too=True)
 
 
 def patched(data, offset, *values):
@@ -100,7 +105,7 @@ def test_round_trip(suffix, model):
 
 @pytest.mark.parametrize("paged", range(8))
 def test_sna_128k_has_two_lengths(paged):
-    snapshot = sample(Model.ZX128, port_7ffd=0x10 | paged)
+    snapshot = sample(ZX128, port_7ffd=0x10 | paged)
     data = _sna.write(snapshot)
     assert len(data) == (147487 if paged in (2, 5) else 131103)
     assert _sna.read(data).ram == snapshot.ram
@@ -112,7 +117,7 @@ def test_sna_pops_pc_and_copies_iff2():
     assert (cpu.pc, cpu.sp, cpu.iff1, cpu.iff2) == (0x1234, 0, True, True)
 
 
-@pytest.mark.parametrize(("model", "sp"), [(Model.ZX48, 0x4001), (Model.ZX48, 1), (Model.ZX16, 0x8001)])
+@pytest.mark.parametrize(("model", "sp"), [(ZX48, 0x4001), (ZX48, 1), (ZX16, 0x8001)])
 def test_sna_needs_ram_for_pc(model, sp):
     with pytest.raises(zxplug.Error, match=r"no RAM below SP.*\.szx"):
         _sna.write(with_registers(sample(model), sp=sp))
@@ -143,9 +148,9 @@ def version_1(snapshot, compressed):
 
 @pytest.mark.parametrize("compressed", [False, True])
 def test_z80_version_1(compressed):
-    data = version_1(sample(ay=None), compressed)
+    data = version_1(sample(blocks=ISSUE_2_AND_KEMPSTON), compressed)
     assert _z80.sniff(data)
-    assert _z80.read(data) == as_kept_by("z80", sample(ay=None, tstates=None))
+    assert _z80.read(data) == as_kept_by("z80", sample(blocks=ISSUE_2_AND_KEMPSTON, tstates=None))
 
 
 def test_z80_byte_12_of_255_means_1():
@@ -160,7 +165,7 @@ def test_z80_bit_7_of_r_comes_from_byte_12():
 @pytest.mark.parametrize(("i", "im"), [(0x3F, 1), (0xFE, 2)])
 def test_z80_byte_29_of_255_was_never_filled_in(i, im):
     snapshot = _z80.read(patched(_z80.write(with_registers(sample(), i=i)), 29, 255))
-    assert (snapshot.registers.im, snapshot.issue2) == (im, False)
+    assert (snapshot.registers.im, b"KEYB" in snapshot.blocks) == (im, False)
 
 
 def test_z80_page_length_ffff_is_uncompressed():
@@ -173,11 +178,11 @@ def test_z80_page_length_ffff_is_uncompressed():
 @pytest.mark.parametrize(
     ("model", "low", "high", "tstates"),
     [
-        (Model.ZX48, 17471, 3, 0),
-        (Model.ZX48, 0, 0, 34943),
-        (Model.ZX48, 0, 2, 69887),
-        (Model.ZX128, 17726, 0, 17727),
-        (Model.ZX48, 0xFFFF, 3, 0),
+        (ZX48, 17471, 3, 0),
+        (ZX48, 0, 0, 34943),
+        (ZX48, 0, 2, 69887),
+        (ZX128, 17726, 0, 17727),
+        (ZX48, 0xFFFF, 3, 0),
     ],
 )
 def test_z80_tstate_counter(model, low, high, tstates):
@@ -186,9 +191,9 @@ def test_z80_tstate_counter(model, low, high, tstates):
 
 
 def test_z80_hardware_3_depends_on_the_version():
-    data = patched(_z80.write(sample(Model.ZX128)), 34, 3)
-    assert _z80.read(data).model is Model.ZX48
-    assert _z80.read(patched(data[:55], 30, 23) + data[86:]).model is Model.ZX128
+    data = patched(_z80.write(sample(ZX128)), 34, 3)
+    assert _z80.read(data).model is ZX48
+    assert _z80.read(patched(data[:55], 30, 23) + data[86:]).model is ZX128
 
 
 def test_z80_paged_interface_1_warns_only_if_fitted_and_running():
@@ -205,7 +210,7 @@ def szx_block(tag, body):
 def test_szx_skips_unknown_blocks_and_warns_of_other_roms():
     data = _szx.write(sample()) + szx_block(b"ZXPR", b"ab") + szx_block(b"ROM\0", bytes(9))
     snapshot = _szx.read(data)
-    assert snapshot == sample()
+    assert snapshot == sample(blocks={**sample().blocks, b"ZXPR": b"ab"})
     assert ["ROM of its own" in warning for warning in snapshot.warnings] == [True]
 
 
@@ -247,7 +252,7 @@ def test_trailing_bytes_warn(suffix, model, padding):
 
 
 @every_format
-@pytest.mark.parametrize("model", [Model.ZX48, Model.ZX128])
+@pytest.mark.parametrize("model", [ZX48, ZX128])
 def test_cut_off_files_are_refused(suffix, model):
     data = FORMATS[suffix].write(sample(model))
     for length in [*range(4, 200), *range(200, len(data), 4099), len(data) - 1]:
@@ -263,7 +268,7 @@ def test_a_long_file_does_not_pass_for_a_format_with_no_signature(module):
 
 
 SOUND_FILES = [
-    *((module, module.write(sample(model))) for module in FORMATS.values() for model in Model),
+    *((module, module.write(sample(model))) for module in FORMATS.values() for model in MODELS),
     (_z80, version_1(sample(), compressed=True)),
 ]
 offsets = st.integers(0, 170) | st.integers(0, 150_000)
@@ -284,7 +289,7 @@ def test_mutated_files_give_a_whole_snapshot_or_an_error(which, edits):
     except zxplug.Error:
         return
     assert {bank: len(ram) for bank, ram in snapshot.ram.items()} == dict.fromkeys(
-        snapshot.model.banks, BANK_SIZE
+        snapshot.model.ram, BANK_SIZE
     )
     assert _szx.read(_szx.write(snapshot)).registers == snapshot.registers
     assert 0 <= (snapshot.tstates or 0) < snapshot.model.frame_tstates
@@ -305,12 +310,12 @@ def assert_snapdump_agrees(path, snapshot):
     assert int(fields["tstates"]) == (69664 if snapshot.tstates is None else snapshot.tstates)
     if snapshot.model.has_paging:
         assert int(fields["128 mem"], 16) == snapshot.port_7ffd
-    if snapshot.model.has_paging and snapshot.ay:
-        assert f"AY registers: {snapshot.ay.registers.hex(' ').upper()}" in dump.upper().replace(
+    if snapshot.model.has_paging and AY in snapshot.blocks:
+        assert f"AY registers: {snapshot.blocks[AY][2:].hex(' ').upper()}" in dump.upper().replace(
             "REGISTERS", "registers"
         )
     if path.suffix != ".sna":  # Fuse takes a 128K SNA for a Pentagon's
-        name = "Pentagon 128K" if snapshot.model is Model.PENTAGON else f"Spectrum {snapshot.model.value}"
+        name = "Pentagon 128K" if snapshot.model is PENTAGON else f"Spectrum {snapshot.model.name}"
         assert f"machine: {name}\n" in dump
 
 
@@ -325,11 +330,14 @@ def test_fuse_reads_ours_and_we_read_fuses(suffix, model, tmp_path):
     source.write_bytes(_szx.write(snapshot))
     for options in ([], ["-n"]):  # compressed and not
         subprocess.run(["snapconv", *options, source, theirs], capture_output=True, check=True)
-        assert FORMATS[suffix].read(theirs.read_bytes()) == as_kept_by(suffix, snapshot)
+        back, kept = FORMATS[suffix].read(theirs.read_bytes()), as_kept_by(suffix, snapshot)
+        assert attrs.evolve(back, blocks={}) == attrs.evolve(kept, blocks={})  # Fuse adds blocks of its own
+        assert back.blocks.get(AY) == kept.blocks.get(AY)
+        assert devices_in(back) == devices_in(kept)
 
 
 @every_format
-@pytest.mark.parametrize("model", [Model.ZX48, Model.ZX128, Model.PLUS2], ids=lambda model: model.name)
+@pytest.mark.parametrize("model", [ZX48, ZX128, PLUS2], ids=lambda model: model.name)
 def test_skoolkit_reads_ours(suffix, model, tmp_path):
     skoolkit = pytest.importorskip("skoolkit.snapshot")
     path = tmp_path / f"ours.{suffix}"
@@ -344,13 +352,13 @@ def test_skoolkit_reads_ours(suffix, model, tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["z80", "szx"])
-@pytest.mark.parametrize("model", [Model.ZX48, Model.ZX128, Model.PLUS2], ids=lambda model: model.name)
+@pytest.mark.parametrize("model", [ZX48, ZX128, PLUS2], ids=lambda model: model.name)
 def test_we_read_skoolkits(suffix, model, tmp_path):
     skoolkit = pytest.importorskip("skoolkit.snapshot")
     source, path = sample(model, port_7ffd=3 * model.has_paging), tmp_path / f"theirs.{suffix}"
     ram = [list(source.ram[bank]) for bank in range(8)] if model.has_paging else list(source.visible_ram())
     state = ["tstates=54321", "border=5", "im=2", f"7ffd={source.port_7ffd}"]
-    skoolkit.write_snapshot(str(path), ram, ["pc=40000", "r=200", "^hl=513"], state, model.value)
+    skoolkit.write_snapshot(str(path), ram, ["pc=40000", "r=200", "^hl=513"], state, model.name)
     ours = FORMATS[suffix].read(path.read_bytes())
     cpu = ours.registers
     assert (ours.model, ours.ram, ours.port_7ffd) == (model, source.ram, source.port_7ffd)

@@ -199,10 +199,12 @@ def test_conversion_gives_what_the_machine_would_have_saved():
 def test_conversion_names_what_is_lost():
     data = saved("zx48", "szx", plugins=["ay", "kempston"]) + tape_block(TAPE, 1, position=3)
     source = zxplug.MediaFile("a.szx", bytes(data))
-    with pytest.warns(zxplug.FileWarning, match="SNA cannot hold .*AY's registers, the tape, the Kempston"):
+    with pytest.warns(
+        zxplug.FileWarning, match="SNA cannot hold .*AY's registers, the Kempston joystick, the tape"
+    ):
         convert(source, ".sna")
     copy = zxplug.MediaFile("b.szx", convert(source, ".szx"))
-    assert (tape_inside(copy).data, _szx.read(copy.data).tape.block) == (TAPE, 3)
+    assert (tape_inside(copy).data, opened(copy.data)[0].tape.block) == (TAPE, 3)
 
 
 @pytest.mark.parametrize(("data", "target"), [(b"ZXST\1", ".z80"), (b"words", ".z80"), (b"ZXST\1", ".tap")])
@@ -217,5 +219,6 @@ def test_fuse_keeps_the_hardware_that_we_write(tmp_path):
     (tmp_path / "ours.szx").write_bytes(convert(zxplug.MediaFile("a.szx", bytes(data + rom)), ".szx"))
     command = [support.require_tool("snapconv"), "ours.szx", "theirs.szx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-    theirs = _szx.read((tmp_path / "theirs.szx").read_bytes())
-    assert (theirs.kempston, theirs.cursor, theirs.roms, theirs.warnings) == (True, True, (OTHER_ROM,), ())
+    machine, said = opened((tmp_path / "theirs.szx").read_bytes())
+    assert {"kempston", "cursor"} <= set(machine.devices)
+    assert (machine.memory[:0x4000], said) == (OTHER_ROM, "")

@@ -113,6 +113,7 @@ def test_saving_between_prefixes(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["szx", "z80", "sna"])
+@pytest.mark.filterwarnings("ignore:.*SNA cannot hold the AY's registers")
 def test_128k_paging_and_sound(suffix, tmp_path):
     machine = counting("zx128")
     machine.paging.latch = 0x3B
@@ -134,7 +135,7 @@ def test_a_plus2_snapshot_brings_its_roms_until_reset(tmp_path):
     machine.run(frames=60)
     assert "42" in machine.screen.lines()
     machine.save(tmp_path / "again.szx")
-    assert _szx.read((tmp_path / "again.szx").read_bytes()).model.value == "+2"
+    assert _szx.read((tmp_path / "again.szx").read_bytes()).model.name == "+2"
     state = machine.snapshot()
     machine.reset()
     assert machine.memory[:0x4000] == rom_image("zx128-0")
@@ -182,7 +183,12 @@ def test_the_command_line_fits_that_hardware_unless_told_otherwise(name, cli, tm
         )
         saved = _szx.read((tmp_path / "b.szx").read_bytes())
         assert status == 0
-        return saved.ay is not None, saved.kempston, saved.late_timing, errors.count("saved with")
+        return (
+            b"AY\0\0" in saved.blocks,
+            bool(saved.blocks[b"JOY\0"][0]),
+            saved.late_timing,
+            errors.count("saved with"),
+        )
 
     assert fitted() == (True, True, True, 0)
     assert fitted("--set", "kempston.enabled=false") == (True, False, True, 1)

@@ -16,7 +16,7 @@ class Loudspeaker:
         self._new_head = new_head
         self._head: tuple[Player, int] | None = None
         self._listening = False
-        if "audio" in machine.devices:
+        if hasattr(machine.devices.get("audio"), "add_track"):
             self._track = machine.audio.add_track(start=self._start, catch_up=self.catch_up, stop=self._stop)
 
     def follow(self) -> None:
