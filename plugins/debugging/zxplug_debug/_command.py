@@ -40,7 +40,7 @@ def command(
             if not raw:
                 name = usual.formats.machine_for(media)
             elif Debugger(usual).addresses(origin or _USUAL_ORIGIN).start < _ROM_END:
-                name = "bare"  # it takes the ROM's place, so the ROM's names would be wrong
+                name = "bare"  # the file lies where the ROM would, so the ROM's names would be wrong
     with _assemble("zx48" if name is None else name, symbols) as machine:
         debugger = Debugger(machine)
         whole: range | None = None
@@ -51,7 +51,7 @@ def command(
             machine.run(until=lambda: not machine.loading, frames=_LOADING_FRAMES)
         lines = debugger.disassemble(whole if place is None else place, count)
     if whole is not None:
-        lines = [_within(line, whole) for line in lines if line.address in whole or place is not None]
+        lines = [_cut_at_end(line, whole) for line in lines if line.address in whole or place is not None]
     click.echo("\n".join(_as_source(lines) if source else map(str, lines)))
 
 
@@ -63,7 +63,7 @@ def _assemble(name: str, symbols: tuple[str, ...]) -> zxplug.Machine:
 
 
 def _overlay(machine: zxplug.Machine, file: zxplug.MediaFile, origin: int) -> range:
-    """Show the file at `origin`, even if the machine has ROM there."""
+    """Map the file at `origin`, even if the machine has ROM there."""
     end = origin + len(file.data)
     if not file.data or end > 0x10000:
         raise zxplug.Error(f"{file.name}: {len(file.data):,} bytes at 0x{origin:04X} are not within memory")
@@ -73,7 +73,7 @@ def _overlay(machine: zxplug.Machine, file: zxplug.MediaFile, origin: int) -> ra
     return range(origin, end)
 
 
-def _within(line: Instruction, whole: range) -> Instruction:
+def _cut_at_end(line: Instruction, whole: range) -> Instruction:
     if line.address not in whole or line.address + len(line.data) <= whole.stop:
         return line
     data = line.data[: whole.stop - line.address]

@@ -14,13 +14,13 @@ LONGEST_INSTRUCTION = 4
 _POINTERS = {0xDD: "IX", 0xFD: "IY"}
 _FIELD = re.compile(r"\{(\w+)\}")
 _FIELD_SIZES = {"offset": 1, "byte": 1, "relative": 1, "word": 2, "address": 2}
-_SMALLEST_NAMED_CONSTANT = 0x100  # LD BC,8 is a count, though there is a routine at 8
+_SMALLEST_NAMED_CONSTANT = 0x100  # the 8 in LD BC,8 is a count, not the routine at address 8
 _RST_MASK = 0xC7
 
 
 @attrs.frozen
 class Instruction:
-    """One instruction, or bytes that are none; `str()` gives a line of a listing."""
+    """One instruction, or some bytes of data; `str()` gives a line of a listing."""
 
     address: int
     data: bytes
@@ -45,7 +45,7 @@ def signed(byte: int) -> int:
 
 
 def _template(code: bytes) -> tuple[str | None, int, int, bool]:
-    """The template, where its operands start, how many bytes are not operands, and if it assembles."""
+    """Returns the opcode's template, its operands' offset, its size without them, and if it assembles."""
     pointer = _POINTERS.get(code[0], "HL")
     at = 0 if pointer == "HL" else 1
     opcode = code[at]

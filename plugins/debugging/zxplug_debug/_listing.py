@@ -12,7 +12,7 @@ _LONGEST_LITERAL = 1 + 31 * 6
 
 
 def instructions(memory: bytes, address: int, name_of: NameOf, basic_rom: bool) -> Iterator[Instruction]:
-    """From `address` to the top of `memory`."""
+    """Disassemble from `address` to the top of `memory`."""
     calculating = False
     calculator_targets = set()  # these may lie beyond an end-calc and some machine code
     previous = b""
@@ -33,7 +33,7 @@ def instructions(memory: bytes, address: int, name_of: NameOf, basic_rom: bool) 
 
 
 def _literal(code: bytes, address: int, name_of: NameOf) -> tuple[Instruction, int | None]:
-    """One operation of the calculator, and where it may jump to."""
+    """Decode one operation of the calculator. Also returns the address that it may jump to."""
     symbol = rom48().literals.get(code[0])
     comment = symbol.name if symbol else None
     size, target = 1, None

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 import zxplug
+from zxplug_routines import require_z80
 
 if TYPE_CHECKING:
     from zxplug_cli import Job
@@ -21,7 +22,7 @@ class Plugin:
     """Let DeZog debug the machine, as its remote type "cspect"."""
 
     requires = ("cpu",)
-    after = ("paging", "screen")
+    after = ("debug", "routines")
 
     @attrs.frozen
     class Settings:
@@ -32,8 +33,7 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
-        if not hasattr(machine.cpu, "af_alt"):
-            raise zxplug.Error("DeZog debugs only a Z80")
+        require_z80(machine, "DeZog")
         self._settings = settings
         self._server: Server | None = None
 

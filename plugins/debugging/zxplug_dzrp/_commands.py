@@ -21,7 +21,7 @@ _BYTE_REGISTERS = {34: "r", 35: "i"}
 
 
 def shown_pc(machine: zxplug.Machine) -> int:
-    """A halted processor has moved on, but its user thinks of it as at the HALT."""
+    """PC as DeZog shows it: while the processor is halted, the address of the HALT."""
     return int(machine.cpu.pc - machine.cpu.halted) & 0xFFFF
 
 
@@ -105,7 +105,7 @@ class Commands:
         now = bus.tstates
         result = cycle()
         bus.tstates = now
-        if bus.failure is not None:  # a port handler's, which no run may be there to raise
+        if bus.failure is not None:  # a port handler failed, and no run is under way to raise it
             raise bus.failure
         return result
 
@@ -113,7 +113,7 @@ class Commands:
         self._machine.cpu.iff1 = self._machine.cpu.iff2 = enabled
 
     def _add_breakpoint(self, address: int, bank_plus_one: int, condition: bytes) -> bytes:
-        """DeZog tests the condition itself."""
+        """The condition is ignored, since DeZog tests it itself."""
         place = self._model.locate(address, bank_plus_one - 1) if bank_plus_one else zxplug.Location(address)
         return struct.pack("<H", 0 if place is None else self._control.add_breakpoint(place))
 

@@ -1,21 +1,19 @@
 """DeZog's memory models, laid over a machine's banks.
 
-DeZog counts in two ways. Registers, breakpoints and unit tests use the model's own slots and banks. Loading
-a snapshot uses the ZX Next's: eight slots of 8K, in which RAM bank n is 2n and 2n+1, and ROM is 0xFE or 0xFF.
-No pair of slot and bank has a meaning in both.
+DeZog numbers memory in two ways. Registers, breakpoints and unit tests use the model's own slots and banks.
+Loading a snapshot uses the ZX Next's: eight slots of 8K, in which RAM bank n is 2n and 2n+1, and ROM is 0xFE
+or 0xFF. No pair of slot and bank has a meaning in both.
 """
 
 import bisect
 import enum
 
 import zxplug
+from zxplug_spectrum import Spectrum, spectrum_of
 
 _NEXT_BANK_SIZE = 0x2000
 _NEXT_ROM = (0xFE, 0xFF)
-_FIRST_ROM = 8  # the 128K model's number for ROM 0
-
-_RAM_BITS = 0x07  # of the paging latch
-_BASIC_ROM_BIT = 0x10
+_FIRST_ROM, _BASIC_ROM = 8, 9
 
 
 class MachineType(enum.IntEnum):
@@ -37,7 +35,7 @@ class Model:
         return list(range(len(self._slot_starts)))
 
     def number_at(self, address: int) -> int:
-        """The bank that is paged in there."""
+        """DeZog's number for the bank that is paged in at `address`."""
         return self.slots()[bisect.bisect_right(self._slot_starts, address) - 1]
 
     def locate(self, address: int, number: int) -> zxplug.Location | None:
@@ -56,7 +54,7 @@ class Model:
         bank.data[half * _NEXT_BANK_SIZE : (half + 1) * _NEXT_BANK_SIZE] = data
 
     def set_slot(self, slot: int, bank: int) -> bool:
-        """Whether that bank is there now, in either way of counting."""
+        """Page `bank` into `slot` if possible, and say whether it is there, by either numbering."""
         if (slot, bank) in enumerate(self.slots()) or (slot < 2 and bank in _NEXT_ROM):
             return True
         mapped = self._machine.bus.bank_at(slot * _NEXT_BANK_SIZE) if slot < 8 else None
@@ -64,36 +62,41 @@ class Model:
 
 
 class PagedModel(Model):
-    """The 128K: four slots, RAM banks 0 to 7, and the ROMs as 8 and 9."""
+    """DeZog's 128K, which stands for every Spectrum that pages: four slots, and RAM banks 0 to 7.
 
-    def __init__(self, machine: zxplug.Machine) -> None:
+    It has two ROMs. Bank 9 is the one with 48 BASIC, and bank 8 the one that starts up or any other.
+    """
+
+    def __init__(self, machine: zxplug.Machine, spectrum: Spectrum) -> None:
         super().__init__(machine)
         self.type = MachineType.ZX128K
         self._slot_starts = (0x0000, 0x4000, 0x8000, 0xC000)
+        self._spectrum = spectrum
+        self._banks = {**spectrum.ram, _FIRST_ROM: spectrum.roms[0], _BASIC_ROM: spectrum.basic_rom}
 
     def slots(self) -> list[int]:
-        latch = self._machine.paging.latch
-        return [_FIRST_ROM + bool(latch & _BASIC_ROM_BIT), 5, 2, latch & _RAM_BITS]
+        numbers: dict[str | None, int] = {bank.name: number for number, bank in self._banks.items()}
+        names = self._spectrum.model.banks_for(self._spectrum.latches)
+        return [numbers.get(name, _FIRST_ROM) for name in names]
 
     def locate(self, address: int, number: int) -> zxplug.Location | None:
-        name = f"ram{number}" if number < _FIRST_ROM else f"rom{number - _FIRST_ROM}"
-        bank = self._machine.bus.banks.get(name)
-        return None if bank is None else zxplug.Location(address, bank)
+        return zxplug.Location(address, self._banks[number]) if number in self._banks else None
 
     def set_slot(self, slot: int, bank: int) -> bool:
-        paging = self._machine.paging
+        spectrum = self._spectrum
+        values_for, basic = spectrum.model.values_for, len(spectrum.roms) - 1
         if slot < 2 and bank in _NEXT_ROM:
-            # A snapshot is being loaded. A 48K one needs this ROM and the usual screen, and a 128K one
-            # writes to the port next, which the last program may have locked.
-            paging.latch = paging.latch & _RAM_BITS | _BASIC_ROM_BIT
-        elif slot == 0 and bank in (_FIRST_ROM, _FIRST_ROM + 1):
-            paging.latch = paging.latch & ~_BASIC_ROM_BIT | (bank - _FIRST_ROM) * _BASIC_ROM_BIT
-        elif slot == 3 and bank <= _RAM_BITS:
-            paging.latch = paging.latch & ~_RAM_BITS | bank
-        elif slot in (6, 7) and bank // 2 <= _RAM_BITS and slot % 2 == bank % 2:
-            paging.latch = paging.latch & ~_RAM_BITS | bank // 2
+            # A snapshot is being loaded. Unlock the paging, and choose the usual screen and 48 BASIC.
+            spectrum.latches = values_for((0,) * len(spectrum.latches), rom=basic, ram=self.slots()[3])
+        elif slot == 0 and bank in (_FIRST_ROM, _BASIC_ROM):
+            spectrum.latches = values_for(spectrum.latches, rom=basic if bank == _BASIC_ROM else 0)
+        elif slot == 3 and bank in spectrum.ram:
+            spectrum.latches = values_for(spectrum.latches, ram=bank)
+        elif slot in (6, 7) and bank // 2 in spectrum.ram and slot % 2 == bank % 2:
+            spectrum.latches = values_for(spectrum.latches, ram=bank // 2)
         return super().set_slot(slot, bank)
 
 
 def model_of(machine: zxplug.Machine) -> Model:
-    return PagedModel(machine) if "paging" in machine.devices else Model(machine)
+    spectrum = spectrum_of(machine)
+    return PagedModel(machine, spectrum) if spectrum and spectrum.model.has_paging else Model(machine)

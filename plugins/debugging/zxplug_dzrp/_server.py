@@ -1,4 +1,4 @@
-"""The socket. No thread serves it: it is looked at between frames, and waited on during a pause."""
+"""The server's socket. It has no thread: it is polled between frames, and waited on during a pause."""
 
 import contextlib
 import os
@@ -15,10 +15,10 @@ from zxplug_dzrp._control import Control
 from zxplug_dzrp._models import model_of
 from zxplug_dzrp._protocol import Code, Reason
 
-_POLL_SECONDS = 0.01  # between looks while the machine runs, since a headless frame takes less than a look
+_POLL_SECONDS = 0.01  # between polls while the machine runs; a poll costs more than a headless frame
 _LINGER_SECONDS = 0.002  # a client sends its next command as soon as it has the answer to the last
 _BUSY_SECONDS = 0.02  # the longest that a busy client keeps the frontend waiting
-_CLOSE_SECONDS = 0.1  # in which a CLOSE may follow a PAUSE
+_CLOSE_SECONDS = 0.1  # how long after a PAUSE to wait for a CLOSE
 _STALL_SECONDS = 0.5  # after this, a client that is stuck gives way to the next
 
 
@@ -34,9 +34,9 @@ class _Client:
 
     @property
     def stalled(self) -> bool:
-        """Whether it has long been silent where a debugger would not be."""
-        midway = bool(self.received or self.unsent) or not self.answered
-        return midway and time.monotonic() - self.active_at > _STALL_SECONDS
+        """Whether the client has been silent too long, in mid-message or before its first command."""
+        owes_more = bool(self.received or self.unsent) or not self.answered
+        return owes_more and time.monotonic() - self.active_at > _STALL_SECONDS
 
     def receive(self) -> None:
         data = self.connection.recv(_protocol.MAX_PAYLOAD)
@@ -61,7 +61,7 @@ class Server:
         self._control = Control(machine, lambda: job.hold("DeZog", self._serve), self._report)
         self._commands = Commands(machine, self._model, self._control)
         self._client: _Client | None = None
-        self._parted: socket.socket | None = None  # the last connection that ended with CLOSE
+        self._half_closed: socket.socket | None = None  # the last connection that ended with CLOSE
         self._notifications = bytearray()
         self._notify_at = 0.0
         self._next_poll = 0.0
@@ -70,13 +70,13 @@ class Server:
         _say(f"waiting for DeZog on {address} port {port}")
         if not (address.startswith("127.") or address == "::1"):
             _say("warning: DZRP has no authentication; whoever can reach this port controls the machine")
-        self._control.pause()  # even for a window, which may yet fail to open
+        self._control.pause()  # until the first poll, since a window may yet fail to open
 
     def close(self) -> None:
         if self._client is not None:
             self._client.connection.close()
-        if self._parted is not None:
-            self._parted.close()
+        if self._half_closed is not None:
+            self._half_closed.close()
         self._control.clear()
         self._control.resume()
         self._frames.remove()
@@ -85,8 +85,8 @@ class Server:
     def _report(self, reason: Reason) -> None:
         pc = shown_pc(self._machine)
         self._notifications += _protocol.pause_notification(reason, pc, self._model.number_at(pc))
-        # DeZog ends a session with PAUSE and CLOSE. Told of that pause, it asks about it, hangs up, and
-        # then warns its user that no answer came.
+        # DeZog ends a session with PAUSE and CLOSE. If that pause is reported, DeZog asks for details, hangs
+        # up, and warns that no answer came. So the report of a manual pause is delayed.
         self._notify_at = time.monotonic() + _CLOSE_SECONDS * (reason == Reason.MANUAL)
 
     def _frame_ended(self) -> None:
@@ -95,9 +95,9 @@ class Server:
             self._next_poll = time.monotonic() + _POLL_SECONDS
 
     def _serve(self, seconds: float) -> None:
-        """Wait at most `seconds` for the client, and serve it until it rests, pauses or resumes."""
+        """Wait at most `seconds` for the client, and serve it until it falls silent, pauses or resumes."""
         if self._client is None:
-            self._go_unattended()
+            self._carry_on_without_client()
         paused = self._control.paused
         leave_at = time.monotonic() + seconds + _BUSY_SECONDS
         while self._exchange(seconds):
@@ -109,7 +109,7 @@ class Server:
             seconds = _LINGER_SECONDS if paused else 0
 
     def _exchange(self, seconds: float) -> bool:
-        """Do the next thing that the sockets allow, and say whether there was one."""
+        """Answer, send, receive or accept, whichever is possible first. False if none was."""
         client = self._client
         readers = [self._listener] if client is None or client.stalled else []
         writers: list[socket.socket] = []
@@ -160,24 +160,24 @@ class Server:
             self._drop()
             return
         if client.closing and not client.unsent:
-            self._part(client)
+            self._half_close(client)
 
     def _accept(self) -> None:
         self._drop()
         try:
             connection, _ = self._listener.accept()
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        except OSError:  # it has gone again
+        except OSError:  # the client has hung up already
             return
         self._client = _Client(connection)
 
-    def _part(self, client: _Client) -> None:
-        """End only our half: DeZog may send more after CLOSE, and a reset then is an uncaught error in it."""
-        if self._parted is not None:
-            self._parted.close()
-        self._parted = client.connection
+    def _half_close(self, client: _Client) -> None:
+        """Stop sending but keep the socket open: DeZog may write after CLOSE, and crashes on a reset."""
+        if self._half_closed is not None:
+            self._half_closed.close()
+        self._half_closed = client.connection
         with contextlib.suppress(OSError):
-            self._parted.shutdown(socket.SHUT_WR)
+            self._half_closed.shutdown(socket.SHUT_WR)
         self._forget_client()
 
     def _drop(self) -> None:
@@ -189,10 +189,10 @@ class Server:
         self._client = None
         self._notifications.clear()
         self._control.clear()
-        self._go_unattended()
+        self._carry_on_without_client()
 
-    def _go_unattended(self) -> None:
-        """A headless machine waits for a client, and one in a window is its user's."""
+    def _carry_on_without_client(self) -> None:
+        """With no client, a headless machine waits for one, and a machine in a window runs."""
         if self._job.headless:
             self._control.pause()
         else:

@@ -26,7 +26,7 @@ class Plugin:
     class Settings:
         only: tuple[int | str, ...] = ()  # routines, addresses and ranges such as "0x8000-0x80FF"
         calls: bool = True  # follow a routine until it returns, into whatever it calls
-        # Write only so many lines, at the end.
+        # Write only the last so many lines, when the run ends; 0 writes them all.
         last: int = attrs.field(default=0, validator=[attrs.validators.ge(0), attrs.validators.le(MOST_KEPT)])
         file: Path | None = None  # by default, standard output
 
@@ -60,7 +60,7 @@ class Plugin:
         with self._cleanup:
             for step in self._trace.steps:
                 self._write(step)
-            if self._path is not None and machine.tstates:  # an earlier run's file must not pass for this one
+            if self._path is not None and machine.tstates:  # replace an earlier trace, even by an empty one
                 self._open(self._path)
 
     def _write(self, step: Step) -> None:
@@ -72,7 +72,7 @@ class Plugin:
         except (OSError, zxplug.OutputError):
             self._failed = True
             self._trace.stop()
-            with self._cleanup:  # which drops the unfinished file, and words the error
+            with self._cleanup:  # deletes the unfinished file, and names it in the error
                 raise
 
     def _open(self, path: Path) -> BinaryIO:

@@ -108,12 +108,12 @@ class Trace(Observer):
     def _record(self) -> None:
         bus, cpu = self._machine.bus, self._machine.cpu
         pc = cpu.pc
-        if self._recorded == (bus.tstates, pc):  # limits may overlap
+        if self._recorded == (bus.tstates, pc):  # two of the ranges may overlap
             return
         self._recorded = (bus.tstates, pc)
         key = (pc, bus.bank_at(pc))
         instruction = self._decoded.get(key)
-        # A lone prefix is data or not by the byte after it.
+        # A DEFB is decoded afresh, since a prefix is shown as one depending on the next byte.
         if (
             instruction is None
             or bus.peek_range(pc, len(instruction.data)) != instruction.data

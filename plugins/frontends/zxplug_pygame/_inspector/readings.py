@@ -1,9 +1,8 @@
 """The calculator's stack, the registers and the code at PC, as text. Reading them changes nothing."""
 
 import zxplug
+from zxplug_spectrum import sysvars
 
-_STKBOT, _STKEND = 0x5C63, 0x5C65
-_FIRST_FREE_ADDRESS = 0x5CB6
 _NUMBER_SIZE = 5
 _PAIRS = ("af", "bc", "de", "hl")
 _Z80_REGISTERS = (
@@ -25,9 +24,9 @@ def calculator_stack(machine: zxplug.Machine, most: int) -> tuple[int, tuple[tup
     """Its depth, and each number from the top as a decimal and as bytes. None if BASIC is not in charge."""
     from zxplug_number import Number
 
-    bottom, end = machine.memory.word(_STKBOT), machine.memory.word(_STKEND)
+    bottom, end = machine.memory.word(sysvars.STKBOT), machine.memory.word(sysvars.STKEND)
     depth, odd_bytes = divmod(end - bottom, _NUMBER_SIZE)
-    if not getattr(machine.devices.get("routines"), "rom_banks", ()) or bottom < _FIRST_FREE_ADDRESS:
+    if not getattr(machine.devices.get("routines"), "rom_banks", ()) or bottom < sysvars.CHINFO:
         return None
     if depth < 0 or odd_bytes:
         return None
