@@ -1,7 +1,6 @@
 """The server's socket. It has no thread: it is polled between frames, and waited on during a pause."""
 
 import contextlib
-import os
 import select
 import socket
 import sys
@@ -205,8 +204,8 @@ def _listen(host: str, port: int) -> socket.socket:
         family, *_, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
         listener = socket.create_server(address, family=family)
     except (OSError, ValueError) as problem:
-        number = getattr(problem, "errno", None) or 0
-        cause = os.strerror(number) if number > 0 else "no such address"
+        # Not os.strerror: a resolver's numbers, and those of Windows's sockets, mean other things to it.
+        cause = (getattr(problem, "strerror", None) or "no such address").partition(" (while")[0]
         raise zxplug.Error(
             f"cannot listen for DeZog on {host} port {port}: {cause}; see dzrp.host and dzrp.port"
         ) from None

@@ -297,6 +297,23 @@ def test_a_port_in_use_is_one_line(cli):
     assert error.count("\n") == 1
 
 
+@pytest.mark.parametrize(
+    ("call", "problem"),
+    [
+        ("getaddrinfo", socket.gaierror(8, "the name is not known")),
+        ("create_server", OSError(10048, "the address is taken (while attempting to bind on address)")),
+    ],
+)
+def test_a_failure_to_listen_gives_the_systems_own_words(cli, monkeypatch, call, problem):
+    def fail(*arguments, **options):
+        raise problem
+
+    monkeypatch.setattr(socket, call, fail)
+    status, _, error = cli("run", "--headless", "--plugin", "dzrp")
+    assert status == 2
+    assert f": {problem.strerror.partition(' (')[0]}; see dzrp.host" in error
+
+
 def test_the_defaults_are_loopback_and_dezogs_port(cli):
     _, listing, _ = cli("plugins", "dzrp")
     assert "127.0.0.1" in listing and "11000" in listing
