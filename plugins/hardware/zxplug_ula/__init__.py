@@ -10,16 +10,25 @@ from typing import TYPE_CHECKING, Any, Literal
 import attrs
 
 import zxplug
+from zxplug_ula._colours import Colours
 from zxplug_ula._palette import palette_from
 from zxplug_ula._screen import ULA_PORT, Screen
-from zxplug_ula._timing import MODELS, PAPER_LINES, SCREEN_BYTES, Timing, contention
+from zxplug_ula._timing import (
+    BORDER_LINES,
+    LEFT_BORDER_TSTATES,
+    MODELS,
+    PAPER_LINES,
+    SCREEN_BYTES,
+    Timing,
+    contention,
+)
 
 if TYPE_CHECKING:
     import zxplug_cli
 
-__all__ = ["Plugin", "Screen"]
+__all__ = ["Colours", "Plugin", "Screen"]
 
-_BORDER_LINES, _LEFT_BORDER_TSTATES, _VISIBLE_LINE_TSTATES = 48, 24, 176
+_VISIBLE_LINE_TSTATES = 176
 _LONGEST_FRAME = 1 << 20
 
 
@@ -93,14 +102,14 @@ def _timing(settings: Plugin.Settings, frame: int) -> Timing:
         return value
 
     # The whole picture must fall within one frame.
-    lines = 2 * _BORDER_LINES + PAPER_LINES
+    lines = 2 * BORDER_LINES + PAPER_LINES
     if not lines * _VISIBLE_LINE_TSTATES <= frame <= _LONGEST_FRAME:
         problem = f"needs frame_tstates from {lines * _VISIBLE_LINE_TSTATES} to {_LONGEST_FRAME} in [clock]"
         raise zxplug.SettingError("line_tstates", problem)
     line = setting("line_tstates", model.line, _VISIBLE_LINE_TSTATES, frame // lines)
     if frame % line:
         raise zxplug.SettingError("line_tstates", f"must divide frame_tstates, which is {frame}")
-    earliest = _BORDER_LINES * line + _LEFT_BORDER_TSTATES
+    earliest = BORDER_LINES * line + LEFT_BORDER_TSTATES
     latest = earliest + frame - (lines - 1) * line - _VISIBLE_LINE_TSTATES
     return Timing(
         line=line,

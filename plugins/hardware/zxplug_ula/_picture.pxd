@@ -7,7 +7,8 @@ ctypedef unsigned long long spot_pixels
 @cython.final
 cdef class Painter:
     cdef int _line, _frame, _paper
-    cdef const spot_pixels[::1] _masks, _solid
+    cdef unsigned int _flash_bit
+    cdef const spot_pixels[::1] _masks, _inks, _papers
     cdef const unsigned short[::1] _rows
     cdef unsigned char[::1] _past
 

@@ -4,6 +4,7 @@ Each spot shows what the ULA found when the beam last passed it: in this frame i
 in the one before. A spot is 8 pixels, which is 4 T-states and one 64-bit word of the output.
 """
 
+import functools
 from array import array
 
 from zxplug.log import Log
@@ -15,15 +16,29 @@ _MASKS = array("Q", bytes(0xFF * (byte >> bit & 1) for byte in range(256) for bi
 _ROWS = array("H", map(pixel_row, range(PAPER_LINES)))
 
 
+@functools.cache
+def _spots(entries: bool) -> "tuple[array[int], array[int]]":
+    inks, papers = array("Q"), array("Q")
+    for attribute in range(256):
+        first = (attribute >> 6) * 16 if entries else (attribute >> 3) & 8
+        inks.frombytes(bytes([first + (attribute & 7)]) * 8)
+        papers.frombytes(bytes([first + 8 * entries + ((attribute >> 3) & 7)]) * 8)
+    return inks, papers
+
+
 class Painter:
-    def __init__(self, timing: Timing) -> None:
+    """Draws colour numbers from 0 to 15, or with `entries` the numbers that `Colours` describes."""
+
+    def __init__(self, timing: Timing, entries: bool = False) -> None:
         self._line = timing.line
         self._frame = timing.frame
         self._paper = timing.paper
         self._masks = _MASKS
         self._rows = _ROWS
         self._past = bytearray(SCREEN_BYTES)
-        self._solid = array("Q", [colour * 0x0101010101010101 for colour in range(16)])
+        # By attribute, a spot of its ink and a spot of its paper.
+        self._inks, self._papers = _spots(entries)
+        self._flash_bit = 0 if entries else 0x80
 
     def border(self, out: memoryview, now: int, writes: Log) -> None:
         """A spot takes the colour of the last write made before its 4 T-states are over."""
@@ -42,7 +57,7 @@ class Painter:
     def _border_spots(self, out: memoryview, spot: int, stop: int, first_end: int, writes: Log) -> None:
         entry = writes.find(first_end + spot // 44 * self._line + spot % 44 * 4)
         while spot < stop:
-            colour = self._solid[writes.before(entry) & 7]
+            colour = self._papers[(writes.before(entry) & 7) << 3]
             until = stop
             if entry < writes.count:
                 until = min(stop, self._spots_before(writes.times[entry & 0x3FFF] - first_end))
@@ -97,8 +112,8 @@ class Painter:
                 out[spot + 1] = self._cell(past[pixels + 1], past[colours + 1], flashed)
 
     def _cell(self, pixels: int, attribute: int, flashed: bool) -> int:
-        paper = self._solid[(attribute >> 3) & 15]
-        ink = self._solid[attribute & 7 | (attribute >> 3) & 8]
-        if flashed and attribute & 0x80:
+        paper = self._papers[attribute]
+        ink = self._inks[attribute]
+        if flashed and attribute & self._flash_bit:
             pixels ^= 0xFF
         return paper ^ (self._masks[pixels] & (ink ^ paper))

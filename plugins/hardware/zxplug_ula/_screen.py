@@ -2,11 +2,13 @@
 
 import functools
 import os
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import zxplug
 from zxplug_spectrum import Spectrum, spectrum_of
 from zxplug_ula import _text
+from zxplug_ula._colours import Colours, beam_times, nearest
 from zxplug_ula._images import as_image, encode
 from zxplug_ula._palette import Palette
 from zxplug_ula._picture import HEIGHT, WIDTH, Painter
@@ -26,12 +28,14 @@ class Screen:
     def __init__(
         self, machine: zxplug.Machine, timing: Timing, banks: list[zxplug.Bank], palette: Palette, late: bool
     ) -> None:
-        self.palette = palette
+        self._palette: Sequence[tuple[int, int, int]] = palette
+        self._colours: Colours | None = None
         self._late = late
         self._machine = machine
         self._bus = bus = machine.bus
         self._timing = timing
         self._painter = Painter(timing)
+        self._entry_painter: Painter | None = None
         self._banks = banks
         self._changes = [bus.log_writes(bank, SCREEN_BYTES) for bank in banks]
         self._shown = zxplug.Log()  # indices into `banks`
@@ -83,29 +87,71 @@ class Screen:
     def _float(self) -> None:
         self._bus.set_floating(fetches(self._timing), self.bank)
 
+    def use_colours(self, colours: Colours) -> zxplug.Handle:
+        """Let a device choose the colours of `pixels` and `still`, until the handle is removed."""
+        if self._colours is not None:
+            raise zxplug.Error("another plugin chooses the screen's colours already; disable one")
+        self._colours, self._entry_painter = colours, Painter(self._timing, entries=True)
+        return zxplug.Handle(lambda: setattr(self, "_colours", None))
+
+    @property
+    def palette(self) -> Sequence[tuple[int, int, int]]:
+        """The colours that the numbers in `pixels` and `still` stand for now."""
+        return self._other_palette() or self._palette
+
+    @palette.setter
+    def palette(self, palette: Sequence[tuple[int, int, int]]) -> None:
+        self._palette = palette
+
+    def _other_palette(self) -> Sequence[tuple[int, int, int]] | None:
+        if self._colours is None:
+            return None
+        return self._colours.palette_since(self._bus.tstates - self._timing.frame)
+
     @property
     def pixels(self) -> "NDArray[np.uint8]":
         """What a television shows now: a new array of colour numbers, 296 by 352, with paper at (48, 48).
 
         Where the beam has not yet been in this frame, that is the frame before.
         """
-        pixels, words = _canvas()
-        now = self._bus.tstates
-        self._painter.border(words, now, self._port)
-        switched = self._shown.find(now - self._timing.frame) < self._shown.count
-        for index, bank in enumerate(self._banks):
-            if switched or index == self._shown.last:
-                screen = bank.data[:SCREEN_BYTES]
-                self._painter.paper(words, now, screen, bank.offset, self._changes[index], self._shown, index)
-        return pixels
+        return self._coloured(self._draw_beam, still=False)
 
     @property
     def still(self) -> "NDArray[np.uint8]":
         """As `pixels`, but of screen memory and the border colour as they stand, whatever the beam saw."""
+        return self._coloured(self._draw_memory, still=True)
+
+    def _coloured(self, draw: "Callable[[Painter], NDArray[np.uint8]]", still: bool) -> "NDArray[np.uint8]":
+        palette = self._other_palette()
+        if palette is None or self._colours is None or self._entry_painter is None:
+            return draw(self._painter)
+        import numpy as np
+
+        now = self._bus.tstates
+        times = np.full((HEIGHT, WIDTH), now) if still else beam_times(self._timing, now)
+        chosen = self._colours.colour(draw(self._entry_painter), times)
+        if chosen.min() < 0:
+            chosen = np.where(chosen < 0, nearest(self._palette, palette)[draw(self._painter)], chosen)
+        return chosen.astype(np.uint8)
+
+    def _draw_beam(self, painter: Painter) -> "NDArray[np.uint8]":
         pixels, words = _canvas()
-        pixels.fill(self.border)
-        nothing = zxplug.Log()
-        self._painter.paper(words, self._bus.tstates, self.bank.data[:SCREEN_BYTES], 0, nothing, nothing, 0)
+        now = self._bus.tstates
+        painter.border(words, now, self._port)
+        switched = self._shown.find(now - self._timing.frame) < self._shown.count
+        for index, bank in enumerate(self._banks):
+            if switched or index == self._shown.last:
+                screen = bank.data[:SCREEN_BYTES]
+                painter.paper(words, now, screen, bank.offset, self._changes[index], self._shown, index)
+        return pixels
+
+    def _draw_memory(self, painter: Painter) -> "NDArray[np.uint8]":
+        pixels, words = _canvas()
+        unchanged = zxplug.Log()
+        unchanged.clear(self.border)
+        painter.border(words, self._bus.tstates, unchanged)
+        screen = self.bank.data[:SCREEN_BYTES]
+        painter.paper(words, self._bus.tstates, screen, 0, unchanged, unchanged, self.border)
         return pixels
 
     def rgb(self, *, border: bool = True) -> "NDArray[np.uint8]":

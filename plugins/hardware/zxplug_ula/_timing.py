@@ -5,7 +5,7 @@ from array import array
 
 import attrs
 
-PAPER_LINES = 192
+PAPER_LINES, BORDER_LINES, LEFT_BORDER_TSTATES = 192, 48, 24
 ATTRIBUTES = 0x1800  # offset in the screen bank
 SCREEN_BYTES = 0x1B00
 _FETCH_TSTATES = 128  # of each paper line, in groups of 8 that fetch two cells

@@ -117,3 +117,32 @@ def test_save_uses_the_palette(tmp_path):
         assert (image.size, image.getpixel((0, 0))) == ((352, 296), (3, 0x10, 0x20))
     with pytest.raises(zxplug.Error, match=r"cannot save a picture as \.xyz"):
         machine.screen.save(tmp_path / "shot.xyz")
+
+
+class Entries:
+    """Shows each pixel's entry as a grey, from T-state `since` on."""
+
+    def __init__(self, since):
+        self.since = since
+
+    def palette_since(self, tstates):
+        return [(n, n, n) for n in range(256)]
+
+    def colour(self, entries, times):
+        return np.where(times >= self.since, entries.astype(np.int16), -1)
+
+
+def test_another_device_can_choose_the_colours_from_any_tstate():
+    machine = with_code("18fe", "zx48")
+    machine.screen.border = 2
+    machine.memory[0x4000], machine.memory[0x5800] = 0xF0, 0b11_101_011
+    machine.run(frames=17)  # when flashing cells are inverted
+    plain = machine.screen.pixels
+    with machine.screen.use_colours(Entries(since=16 * 69_888 + 14_336 + 1)):
+        assert machine.screen.pixels[48, 50:56].tolist() == [51, 51, 61, 61, 61, 61]
+        assert machine.screen.pixels[48, 49] == 170  # bright cyan, as near as a grey can be
+        assert (machine.screen.pixels[-1, -1], machine.screen.still[0, 0]) == (10, 10)
+        with pytest.raises(zxplug.Error, match="another plugin chooses"):
+            machine.screen.use_colours(Entries(0))
+    assert np.array_equal(machine.screen.pixels, plain)
+    assert len(machine.screen.palette) == 16
