@@ -65,7 +65,7 @@ def plugins(names: tuple[str, ...]) -> None:
 
 
 def _summary(plugin: object) -> str:
-    """A class named Plugin is described by its module."""
+    """The first line of the plugin's docstring. For a class named Plugin, its module's is preferred."""
     module = plugin if inspect.ismodule(plugin) else sys.modules[type(plugin).__module__]
     texts = [module.__doc__, plugin.__doc__]
     summary = next(filter(None, texts if type(plugin).__name__ == "Plugin" else texts[::-1]), "")

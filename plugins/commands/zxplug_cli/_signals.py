@@ -25,13 +25,13 @@ def _handling(numbers: list[int], handler: Any) -> Iterator[None]:
 
 
 def as_interrupts() -> contextlib.AbstractContextManager[None]:
-    """A signal that is ignored, as under `nohup`, stays so."""
-    deaf_until = 0.0
+    """Make SIGTERM and SIGHUP raise `Terminated`, unless they are ignored, as under `nohup`."""
+    ignore_until = 0.0
 
     def interrupt(number: int, frame: object) -> None:
-        nonlocal deaf_until
-        if time.monotonic() >= deaf_until:
-            deaf_until = time.monotonic() + _ECHO_SECONDS
+        nonlocal ignore_until
+        if time.monotonic() >= ignore_until:
+            ignore_until = time.monotonic() + _ECHO_SECONDS
             raise Terminated(number)
 
     return _handling([number for number in _OTHERS if signal.getsignal(number) == signal.SIG_DFL], interrupt)
@@ -39,7 +39,7 @@ def as_interrupts() -> contextlib.AbstractContextManager[None]:
 
 @contextlib.contextmanager
 def finishing() -> Iterator[None]:
-    """A first interrupt waits until the files are written."""
+    """Hold back the first interrupt until the block, which writes the output files, has ended."""
     handlers: dict[int, Any] = {n: h for n in (signal.SIGINT, *_OTHERS) if callable(h := signal.getsignal(n))}
     kept: list[KeyboardInterrupt] = []
 

@@ -1,4 +1,4 @@
-"""The input, and the things that can be had from it."""
+"""The input file, and getting a program, code, a picture or a loaded machine out of it."""
 
 import contextlib
 from collections.abc import Callable, Sequence
@@ -19,7 +19,7 @@ _WHITE = 7
 
 
 class Source:
-    """Machines that it makes are closed by `cleanup`. They are run only to load a file."""
+    """The file to convert. Any machine that is made to load it is closed by `cleanup`."""
 
     def __init__(
         self,
@@ -35,12 +35,12 @@ class Source:
         self._wanted = wanted
         self._name, self._plugins, self._settings = name, list(plugins), settings
         file = zxplug.MediaFile.read(path)
-        self.idle = self._assemble(None)  # it knows the formats and the settings
+        self.blank_machine = self._assemble(None)  # for its formats and settings
         installed = discovery.formats()
-        found, self.file = zxplug.Formats([*self.idle.formats, *installed]).open(file)
+        found, self.file = zxplug.Formats([*self.blank_machine.formats, *installed]).open(file)
         if lacking := self._plugins_for(found, target_extension):
             self._plugins += lacking
-            self.idle = self._assemble(None)
+            self.blank_machine = self._assemble(None)
         self.kind = KINDS.get(found.extensions[0], Kind.OTHER) if found.extensions else Kind.OTHER
         if found.name == "+3DOS code":
             self.kind = Kind.BINARY
@@ -57,7 +57,7 @@ class Source:
 
     def _plugins_for(self, found: zxplug.FileFormat, target_extension: str) -> list[str]:
         """The installed plugins that bring a format which the usual machine lacks."""
-        own = list(self.idle.formats)
+        own = list(self.blank_machine.formats)
         loads = found.name in {each.name for each in own} or (found.machine and found.machine(self.file))
         saves = any(each.save and target_extension in each.extensions for each in own)
         if loads and (saves or target_extension in KINDS):
@@ -70,10 +70,10 @@ class Source:
                         each.save and target_extension in each.extensions
                     ):
                         names.append(name)
-        return [name for name in dict.fromkeys(names) if name not in self.idle.plugins]
+        return [name for name in dict.fromkeys(names) if name not in self.blank_machine.plugins]
 
     def machine(self) -> zxplug.Machine:
-        """The machine that it needs, with nothing loaded."""
+        """A machine of the kind that the file needs, with nothing loaded."""
         return self._assemble(self.file)
 
     def load(self, machine: zxplug.Machine | None = None) -> zxplug.Machine:
@@ -107,7 +107,7 @@ class Source:
             return Code(file.data, file.parameter1, None)
         if self.kind is Kind.SCREEN:
             return Code(read_screen(self.file), SCREEN_ADDRESS, None)
-        code: Code = self.idle.plugins["binary"].read(self.file)
+        code: Code = self.blank_machine.plugins["binary"].read(self.file)
         return code
 
     def picture(self) -> bytes | None:
@@ -126,9 +126,9 @@ class Source:
         picture = self.picture()
         if picture is None:
             return self.load()
-        self.idle.screen.bank.data[:SCREEN_BYTES] = picture
-        self.idle.screen.border = _WHITE
-        return self.idle
+        self.blank_machine.screen.bank.data[:SCREEN_BYTES] = picture
+        self.blank_machine.screen.border = _WHITE
+        return self.blank_machine
 
     def _from_tape(self, what: str, fits: Callable[[TapeFile], bool], others_matter: bool = True) -> TapeFile:
         files = self.file.parsed(tape_files)

@@ -42,7 +42,7 @@ def convert_file(path: str, target: str, wanted: str | None, **machine_options: 
 
 
 def _kind_of_target(source: Source, target: str, extension: str) -> Kind:
-    saved = {ext for each in source.idle.formats if each.save for ext in each.extensions}
+    saved = {ext for each in source.blank_machine.formats if each.save for ext in each.extensions}
     known = {ext: kind for ext, kind in KINDS.items() if kind in _WRITERS} | dict.fromkeys(
         saved - KINDS.keys(), Kind.OTHER
     )
@@ -64,7 +64,7 @@ def _naming(name: str, target: str) -> Iterator[None]:
 
 def _save_loaded(source: Source, target: str) -> None:
     machine = source.machine()
-    machine.formats.for_saving(target)  # before a long load
+    machine.formats.for_saving(target)  # fail now, and not after a long load
     source.load(machine).save(target)
 
 

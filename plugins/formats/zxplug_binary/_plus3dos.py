@@ -11,7 +11,7 @@ HEADER_BYTES = _HEADER.size
 
 
 class Plus3File(NamedTuple):
-    """`kind` and the parameters are those of a tape header: 0 for a program, 3 for code and its address."""
+    """A saved file. As on tape, `kind` is 0 for a program and 3 for code, whose address is `parameter1`."""
 
     kind: int
     data: bytes
@@ -20,7 +20,7 @@ class Plus3File(NamedTuple):
 
     @staticmethod
     def kind_of(data: bytes) -> int | None:
-        """None for a file with no such header."""
+        """The kind that the header of `data` gives, or None if there is no header."""
         return (
             _HEADER.unpack_from(data[:HEADER_BYTES].ljust(HEADER_BYTES))[0]
             if data.startswith(_SIGNATURE)
@@ -29,7 +29,7 @@ class Plus3File(NamedTuple):
 
     @classmethod
     def read(cls, data: bytes) -> "Plus3File | None":
-        """None for a file with no such header. Padding after the data is dropped."""
+        """Parse a file, dropping any padding after its data. None if it has no header."""
         if not data.startswith(_SIGNATURE):
             return None
         kind, length, *parameters = _HEADER.unpack_from(data.ljust(HEADER_BYTES))

@@ -31,7 +31,7 @@ def _header_size(data: bytes) -> int:
 
 
 def _sniff(data: bytes) -> zxplug.Fit:
-    # Behind a header, any size that loads, or a .scr would be taken for code.
+    # Claim every loadable size that has a +3DOS header, or the file would be taken for code.
     size = len(data) - _header_size(data)
     headed = size < len(data) and (size == _PIXEL_BYTES or 0 <= size - _SCREEN_BYTES <= _MOST_EXTRA_BYTES)
     return zxplug.Fit.PLAUSIBLE if headed or size == _SCREEN_BYTES else zxplug.Fit.NO

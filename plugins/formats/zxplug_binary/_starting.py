@@ -1,19 +1,19 @@
-"""Getting a Spectrum ready for a file, and to the start of its code."""
+"""Starting a Spectrum's ROM before a file is loaded, and then jumping to the file's code."""
 
 import zxplug
+from zxplug_spectrum import spectrum_of, sysvars
 
 _START_UP_FRAMES = 100  # the 48K takes longest: 87
 _COMMAND_FRAMES = 50
 _STACK_IN_USE = 16  # bytes from SP up, while the ROM waits for a key
 _STACK_ROOM = 128  # below RAMTOP, for the ROM's calls and an interrupt
 _SCREEN = slice(0x4000, 0x5B00)
-_LOWEST_RAMTOP = 0x5DBF  # that leaves BASIC room for a command
-_RAMTOP = 0x5CB2
+_LOWEST_RAMTOP = 0x5DBF  # any lower, BASIC would have no room for a command
 
 
 def start_up(machine: zxplug.Machine) -> bool:
-    """Returns whether that was needed."""
-    if machine.tstates or machine.cpu.pc or not hasattr(machine.devices.get("screen"), "bank"):
+    """Let the ROM of a Spectrum that has not run yet start up. Returns whether it had to."""
+    if machine.tstates or machine.cpu.pc or spectrum_of(machine) is None:
         return False
     while machine.frames < _START_UP_FRAMES:  # a hook may stop the run
         machine.run(frames=_START_UP_FRAMES - machine.frames)
@@ -25,13 +25,13 @@ def covers_stack(machine: zxplug.Machine, code: range) -> bool:
 
 
 def go_to(machine: zxplug.Machine, start: int, code: range, fresh: bool) -> None:
-    """By way of USR if BASIC is waiting, so that the code finds all as it would then, and may return.
+    """Set PC to `start`. If BASIC is waiting this goes through USR, so that the code can return to it.
 
     The code is not in memory yet. A `fresh` machine has only just started, and so has nothing to lose.
     """
     basic = machine.devices.get("basic")
     if basic is not None and basic.waiting and start >= _SCREEN.start:
-        ramtop, picture = machine.memory.word(_RAMTOP), machine.memory[_SCREEN]
+        ramtop, picture = machine.memory.word(sysvars.RAMTOP), machine.memory[_SCREEN]
         in_the_way = _LOWEST_RAMTOP < code.start <= ramtop < code.stop + _STACK_ROOM
         clear = f"CLEAR {code.start - 1}" if fresh and in_the_way else "CLS"
         basic.enter(f"{clear}: RANDOMIZE USR {start}")

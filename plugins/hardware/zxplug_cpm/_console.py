@@ -39,7 +39,7 @@ class Screen:
         return bytes(expanded)
 
     def terminal_echoed_enter(self) -> None:
-        """It has gone down a line, which in CP/M is left to the program's next line feed."""
+        """Note that the terminal has started a new line, so the program's next line feed is not printed."""
         self._line_fed = True
         self._line_begun = self._return_due = False
 
@@ -64,7 +64,7 @@ class Keys:
         self._ended = False
 
     def has_one(self, source: TextIO, wait: bool) -> bool:
-        """Whether a character is left. Unless told to `wait`, one that has yet to come is not."""
+        """Whether a character can be read. With `wait`, block until one comes or the input ends."""
         if self._next is None and not self._ended and (wait or _is_ready(source)):
             try:
                 with self._machine.interruptible():

@@ -12,7 +12,7 @@ _RUB = bytes([BACKSPACE, ord(" "), BACKSPACE])
 def read_line(
     capacity: int, read: Callable[[bool], int | None], echo: Callable[[bytes], None]
 ) -> bytes | None:
-    """None if the user asks for a warm boot. `read(line_is_empty)` gives None at the end of the input."""
+    """The edited line, or None for a warm boot. `read(line_is_empty)` gives None when the input ends."""
     line = bytearray()
     while len(line) < max(capacity, 1) and (code := read(not line)) not in (CR, LF, None):
         assert code is not None

@@ -27,11 +27,11 @@ _VERSION = 0x0022
 # Reset the disks, select one, get the current one, set the buffer, set the user: start-up code calls these.
 _HARMLESS_FUNCTIONS = (13, 14, 25, 26, 32)
 # A program that polls this often with nothing to print is waiting for a key, not checking for Ctrl-C.
-# As a power of two it also brings a loop that counts, for a random seed, soon back to the same state.
+# It is a power of two, so that a loop which counts up a random seed is soon seen in the same state.
 _POLLS_BEFORE_KEY = 1 << 13
 _STATES_KEPT = 16
 
-Polls = tuple[int, tuple[int, ...]]  # how many with nothing printed, and the machine's last states among them
+Polls = tuple[int, tuple[int, ...]]  # the polls since anything was printed, and recent machine states
 _NOT_POLLING: Polls = (0, ())
 _KEY_READY: Polls = (-1, ())
 
@@ -134,7 +134,7 @@ class CPM:
         return text
 
     def _read_line(self, buffer: int) -> None:
-        """The buffer holds its capacity, then the length, then the text."""
+        """Read a line into a buffer that holds its capacity, then the length, then the text."""
 
         def read(at_start: bool) -> int | None:
             # A last line with no newline is whole, and the end of the input is still to come.

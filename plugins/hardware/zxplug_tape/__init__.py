@@ -12,12 +12,13 @@ _szx       the tape inside a snapshot
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import zxplug
+from zxplug_files import naming
+from zxplug_spectrum import HARDWARE
 from zxplug_tape import _formats, _settings
 from zxplug_tape._advice import advise, say
 from zxplug_tape._deck import Deck
@@ -47,7 +48,7 @@ TAPE_EXTENSIONS = _formats.EXTENSIONS
 
 
 def __getattr__(name: str) -> type:
-    """A run with no tape never needs these classes, and making them would slow every start."""
+    """Import these classes only when they are asked for, since a run with no tape never needs them."""
     if name not in ("TapeBlock", "TapeFile"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from zxplug_tape._contents import index, reel
@@ -59,7 +60,7 @@ def convert_tape(file: zxplug.MediaFile, extension: str) -> bytes:
     """A tape in the format that one of `TAPE_EXTENSIONS` names, with a `FileWarning` for whatever is lost."""
     from zxplug_tape._convert import convert
 
-    with _naming(file):
+    with naming(file.name):
         return convert(file, extension)
 
 
@@ -67,22 +68,14 @@ def tape_files(file: zxplug.MediaFile) -> tuple[TapeFile, ...]:
     """Each header on a tape with its data, those in recordings too."""
     from zxplug_tape._convert import files_of
 
-    with _naming(file):
+    with naming(file.name):
         return files_of(file)
-
-
-@contextlib.contextmanager
-def _naming(file: zxplug.MediaFile) -> Iterator[None]:
-    try:
-        yield
-    except zxplug.Error as problem:
-        raise zxplug.Error(zxplug.printable(f"{file.name}: {problem}")) from None
 
 
 class Plugin:
     provides = ("tape",)
     requires = ("cpu", "banks", "keyboard")
-    after = ("audio", "paging", "ui")
+    after = ("audio", "ui", *HARDWARE)
     Settings = _settings.Settings
 
     @zxplug.hookimpl

@@ -34,7 +34,7 @@ def advise(machine: zxplug.Machine, job: Job, reel: Reel | None) -> None:
             choices = "; ".join(f"{number} {text}" for number, text in enumerate(menu, 1))
             job.tell(f"{reel.name}: playing past its menu; --set tape.choice=N takes one of: {choices}")
     answered = any(tap.kind == "out" and _PAGING_PORT & tap.mask == tap.match for tap in machine.bus.taps())
-    if "paging" not in machine.devices and not answered:
+    if not answered:
         told, shown = f"{_PAGED}try --machine zx128", f"{_PAGED}choose the 128K machine and open it again"
         _PagingWatch(machine, lambda: _tell(job, told, shown))
 

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import zxplug
+from zxplug_spectrum import require_spectrum
 from zxplug_tape import _formats
-from zxplug_tape._loaders.rom import FastLoader, SaveCatcher, has_usual_loader, on_request
+from zxplug_tape._loaders.rom import ROM_LOADER, FastLoader, SaveCatcher, has_usual_loader, on_request
 from zxplug_tape._model.blocks import header_of, stretched, with_choice
 from zxplug_tape._model.saving import CODE, PROGRAM
 from zxplug_tape._model.signal import TSTATES_PER_SECOND
@@ -22,8 +23,6 @@ from zxplug_tape._settings import Settings
 if TYPE_CHECKING:
     from zxplug_tape._contents.reel import Reel, TapeBlock
 
-_ROM_LOADER = range(0x0556, 0x0605)
-_48_BASIC_UNLOCKED = 0x10  # for the paging latch
 _TRY_CONVERT = "`zxplug convert` copies a whole tape"
 
 
@@ -31,13 +30,13 @@ class Deck:
     """A cassette recorder. It starts when a loader listens, and stops when the loader has gone."""
 
     def __init__(self, machine: zxplug.Machine, settings: Settings) -> None:
-        if settings.usr0 and "paging" not in machine.devices:
-            raise zxplug.SettingError("usr0", "needs a 128K: use the machine zx128")
         self._machine = machine
         self._settings = settings
         self._recording = Recording()
         self._keeper = Keeper(machine, settings.record)
         self._transport = Transport(machine, settings.autoplay)
+        if settings.usr0 and not self._transport.has_128k:
+            raise zxplug.SettingError("usr0", "needs a 128K: use the machine zx128")
         self.fast = settings.fast  # while false, the ROM does all of its loading and saving itself
         # Gives the blocks for a tape of this name, to save when SAVE has recorded none.
         self.fallback: Callable[[str], Sequence[bytes]] | None = None
@@ -58,20 +57,20 @@ class Deck:
 
     def play(self) -> None:
         """Play until a stop block or the end, or until a loader has come and gone."""
-        self._turn_to_tape()
+        self._prefer_tape()
         self._transport.play()
 
     def stop(self) -> None:
-        """A loader that is listening now will not start the tape again; the next one will."""
+        """Stop the tape. A loader that is listening now will not start it again; the next one will."""
         self._transport.stop()
 
     def rewind(self) -> None:
-        self._turn_to_tape()
+        self._prefer_tape()
         self._transport.seek(0)
 
     def seek(self, block: int) -> None:
         """Go to the start of a block, numbered from 0 as in `blocks` and `zxplug info`."""
-        self._turn_to_tape()
+        self._prefer_tape()
         if not self.blocks:
             raise zxplug.Error("there is no tape in the deck")
         self._transport.seek(zxplug.require_int("the block number", block, 0, len(self.blocks) - 1))
@@ -87,7 +86,7 @@ class Deck:
 
     @property
     def choices(self) -> tuple[str, ...]:
-        """Those of the menu at which the tape is waiting, safe to print; otherwise empty."""
+        """The choices of the menu at which the tape is waiting, safe to print; otherwise empty."""
         menu = self._transport.menu
         return tuple(map(zxplug.printable, menu.texts)) if menu else ()
 
@@ -138,7 +137,7 @@ class Deck:
 
     @property
     def progress(self) -> float:
-        """From 0 to 1."""
+        """How much of the tape has played, from 0 to 1."""
         return self.seconds / (self.length_seconds or 1)
 
     @property
@@ -162,12 +161,12 @@ class Deck:
             reel = reel.of(stretched(reel.tape, 100 / settings.motor_speed), file.name)
         if settings.choice is not None:
             reel = reel.of(with_choice(reel.tape, settings.choice), file.name)
-        self._turn_to_tape()
+        self._prefer_tape()
         kinds = reel.index.kinds
-        autoload = (settings.autoload if autoload is None else autoload) and not self._carries_on(reel)
+        autoload = (settings.autoload if autoload is None else autoload) and not self._is_next_side(reel)
         if autoload:
             self.eject()
-            _ask_for_tape(self._machine, code=CODE in kinds and PROGRAM not in kinds, usr0=settings.usr0)
+            self._type_load(code=CODE in kinds and PROGRAM not in kinds)
         self._transport.insert(reel)
         if autoload:
             self._transport.expect_loader()
@@ -179,16 +178,32 @@ class Deck:
         if autoload and unreadable and has_usual_loader(self._machine):
             file.warn("has nothing at the speed of the Spectrum's ROM; it needs another loader or ROM")
 
-    def _carries_on(self, reel: Reel) -> bool:
+    def _type_load(self, code: bool) -> None:
+        """Reset the machine, and give the command that loads a program, or `code`."""
+        self._machine.reset()
+        keyboard, command = self._machine.keyboard, 'LOAD ""CODE\n' if code else 'LOAD ""\n'
+        if self._settings.usr0:
+            spectrum = require_spectrum(self._machine, "tape.usr0")
+            spectrum.latches = spectrum.model.values_for(spectrum.latches, rom=len(spectrum.roms) - 1)
+        if self._settings.usr0 or not self._transport.has_128k:
+            keyboard.queue(command)
+        elif code:  # the 128K's tape loader takes only programs
+            keyboard.type(" ")  # waits for the menu, which ignores it
+            keyboard.tap("CAPS SHIFT", "6")  # down to 128 BASIC
+            keyboard.queue("\n" + command)
+        else:
+            keyboard.queue("\n")  # the menu opens on the tape loader
+
+    def _is_next_side(self, reel: Reel) -> bool:
         """Whether a tape is the next side of the one in the deck."""
         kinds = reel.index.kinds
         if not self.blocks or PROGRAM in kinds or not reel.index.found:
             return False
-        return not kinds or self._machine.cpu.pc in _ROM_LOADER
+        return not kinds or self._machine.cpu.pc in ROM_LOADER
 
-    def _turn_to_tape(self) -> None:
-        """After a button, a LOAD that names no file means the tape and no longer the last SAVE."""
-        self._transport.end_interlude()
+    def _prefer_tape(self) -> None:
+        """Make a LOAD that names no file read the tape in the deck, and not the last SAVE."""
+        self._transport.stop_playing_saved()
         self._recording = self._recording.stale()
 
     def _find(self) -> None:
@@ -224,18 +239,3 @@ class Deck:
 
 def _unnamed(block: bytes) -> object:
     return (header.kind, *header[2:]) if (header := header_of(block)) else block
-
-
-def _ask_for_tape(machine: zxplug.Machine, code: bool, usr0: bool) -> None:
-    machine.reset()
-    keyboard = machine.keyboard
-    if usr0:
-        machine.paging.latch = _48_BASIC_UNLOCKED
-    if usr0 or "paging" not in machine.devices:
-        keyboard.queue('LOAD ""CODE\n' if code else 'LOAD ""\n')
-    elif code:  # the 128K's tape loader takes only programs
-        keyboard.type(" ")  # waits for the menu, and means nothing to it
-        keyboard.tap("CAPS SHIFT", "6")  # down to 128 BASIC
-        keyboard.queue('\nLOAD ""CODE\n')
-    else:
-        keyboard.queue("\n")  # the menu opens on the tape loader

@@ -7,9 +7,9 @@ from functools import partial
 import zxplug
 from zxplug_tape._deck import Deck
 from zxplug_tape._formats import EXTENSIONS
+from zxplug_tape._loaders.rom import ROM_LOADER
 from zxplug_ui import UI, Button, FilePrompt, Item, Menu, Panel, PanelView, Progress, Removable
 
-_ROM_LOADER = range(0x0556, 0x0605)  # LD-BYTES to LD-SAMPLE
 _PATIENCE_FRAMES = 50  # other code, in another ROM, only passes through those addresses
 _HINT_SECONDS = 10
 
@@ -107,7 +107,7 @@ class TapeMenus:
             self._deck.choose(index)
 
     def _hint_if_load_waits(self) -> None:
-        waiting = not self._deck.blocks and self._machine.cpu.pc in _ROM_LOADER
+        waiting = not self._deck.blocks and self._machine.cpu.pc in ROM_LOADER
         self._frames_waited = self._frames_waited + 1 if waiting else 0
         if self._frames_waited == _PATIENCE_FRAMES:
             text = f"LOAD is waiting for a tape. Press {self._panel_key} to insert one, or Esc to give up."

@@ -8,7 +8,7 @@ import zlib
 from typing import NamedTuple
 
 import zxplug
-from zxplug_snapshots import SzxBlock, file_beside
+from zxplug_snapshots import SzxBlock
 
 _LAYOUT = struct.Struct("<HHII16s")
 _EMBEDDED, _COMPRESSED = 0x01, 0x02
@@ -47,7 +47,7 @@ def _text(field: bytes) -> str:
 
 def _file_of(tape: _Tape | None, snapshot: zxplug.MediaFile) -> zxplug.MediaFile | None:
     if tape is None or tape.data is None:
-        return tape and file_beside(snapshot, tape.name)
+        return tape and snapshot.beside(tape.name)
     return zxplug.MediaFile(f"{snapshot.name}/{tape.name}", tape.data)
 
 

@@ -1,4 +1,4 @@
-"""The blocks of bytes on a tape and where each begins, whether the file states them or only their sound."""
+"""The blocks of bytes on a tape and where each begins, decoded from the sound where the file has no bytes."""
 
 import itertools
 from collections.abc import Iterator
@@ -68,10 +68,10 @@ class Index:
 
 
 def index_of(tape: Tape, route: Route, most_pulses: int = QUICK_PULSES) -> Index:
-    """A block that a loop or a call repeats is listed once."""
+    """Find the blocks of bytes along a route. One that a loop or a call repeats is listed once."""
     found: list[Found] = []
     undecoded: list[int] = []
-    leader: tuple[int, int] | None = None  # the start and end of one that no data has followed yet
+    leader: tuple[int, int] | None = None  # the start and end of a leader that awaits its data
     for steps in _stretches(tape, route):
         numbers = [route.blocks[step] for step in steps]
         blocks = [tape.blocks[number] for number in numbers]
@@ -95,7 +95,7 @@ def index_of(tape: Tape, route: Route, most_pulses: int = QUICK_PULSES) -> Index
 
 
 def _stretches(tape: Tape, route: Route) -> Iterator[range]:
-    """Each step that has bytes, and each run of other steps, the first time that their blocks are played."""
+    """Split a route into single steps that have bytes, and runs of steps that have none. Skip repeats."""
     seen: set[int] = set()
     first = 0
     for step, number in enumerate(route.blocks):

@@ -94,7 +94,7 @@ def needs_of(tape: Tape, index: Index, file_name: str) -> Needs:
         refused = stated.refused | {"zx16", "zx48"}
         return attrs.evolve(stated, machine="zx128", reason=f"its BASIC uses {command}", refused=refused)
     first = next((header for found in index.found if (header := found.header)), None)
-    if first is None:  # a later side, which goes into the machine that has the first
+    if first is None:  # a later side, which is loaded into whichever machine ran the first
         return stated
     title = dict(tape.archive).get("Title", "").lower()
     names = {"name": stem, "title": title, "first file's name": first.name.decode("latin-1").lower()}
@@ -121,7 +121,7 @@ def _128k_command(index: Index) -> str | None:
 
 
 def _stated(hardware: tuple[tuple[int, int, int], ...]) -> Needs:
-    """Unless the block says otherwise, a tape runs on the 48K and the 128K, and not on the 16K."""
+    """What a TZX hardware block asks for. By default a tape runs on the 48K and 128K, but not the 16K."""
     computers = {model: how for kind, model, how in hardware if kind == _COMPUTER}
     wanted = [(kind, model) for kind, model, how in hardware if kind != _COMPUTER and how in (_RUNS, _USES)]
     used = [(kind, model) for kind, model, how in hardware if kind != _COMPUTER and how == _USES]
@@ -136,8 +136,8 @@ def _stated(hardware: tuple[tuple[int, int, int], ...]) -> Needs:
         machine = machine or "zx128"
     settings: dict[str, Any] = {f"{plugin}.enabled": True for plugin in sorted(plugins)}
     if machine == "zx48" and computers.get(_ISSUE_1) in (_RUNS, _USES):
-        settings["keyboard.issue"] = 2  # whose port reads as the first issue's does
-    # One joystick that is there makes up for those that are not.
+        settings["keyboard.issue"] = 2  # an issue 2 board reads the port as an issue 1 does
+    # If one of the tape's joysticks is emulated, the others do not matter.
     lacking = {kind for kind, model in used if (kind, model) not in _ADD_ONS and kind < len(_KINDS)}
     lacking -= {_JOYSTICK} if plugins - {"ay"} else set()
     if lacking:

@@ -1,4 +1,4 @@
-"""A tape with all that is worked out about it as its file is opened."""
+"""An opened tape: its blocks, their order of play, the files on it and the machine that it needs."""
 
 from pathlib import PurePath
 
@@ -43,7 +43,7 @@ class Reel:
         return cls(name, tape, route, index, needs_of(tape, index, file_name), contents)
 
     def route_with(self, block: int) -> Route:
-        """The route from the start, unless only a menu or a jump leads to this block."""
+        """A route that includes `block`: the usual one, or else one that starts there."""
         return self.route if block in self.route.blocks else plan(self.tape.blocks, block)
 
     def index_along(self, route: Route) -> Index:
@@ -54,7 +54,7 @@ class Reel:
         return self.tape.warnings + self.route.warnings + self.needs.warnings
 
     def describe(self, file: zxplug.MediaFile) -> str:
-        """For `zxplug info`."""
+        """The text that `zxplug info` prints."""
         for warning in self.warnings:
             file.warn(warning)
         tape, route = self.tape, self.route

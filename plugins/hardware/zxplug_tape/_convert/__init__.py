@@ -41,15 +41,15 @@ def convert(file: zxplug.MediaFile, extension: str) -> bytes:
         return file.data[: tape.whole_bytes] + tzx.encode_blocks(Tape("", tape.blocks[-1:]))
     route, unplayed = _every_block(tape)
     losses: list[str] = []
-    _require_modest(tape, route)
+    _require_within_limits(tape, route)
     if target == "TAP":
         data = _to_tap(tape, route, losses.append)
     elif target in ("CSW", "WAV"):
         data = (audio.encode_csw if target == "CSW" else audio.encode_wav)(tape, route)
     elif target == "TZX":
-        data = tzx.encode(_tidied(tape, route))
+        data = tzx.encode(_as_standard_blocks(tape, route))
     else:
-        tidy = _tidied(tape, route)
+        tidy = _as_standard_blocks(tape, route)
         data = pzx.encode(tidy, route if tidy is tape else plan(tidy.blocks))
     if target != "WAV" and len(data) > MAX_BLOCK_FILE_BYTES:
         raise zxplug.Error(
@@ -61,7 +61,7 @@ def convert(file: zxplug.MediaFile, extension: str) -> bytes:
         losses.append(
             f"{target} cannot jump, so the end of the tape has {_numbers(unplayed)}, which a jump passed"
         )
-    for loss in [*losses, *_unheld(tape, target)]:
+    for loss in [*losses, *_lost_features(tape, target)]:
         file.warn(loss)
     return data
 
@@ -86,7 +86,7 @@ def _sounds(block: Block) -> bool:
     return any(segment.tstates and not isinstance(segment, Silence) for segment in block.segments)
 
 
-def _require_modest(tape: Tape, route: Route) -> None:
+def _require_within_limits(tape: Tape, route: Route) -> None:
     pulses = [sum(segment.pulse_count for segment in block.segments) for block in tape.blocks]
     if sum(pulses[number] for number in route.blocks) > _MAX_PULSES_PLAYED:
         raise zxplug.Error(f"has more than the limit of {_MAX_PULSES_PLAYED:,} pulses and samples to convert")
@@ -101,7 +101,7 @@ def _require_readable(target: str, data: bytes) -> None:
         raise zxplug.Error(f"as {target} it could not be loaded, since it {problem}; try .csw") from None
 
 
-def _tidied(tape: Tape, route: Route) -> Tape:
+def _as_standard_blocks(tape: Tape, route: Route) -> Tape:
     """A recording of nothing but intact standard blocks, as those blocks; any other tape as it is."""
     if len(tape.blocks) > 1 or not isinstance(tape.blocks[0].segments[-1], Recording):
         return tape
@@ -160,8 +160,8 @@ def _is_leader(block: Block) -> bool:
     return any(map(is_rom_leader, block.segments)) and not block.data
 
 
-def _unheld(tape: Tape, target: str) -> Iterable[str]:
-    """What the tape has besides its sound, and the target has no place for."""
+def _lost_features(tape: Tape, target: str) -> Iterable[str]:
+    """The things besides sound that the tape has and the target format cannot hold."""
 
     def having(*controls: Control) -> list[int]:
         return [number for number, block in enumerate(tape.blocks) if block.control in controls]

@@ -26,7 +26,7 @@ _LONGEST_RUN = 0xFFFFFFFF
 
 
 def sample_counts(lengths: "array[int]", tstates_a_sample: float) -> NDArray[np.int64]:
-    """Each edge goes to its nearest sample, so that errors do not add up."""
+    """Each pulse's length in samples. Edges are rounded, not lengths, so that errors do not add up."""
     edges = np.rint(np.frombuffer(lengths, np.int64).cumsum() / tstates_a_sample).astype(np.int64)
     counts: NDArray[np.int64] = np.diff(edges, prepend=0)
     return counts

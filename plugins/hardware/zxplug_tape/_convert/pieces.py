@@ -1,4 +1,4 @@
-"""A tape as the writers of TZX and PZX take it: its sound in pieces, with the marks that lie between them."""
+"""A tape split up for the TZX and PZX writers: pieces of sound, and the remarks and stops between them."""
 
 from array import array
 from collections.abc import Iterator
@@ -37,7 +37,7 @@ class Bits:
 
 
 def pieces(tape: Tape, route: Route) -> Iterator[Sound | Bits | Block]:
-    """A `Block` among them is one that takes no time, such as a remark or a stop."""
+    """The tape's pieces in order. A `Block` among them takes no time, such as a remark or a stop."""
     player = Player(tape.blocks, route, 0)
     traced = 0
     for number, at in zip(route.blocks, route.starts, strict=False):

@@ -155,7 +155,7 @@ class _Writer:
             if length <= LONGEST_WORD:
                 for left in range(count, 0, -LONGEST_WORD):
                     self.out += struct.pack("<BHH", 0x12, length, min(left, LONGEST_WORD))
-            else:  # too long for a pulse, so a gap
+            else:  # too long for a pulse, so it becomes a pause
                 self._pause(round(length * count / TSTATES_PER_MS))
                 self._start_at(level)
         self._loose(loose)

@@ -1,4 +1,4 @@
-"""What the parsers share: a cursor over bytes, and the limits on what a file may ask of us."""
+"""What the parsers share: a cursor over bytes, and the limits on a file's size."""
 
 import struct
 from collections.abc import Iterator
@@ -64,7 +64,7 @@ def is_padding(tail: bytes) -> bool:
 
 
 def gather(name: str, source: Iterator[Block], cursor: Cursor) -> Tape:
-    """What `source` reads from `cursor`. The file may break off once there is something to play."""
+    """Collect the blocks that `source` parses. A cut-off file is accepted if it has something to play."""
     blocks: list[Block] = []
     warnings: tuple[str, ...] = ()
     segments, whole_bytes, salvaged = 0, cursor.offset, False

@@ -89,7 +89,7 @@ def _format(body: Cursor) -> _Format:
 
 
 def _channels(data: bytes, offset: int, size: int, layout: _Format) -> Iterator[_Samples]:
-    """Views of the file's own bytes."""
+    """Each channel's samples, as a view of the file's bytes that copies nothing."""
     frame_bytes = layout.sample_bytes * layout.channels
     if size < frame_bytes:
         raise CutShort
@@ -136,7 +136,7 @@ def _moving(extreme: np.ufunc, samples: NDArray[np.float32], span: int) -> NDArr
 
 
 def _moving_average(samples: NDArray[np.float64], reach: int) -> NDArray[np.float64]:
-    """Shorter than `samples` by `reach` at each end."""
+    """The average round each sample. The result is shorter than `samples` by `reach` at each end."""
     totals = np.concatenate(([0.0], samples.cumsum()))
     width = 2 * reach + 1
     averages: NDArray[np.float64] = (totals[width:] - totals[:-width]) / width

@@ -1,1 +1,1 @@
-"""The side of the Z80: noticing a loader, and sparing it and the ROM their waiting."""
+"""Noticing when a loader is listening, and speeding up both custom loaders and the ROM's."""

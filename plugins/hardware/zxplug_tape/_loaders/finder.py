@@ -1,7 +1,7 @@
-"""The hand on the recorder: when the ROM asks for a file, put that file ahead of it.
+"""Winding the tape, as a user would, to the file that the ROM asks for.
 
-It may have gone by on the tape in the deck, or have just been saved. The tape's own next block always comes
-first for a running program, since that is how a game gets its next level.
+The file may have gone by already, or have just been saved. A running program is always offered the
+tape's next block first, since that is how a game gets its next level.
 """
 
 from collections.abc import Sequence
@@ -19,17 +19,17 @@ _CLOSING_MS = 2
 
 
 def find(machine: zxplug.Machine, transport: Transport, recording: Recording, winds_back: bool) -> Recording:
-    """Returns the recording, with a note of how far it has been read."""
+    """Wind to what the ROM wants. Returns `recording`, updated with how far it has been loaded back."""
     request = Request.of(machine)
-    if transport.in_interlude and not request.for_header:
+    if transport.playing_saved and not request.for_header:
         return recording
-    transport.end_interlude()
+    transport.stop_playing_saved()
     index, position = transport.index, transport.position
     ahead = [found for found in index.found if found.leader_ends > position] if index else []
     coming = next((found for found in ahead if _answers(found, request)), None)
     saved = recording.find(request)
-    if saved is not None and _means_saved(request, recording, saved, transport, coming):
-        transport.begin_interlude(_reel_of(recording.blocks[saved.start : saved.stop]))
+    if saved is not None and _wants_saved_file(request, recording, saved, transport, coming):
+        transport.begplaying_saved(_reel_of(recording.blocks[saved.start : saved.stop]))
         return recording.read(saved)
     if winds_back and request.kind is not None and index is not None and index.complete:
         if coming is not None:
@@ -46,9 +46,10 @@ def _answers(found: Found, request: Request) -> bool:
     return found.readable and request.wants(found.data)
 
 
-def _means_saved(
+def _wants_saved_file(
     request: Request, recording: Recording, saved: range, transport: Transport, coming: Found | None
 ) -> bool:
+    """Whether the request is for the file that was just saved, and not for one on the tape."""
     index = transport.index
     if index is None:
         return True
@@ -63,7 +64,7 @@ def _means_saved(
 
 
 def _gone_by(request: Request, found: Sequence[Found], passed: frozenset[int]) -> Found | None:
-    """A program that names no file does not mean one that it has had: it is waiting for the next side."""
+    """The earlier file to wind back to. A program that gives no name never gets the same file twice."""
     fitting = [one for one in found if _answers(one, request)]
     unused = [one for one in fitting if one.start in passed]
     return next(iter(unused or (fitting if request.name is not None or request.by_user else ())), None)

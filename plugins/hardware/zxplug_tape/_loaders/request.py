@@ -3,10 +3,10 @@
 import attrs
 
 import zxplug
+from zxplug_spectrum import sysvars
 from zxplug_tape._model.blocks import HEADER_BYTES, header_of
 from zxplug_tape._model.saving import HEADER_FIELDS, HEADER_FLAG, NAME_LENGTH
 
-_PPC, _WORKSP, _STKBOT, _T_ADDR = 0x5C45, 0x5C61, 0x5C63, 0x5C74
 _DIRECT_COMMAND = 0xFFFE  # in PPC
 _VERIFY = 2  # in T_ADDR
 _ANY_NAME = 0xFF
@@ -19,19 +19,19 @@ class Request:
     length: int
     kind: int | None = None  # of the file, if it is BASIC that asks for a header
     name: bytes | None = None
-    by_user: bool = False  # a typed command, or any VERIFY: either may be repeated at will
+    by_user: bool = False  # a typed command, or any VERIFY; these may ask for the same file again
 
     @classmethod
     def of(cls, machine: zxplug.Machine) -> "Request":
-        """Just inside LD-BYTES, where AF' has the flag, and carry for a load."""
+        """Read the request just inside LD-BYTES. A' holds the flag byte, and carry in F' means a load."""
         cpu, memory = machine.cpu, machine.memory
         request = cls(cpu.af_alt >> 8, cpu.de, by_user=not cpu.af_alt & _CARRY)
         # BASIC has the header that it wants in its workspace, just before the place for the one from tape.
         wanted = cpu.ix - HEADER_FIELDS.size
-        if not request.for_header or not memory.word(_WORKSP) <= wanted < memory.word(_STKBOT):
+        if not request.for_header or not memory.word(sysvars.WORKSP) <= wanted < memory.word(sysvars.STKBOT):
             return request
         name = machine.bus.peek_range(wanted + 1, NAME_LENGTH)
-        by_user = memory.word(_PPC) == _DIRECT_COMMAND or memory[_T_ADDR] == _VERIFY
+        by_user = memory.word(sysvars.PPC) == _DIRECT_COMMAND or memory[sysvars.T_ADDR] == _VERIFY
         return cls(
             request.flag, request.length, memory[wanted], None if name[0] == _ANY_NAME else name, by_user
         )

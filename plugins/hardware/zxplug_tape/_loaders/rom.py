@@ -1,4 +1,4 @@
-"""Hooks on the ROM's tape routines, which skip the dull parts.
+"""Hooks on the ROM's tape routines that skip the leader and all but the last byte of a block.
 
 The ROM itself still reads the sync pulses, the flag and the last byte from real edges, and writes the last
 byte. Whatever goes wrong with a block, it is therefore the ROM that finds out and sets the registers.
@@ -16,6 +16,7 @@ from zxplug_tape._model.signal import CHUNK, Silence, Symbols, Tone
 from zxplug_tape._playing.player import Player
 from zxplug_tape._playing.transport import Transport
 
+ROM_LOADER = range(0x0556, 0x0605)  # LD-BYTES to LD-SAMPLE
 _SA_FLAG, _SA_LOOP = 0x04D0, 0x04FE
 _SA_CONTROL = range(0x0970, 0x09A1)  # BASIC's SAVE: the header, a second's wait, and the data
 _LD_BEGIN = 0x0562  # past the part of LD-BYTES that some callers do for themselves
@@ -33,18 +34,18 @@ _MIC_OFF_YELLOW = 0x0E
 _LONGEST_BLOCK = 0xFEFF  # the saver takes D = 0xFF for the end
 
 
-def _has(bank: zxplug.Bank, code: _Code) -> bool:
+def _holds(bank: zxplug.Bank, code: _Code) -> bool:
     place, crc = code
     return not bank.writable and zlib.crc32(bank.data[place]) == crc
 
 
 def _banks_with(machine: zxplug.Machine, code: _Code) -> list[zxplug.Bank]:
-    return [bank for bank in machine.bus.banks.values() if _has(bank, code)]
+    return [bank for bank in machine.bus.banks.values() if _holds(bank, code)]
 
 
 def _hook(machine: zxplug.Machine, code: _Code, address: int, handler: Callable[[], None]) -> None:
     def if_still_there(bank: zxplug.Bank) -> None:
-        if _has(bank, code):  # a snapshot may have brought a ROM of its own
+        if _holds(bank, code):  # a snapshot may have brought a ROM of its own
             handler()
 
     for bank in _banks_with(machine, code):
@@ -74,12 +75,12 @@ class FastLoader:
         return player if player and self._transport.playing and not player.halted else None
 
     def _skip_to_sync(self) -> None:
-        """The ROM is waiting for a leader."""
+        """Wind to the end of the leader that the ROM is waiting for."""
         transport = self._transport
         if transport.reel is None or not self._fast():
             return
         transport.request()
-        # The tail of an unwanted block, then its pause, then the leader; anything longer takes another visit.
+        # Pass the end of an unwanted block and its pause. If there is more, this hook is called again.
         for _ in range(4):
             if (player := self._moving_player()) is None:
                 return
@@ -97,7 +98,7 @@ class FastLoader:
             transport.wind_to(player.segment_start + segment.tstates)
 
     def _skip_to_last_byte(self) -> None:
-        """The ROM has a byte in L, and the parity so far in H, and wants DE more."""
+        """Copy in all but the last byte. L holds the latest byte, H the parity so far, and DE the count."""
         cpu = self._cpu
         player = self._moving_player() if self._fast() else None
         if player is None or not cpu.af_alt & _ZERO:  # that byte is the flag
@@ -107,7 +108,7 @@ class FastLoader:
         done, part = divmod(2 * CHUNK * player.chunk_number + player.index - 1, 16)
         if not lengths or part or not isinstance(segment, Symbols):
             return
-        # Leave a whole byte on the tape, and the ROM wanting it.
+        # Leave one whole byte for the ROM to read from real edges.
         ahead = segment.data[done : min(done + cpu.de - 1, segment.count // 8 - 1)]
         stream = bytes([cpu.l]) + ahead
         count = len(ahead)
@@ -138,7 +139,7 @@ class SaveCatcher:
         _hook(machine, _SAVER, _SA_FLAG, self._save)
 
     def _save(self) -> None:
-        """The ROM is about to send the flag in A, and DE bytes from IX."""
+        """Record the block that the ROM is about to send: the flag in A, then DE bytes from IX."""
         cpu = self._cpu
         if cpu.de > _LONGEST_BLOCK:
             self._record(bytes([cpu.a]), None)

@@ -46,7 +46,7 @@ class Block:
     control: Control | None = attrs.field(default=None, repr=False)
     operands: tuple[int, ...] = attrs.field(default=(), repr=False)
     texts: tuple[str, ...] = attrs.field(default=(), repr=False)  # a remark, or a name for each choice
-    foreign: bool = attrs.field(default=False, repr=False)  # it has content that we pass over
+    foreign: bool = attrs.field(default=False, repr=False)  # its content is of a kind that we skip
     tstates: int = attrs.field(init=False)
 
     @tstates.default
@@ -98,7 +98,7 @@ class Header(NamedTuple):
 
 
 def header_of(data: bytes) -> Header | None:
-    """What a block says if it is the header of a file. The ROM never hears any bytes after the checksum."""
+    """The fields of a file's header, or None for another block. The ROM ignores bytes after the checksum."""
     fits = len(data) == HEADER_BYTES or (len(data) > HEADER_BYTES and not parity(data[:HEADER_BYTES]))
     if fits and len(data) <= HEADER_BYTES + _MOST_SPARE_BYTES and data[0] == HEADER_FLAG and data[1] <= CODE:
         return Header(*HEADER_FIELDS.unpack_from(data, 1))
@@ -106,7 +106,7 @@ def header_of(data: bytes) -> Header | None:
 
 
 def describe_data(data: bytes, checked: bool = True) -> str:
-    """`checked` says that the block should end with the ROM's checksum; custom loaders have their own."""
+    """One line about a block. `checked` tests the ROM's checksum, which custom loaders do not use."""
     if header := header_of(data):
         name = header.name.decode("ascii", "backslashreplace").rstrip().translate(_SPECTRUM_SIGNS)
         text = f'{_KINDS[header.kind]}: "{name}"'

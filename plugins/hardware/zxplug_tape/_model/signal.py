@@ -1,7 +1,7 @@
 """The sound on a tape, as segments that spell out their pulses a chunk at a time.
 
-A pulse is one 64-bit word: its length in T-states, shifted left over two bits that choose its level. Whatever
-level it had, the level due after it is the opposite. A pulse of no length therefore only sets what is due.
+A pulse is one 64-bit word: its length in T-states, shifted left over two bits that choose its level. By
+default a pulse has the opposite level to the last, so a pulse of no length just sets the next one's level.
 """
 
 import functools
@@ -56,7 +56,7 @@ class Segment(Protocol):
 
     @property
     def pulse_count(self) -> int:
-        """The work of playing it; an upper bound will do."""
+        """How many pulses it has, to estimate the cost of playing it. An upper bound will do."""
 
     def chunk(self, number: int) -> bytes | None:
         """The pulses of one chunk, or None past the last."""
