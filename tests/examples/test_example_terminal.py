@@ -121,15 +121,28 @@ def test_a_job_that_ends_prints_on_the_ordinary_screen(terminal):
     assert b"was not reached" in pty.output.rpartition(b"\x1b[?1049l")[2]
 
 
-def test_hotkeys_show_messages_and_a_crash_restores_the_terminal(terminal, tmp_path):
+def test_hotkeys_show_messages_and_a_traceback_waits_for_the_ordinary_screen(terminal, tmp_path):
     (tmp_path / "keys.py").write_text(HOTKEY_PLUGIN)
     pty = terminal("--plugin", tmp_path / "keys.py")
     pty.expect("Ctrl+C quits")
     pty.send("\x1b[20;2~")
     pty.expect("Greetings")
     pty.send("\x1bx")
-    assert pty.finish() == 1
+    pty.expect("division by zero")
+    pty.send("\x03")
+    assert pty.finish() == 0
     assert b"ZeroDivisionError" in pty.output.rpartition(b"\x1b[?1049l")[2]
+
+
+@pytest.mark.slow
+def test_it_has_the_kits_keys(terminal):
+    pty = terminal()
+    pty.expect("© 1982")
+    for keys, shown in (("OQ", "Saved"), ("OS", "Loaded"), ("[17~", "REWIND"), ("[18~", "FAST-FORWARD")):
+        pty.send(f"\x1b{keys}")
+        pty.expect(shown)
+    pty.send("\x1b[15~")
+    pty.expect("PAUSED")
 
 
 @pytest.mark.parametrize(

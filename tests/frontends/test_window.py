@@ -160,17 +160,17 @@ def test_fast_forward_lasts_while_held(driver):
 
 @needs_compiled
 def test_rewind_goes_back_thirty_seconds_to_the_same_state(driver):
-    machine, transport = driver.machine, driver.window.transport
+    machine, playback = driver.machine, driver.window.playback
     states = {}
     for _ in range(1600):
         if machine.frames < 100:
             states[machine.frames] = machine.snapshot()
-        transport.tick(held=False)
+        playback.tick()
     driver.down("f6")
     driver.run()
     while machine.frames > 1600 - 1503:
-        transport.tick(held=False)
-        assert transport.history.seconds > 0
+        playback.tick()
+        assert playback._history.seconds > 0
     assert machine.snapshot() == states[machine.frames]
 
 
@@ -324,7 +324,7 @@ def test_f9_switches_fp_accel_while_a_program_draws():
 
 def test_sound_volume_and_mute(machine):
     with open_window(machine, sound=True) as driver:
-        speaker, played = driver.window.transport.speaker, []
+        speaker, played = driver.window.speaker, []
         push = speaker._queue.push
         speaker._queue.push = lambda samples: played.append(samples) or push(samples)
         machine.memory[0x8000:] = bytes.fromhex("EE10 D3FE 10FE 18F8")  # a tone

@@ -280,7 +280,7 @@ def test_a_hold_keeps_the_window_alive_and_shows_the_screen_as_it_stands(machine
             driver.run(3)
             assert (len(polls), machine.frames) == (3, 1)
             assert "PAUSED: DeZog" in driver.window._badges()
-            assert driver.window.transport._stream is None
+            assert driver.window.playback._stream is None
             assert np.array_equal(driver.picture()[-1, 0], machine.screen.palette[2])
         driver.tap("f5")
         driver.run()

@@ -1,5 +1,7 @@
 """The window on machines that meet the contracts and nothing more."""
 
+from unittest import mock
+
 import numpy as np
 import pygame
 import pytest
@@ -103,7 +105,7 @@ def test_every_hotkey_works_or_says_why_not(build, keyboard, tmp_path, capsys):
     screen = Picture(100, 200, 3)
     with open_window(build(screen=screen, **keyboard)) as driver:
         for key in driver.machine.ui.hotkeys:
-            with driver.window.overlays.reporting():
+            with driver.window.playback.reporting():
                 driver.machine.ui.press(key)
             driver.run()
             driver.tap("escape")
@@ -113,6 +115,21 @@ def test_every_hotkey_works_or_says_why_not(build, keyboard, tmp_path, capsys):
     assert capsys.readouterr().err == ""
     with Image.open(next(tmp_path.glob("shots/*.png"))) as shot:
         assert np.array_equal(np.array(shot), screen.rgb())
+
+
+def test_a_plain_source_of_sound_is_played(build):
+    stream = mock.Mock(spec=["read", "close", "rate"], **{"read.return_value": np.ones(960, np.int16)})
+    audio = mock.Mock(spec=["stream"], **{"stream.return_value": stream})
+    with open_window(build(screen=Picture(8, 8, 2), audio=audio), sound=True) as driver:
+        driver.run(3)
+    assert (stream.read.call_count, stream.close.call_count) == (3, 1)
+
+
+@pytest.mark.parametrize("name", ["screen", "keyboard", "audio"])
+def test_a_device_that_falls_short_of_its_contract_is_refused_in_one_line(build, name):
+    machine = build(**{"screen": Picture(8, 8, 2), name: object()})
+    with pytest.raises(zxplug.Error, match=f"a window cannot use the device '{name}', which has no"):
+        machine.plugins["pygame"].zxplug_frontend(machine, zxplug.Job(machine))
 
 
 def test_only_what_the_machine_can_do_is_offered(build):

@@ -223,7 +223,7 @@ def test_losing_focus_releases_everything(game):
     game.run()
     assert not game.machine.keyboard.held
     assert not game.machine.kempston.held
-    assert not game.window.transport.hurrying
+    assert not game.window.playback.hurrying
 
 
 def test_rewinding_leaves_no_key_stuck(game):

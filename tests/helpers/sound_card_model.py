@@ -5,8 +5,9 @@ import random
 import attrs
 import numpy as np
 
-from zxplug_pygame._playback.pacing import Pacer
-from zxplug_pygame._playback.sound_queue import CARD_BUFFER_SAMPLES, SAMPLE_RATE, SoundQueue
+from zxplug_playback import SoundQueue
+from zxplug_playback._pacing import SAMPLE_RATE, Pacer
+from zxplug_pygame._speaker import CARD_BUFFER_SAMPLES
 
 FRAME_SECONDS = 69888 / 3_500_000
 

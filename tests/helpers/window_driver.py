@@ -89,7 +89,7 @@ class Driver:
     def run(self, ticks=1):
         for _ in range(ticks):
             assert self.window.tick()
-            self.window.transport.wait()
+            self.window.playback.wait()
 
     @property
     def dialog(self):
@@ -148,6 +148,6 @@ def open_window(machine, job=None, welcomed=True, **settings):
         stack.enter_context(mock.patch.dict(os.environ, SDL_VIDEODRIVER="dummy", SDL_AUDIODRIVER="dummy"))
         clock = Clock()
         for name, module in list(sys.modules.items()):
-            if name.startswith("zxplug_pygame.") and vars(module).get("time") is time:
+            if name.startswith(("zxplug_pygame.", "zxplug_playback.")) and vars(module).get("time") is time:
                 stack.enter_context(mock.patch.object(module, "time", clock))
         yield Driver(machine, stack.enter_context(Window(job or zxplug.Job(machine), preferences)), clock)

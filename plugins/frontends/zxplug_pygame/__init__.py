@@ -4,7 +4,7 @@ It drives the machine only through what a script could use, so the emulated prog
 headless frontend. pygame is imported when the window opens, and never by a headless run.
 
 `_window` is the loop. Events go through `_input` to the machine, to `_commands` or to one of the `_dialogs`.
-`_playback` runs the frames, and `_drawing` and `_inspector` show them.
+`zxplug_playback` runs the frames, and `_drawing` and `_inspector` show them.
 """
 
 import os
@@ -18,6 +18,8 @@ from zxplug_pygame import _settings
 __all__ = ["Plugin"]
 
 _NEEDED = ("screen", "ui")
+# What the window uses of each device, if the machine has it.
+_CONTRACTS = {"screen": ("pixels", "palette"), "keyboard": ("check", "queue", "typing"), "audio": ("stream",)}
 
 
 class Plugin:
@@ -25,6 +27,7 @@ class Plugin:
 
     # Not `requires`: a machine that drops one of these must still run headless.
     after = (*_NEEDED, "keyboard", "audio", "kempston", "sinclair", "cursor")
+    brings = ("playback",)
     brings_when_shown: ClassVar[dict[str, dict[str, object]]] = {}  # `cli.when_shown` serves every frontend
     Settings = _settings.Settings
 
@@ -37,6 +40,11 @@ class Plugin:
     def zxplug_frontend(self, machine: zxplug.Machine, job: Job) -> bool:
         if missing := [name for name in _NEEDED if name not in machine.devices]:
             return _decline(f"a window needs the device {missing[0]!r}, which {machine.name} lacks")
+        for name in _CONTRACTS.keys() & machine.devices.keys():
+            if missing := [
+                member for member in _CONTRACTS[name] if not hasattr(machine.devices[name], member)
+            ]:
+                raise zxplug.Error(f"a window cannot use the device {name!r}, which has no {missing[0]!r}")
         os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")  # it would go to standard output
         try:
             from zxplug_pygame import _window

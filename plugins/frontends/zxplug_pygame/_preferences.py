@@ -40,7 +40,7 @@ _CHECKS: dict[str, Callable[[Any], bool]] = {
 
 
 def _read(path: Path) -> tuple[dict[str, Any], str]:
-    """What can be used, and what was wrong. Keys of another version are kept as they are."""
+    """The usable choices in the file, and a message about any others. Unknown keys are kept."""
     if not os.path.exists(path):
         return {}, ""
     try:
@@ -57,9 +57,9 @@ def _read(path: Path) -> tuple[dict[str, Any], str]:
 
 
 class Preferences:
-    """One lasts for a whole command, through any change of machine.
+    """The remembered choices. One object lasts for a whole command, through any change of machine.
 
-    `settings` is the plugin's own, with what is remembered in place of any that nobody `fixed`.
+    `settings` has the remembered choices in place of the defaults, except for the keys that the user `fixed`.
     """
 
     def __init__(self, settings: Settings, fixed: Collection[str]) -> None:
@@ -104,7 +104,7 @@ class Preferences:
         self.choose(recent=[name, *(other for other in known if other != name)][:MOST_RECENT_FILES])
 
     def warn(self, problem: str) -> None:
-        """In the terminal too, where it can be read at leisure."""
+        """Show a problem in the window, and in the terminal too, where it stays to be read."""
         print(f"zxplug: warning: {zxplug.printable(problem)}", file=sys.stderr)
         self.problems.append(problem)
 

@@ -9,7 +9,7 @@ _STANDARD_ERROR = 2
 
 @contextlib.contextmanager
 def quietly() -> Iterator[None]:
-    """ALSA and Wayland print lines about each thing that they fail to find; pygame reports the outcome."""
+    """Discard standard error in the block: ALSA and Wayland print a line for each thing that they miss."""
     try:
         saved = os.dup(_STANDARD_ERROR)
     except OSError:  # started with no console

@@ -1,8 +1,9 @@
-"""The window's life and its loop: events, a frame, the picture, a rest."""
+"""Opening and closing the window, and its loop: take events, run a frame, draw, wait."""
 
 import contextlib
 import inspect
 import os
+import time
 from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
@@ -11,6 +12,7 @@ import pygame
 
 import zxplug
 from zxplug_cli import Job
+from zxplug_playback import Playback
 from zxplug_pygame._commands.choices import Choices, machines
 from zxplug_pygame._commands.files import Files
 from zxplug_pygame._commands.hotkeys import Commands
@@ -23,14 +25,15 @@ from zxplug_pygame._input.gamepads import Gamepads
 from zxplug_pygame._input.matrix_keyboard import MatrixKeys
 from zxplug_pygame._input.router import Input
 from zxplug_pygame._inspector.inspector import Inspector
-from zxplug_pygame._playback.transport import Transport
 from zxplug_pygame._preferences import Preferences
 from zxplug_pygame._quiet import quietly
 from zxplug_pygame._settings import Settings
+from zxplug_pygame._speaker import Speaker
 
 _NAME = "pygame"
 _INVISIBLE_DRIVERS = ("dummy", "offscreen")  # SDL falls back on these without a word
 _REDRAW_EVENTS = (pygame.WINDOWEXPOSED, pygame.WINDOWSIZECHANGED, pygame.WINDOWRESTORED)
+_LAG_SECONDS = 2
 _UNCOMPILED_ADVICE = (
     "This zxplug is uncompiled, and too slow for real time. Install a C compiler and Python's headers, "
     "then install zxplug again, with ZXPLUG_UNCOMPILED unset; or install a compiled wheel."
@@ -42,7 +45,7 @@ class NoDisplay(Exception):
 
 
 def show(job: Job, settings: Settings) -> None:
-    """Until the user leaves, or the job is done or has given way to another machine's."""
+    """Show the machine until the user leaves, the job is done, or another machine takes its place."""
     _start_display()
     preferences = job.carried.get(_NAME)
     if preferences is None:
@@ -50,14 +53,14 @@ def show(job: Job, settings: Settings) -> None:
         if not job.machine.devices.keys().isdisjoint(ADDED_JOYSTICKS):
             fixed.add("joystick")
         preferences = job.carried[_NAME] = Preferences(settings, fixed)
-        if _goes_to_remembered_machine(job, preferences):
+        if _switch_to_remembered_machine(job, preferences):
             return
     with Window(job, preferences) as window:
         window.run()
 
 
-def _goes_to_remembered_machine(job: Job, preferences: Preferences) -> bool:
-    """Unless --machine names one, or a file chooses its own."""
+def _switch_to_remembered_machine(job: Job, preferences: Preferences) -> bool:
+    """Switch to the last-used machine, unless a flag or the file chose one."""
     name = preferences.machine
     if job.file or job.named_machine or name in (None, job.machine.name) or name not in machines():
         return False
@@ -69,7 +72,7 @@ def _goes_to_remembered_machine(job: Job, preferences: Preferences) -> bool:
 
 
 def _start_display() -> None:
-    """Before anything of the user's is read: without a display the run is a headless one."""
+    """Raise NoDisplay if there is none. The run is then headless, and must not read remembered choices."""
     try:
         with quietly():
             pygame.display.init()
@@ -94,7 +97,7 @@ def _open_display(machine: zxplug.Machine, settings: Settings, scale_is_fixed: b
 
 
 class Window:
-    """Opens as it is made; a `with` block closes it and leaves the machine as a headless one."""
+    """It opens as it is made. A `with` block closes it, and undoes what it added to the machine."""
 
     def __init__(self, job: Job, preferences: Preferences) -> None:
         machine, settings = job.machine, preferences.settings
@@ -102,7 +105,8 @@ class Window:
         self._job = job
         self._preferences = preferences
         self._gamepad_switches: set[str] = set()
-        self._advice_due = inspect.isfunction(zxplug.Bus.peek)  # compiled, it is no Python function
+        self._advice_due = inspect.isfunction(zxplug.Bus.peek)  # true only if zxplug is uncompiled
+        self._kept_up_at = time.perf_counter()
         self.overlays = Overlays(machine)
         self.inspector = Inspector(machine)
         with contextlib.ExitStack() as cleanup:
@@ -112,17 +116,26 @@ class Window:
             self._opening_scale = self._display.windowed_scale
             self._gamepads = cleanup.enter_context(contextlib.closing(Gamepads()))
             self._controls = cleanup.enter_context(contextlib.closing(Controls(machine, settings)))
-            self.transport = cleanup.enter_context(
-                contextlib.closing(Transport(job, settings, self._run_frame))
+            self.speaker = self._open_speaker(cleanup)
+            self.playback = playback = Playback(
+                job,
+                before_frame=lambda: self._controls.before_frame(self._gamepad_switches),
+                play=self.speaker.play if self.speaker else None,
+                fast_forward=settings.fast_forward,
+                rewind_seconds=settings.rewind_seconds,
             )
+            cleanup.enter_context(playback)
+            playback.speed, playback.muted = settings.speed, settings.muted
+            playback.work.on_new_program(self._controls.keys.forget)
             cleanup.callback(self.inspector.close)
             cleanup.enter_context(machine.on_jump(lambda: None, self._controls.note_jump))
-            self._files = Files(job, self.overlays, preferences)
-            self._choices = Choices(job, preferences, self.transport, self._display, self._controls)
+            self._files = Files(machine, playback.work, self.overlays, preferences)
+            self._choices = Choices(job, preferences, playback, self.speaker, self._display, self._controls)
             parts = Parts(
                 job,
                 preferences,
-                self.transport,
+                playback,
+                self.speaker,
                 self._display,
                 self.overlays,
                 self._controls,
@@ -132,12 +145,17 @@ class Window:
             )
             self._commands = Commands(parts)
             cleanup.callback(self._commands.unbind)
-            self._input = Input(machine, self._controls, self._gamepads, self.overlays, self._commands)
+            self._input = Input(parts, self._gamepads, self._commands.toggle_menu)
             self._start_spelling_keywords(cleanup)
             self._commands.add_plugins_menus()
-            with self.overlays.reporting():
+            with self.playback.reporting():
                 self._commands.greet()
             self._cleanup = cleanup.pop_all()
+
+    def _open_speaker(self, cleanup: contextlib.ExitStack) -> Speaker | None:
+        settings = self._preferences.settings
+        speaker = cleanup.enter_context(contextlib.closing(Speaker(settings.volume)))
+        return speaker if settings.sound and "audio" in self._machine.devices and speaker.open() else None
 
     def _start_spelling_keywords(self, cleanup: contextlib.ExitStack) -> None:
         """Turn on the keyboard's `spell_keywords` while the window is open, if it has that."""
@@ -156,10 +174,10 @@ class Window:
 
     def run(self) -> None:
         while self.tick():
-            self.transport.wait()
+            self.playback.wait()
 
     def tick(self) -> bool:
-        """False when the user leaves or the job is done."""
+        """Make one turn of the loop. False when the user leaves or the job is done."""
         events = pygame.event.get()
         if any(event.type == pygame.QUIT for event in events):
             return False
@@ -173,19 +191,19 @@ class Window:
         dialog = self.overlays.dialog
         switches = self._gamepads.next_frame()
         self._gamepad_switches = switches if dialog is None else set()
-        running = self.transport.tick(held=dialog is not None and dialog.pauses)
+        running = self.playback.tick(waiting=dialog is not None and dialog.pauses)
         self._advise()
-        with self.overlays.reporting():
+        with self.playback.reporting():
             self.overlays.refresh()
         self._draw()
         return running
 
     def _draw(self) -> None:
-        screen, transport, display = self._machine.screen, self.transport, self._display
+        screen, playback, display = self._machine.screen, self.playback, self._display
         pointing = self._input.pointing
         layers = self.overlays.layers(display.size, self._badges(), pointing, self._side_panel())
         # Between instructions the beam stands still, and would never show what is written to the screen.
-        still = (transport.hold or transport.stepped) and hasattr(type(screen), "still")
+        still = (playback.hold or playback.stepped) and hasattr(type(screen), "still")
         display.show_pointer(pointing or self.overlays.dialog is not None)
         display.show(screen.still if still else screen.pixels, layers)
         display.set_title(self._title())
@@ -193,47 +211,33 @@ class Window:
     def _side_panel(self) -> list[tuple[Hashable, Callable[[canvas.Size], canvas.Layer]]]:
         if not self.inspector.open:
             return []
-        reading = self.inspector.read(paused=self.transport.paused or bool(self.transport.hold))
+        reading = self.inspector.read(paused=self.playback.paused or bool(self.playback.hold))
         return [(reading, partial(self.inspector.draw, reading=reading))]
 
-    def _run_frame(self) -> bool:
-        self._controls.before_frame(self._gamepad_switches)
-        try:
-            return self._job.run_frame()
-        except zxplug.Error as problem:
-            if self._job.done or self._job.frames is not None or self._job.until is not None:
-                raise  # a script is waiting for the outcome
-            self.overlays.complain(str(problem))
-            self.transport.paused = True
-            return True
-
     def _advise(self) -> None:
-        if self._advice_due and self.transport.lagging:
-            self._advice_due = False
-            self._preferences.warn(_UNCOMPILED_ADVICE)
+        if self._advice_due:
+            now = time.perf_counter()
+            if self.playback.measured_speed >= 0.9 * min(100, self.playback.speed):
+                self._kept_up_at = now
+            elif now - self._kept_up_at > _LAG_SECONDS:
+                self._advice_due = False
+                self._preferences.warn(_UNCOMPILED_ADVICE)
         while self._preferences.problems:
-            self.overlays.complain(self._preferences.problems.pop(0))
+            self._machine.ui.show(self._preferences.problems.pop(0), error=True)
 
     def _badges(self) -> tuple[str, ...]:
-        transport = self.transport
         badges = {
-            f"REWIND  {transport.history.seconds:.0f} s": transport.rewinding and not transport.hold,
-            f"PAUSED: {transport.hold}": transport.hold,
-            "PAUSED": transport.paused and not transport.rewinding and not transport.hold,
-            "FAST-FORWARD": transport.hurrying and not transport.paused,
-            f"SPEED {transport.speed}%": transport.speed != 100,
             # Other keyboards take every key as text, so this would show all the time.
             "TYPING": isinstance(self._controls.keys, MatrixKeys) and self._machine.keyboard.typing,
             "JOYSTICK": self._controls.arrows_joystick,
-            "MUTED": transport.muted,
         }
-        return tuple(text for text, shown in badges.items() if shown)
+        return *self.playback.badges, *(text for text, shown in badges.items() if shown)
 
     def _title(self) -> str:
-        file = self._files.current
+        file = self.playback.work.file
         name = file.name if file else self._machine.description or self._machine.name
         title = f"{zxplug.printable(name)} - zxplug"
-        if self.transport.paused or self.transport.hold:
+        if self.playback.paused or self.playback.hold:
             return f"{title} (paused)"
-        percent = self.transport.speedometer.percent
+        percent = self.playback.measured_speed
         return title if percent == 100 else f"{title} ({percent}%)"

@@ -97,6 +97,10 @@ class Plugin:
     def zxplug_loading(self) -> bool:
         return self._deck._transport.loading
 
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_flat_out(self) -> bool:
+        return self._deck.flat_out
+
     @zxplug.hookimpl
     def zxplug_reset(self) -> None:
         self._deck._transport.reset()

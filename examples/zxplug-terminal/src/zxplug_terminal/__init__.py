@@ -13,6 +13,7 @@ __all__ = ["Plugin"]
 
 class Plugin:
     requires = ("screen", "keyboard")
+    brings = ("playback",)
 
     @attrs.frozen
     class Settings:

@@ -1,10 +1,11 @@
 """The frontend's loop: read keys, run a frame, draw, wait."""
 
 import time
+from collections.abc import Callable
 
-import zxplug
 from zxplug_cli import Job
 from zxplug_keyboard import Keyboard
+from zxplug_playback import Playback
 from zxplug_terminal._fingers import Fingers
 from zxplug_terminal._input import Decoder, Hotkey, Paste, Stroke
 from zxplug_terminal._picture import finest_scale, render
@@ -16,20 +17,20 @@ _BREAK = Stroke((("CAPS SHIFT", "SPACE"),))
 _DRAW_SECONDS = 0.035  # every second frame
 _REPAINT_SECONDS = 1.0  # mends whatever a plugin has printed over the picture
 _MESSAGE_SECONDS = 3.0
-_LONGEST_CATCH_UP_SECONDS = 0.1
+_FIRST_REPEAT_SECONDS, _REPEAT_SECONDS = 0.5, 0.15  # a key that has not repeated by then has come up
 
 
 class Session:
     def __init__(self, job: Job, terminal: Terminal, scale: int | None, letters: bool) -> None:
-        self._job = job
         self._machine = job.machine
         self._terminal = terminal
         self._scale = scale
         self._letters = letters
         self._screen = job.machine.device(Screen)
         self._keyboard = job.machine.device(Keyboard)
-        self._ui = job.machine.devices.get("ui")
-        self._tape = job.machine.devices.get("tape")
+        self._ui = job.machine.ui
+        self._strokes: list[Stroke] = []  # for the next frame
+        self._held: dict[Callable[[], object], float] = {}  # when to call each held hotkey's `release`
         self._decoder = Decoder()
         self._fingers = Fingers(self._keyboard)
         self._shown: list[str] = []
@@ -38,20 +39,17 @@ class Session:
         self._lines: list[str] = []
         self._drawn_at = self._repainted_at = 0.0
         self._say("Ctrl+C quits, Esc is BREAK")
+        self._playback = Playback(job, before_frame=self._press_keys)
 
     def run(self) -> None:
-        frame_seconds = self._machine.frame_tstates / self._machine.clock_hz
-        due = time.monotonic()
-        try:
-            while self._take_input() and self._job.run_frame():
-                if time.monotonic() - self._drawn_at >= _DRAW_SECONDS:
-                    self._draw()
-                now = time.monotonic()
-                hurried = self._tape is not None and self._tape.flat_out
-                due = now if hurried else max(due + frame_seconds, now - _LONGEST_CATCH_UP_SECONDS)
-                time.sleep(max(0.0, due - now))
-        finally:
-            self._fingers.lift()
+        with self._playback as playback:
+            try:
+                while self._take_input() and playback.tick():
+                    if time.monotonic() - self._drawn_at >= _DRAW_SECONDS:
+                        self._draw()
+                    playback.wait()
+            finally:
+                self._fingers.lift()
 
     def _take_input(self) -> bool:
         """False when the user leaves."""
@@ -60,30 +58,46 @@ class Session:
         except EOFError:
             return False
         for event in events:
-            try:
+            with self._playback.reporting():
                 if isinstance(event, Paste):
-                    self._keyboard.queue(event.text)
-                elif event == _BREAK:
-                    self._keyboard.cancel_typing()
-                elif isinstance(event, Hotkey) and self._ui is not None and event.name in self._ui.hotkeys:
-                    self._ui.press(event.name)
-            except zxplug.Error as problem:
-                self._say(zxplug.printable(str(problem)))
-        self._fingers.next_frame([event for event in events if isinstance(event, Stroke)])
+                    if not self._machine.plugins.hook.zxplug_paste(machine=self._machine, text=event.text):
+                        self._keyboard.queue(event.text)
+                elif isinstance(event, Hotkey):
+                    self._press_hotkey(event.name)
+                else:
+                    self._strokes.append(event)
+                    if event == _BREAK:
+                        self._keyboard.cancel_typing()
+        for release in [release for release, due in self._held.items() if time.monotonic() >= due]:
+            del self._held[release]
+            with self._playback.reporting():
+                release()
         return _QUIT not in events
+
+    def _press_hotkey(self, name: str) -> None:
+        """A hotkey that can be held, such as rewind, stays down for as long as the key repeats."""
+        if (hotkey := self._ui.hotkeys.get(name)) is None:
+            return
+        repeat = hotkey.release in self._held
+        if hotkey.release is not None:
+            self._held[hotkey.release] = time.monotonic() + (
+                _REPEAT_SECONDS if repeat else _FIRST_REPEAT_SECONDS
+            )
+        if not repeat:
+            hotkey.action()
+
+    def _press_keys(self) -> None:
+        strokes, self._strokes = self._strokes, []
+        self._fingers.next_frame(strokes)
 
     def _say(self, message: str) -> None:
         self._message, self._message_ends = message, time.monotonic() + _MESSAGE_SECONDS
 
     def _banner(self) -> str:
-        indicators = ()
-        if self._ui is not None:
-            indicators = self._ui.indicators
-            for message in self._ui.take_messages():
-                self._say(message)
+        for message in self._ui.take_messages():
+            self._say(message)
         messages = [self._message] if time.monotonic() < self._message_ends else []
-        held = [zxplug.printable(self._job.held)] if self._job.held else []
-        return "".join(f" {text} " for text in (*messages, *held, *indicators))
+        return "".join(f" {text} " for text in (*self._playback.badges, *self._ui.indicators, *messages))
 
     def _draw(self) -> None:
         """Send the lines that have changed."""

@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import io
 import os
 import select
 import signal
@@ -51,6 +52,10 @@ def full_screen() -> Iterator[Terminal]:
         # By default these signals end the process at once, with nothing undone.
         for number in _FATAL_SIGNALS:
             undo.callback(signal.signal, number, signal.signal(number, _exit))
+        if sys.stderr.isatty():  # a traceback would be drawn over, so it waits for the ordinary screen
+            errors = io.StringIO()
+            undo.callback(_print_errors, errors)
+            undo.enter_context(contextlib.redirect_stderr(errors))
         undo.callback(_give_back, terminal, termios.tcgetattr(sys.stdin))
         tty.setraw(sys.stdin)
         terminal.write(_ENTER)
@@ -59,6 +64,11 @@ def full_screen() -> Iterator[Terminal]:
 
 def _exit(number: int, frame: object) -> None:
     raise SystemExit(128 + number)
+
+
+def _print_errors(errors: io.StringIO) -> None:
+    with contextlib.suppress(OSError):  # the terminal may have hung up
+        print(errors.getvalue(), end="", file=sys.stderr, flush=True)
 
 
 def _give_back(terminal: Terminal, modes: list[Any]) -> None:

@@ -8,12 +8,12 @@ import attrs
 import zxplug
 from zxplug import discovery
 from zxplug_cli import Job
+from zxplug_playback import Playback
 from zxplug_pygame._drawing.display import Display
 from zxplug_pygame._input.controls import Controls
-from zxplug_pygame._playback.speaker import Speaker
-from zxplug_pygame._playback.transport import Transport
 from zxplug_pygame._preferences import Preferences
 from zxplug_pygame._settings import RANGES, Border
+from zxplug_pygame._speaker import Speaker
 
 
 @functools.cache
@@ -28,7 +28,8 @@ def machines() -> dict[str, str]:
 class Choices:
     _job: Job
     _preferences: Preferences
-    _transport: Transport
+    _playback: Playback
+    _speaker: Speaker | None
     _display: Display
     _controls: Controls
 
@@ -52,7 +53,7 @@ class Choices:
         self._preferences.choose(spell_keywords=on)
 
     def set_speed(self, percent: int) -> None:
-        self._transport.speed = percent
+        self._playback.speed = percent
         self._preferences.choose(speed=percent)
 
     def set_scale(self, scale: int) -> None:
@@ -61,7 +62,7 @@ class Choices:
         self.note_scale()
 
     def note_scale(self) -> None:
-        if self._display.has_border:  # what suits another machine's picture would not suit a Spectrum's
+        if self._display.has_border:  # a scale for another machine's picture would not suit a Spectrum's
             self._preferences.choose(scale=min(RANGES["scale"][1], self._display.windowed_scale))
 
     def toggle_full_screen(self) -> None:
@@ -77,22 +78,22 @@ class Choices:
         self.set_border(names[(names.index(self._display.border) + 1) % len(names)])
         self._job.machine.ui.show(f"Border: {self._display.border}")
 
-    def _speaker(self) -> Speaker:
-        if self._transport.speaker is None:
+    def _require_speaker(self) -> Speaker:
+        if self._speaker is None:
             raise zxplug.Error("There is no sound: no audio device, or it is switched off in the settings")
-        return self._transport.speaker
+        return self._speaker
 
     def toggle_mute(self) -> None:
-        self._speaker()
-        self._transport.muted = not self._transport.muted
-        self._preferences.choose(muted=self._transport.muted)
-        self._job.machine.ui.show("Sound off" if self._transport.muted else "Sound on")
+        self._require_speaker()
+        self._playback.muted = not self._playback.muted
+        self._preferences.choose(muted=self._playback.muted)
+        self._job.machine.ui.show("Sound off" if self._playback.muted else "Sound on")
 
     def set_volume(self, percent: int) -> None:
-        self._speaker().volume = percent
-        self._transport.muted = False
+        self._require_speaker().volume = percent
+        self._playback.muted = False
         self._preferences.choose(volume=percent, muted=False)
 
     def change_volume(self, step: int) -> None:
-        self.set_volume(max(0, min(100, self._speaker().volume + step)))
-        self._job.machine.ui.show(f"Volume {self._speaker().volume}%")
+        self.set_volume(max(0, min(100, self._require_speaker().volume + step)))
+        self._job.machine.ui.show(f"Volume {self._require_speaker().volume}%")

@@ -1,4 +1,4 @@
-"""The window's dealings with files: opening, saving under a name, quick saves and screenshots."""
+"""The window's dealings with files: opening, saving under a name, and screenshots."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -6,10 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import platformdirs
-
 import zxplug
-from zxplug_cli import Job
+from zxplug_playback import Work
 from zxplug_pygame._dialogs.menu import MenuDialog
 from zxplug_pygame._dialogs.picker import SavePicker, by_name_alone
 from zxplug_pygame._drawing.overlays import Overlays
@@ -33,33 +31,27 @@ def _save_picture(screen: Any, path: Path) -> None:
 
 
 class Files:
-    def __init__(self, job: Job, overlays: Overlays, preferences: Preferences) -> None:
-        self._job = job
-        self._machine = job.machine
+    def __init__(
+        self, machine: zxplug.Machine, work: Work, overlays: Overlays, preferences: Preferences
+    ) -> None:
+        self._machine = machine
+        self._work = work
         self._overlays = overlays
         self._preferences = preferences
-        self.current = None if job.file is None else Path(job.file)
-        self._saved: Path | None = None
-        if self.current is not None and os.path.isfile(self.current):
-            preferences.note_file(self.current)
+        self._latest = work.file  # the file that was last opened or saved
+        if work.file is not None and os.path.isfile(work.file):
+            preferences.note_file(work.file)
 
     @property
     def folder(self) -> Path:
         """Where a picker starts."""
-        latest = self._saved or self.current
-        return Path() if latest is None else latest.parent
+        return Path() if self._latest is None else self._latest.parent
 
-    def open(self, path: Path) -> bool:
-        """False if it has gone to another machine, and this job is over."""
+    def open(self, path: Path) -> None:
         with by_name_alone(path):
-            file = zxplug.MediaFile.read(path)
-            if self._job.hand_over(file):
-                return False
-            self._machine.load(file)
-        self.current, self._saved = path, None
-        self._preferences.note_file(path)
-        self._machine.ui.show(f"Opened {path.name}")
-        return True
+            if self._work.open(path):
+                self._latest = path
+                self._preferences.note_file(path)
 
     def can_save(self, extensions: Sequence[str]) -> bool:
         return any(found.save and extensions[0] in found.extensions for found in self._machine.formats)
@@ -81,7 +73,7 @@ class Files:
         def save(path: Path) -> None:
             with by_name_alone(path):
                 write(path)
-            self._saved = path
+            self._latest = path
             self._machine.ui.show(f"Saved {path}")
 
         def choose(path: Path) -> None:
@@ -94,34 +86,9 @@ class Files:
             ]
             self._overlays.open(MenuDialog(Menu(f"Replace {path.name}?", lambda: answers)))
 
-        suggested = self.folder / f"{self._stem(self._saved or self.current)}{extensions[0]}"
+        suggested = self.folder / f"{self._latest.stem if self._latest else 'untitled'}{extensions[0]}"
         picker = SavePicker(title, suggested, extensions, choose)
         self._overlays.open(picker)
-
-    @staticmethod
-    def _stem(path: Path | None) -> str:
-        return "untitled" if path is None else path.stem
-
-    def _quick_path(self) -> Path:
-        """One for each program on each machine."""
-        data = platformdirs.user_data_path("zxplug", appauthor=False)
-        return data / "saves" / Path(self._machine.name).stem / f"{self._stem(self.current)}.szx"
-
-    def quick_save(self) -> None:
-        path = self._quick_path()
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise zxplug.Error(f"{path.parent}: cannot make the folder: {error.strerror}") from None
-        self._machine.save(path)
-        self._machine.ui.show(f"Saved {path.name}")
-
-    def quick_load(self) -> None:
-        path = self._quick_path()
-        if not os.path.exists(path):
-            raise zxplug.Error(f"There is no quick save for {path.stem} yet")
-        self._machine.load(path)
-        self._machine.ui.show(f"Loaded {path.name}")
 
     def screenshot(self) -> None:
         path = self._machine.ui.capture_path(".png")

@@ -2,19 +2,17 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import zxplug
-from zxplug_pygame._commands.files import SNAPSHOTS
 from zxplug_pygame._commands.menus import MainMenu
 from zxplug_pygame._commands.parts import Parts
 from zxplug_pygame._dialogs.help import help_dialog
 from zxplug_pygame._dialogs.menu import MenuDialog
 from zxplug_pygame._dialogs.number import ByteDialog
 from zxplug_pygame._dialogs.panel import PanelDialog
-from zxplug_pygame._dialogs.picker import Picker, by_name_alone
+from zxplug_pygame._dialogs.picker import Picker
 from zxplug_pygame._input.matrix_keyboard import has_matrix
-from zxplug_ui import BytePrompt, FilePrompt, Hotkey, Menu, Panel, Removable, Switch
+from zxplug_ui import BytePrompt, FilePrompt, Menu, Panel, Removable, Switch
 
 _VOLUME_STEP = 10
 _WELCOME_SECONDS = 20
@@ -27,25 +25,16 @@ class Commands:
         self._parts = parts
         self._machine = parts.job.machine
         self._overlays = parts.overlays
-        self._keys: dict[str, Hotkey] = {}  # by what they do; a plugin may have had the key first
+        self._keys = dict(parts.playback.keys)  # by what they do; a plugin may have had the key first
         self._switches: dict[str, Switch] = {}
-        self._menu = MainMenu(parts, self._keys, self._switches, self.open_file)
+        self._menu = MainMenu(parts, self._keys, self._switches)
         self._bind_hotkeys()
         self._bind_switches()
         self._added: list[Removable] = [self._machine.ui.on_open(self._present)]
 
     def _bind_hotkeys(self) -> None:
-        def add(name: str, key: str, description: str, *actions: Callable[[], object]) -> None:
-            release = actions[1] if actions[1:] else None
-            self._keys[name] = self._machine.ui.add_hotkey(key, description, actions[0], release=release)
-
-        def held(name: str, key: str, description: str) -> None:
-            add(
-                name,
-                key,
-                description,
-                *(partial(setattr, self._parts.transport, name, on) for on in (True, False)),
-            )
+        def add(name: str, key: str, description: str, action: Callable[[], object]) -> None:
+            self._keys[name] = self._machine.ui.add_hotkey(key, description, action)
 
         files, choices = self._parts.files, self._parts.choices
         add("help", "F1", "This help", self._help)
@@ -53,13 +42,6 @@ class Commands:
         if extensions := self._machine.formats.extensions:
             prompt = FilePrompt("Open a file", extensions)
             add("open", "F3", prompt.title, partial(self._present, prompt))
-        if files.can_save(SNAPSHOTS):
-            add("quick save", "F2", "Quick save", files.quick_save)
-            add("quick load", "F4", "Quick load", files.quick_load)
-        add("pause", "F5", "Pause", self._pause)
-        add("reset", "Shift+F5", "Reset", self._reset)
-        held("rewinding", "F6", "Rewind (hold)")
-        held("hurrying", "F7", "Fast-forward (hold)")
         add("step", "Shift+F7", "Step one instruction", self._step)
         add("full screen", "F11", "Full screen", choices.toggle_full_screen)
         add("screenshot", "F12", "Screenshot", files.screenshot)
@@ -92,7 +74,7 @@ class Commands:
     def add_plugins_menus(self) -> None:
         machine = self._machine
         for name in machine.plugins.implementing("zxplug_menus"):
-            with self._overlays.reporting():
+            with self._parts.playback.reporting():
                 for added in machine.plugins.call(name, "zxplug_menus", machine=machine, ui=machine.ui):
                     self._added.extend(added or ())
 
@@ -107,7 +89,10 @@ class Commands:
             case Menu():
                 self._overlays.open(MenuDialog(dialog))
             case FilePrompt():
-                folder, choose = dialog.folder or self._parts.files.folder, dialog.choose or self.open_file
+                folder, choose = (
+                    dialog.folder or self._parts.files.folder,
+                    dialog.choose or self._parts.files.open,
+                )
                 self._overlays.open(Picker(dialog.title, folder, dialog.extensions, choose))
             case BytePrompt():
                 self._overlays.open(ByteDialog(dialog))
@@ -131,20 +116,11 @@ class Commands:
             )
             self._machine.ui.show(text, seconds=_WELCOME_SECONDS)
             preferences.choose(welcomed=True)
-        if path := self._parts.files.current:
+        if path := self._parts.playback.work.file:
             self._machine.plugins.hook.zxplug_file_opened(machine=self._machine, path=path)
 
     def toggle_menu(self) -> None:
         self._overlays.run_hotkey(self._keys["menu"].action)
-
-    def open_file(self, path: Path) -> None:
-        machine, hook = self._machine, self._machine.plugins.hook
-        if self._parts.job.done:  # the second of two files dropped together, in a window that is closing
-            return
-        with by_name_alone(path):
-            if not hook.zxplug_open_file(machine=machine, path=path) and self._parts.files.open(path):
-                self._start_afresh()
-                hook.zxplug_file_opened(machine=machine, path=path)
 
     def _help(self) -> None:
         ui, type_keyword = self._machine.ui, self._type_keyword if has_matrix(self._machine) else None
@@ -156,17 +132,6 @@ class Commands:
         spelled = getattr(self._machine.keyboard, "spell_keywords", False) and word[:1].isalpha()
         self._machine.keyboard.queue(f" {word} " if spelled else word)
 
-    def _pause(self) -> None:
-        self._parts.transport.paused = not self._parts.transport.paused
-
-    def _reset(self) -> None:
-        self._machine.reset()
-        self._start_afresh()
-
-    def _start_afresh(self) -> None:
-        self._parts.controls.keys.forget()
-        self._parts.transport.paused = False
-
     def _inspect(self, on: bool) -> None:
         if on != self._parts.inspector.open:
             self._parts.inspector.open = on
@@ -174,7 +139,7 @@ class Commands:
 
     def _step(self) -> None:
         """The first press only stops the machine, to show where it is."""
-        if reason := self._parts.transport.hold:
+        if reason := self._parts.playback.hold:
             raise zxplug.Error(f"The machine is paused: {reason}")
         self._inspect(True)
-        self._parts.transport.step()
+        self._parts.playback.step()

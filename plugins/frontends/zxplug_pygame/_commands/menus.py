@@ -46,14 +46,12 @@ class MainMenu:
         parts: Parts,
         keys: Mapping[str, Hotkey],
         switches: Mapping[str, Switch],
-        open_file: Callable[[Path], None],
     ) -> None:
         self.quitting = False
         self._parts = parts
         self._machine = parts.job.machine
         self._keys = keys
         self._switches = switches
-        self._open_file = open_file
 
     def page(self) -> Menu:
         return Menu("Menu", lambda: [*self._files(), *self._machine_and_window(), *self._others()])
@@ -78,7 +76,9 @@ class MainMenu:
 
     def _recent(self) -> Iterator[Item]:
         paths = self._parts.preferences.recent
-        yield from (Item(path.name, partial(self._open_file, path), path.parent.name) for path in paths)
+        yield from (
+            Item(path.name, partial(self._parts.files.open, path), path.parent.name) for path in paths
+        )
         if not paths:
             yield Item("None yet")
 
@@ -90,38 +90,36 @@ class MainMenu:
             yield Item("BASIC listing as...", files.save_listing)
         yield Item("Screenshot as...", files.save_screenshot)
         yield self._item("screenshot", "Quick screenshot", starts_group=True)
-        if files.can_save(SNAPSHOTS):
+        if "quick save" in self._keys:
             yield self._item("quick save")
             yield self._item("quick load")
 
     def _machine_and_window(self) -> Iterator[Item]:
         parts = self._parts
-        display, transport = parts.display, parts.transport
+        display, playback = parts.display, parts.playback
         note = "Another machine starts empty, so save your work first."
         yield _submenu("Machine", self._machines, self._machine_name, note, starts_group=True)
         if parts.controls.joystick_kinds:
             kind = _JOYSTICKS.get(parts.controls.joystick_kind or "", "none").partition(" (")[0]
             yield _submenu("Joystick", self._joysticks, kind, "Choose the same kind in the game's own menu.")
-        back, forward = (self._keys[name].key for name in ("rewinding", "hurrying"))
+        back, forward = (self._keys[name].key for name in ("rewind", "fast-forward"))
         note = f"Hold {back} to rewind, {forward} to fast-forward."
-        note += " There is sound only at 100%." * (transport.speaker is not None)
-        yield _submenu("Speed", self._speeds, "paused" if transport.paused else f"{transport.speed}%", note)
+        note += " There is sound only at 100%." * (parts.speaker is not None)
+        yield _submenu("Speed", self._speeds, "paused" if playback.paused else f"{playback.speed}%", note)
         yield _submenu(
             "Size", self._sizes, "full screen" if display.full_screen else f"{display.windowed_scale}x"
         )
         if "border" in self._keys:
             yield _submenu("Border", self._borders, display.border)
-        if transport.speaker is not None:
-            yield _submenu(
-                "Volume", self._volumes, "muted" if transport.muted else f"{transport.speaker.volume}%"
-            )
+        if parts.speaker is not None:
+            yield _submenu("Volume", self._volumes, "muted" if playback.muted else f"{parts.speaker.volume}%")
 
     @property
     def _machine_name(self) -> str:
         return self._machine.description or Path(self._machine.name).stem
 
     def _machines(self) -> Iterator[Item]:
-        if self._machine.name not in machines():  # or the page would open on a row that discards it
+        if self._machine.name not in machines():  # list it, or Enter would change to the first row's machine
             yield Item(self._machine_name, lambda: None, ticked=True)
         for name, description in machines().items():
             yield Item(
@@ -137,12 +135,12 @@ class MainMenu:
         yield _switch_item(self._switches["arrows"], starts_group=True)
 
     def _speeds(self) -> Iterator[Item]:
-        transport = self._parts.transport
+        playback = self._parts.playback
         for speed in _SPEEDS:
             yield Item(
-                f"{speed}%", partial(self._parts.choices.set_speed, speed), ticked=speed == transport.speed
+                f"{speed}%", partial(self._parts.choices.set_speed, speed), ticked=speed == playback.speed
             )
-        yield self._item("pause", ticked=transport.paused, starts_group=True)
+        yield self._item("pause", ticked=playback.paused, starts_group=True)
         yield self._item("step")
 
     def _sizes(self) -> Iterator[Item]:
@@ -161,13 +159,12 @@ class MainMenu:
             yield Item(name.capitalize(), partial(self._parts.choices.set_border, name), key, name == current)
 
     def _volumes(self) -> Iterator[Item]:
-        transport = self._parts.transport
-        current = transport.speaker.volume if transport.speaker else 0
+        current = self._parts.speaker.volume if self._parts.speaker else 0
         keys = {current + 10: self._keys["louder"].key, current - 10: self._keys["quieter"].key}
         for volume in _VOLUMES:
             action = partial(self._parts.choices.set_volume, volume)
             yield Item(f"{volume}%", action, keys.get(volume, ""), volume == current)
-        yield self._item("mute", ticked=transport.muted, starts_group=True)
+        yield self._item("mute", ticked=self._parts.playback.muted, starts_group=True)
 
     def _others(self) -> Iterator[Item]:
         """The switches, the plugins' other entries and hotkeys, and then Help and Quit."""

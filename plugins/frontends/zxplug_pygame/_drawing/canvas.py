@@ -46,7 +46,7 @@ def _font(size: int) -> pygame.font.Font:
 
 
 def forget_fonts() -> None:
-    """A font must not be used after pygame has shut down."""
+    """Empty the caches, since a font must not be used after pygame has shut down."""
     _font.cache_clear()
     _render.cache_clear()
 
@@ -173,7 +173,7 @@ class Layer:
         return letters.get_width() / self._unit
 
     def button(self, box: Box, label: str, key: str, *, usable: bool = True, hint: str = "") -> None:
-        """A click on it counts as `key`."""
+        """Draw a button. A click on it counts as pressing `key`."""
         left, top, width, height = box
         middle = top + height / 2 - 5 * bool(hint)
         self.fill(box, RAISED, radius=5)
@@ -191,7 +191,7 @@ class Layer:
 
 
 def _clear_sheet(width: int, height: int, colour: Colour) -> pygame.Surface:
-    """Transparent, but of the colour to come, so that smoothed edges have no dark fringe."""
+    """A transparent surface of the colour to come, so that smoothed edges have no dark fringe."""
     sheet = pygame.Surface((width, height), pygame.SRCALPHA)
     sheet.fill((*colour[:3], 0))
     return sheet

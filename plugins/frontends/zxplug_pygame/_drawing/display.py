@@ -75,7 +75,7 @@ class Display:
 
     @property
     def size(self) -> Size:
-        """Without the side panel."""
+        """The window's size without the side panel."""
         width, height = _surface().get_size()
         return max(1, width - side_panel_size(height)[0] * self._has_panel), height
 
@@ -108,7 +108,7 @@ class Display:
         return fitting_scale(self._crop.size, self._desktop)
 
     def sizes(self) -> dict[int, Size]:
-        """By scale: the present one, and those that fit the desktop, in steps of the smallest legible."""
+        """The window sizes to offer, by scale: the present one, and legible ones that fit the desktop."""
         legible = max(math.ceil(a / b) for a, b in zip(_SMALLEST_LEGIBLE, self._crop.size, strict=True))
         step = min(legible, self._largest_scale)
         scales = {self.windowed_scale, *range(step, self._largest_scale + 1, step)}
@@ -141,7 +141,7 @@ class Display:
         self._open()
 
     def set_border(self, border: Border) -> None:
-        """The window changes with it, so that the paper keeps its size."""
+        """Show more or less border. The window is resized, so that the paper keeps its size."""
         scale, self.border = self.windowed_scale, border
         self._chosen_size = self._size_at(scale)
         self._open()
@@ -201,7 +201,7 @@ class Display:
         pygame.display.update(stale)
 
     def _follow_video_mode(self, pixels: NDArray[np.uint8]) -> None:
-        """A program may change the size of the picture, or its colours."""
+        """Redraw everything if the program has changed the size of the picture, or its colours."""
         palette = np.array(self._screen.palette, np.uint32).reshape(-1, 3)[:_COLOURS]
         if pixels.shape[::-1] != self._whole.size or not np.array_equal(palette, self._palette):
             self._whole.size, self._palette = (pixels.shape[1], pixels.shape[0]), palette

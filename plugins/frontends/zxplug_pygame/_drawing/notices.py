@@ -56,7 +56,7 @@ class Messages:
 def draw_messages(
     window: Size, messages: Sequence[Message], badges: Sequence[str], dialog: Layer | None
 ) -> Layer:
-    """At the top left, clear of the badges and of the editor's lines at the foot of the screen.
+    """Draw messages at the top left, clear of the badges and of the editor's lines at the foot of the screen.
 
     If they would hide a dialog's heading, they go to the foot: the latest, and as many more as fit below it.
     """
@@ -116,7 +116,7 @@ def draw_badges(window: Size, texts: Sequence[str]) -> Layer:
 
 
 def draw_menu_button(window: Size) -> Layer:
-    """For a mouse with one button, and for those who would not think to try the other."""
+    """Draw a button that opens the menu, for users who cannot right-click or would not think to."""
     page_width, page_height = canvas.page_of(window)
     layer = Layer(window, (page_width - _MARGIN - 64, page_height - _MARGIN - 24, 64, 24), "foot")
     layer.button((0, 0, 64, 24), "Menu", MENU_BUTTON)

@@ -1,9 +1,6 @@
 """What is drawn over the picture, each part kept until it changes."""
 
-import contextlib
 import time
-import traceback
-import warnings
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -60,25 +57,6 @@ class Overlays:
         self._progress = self._ui.progress
         if (dialog := self.dialog) is not None and not dialog.pauses:
             dialog.refresh()
-
-    @contextlib.contextmanager
-    def reporting(self) -> Iterator[None]:
-        """Show what goes wrong in the block, and carry on: the user's unsaved work is in the machine."""
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", zxplug.FileWarning)
-            try:
-                yield
-            except zxplug.Error as problem:
-                self.complain(str(problem))
-            except Exception as problem:
-                traceback.print_exc()
-                self.complain(f"{type(problem).__name__}: {problem}")
-        for warning in caught:
-            if issubclass(warning.category, zxplug.FileWarning):
-                self.complain(str(warning.message))
-
-    def complain(self, problem: str) -> None:
-        self._ui.show(problem, error=True)
 
     def messages(self) -> tuple[Message, ...]:
         now = time.monotonic()

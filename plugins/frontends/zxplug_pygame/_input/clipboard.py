@@ -8,7 +8,7 @@ import zxplug
 
 
 def clipboard_text() -> str:
-    """Empty if it holds no text."""
+    """The text on the clipboard, or "" if it holds none."""
     try:
         if hasattr(pygame.scrap, "get_text"):  # pygame-ce
             return str(pygame.scrap.get_text())

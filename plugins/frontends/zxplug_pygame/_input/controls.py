@@ -31,15 +31,15 @@ class Controls:
         self._interface: zxplug.Handle | None = None
         self._stick_keys: dict[Hashable, str] = {}
         self._stick_taps: set[str] = set()
-        self._given: set[str] = set()
+        self._pressed: set[str] = set()
         self._jumped = False
         fitted = next((kind for kind in (*ADDED_JOYSTICKS, "sinclair") if kind in machine.devices), None)
         self.use_joystick(settings.joystick if settings.joystick in self.joystick_kinds else fitted)
         self.arrows_joystick = settings.arrows_joystick and self.joystick_kind is not None
 
     def use_joystick(self, kind: str | None) -> None:
-        """If the machine has no such interface, one is plugged in for as long as it is used."""
-        self._give(set())
+        """Drive this kind of joystick. If the machine has none, one is plugged in while it is used."""
+        self._set_switches(set())
         if self._interface is not None:
             self._interface.remove()
         self.joystick_kind, self._interface = kind, None
@@ -61,29 +61,29 @@ class Controls:
     def release_all(self) -> None:
         self.keys.release_all()
         self._stick_keys.clear()
-        self._give(set())
+        self._set_switches(set())
 
     def close(self) -> None:
         self.release_all()
         self.use_joystick(None)
 
     def note_jump(self) -> None:
-        """A restored state brings back the keys that were down then."""
+        """Set every key afresh before the next frame, since a restored state has its own keys down."""
         self._jumped = True
 
     def before_frame(self, gamepad: set[str]) -> None:
         jumped, self._jumped = self._jumped, False
         self.keys.before_frame(jumped)
         if jumped and self._joystick is not None:
-            self._given = set()
+            self._pressed = set()
             self._joystick.release()
-        self._give(gamepad.union(self._stick_keys.values(), self._stick_taps))
+        self._set_switches(gamepad.union(self._stick_keys.values(), self._stick_taps))
         self._stick_taps.clear()
 
-    def _give(self, switches: set[str]) -> None:
-        """Pass on only changes, and so leave alone what a plugin is holding."""
-        if self._joystick is not None and self._given - switches:
-            self._joystick.release(*(self._given - switches))
-        if self._joystick is not None and switches - self._given:
-            self._joystick.press(*(switches - self._given))
-        self._given = switches
+    def _set_switches(self, switches: set[str]) -> None:
+        """Press and release only what changed, which leaves alone whatever a plugin is holding."""
+        if self._joystick is not None and self._pressed - switches:
+            self._joystick.release(*(self._pressed - switches))
+        if self._joystick is not None and switches - self._pressed:
+            self._joystick.press(*(switches - self._pressed))
+        self._pressed = switches

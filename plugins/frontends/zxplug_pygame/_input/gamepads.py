@@ -61,7 +61,7 @@ class Gamepads:
         return set().union(*self._switches.values()) - {"fire", BACK, MENU}
 
     def forget_buttons(self) -> None:
-        """The button that works a dialog must not fire in the game once it has closed."""
+        """Release the buttons, so that the one which closes a dialog does not then fire in the game."""
         self._tapped.clear()
         self._switches = {key: on for key, on in self._switches.items() if "fire" not in on}
 

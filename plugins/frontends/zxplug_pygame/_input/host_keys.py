@@ -56,7 +56,7 @@ def spell(character: str, characters: Characters) -> Meaning | None:
 
 
 def translate(key: HostKey, characters: Characters) -> Meaning | None:
-    """None for a key that the Spectrum has no use for."""
+    """The Spectrum's keys for one of the host's, or None if the Spectrum has no use for it."""
     if key.text.strip() and key.text not in _LETTERS and key.text in characters and not key.ctrl:
         if key.text in _DIGITS and key.alt:
             return Meaning(((CAPS, key.text),), exact=True)

@@ -7,6 +7,7 @@ from zxplug_keyboard import CHARACTERS
 from zxplug_pygame._input.host_keys import CAPS, SYMBOL, HostKey, spell, translate
 from zxplug_pygame._input.rom_reader import RomReader
 from zxplug_pygame._input.typist import Typist
+from zxplug_spectrum import spectrum_of
 
 
 def has_matrix(machine: zxplug.Machine) -> bool:
@@ -19,9 +20,10 @@ class MatrixKeys:
     def __init__(self, machine: zxplug.Machine, type_ahead: bool) -> None:
         self._keyboard = machine.keyboard
         self._typist = Typist()
-        self._reader = RomReader(machine) if type_ahead and RomReader.suits(machine) else None
+        spectrum = spectrum_of(machine)
+        self._reader = RomReader(machine, spectrum.editor) if type_ahead and spectrum else None
         self._repeating: Hashable | None = None  # the host's key whose text the host may repeat
-        self._given: frozenset[str] = frozenset()
+        self._pressed: frozenset[str] = frozenset()
 
     def key_down(self, holder: Hashable, key: HostKey) -> None:
         if key.name == "escape" and self._keyboard.typing:
@@ -32,7 +34,7 @@ class MatrixKeys:
             self._repeating = holder
 
     def ignore_text_of(self, holder: Hashable) -> None:
-        """This key was a hotkey, and must type nothing however long it is held."""
+        """Type nothing for this key however long it is held, since it was a hotkey."""
         self._repeating = holder
 
     def key_up(self, holder: Hashable) -> None:
@@ -41,7 +43,7 @@ class MatrixKeys:
             self._repeating = None
 
     def text(self, text: str) -> None:
-        """Text that came with no key. The host's repeats are dropped: the ROM makes its own."""
+        """Type text that came with no key. The host's repeats are dropped: the ROM makes its own."""
         if self._repeating is None:
             for character in text:
                 if meaning := spell(character, CHARACTERS):
@@ -53,7 +55,7 @@ class MatrixKeys:
     def release_all(self) -> None:
         self._typist.release_all()
         self._repeating = None
-        self._give(frozenset())
+        self._set_keys(frozenset())
 
     def forget(self) -> None:
         """Drop the keys that are waiting: they were meant for another program."""
@@ -61,17 +63,19 @@ class MatrixKeys:
 
     def before_frame(self, jumped: bool) -> None:
         if jumped:  # a restored state brings back the keys that were down then
-            self._given = frozenset()
+            self._pressed = frozenset()
             self._keyboard.release_all()
             if self._reader:
                 self._reader.forget()
         slots = self._reader.free_slots(self._typist.started) if self._reader else None
-        self._give(frozenset() if self._keyboard.typing else self._typist.next_frame(slots))  # a paste first
+        self._set_keys(
+            frozenset() if self._keyboard.typing else self._typist.next_frame(slots)
+        )  # a paste goes first
 
-    def _give(self, keys: frozenset[str]) -> None:
-        """Pass on only changes, and so leave alone what a plugin is holding."""
-        if self._given - keys:
-            self._keyboard.release(*(self._given - keys))
-        if keys - self._given:
-            self._keyboard.press(*(keys - self._given))
-        self._given = keys
+    def _set_keys(self, keys: frozenset[str]) -> None:
+        """Press and release only the keys that changed, which leaves alone any that a plugin is holding."""
+        if self._pressed - keys:
+            self._keyboard.release(*(self._pressed - keys))
+        if keys - self._pressed:
+            self._keyboard.press(*(keys - self._pressed))
+        self._pressed = keys

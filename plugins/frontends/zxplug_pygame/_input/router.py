@@ -4,16 +4,14 @@ import math
 import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Protocol
 
 import pygame
 
 import zxplug
+from zxplug_pygame._commands.parts import Parts
 from zxplug_pygame._dialogs.dialog import Dialog
 from zxplug_pygame._drawing.notices import MENU_BUTTON
-from zxplug_pygame._drawing.overlays import Overlays
 from zxplug_pygame._input.clipboard import clipboard_text
-from zxplug_pygame._input.controls import Controls
 from zxplug_pygame._input.gamepads import BACK, MENU, Gamepads
 from zxplug_pygame._input.key_events import host_key, hotkey_name, is_paste, with_text
 
@@ -37,25 +35,14 @@ def _press(dialog: Dialog, key: str, text: str = "") -> None:
         dialog.press(key, text)
 
 
-class Commands(Protocol):
-    def open_file(self, path: Path) -> None: ...
-    def toggle_menu(self) -> None: ...
-
-
 class Input:
-    def __init__(
-        self,
-        machine: zxplug.Machine,
-        controls: Controls,
-        gamepads: Gamepads,
-        overlays: Overlays,
-        commands: Commands,
-    ) -> None:
-        self._machine = machine
-        self._controls = controls
+    def __init__(self, parts: Parts, gamepads: Gamepads, toggle_menu: Callable[[], None]) -> None:
+        self._parts = parts
+        self._machine = parts.job.machine
+        self._controls = parts.controls
+        self._overlays = parts.overlays
         self._gamepads = gamepads
-        self._overlays = overlays
-        self._commands = commands
+        self._toggle_menu = toggle_menu
         self._down: dict[int, int] = {}  # scancode -> key code
         self._releases: dict[int, Callable[[], object]] = {}  # by scancode, for hotkeys that are held
         self._in_dialog = False
@@ -70,7 +57,7 @@ class Input:
 
     def handle(self, events: Iterable[pygame.event.Event]) -> None:
         for event, text in with_text(events):
-            with self._overlays.reporting():
+            with self._parts.playback.reporting():
                 self._route(event, text)
                 if (dialog := self._overlays.dialog) is not None and event.type != pygame.MOUSEMOTION:
                     dialog.refresh()
@@ -98,7 +85,7 @@ class Input:
             self._controls.release_all()
         elif event.type == pygame.DROPFILE:
             self._overlays.dismiss_all()
-            self._commands.open_file(Path(event.file))
+            self._parts.files.open(Path(event.file))
         elif event.type == pygame.MOUSEBUTTONDOWN:
             self._click(event.button, event.pos)
         elif event.type == pygame.MOUSEMOTION:
@@ -122,7 +109,7 @@ class Input:
         if button == pygame.BUTTON_RIGHT and dialog is not None:
             dialog.escape()
         elif button == pygame.BUTTON_RIGHT or (button == pygame.BUTTON_LEFT and target == MENU_BUTTON):
-            self._commands.toggle_menu()
+            self._toggle_menu()
         elif button != pygame.BUTTON_LEFT:
             pass
         elif dialog is not None and not self._overlays.is_on_dialog(position):
@@ -140,7 +127,7 @@ class Input:
     def _gamepad_press(self, switch: str) -> None:
         dialog = self._overlays.dialog
         if switch == MENU:
-            self._commands.toggle_menu()
+            self._toggle_menu()
         elif dialog is not None:
             self._gamepads.forget_buttons()
             _press(dialog, _GAMEPAD_KEYS.get(switch, switch))
@@ -152,7 +139,7 @@ class Input:
         key = host_key(event, text)
         dialog = self._overlays.dialog
         if event.scancode == _MENU_SCANCODE and not repeat:
-            self._commands.toggle_menu()
+            self._toggle_menu()
             return
         hotkey = self._machine.ui.hotkeys.get(hotkey_name(key))
         if dialog is not None and (hotkey is None or key.name in _DIALOG_KEYS):

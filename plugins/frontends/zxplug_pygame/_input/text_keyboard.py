@@ -41,13 +41,13 @@ class TextKeys:
                     self._keyboard.queue(character)
 
     def set_shifts(self, shift: bool, ctrl: bool) -> None:
-        """They show in the text."""
+        """Do nothing: the shift keys have already changed the text."""
 
     def release_all(self) -> None:
         self._silent = None
 
     def forget(self) -> None:
-        """Nothing waits here."""
+        """Do nothing: no keys are held back here."""
 
     def before_frame(self, jumped: bool) -> None:
-        """The keyboard paces its own queue."""
+        """Do nothing: the keyboard paces its own queue."""

@@ -53,7 +53,7 @@ class Typist:
         self._shifts = shifts
 
     def release_all(self) -> None:
-        """Every key comes up. What was typed but is still waiting is kept."""
+        """Let go of every key, but keep the strokes that are still waiting."""
         for stroke in (*self._active, *self._waiting):
             stroke.holder = None
         self._active.clear()
@@ -61,7 +61,7 @@ class Typist:
         self._shift_frames_owed.clear()
 
     def forget(self) -> None:
-        """Drop what is waiting too: it was meant for another program."""
+        """Let go of every key and drop the waiting strokes, which were meant for another program."""
         self.release_all()
         self._waiting.clear()
 
@@ -79,7 +79,7 @@ class Typist:
         return keys
 
     def _play(self) -> None:
-        """Held keys go down together; taps take turns."""
+        """Start strokes for a game: held keys go down together, and taps take turns."""
         ended = [stroke for stroke in self._active if stroke.holder is None and stroke.frames >= _TAP_FRAMES]
         self._active = [stroke for stroke in self._active if stroke not in ended]
         while self._waiting and all(stroke.holder is not None for stroke in self._active):
@@ -88,7 +88,7 @@ class Typist:
             self._start()
 
     def _type(self, rom_slots: int) -> None:
-        """One key at a time: the next takes over from one that is still held, as on any PC."""
+        """Start strokes for the ROM, one at a time. The next takes over from one that is still held."""
         self._active = [
             stroke
             for stroke in self._active

@@ -5,10 +5,7 @@ import threading
 import numpy as np
 from numpy.typing import NDArray
 
-from zxplug_pygame._playback.pacing import QUEUE_TARGET_SECONDS
-
-SAMPLE_RATE = 48_000
-CARD_BUFFER_SAMPLES = 512
+from zxplug_playback._pacing import QUEUE_TARGET_SECONDS, SAMPLE_RATE
 
 _LEAD_SAMPLES = round(QUEUE_TARGET_SECONDS * SAMPLE_RATE)
 _MOST_SAMPLES = round(0.066 * SAMPLE_RATE)  # with the card's own buffer, under 80 ms
@@ -16,6 +13,8 @@ _MOST_SAMPLES = round(0.066 * SAMPLE_RATE)  # with the card's own buffer, under 
 
 class SoundQueue:
     """Mono 16-bit sound. It slides to and from silence at every start and stop, as a step would click."""
+
+    rate = SAMPLE_RATE
 
     def __init__(self) -> None:
         self.underruns = 0  # times that the sound ran out; a pause is one
@@ -35,7 +34,7 @@ class SoundQueue:
         return queued / SAMPLE_RATE
 
     def pull(self, count: int) -> NDArray[np.int16]:
-        """Exactly `count` samples for the card."""
+        """Take exactly `count` samples for the sound card. Any thread may call it."""
         with self._lock:
             samples, self._samples = self._samples[:count], self._samples[count:]
             if len(samples) < count:

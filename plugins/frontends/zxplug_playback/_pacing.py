@@ -7,6 +7,7 @@ by a fraction of a per cent to cancel it. The sound itself is never resampled.
 
 from collections import deque
 
+SAMPLE_RATE = 48_000
 QUEUE_TARGET_SECONDS = 0.034  # unplayed sound as a frame is added: how late a frame may be with no gap
 
 _SMOOTHING = 0.05  # the card takes sound in lumps, so one reading of the queue says little
@@ -27,16 +28,16 @@ class Pacer:
         self._surplus_seconds = 0.0
 
     def follow(self, queued_seconds: float, now: float) -> None:
-        """Take in how much sound was still unplayed when a frame's was added."""
+        """Adjust the pace, given how much sound was still unplayed when this frame's sound was added."""
         if queued_seconds == 0:
             self._deadline = now  # the queue starts afresh, so catching up would overfill it
             return
-        lateness = max(0.0, now - self._deadline)  # what drained meanwhile is no fault of the card's clock
+        lateness = max(0.0, now - self._deadline)  # sound that drained because we were late is not drift
         surplus = queued_seconds + lateness - QUEUE_TARGET_SECONDS
         self._surplus_seconds += _SMOOTHING * (surplus - self._surplus_seconds)
 
     def forget_card(self) -> None:
-        """With no sound playing, the host's clock alone sets the pace."""
+        """Go by the host's clock alone, since no sound is playing."""
         self._surplus_seconds = 0.0
 
     def wait_seconds(self, now: float) -> float:

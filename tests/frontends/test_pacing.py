@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from sound_card_model import FRAME_SECONDS, simulate
-from zxplug_pygame._playback.pacing import Pacer, Speedometer
-from zxplug_pygame._playback.rewind import History
-from zxplug_pygame._playback.sound_queue import SAMPLE_RATE, SoundQueue
+from zxplug_playback._pacing import Pacer, Speedometer
+from zxplug_playback._rewind import History
+from zxplug_playback._sound_queue import SAMPLE_RATE, SoundQueue
 
 
 class DeafPacer(Pacer):

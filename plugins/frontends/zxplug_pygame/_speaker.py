@@ -6,9 +6,10 @@ import numpy as np
 import pygame
 from numpy.typing import NDArray
 
-from zxplug_pygame._playback.sound_queue import CARD_BUFFER_SAMPLES, SAMPLE_RATE, SoundQueue
+from zxplug_playback import SoundQueue
 from zxplug_pygame._quiet import quietly
 
+CARD_BUFFER_SAMPLES = 512
 _SIGNED_16_BITS = -16
 
 
@@ -30,12 +31,12 @@ class Speaker:
         self._set_post_mix: Any = None
 
     def open(self) -> bool:
-        """False if there is no audio device."""
+        """Start playing. False if there is no audio device."""
         try:
             from pygame._sdl2.mixer import set_post_mix  # type: ignore[import-not-found, unused-ignore]
 
             with quietly():
-                pygame.mixer.init(SAMPLE_RATE, _SIGNED_16_BITS, 1, CARD_BUFFER_SAMPLES, allowedchanges=0)
+                pygame.mixer.init(SoundQueue.rate, _SIGNED_16_BITS, 1, CARD_BUFFER_SAMPLES, allowedchanges=0)
         except (pygame.error, ImportError, NotImplementedError):
             return False
         self._set_post_mix = set_post_mix

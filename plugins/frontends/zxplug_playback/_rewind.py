@@ -12,7 +12,7 @@ _FRAMES_SHOWN_PER_STATE = 2  # so time runs backwards at three times its speed
 
 
 class History(Generic[State]):
-    """A state from every few frames; the oldest falls off the end."""
+    """Keeps a state from every few frames, and drops the oldest."""
 
     def __init__(self, seconds: float, frame_seconds: float, capture: Callable[[], State]) -> None:
         self._capture = capture

@@ -1,1 +1,0 @@
-"""Keeping time: pace, sound, fast-forward and rewinding."""
