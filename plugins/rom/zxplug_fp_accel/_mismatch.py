@@ -1,7 +1,7 @@
 """What the verify setting raises."""
 
-import zxplug
+from zxplug_routines import MismatchError
 
 
-class Mismatch(zxplug.Error):
+class Mismatch(MismatchError):
     """A native step left something other than the ROM does; the message says what, where and on what."""

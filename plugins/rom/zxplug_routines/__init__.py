@@ -8,7 +8,7 @@ Hooks are traps on the bus, so memory is never patched. A ROM's names hold where
 
 from zxplug_routines._dispatch import Call
 from zxplug_routines._marks import hook
-from zxplug_routines._mismatch import Mismatch
+from zxplug_routines._mismatch import Mismatch, MismatchError
 from zxplug_routines._names import Target
 from zxplug_routines._plugin import Plugin
 from zxplug_routines._processor import require_z80
@@ -21,6 +21,7 @@ from zxplug_routines._symbols import Symbol, SymbolTable
 __all__ = [
     "Call",
     "Mismatch",
+    "MismatchError",
     "Plugin",
     "Report",
     "ReportError",

@@ -5,19 +5,20 @@ returns there. Its results stay in the registers until the machine runs on, when
 its own back.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import attrs
 
 import zxplug
 from zxplug_routines._lost_control import arrives_by_itself, where_control_was_lost
+from zxplug_routines._moment import PAIRS, Moment
 from zxplug_routines._names import Names
 from zxplug_routines._reports import ReportError
 from zxplug_routines._returns import Frame, Returns
-from zxplug_routines._rom48 import MEM, STKEND
-from zxplug_routines._shadow import PAIRS, Moment, Shadows
+from zxplug_routines._runner import Runner
 from zxplug_routines._surroundings import flags_for, paged_for
 from zxplug_routines._symbols import Symbol
+from zxplug_spectrum.sysvars import MEM, STKEND
 from zxplug_z80 import Z80
 
 _WORDS = (*PAIRS, "sp")
@@ -40,14 +41,14 @@ class Caller:
         machine: zxplug.Machine,
         returns: Returns,
         names: Names,
-        shadows: Shadows,
+        spare: Callable[[], Runner],
         resume_timer: zxplug.Timer,
     ) -> None:
         self._machine = machine
         self._cpu: Z80 = machine.cpu
         self._returns = returns
         self._names = names
-        self._shadows = shadows
+        self._spare = spare
         self._resume_timer = resume_timer
         self.interrupted: Interrupted | None = None
 
@@ -105,7 +106,7 @@ class Caller:
         cpu.push(pc)
         cpu.pc = address
         cpu.core.forget_history()  # a replaced routine can return in no time, to where the last one did
-        entry, started = Moment.of(machine), machine.tstates
+        entry, started = self._spare().note_machine(Moment()), machine.tstates
         frame = self._returns.expect(address, cpu.sp, pc, ended, interposed=True)
         with self._returns.awaiting(frame):
             machine.run(tstates=tstates if tstates is not None else (frames or 0) * machine.frame_tstates)
@@ -114,7 +115,7 @@ class Caller:
         taken = machine.tstates - started
 
         def where(ended_at: int | None) -> str:
-            return where_control_was_lost(self._shadows.get(), entry, taken, ended_at, self._place)
+            return where_control_was_lost(self._spare(), entry, taken, ended_at, self._place)
 
         if waiting:
             if machine.stopped:
@@ -134,7 +135,7 @@ class Caller:
             raise zxplug.Error(
                 f"{name} did not return: its stack was unwound, and PC is 0x{cpu.pc:04X}{where(end[0])}"
             )
-        elif frame.was_loose and end[0] == pc and arrives_by_itself(self._shadows.get(), entry, taken, *end):
+        elif frame.was_loose and end[0] == pc and arrives_by_itself(self._spare(), entry, taken, *end):
             raise zxplug.Error(f"{name} did not return: it went back into the interrupted program{where(pc)}")
         cpu.pc = pc
         cpu.halted = halted

@@ -2,40 +2,42 @@
 
 from collections.abc import Callable
 
+from zxplug_routines._moment import Moment
 from zxplug_routines._opcodes import is_call, is_return
-from zxplug_routines._shadow import Moment, Shadow
+from zxplug_routines._runner import Runner
 
 _MOST_TSTATES = 1_000_000  # the last of 64K NOPs is reached well within this
 _LONGEST_INSTRUCTION = 4
 _ELSEWHERE = 0x5555
 
 
-def arrives_by_itself(shadow: Shadow, entry: Moment, tstates: int, pc: int, sp: int) -> bool:
+def arrives_by_itself(spare: Runner, entry: Moment, tstates: int, pc: int, sp: int) -> bool:
     """Whether the call ends with this PC and SP even if given another return address, so not by returning."""
-    cpu = shadow.cpu
-    with shadow.at(entry, []), shadow.stopping_at(pc, sp):
+    cpu = spare.cpu
+    spare.start_from(entry)
+    with spare.stopping_at(pc, sp):
         cpu.push(cpu.pop() ^ _ELSEWHERE)
-        shadow.run_routine(2 * tstates, interposed=True)
+        spare.run_routine(2 * tstates, from_python=True)
     return (cpu.pc, cpu.sp) == (pc, sp)
 
 
 def where_control_was_lost(
-    shadow: Shadow, entry: Moment, tstates: int, ended_at: int | None, describe: Callable[[int], str]
+    spare: Runner, entry: Moment, tstates: int, ended_at: int | None, describe: Callable[[int], str]
 ) -> str:
     """A clause for an error, or "" if the repeat shows nothing, or does not end at `ended_at` too."""
-    with shadow.at(entry, []):
-        follower = _Follower(shadow)
-        with shadow.bus.on_execute(range(0x10000), follower.step):
-            shadow.run_routine(min(tstates + 1, _MOST_TSTATES), interposed=True)
-        if shadow.cpu.pc != follower.pc:  # a return is noticed before the trap at its destination
-            follower.step()
+    spare.start_from(entry)
+    follower = _Follower(spare)
+    with spare.bus.on_execute(range(0x10000), follower.step):
+        spare.run_routine(min(tstates + 1, _MOST_TSTATES), from_python=True)
+    if spare.cpu.pc != follower.pc:  # a return is noticed before the trap at its destination
+        follower.step()
     stray, jump = follower.stray_return, follower.last_jump
     if stray is not None:
         return (
             f"; control was lost at {describe(stray[0])},"
             f" where a RET took 0x{stray[1]:04X} from the stack in place of its return address"
         )
-    if jump is not None and ended_at == shadow.cpu.pc:
+    if jump is not None and ended_at == spare.cpu.pc:
         return f"; control was lost at {describe(jump[0])}, which went to {describe(jump[1])}"
     return ""
 
@@ -43,8 +45,8 @@ def where_control_was_lost(
 class _Follower:
     """Notes jumps as (from, to). The ROM's own are trusted, unless the routine is there too."""
 
-    def __init__(self, shadow: Shadow) -> None:
-        self._bus, self._cpu = shadow.bus, shadow.cpu
+    def __init__(self, spare: Runner) -> None:
+        self._bus, self._cpu = spare.bus, spare.cpu
         self.pc, self._sp = self._cpu.pc, self._cpu.sp
         self._opcode = b"\0\0"
         self._trusts_rom = not self._in_rom(self.pc)

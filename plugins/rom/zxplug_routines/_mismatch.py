@@ -1,4 +1,4 @@
-"""What a verified replacement raises when it differs from the code that it replaces."""
+"""The errors that verifying raises."""
 
 from collections.abc import Mapping
 
@@ -7,11 +7,20 @@ import zxplug
 Values = tuple[object, object]
 
 
-class Mismatch(zxplug.Error):
-    """A replacement left something other than the original does.
+class MismatchError(zxplug.Error):
+    """Something that stands in for the guest's code left another result than that code does.
 
-    `registers` and `memory` are the routine's inputs: by name, and the runs of RAM that it read by address.
-    `differences` maps each register's name, address or "ports" to (the replacement's, the original's).
+    This is the base of the `Mismatch` classes of `routines`, `fp_accel` and `basic_accel`.
+    """
+
+
+class Mismatch(MismatchError):
+    """A routine's replacement left something other than the original does.
+
+    `registers` and `memory` are the routine's inputs: each register by name, and each run of RAM that it
+    read by address. `differences` maps a register's name, an address or "ports" to two values: the
+    replacement's and the original's. `frame` counts from the start of the recording if one was
+    playing, and otherwise is `machine.frames`.
     """
 
     def __init__(
@@ -21,9 +30,11 @@ class Mismatch(zxplug.Error):
         registers: Mapping[str, int] | None = None,
         memory: Mapping[int, bytes] | None = None,
         differences: Mapping[str | int, Values] | None = None,
+        frame: int = 0,
     ) -> None:
         super().__init__(message)
         self.routine = routine
         self.registers = dict(registers or {})
         self.memory = dict(memory or {})
         self.differences = dict(differences or {})
+        self.frame = frame

@@ -1,6 +1,7 @@
 """The names that hold on one machine: those of its ROMs, and the user's own."""
 
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import zxplug
@@ -8,6 +9,7 @@ from zxplug_routines._rom48 import ROM_SIZE, rom48
 from zxplug_routines._rom128 import rom128, stand_ins
 from zxplug_routines._roms import BASIC_IMAGES, EDITOR_IMAGES, KnownRom, recognise
 from zxplug_routines._symbols import Symbol, SymbolTable, find, require
+from zxplug_spectrum import Spectrum, spectrum_of
 from zxplug_z80 import Z80
 
 if TYPE_CHECKING:
@@ -32,6 +34,13 @@ class Names:
         self._definitions: dict[str, list[Definition]] = {}
         self._own: SymbolTable | None = SymbolTable()
         self._own_by_bank: dict[zxplug.Bank | None, SymbolTable] = {}
+
+    @cached_property
+    def spectrum(self) -> Spectrum | None:
+        return spectrum_of(self._machine)
+
+    def is_basic_rom(self, bank: zxplug.Bank | None) -> bool:
+        return any(rom.bank is bank for rom in self.basic)
 
     @property
     def own(self) -> SymbolTable:

@@ -21,8 +21,9 @@ import zxplug
 from zxplug_routines import _opcodes
 from zxplug_routines._names import Names
 from zxplug_routines._reports import Report
-from zxplug_routines._rom48 import ERR_NR, ERR_SP, ERROR_3, STACK_CLEARED, START_NEW
+from zxplug_routines._rom48 import ERROR_3, STACK_CLEARED, START_NEW
 from zxplug_routines._rom128 import EDITOR_NEW, EDITOR_RAM_TEST, rom128
+from zxplug_spectrum.sysvars import ERR_NR, ERR_SP
 from zxplug_z80 import Z80
 
 Ended = Callable[[bool, Report | None], object]

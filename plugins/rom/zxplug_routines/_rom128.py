@@ -7,12 +7,9 @@ from zxplug_routines._rom48 import rom48, rows
 from zxplug_routines._roms import EDITOR_IMAGES
 from zxplug_routines._symbols import Kind, Symbol, SymbolTable
 
-# What this plugin itself needs, so that it need not read the tables. The +2 has these at the same addresses.
+# Where the editor ROM restarts the machine. The +2's has these at the same addresses.
 EDITOR_RAM_TEST = 0x00C7
 EDITOR_NEW = 0x019D
-VARIABLES = range(0x5B00, 0x5C00)  # the editor's small stack is at their top
-BANKM = 0x5B5C
-OLDSP = 0x5B81
 
 
 @functools.cache

@@ -5,25 +5,17 @@ from importlib.resources import files
 from typing import cast
 
 from zxplug_routines._symbols import Kind, Symbol, SymbolTable
+from zxplug_spectrum import BANK_SIZE
 
-ROM_SIZE = 0x4000
+ROM_SIZE = BANK_SIZE
 
-# What this plugin itself needs of the ROM, so that it need not read the tables.
+# The addresses that this plugin itself needs. They are repeated here to save reading the tables at start-up.
 ERROR_3 = 0x0055  # L holds the code of the report
 STACK_CLEARED = 0x005C  # the last instruction of ERROR-3
-ED_ERROR = 0x107F  # ERR-SP leads here while the editor runs
 START_NEW = 0x11CB
 MAIN_EXEC = 0x12A2
-MAIN_4 = 0x1303
 WAIT_KEY = 0x15D4
 END_OF_CODE = 0x386E  # spare bytes and the font follow
-ERR_NR = 0x5C3A
-FLAGS = 0x5C3B
-ERR_SP = 0x5C3D
-STKEND = 0x5C65
-MEM = 0x5C68
-MEMBOT = 0x5C92
-RAMTOP = 0x5CB2
 
 _END_OF_CHANNELS = 0x5CCB  # where the last symbol, CHINFO, ends
 

@@ -19,7 +19,7 @@ from zxplug_z80 import Z80
 if TYPE_CHECKING:
     from zxplug_routines._calling import Caller
     from zxplug_routines._returns import Returns
-    from zxplug_routines._shadow import Shadows
+    from zxplug_routines._runner import Runner
     from zxplug_routines._verify import Verifier
 
 Handler = Callable[[Call], object]
@@ -52,24 +52,24 @@ class Routines:
         return returns
 
     @cached_property
-    def _shadows(self) -> "Shadows":
-        from zxplug_routines._shadow import Shadows
+    def _runner(self) -> "Runner":
+        from zxplug_routines._runner import Runner
 
-        return Shadows(self._machine, self._names)
+        return Runner(self._machine, self._names)
 
     @cached_property
     def _caller(self) -> "Caller":
         from zxplug_routines._calling import Caller
 
         require_z80(self._machine, "routines.call")
-        return Caller(self._machine, self._returns, self._names, self._shadows, self._resume_timer)
+        return Caller(self._machine, self._returns, self._names, lambda: self._runner, self._resume_timer)
 
     @cached_property
     def _verifier(self) -> "Verifier":
         from zxplug_routines._verify import Verifier
 
         require_z80(self._machine, "verifying")
-        return Verifier(self._machine, self._names, self._shadows)
+        return Verifier(self._machine, self._names, self._runner)
 
     def _made(self, part: str) -> bool:
         return part in vars(self)
@@ -93,12 +93,11 @@ class Routines:
     @property
     def booted(self) -> bool:
         """False while a known ROM has yet to finish starting up."""
-        return not _boot.is_booting(self._machine, self._rom_banks)
+        return not _boot.is_booting(self._machine, self._names)
 
     def boot(self) -> None:
         """Unless `booted`, run until the ROM waits for a key. What was put in free RAM beforehand is kept."""
-        roms = (*self._names.basic, *self._names.editors)
-        _boot.boot(self._machine, self._rom_banks, patched=any(rom.patches for rom in roms))
+        _boot.boot(self._machine, self._names)
 
     # Symbols
 

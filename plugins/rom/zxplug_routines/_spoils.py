@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import attrs
 
 import zxplug
+from zxplug_routines._moment import PAIRS
 from zxplug_routines._names import Names
-from zxplug_routines._shadow import PAIRS
 
 Spoil = str | int | range
 

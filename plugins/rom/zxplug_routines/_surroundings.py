@@ -5,90 +5,92 @@ from collections.abc import Iterator
 
 import zxplug
 from zxplug_routines._names import Names
-from zxplug_routines._rom48 import ED_ERROR, ERR_SP, FLAGS, MEM, MEMBOT, ROM_SIZE
-from zxplug_routines._rom128 import BANKM, OLDSP, VARIABLES, rom128
+from zxplug_routines._rom128 import rom128
 from zxplug_routines._symbols import Symbol
+from zxplug_spectrum import BANK_SIZE, Spectrum, sysvars
 
-BASIC_ROM_BIT = 0x10
-RAM_BITS = 0x07
 PAGED_RAM = 0xC000
-_RAM_BANKS = [f"ram{number}" for number in range(8)]
-_RUNNING_FLAGS = 0x8C  # not checking syntax; keys give letters, not keywords
+_RUNNING_FLAGS = sysvars.FLAGS_RUNNING | sysvars.FLAGS_L_MODE | sysvars.FLAGS_PRINT_L_MODE
 
 
 @contextlib.contextmanager
 def flags_for(machine: zxplug.Machine, names: Names, symbol: Symbol) -> Iterator[None]:
-    """While an editor waits, let a user's code find FLAGS as a running program has them."""
-    memory = machine.memory
-    if not names.basic or not _is_users(names, symbol):
+    """While an editor has control, set FLAGS for a user's code as a running program has them."""
+    memory, spectrum = machine.memory, names.spectrum
+    if not (names.basic and spectrum and _is_users(names, symbol)):
         yield
         return
-    editing = memory.word(memory.word(ERR_SP)) == ED_ERROR or (
-        bool(names.editors) and machine.cpu.sp in VARIABLES
-    )
-    lent = _RUNNING_FLAGS & ~memory[FLAGS] if editing else 0
-    memory[FLAGS] |= lent
+    editing = spectrum.editor.editing_line or spectrum.editor.on_own_stack
+    added = _RUNNING_FLAGS & ~memory[sysvars.FLAGS] if editing else 0
+    memory[sysvars.FLAGS] |= added
     yield
-    memory[FLAGS] &= ~lent
+    memory[sysvars.FLAGS] &= ~added
 
 
 @contextlib.contextmanager
 def paged_for(machine: zxplug.Machine, names: Names, symbol: Symbol, own_sp: int | None) -> Iterator[None]:
-    """Page in the symbol's bank, and for a user's code what USR would. A call that fails leaves it so."""
-    bus, cpu, memory = machine.bus, machine.cpu, machine.memory
+    """Page in the symbol's bank, and for a user's code what USR would. A failed call does not undo it."""
+    bus, cpu, memory, spectrum = machine.bus, machine.cpu, machine.memory, names.spectrum
     bank = names.bank_of(symbol)
-    hidden = bank is not None and bus.bank_at(symbol.address) is not bank
-    away = bool(names.basic) and all(bus.bank_at(0) is not rom.bank for rom in names.basic)
-    # The editor runs with its own RAM paged in, on a small stack, and keeps BASIC's SP in OLDSP.
-    in_editor = away and cpu.sp in VARIABLES
-    wants_basic = away and (symbol.in_rom or (in_editor and _is_users(names, symbol)))
+    hidden = bank if bank is not None and bus.bank_at(symbol.address) is not bank else None
+    overlay = next((each for each in bus.overlays if each.bank is hidden), None)
+    if overlay is not None:
+        was_active, overlay.active = overlay.active, True
+        yield
+        overlay.active = was_active
+        return
+    in_other_rom = bool(names.basic) and all(bus.bank_at(0) is not rom.bank for rom in names.basic)
+    # The 128K's editor runs with bank 7 paged in, on a small stack, and keeps BASIC's SP in OLDSP.
+    in_editor = in_other_rom and spectrum is not None and spectrum.editor.on_own_stack
+    wants_basic = in_other_rom and (symbol.in_rom or (in_editor and _is_users(names, symbol)))
     if not (wants_basic or hidden):
         yield
         return
-    paging = machine.devices.get("paging")
-    if paging is None:
+    if spectrum is None or not spectrum.model.has_paging:
         raise zxplug.Error(f"{f'the bank of {symbol.name}' if hidden else 'the BASIC ROM'} is not paged in")
 
-    latch = wanted = paging.latch
-    sp = cpu.sp
-    leaves_editor = (
-        wants_basic and in_editor and bank is None and not _lies_in_editor_ram(bus, symbol.address)
-    )
-    if wants_basic:
-        wanted |= BASIC_ROM_BIT
-        if in_editor and not memory.word(MEM):  # the menu comes before the calculator is set up
-            memory.set_word(MEM, MEMBOT)
+    sp, ram = cpu.sp, None
+    rom = names.basic[-1].bank if wants_basic else None
+    if wants_basic and in_editor and not memory.word(sysvars.MEM):  # the menu comes before this is set
+        memory.set_word(sysvars.MEM, sysvars.MEMBOT)
+    leaves_editor = wants_basic and in_editor and bank is None and not _is_in_bank_7(spectrum, symbol.address)
     if leaves_editor:
-        wanted &= ~RAM_BITS
-        cpu.sp = memory.word(OLDSP)
-    elif hidden and symbol.bank in _RAM_BANKS:
-        if ((sp if own_sp is None else own_sp) - 1) & 0xFFFF >= PAGED_RAM:
-            raise zxplug.Error(
-                f"{symbol.name} is in bank {symbol.bank!r}, which would hide the stack; give sp= below 0xC000"
-            )
-        wanted = wanted & ~RAM_BITS | _RAM_BANKS.index(symbol.bank)
+        ram, cpu.sp = 0, memory.word(spectrum.model.oldsp)
+    elif hidden in spectrum.roms:
+        rom = hidden
     elif hidden:
-        wanted &= ~BASIC_ROM_BIT
-    # The editor's interrupt routine pages by its own copy of the latch.
-    has_copy = bool(names.editors) and memory[BANKM] == latch and (hidden or in_editor)
-    paging.latch = wanted
-    if has_copy:
-        memory[BANKM] = wanted
+        ram = _number_to_page(spectrum, symbol, hidden, sp if own_sp is None else own_sp)
+    latches = spectrum.latches
+    copies = [each.copy for each in spectrum.model.latches]
+    in_step = {copy: value for copy, value in zip(copies, latches, strict=True) if memory[copy] == value}
+    spectrum.page(rom=rom, ram=ram)
     yield
-    paging.latch = latch
-    if has_copy:
-        memory[BANKM] = latch
+    spectrum.latches = latches
+    for copy, value in in_step.items():
+        memory[copy] = value
     if leaves_editor:
         cpu.sp = sp
 
 
+def _number_to_page(spectrum: Spectrum, symbol: Symbol, bank: zxplug.Bank, sp: int) -> int:
+    """The number of the RAM bank to put at 0xC000, if that will bring the symbol in and leave the stack."""
+    number = next((number for number, each in spectrum.ram.items() if each is bank), None)
+    if number is None or symbol.address < PAGED_RAM:
+        raise zxplug.Error(f"the bank of {symbol.name}, {bank.name!r}, is not paged in")
+    if (sp - 1) & 0xFFFF >= PAGED_RAM:
+        raise zxplug.Error(
+            f"{symbol.name} is in bank {bank.name!r}, which would hide the stack; give sp= below 0xC000"
+        )
+    return number
+
+
 def _is_users(names: Names, symbol: Symbol) -> bool:
-    """Whether it is neither in a ROM nor one of the 128K's paging routines."""
-    return symbol.address >= ROM_SIZE and not any(
+    """Whether it is neither in a ROM nor one of the paging routines that the 128K copies to RAM."""
+    return symbol.address >= BANK_SIZE and not any(
         rom128(rom.image, rom.bank.name).at(symbol.address) == symbol for rom in names.editors
     )
 
 
-def _lies_in_editor_ram(bus: zxplug.Bus, address: int) -> bool:
-    # Code put at 0xC000 before booting is in bank 0; afterwards, in the bank that the editor shows.
-    return address >= PAGED_RAM and not any(bus.bank("ram0").data[address - PAGED_RAM :][:8])
+def _is_in_bank_7(spectrum: Spectrum, address: int) -> bool:
+    # Code put at 0xC000 before booting is in bank 0. Code put there afterwards is in the editor's bank 7.
+    return address >= PAGED_RAM and not any(spectrum.ram[0].data[address - PAGED_RAM :][:8])
