@@ -16,9 +16,11 @@ cdef class Player:
     cdef long long _part, _fetches, _due
     cdef size_t _reads_used
     cdef bytes _reads
+    cdef list _add_ons, _add_on_ports
 
     @cython.locals(used=size_t)
     cpdef int _read_port(self, int port) except -1
+    cdef bint _frame_may_differ(self) except *
     @cython.locals(early=cython.longlong)
     cpdef _look(self)
     @cython.locals(position=cython.longlong)

@@ -11,10 +11,12 @@ from collections.abc import Callable, Iterator
 import attrs
 
 import zxplug
+from zxplug.taps import Tap
 from zxplug_rzx import _opening
 from zxplug_rzx._aside import ALL_SHORTCUTS, Aside
 from zxplug_rzx._errors import LostStep
 from zxplug_rzx._file import Frame, Recording
+from zxplug_snapshots import add_on_plugins
 from zxplug_z80 import Z80
 from zxplug_z80.core import Core
 
@@ -58,6 +60,8 @@ class Player:
         self._interrupting = interrupting
         self._finished = finished
         self._port: zxplug.Handle | None = None
+        self._add_ons = add_on_plugins(machine)
+        self._add_on_ports: list[Tap] = []
         self._loading = False
         self._ending = False  # the last frame is over, and its interrupt is being taken
         self._frames: Iterator[Frame] = iter(())
@@ -103,6 +107,8 @@ class Player:
         # Fuse interrupts after a snapshot and after an empty frame, never after EI, and has the parity bug.
         self._by_fuse = recording.creator.startswith("Fuse")
         if self._port is None:
+            readers = [tap for tap in self._bus.taps() if tap.kind == "in" and tap.handler is not None]
+            self._add_on_ports = [tap for tap in readers if tap.owner in self._add_ons]
             self._port = self._bus.on_in(0, 0, self._read_port, exclusive=True)
             self._aside.hold(self, ALL_SHORTCUTS)
             self._changed()
@@ -120,11 +126,23 @@ class Player:
     # Each frame
 
     def _read_port(self, port: int) -> int:
+        for tap in self._add_on_ports:  # a read may change an add-on, though the recording gives the answer
+            if port & tap.mask == tap.match and tap.active and tap.handler is not None:
+                tap.handler(port)
         used = self._reads_used
         self._reads_used = used + 1
-        if used >= len(self._reads):
+        if used < len(self._reads):
+            return self._reads[used]
+        if not self._frame_may_differ():
             raise self._lost_step()
-        return self._reads[used]
+        return 0xFF
+
+    def _frame_may_differ(self) -> bool:
+        """A frame in which an add-on acted is recorded as it runs without one, and a snapshot undoes it."""
+        if not self._add_ons:
+            return False
+        last_of_part = self.frame + 1 == self._part_ends[self._part] < self.frames
+        return last_of_part and self._recording.parts[self._part + 1].snapshot is not None
 
     def on_timer(self) -> None:
         if self._ending:
@@ -138,7 +156,7 @@ class Player:
         if self._cpu.opcode_fetches() < self._due:
             self._cpu.watch_fetches(self._due, self._on_limit)
             return
-        if self._reads_used != len(self._reads):
+        if self._reads_used != len(self._reads) and not self._frame_may_differ():
             raise self._lost_step()
         early = self._early()
         if early > 0:  # timers that this makes due run first

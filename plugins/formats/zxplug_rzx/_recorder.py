@@ -18,7 +18,7 @@ from zxplug_rzx._file import Frame
 from zxplug_rzx._rehearsal import Rehearsal
 from zxplug_z80 import Z80
 
-_OVERDUE_FETCHES = 40_000  # a frame that finds no proper end must still fit its counter
+_OVERDUE_FETCHES = 40_000  # end a frame here even with interrupts on, since its count has 16 bits
 _SNAPSHOTS_TO_WARN_AT = 25  # in as many frames
 _MOST_BYTES = _file.MOST_INPUT_BYTES - (1 << 20)
 
@@ -33,7 +33,7 @@ class _Start:
 class Mark:
     """How far a recording has got, for the machine's snapshots."""
 
-    take: bytes
+    recording_id: bytes
     head: int
     fetches: int
     reads: bytes
@@ -48,14 +48,14 @@ class Recorder:
         self._machine = machine
         self._cpu = machine.device(Z80)
         self._timer = timer
-        self._take = os.urandom(8)
+        self._id = os.urandom(8)
         # Each entry with the index of the one before it. Rewinding only moves the head, and so can be undone.
         self._entries: list[tuple[int, Frame | _Start]] = []
         self._head = -1
         self._bytes = self._snapshots = self._snapshots_in_a_row = 0
         self._rehearsing = False
         self._reads = bytearray()
-        self._rehearsal = Rehearsal(self._add_snapshot())
+        self._rehearsal = Rehearsal(machine, self._add_snapshot())
         self._begin_frame()
         self._watch = machine.bus.watch("in", lambda kind, port, value: self._reads.append(value))
         self.look_now()
@@ -75,7 +75,7 @@ class Recorder:
 
     def on_timer(self) -> None:
         machine, cpu, now = self._machine, self._cpu, self._machine.tstates
-        # An instruction at a time while the interrupt may come.
+        # While the interrupt line is active, look again after every instruction.
         waiting = now < machine.bus.interrupt_until
         self._timer.start(now + 1 if waiting else (machine.frames + 1) * machine.frame_tstates)
         due = cpu.interrupts != self._interrupts or machine.frames != self._clock_frame
@@ -89,17 +89,22 @@ class Recorder:
     def _begin_frame(self) -> None:
         self._first_fetch, self._interrupts = self._cpu.fetches, self._cpu.interrupts
         self._clock_frame = self._machine.frames
+        self._overlays = self._active_overlays()
         self._reads.clear()
 
+    def _active_overlays(self) -> list[zxplug.Overlay]:
+        return [overlay for overlay in self._machine.bus.overlays if overlay.active]
+
     def _end_frame(self) -> None:
-        cut_short, self._rehearsing = self._rehearsing, True  # by Ctrl-C: the rehearsal is then no guide
-        played = punctual = None
+        cut_short, self._rehearsing = self._rehearsing, True  # still set if Ctrl-C interrupted the last one
+        played = within_frame = None
         if self._fetches and not cut_short:
             fetches = min(self._fetches, _file.MOST_FETCHES - 1)
-            played, punctual = self._rehearsal.play(fetches, bytes(self._reads))
-        in_step = not cut_short and self._rehearsal.matches(self._machine)
+            played, within_frame = self._rehearsal.play(fetches, bytes(self._reads))
+        # A button can switch an overlay with no effect that the rehearsal would see.
+        in_step = not cut_short and self._rehearsal.matches() and self._overlays == self._active_overlays()
         # A snapshot undoes the rest of a frame that went astray, and Fuse stops to warn of a long one.
-        if (frame := played if in_step else punctual) is not None:
+        if (frame := played if in_step else within_frame) is not None:
             self._add(frame, len(frame[1]))
         if not in_step:
             self._rehearsal.load(self._add_snapshot())
@@ -122,13 +127,16 @@ class Recorder:
 
     def _add_snapshot(self) -> bytes:
         machine, name = self._machine, Path("snapshot.szx")
-        szx = machine.formats.for_saving(name)(machine, name)
+        with warnings.catch_warnings():
+            if self._snapshots:  # the first has said what a file cannot hold
+                warnings.simplefilter("ignore", zxplug.FileWarning)
+            szx = machine.formats.for_saving(name)(machine, name)
         self._add(_Start(szx, machine.bus.frame_position()), len(szx))
         self._snapshots += 1
         return szx
 
     def _parts(self) -> Iterator[tuple[bytes, int, list[Frame]]]:
-        """From the last to the first."""
+        """Each snapshot with its T-state and the frames after it, from the last to the first."""
         # A player interrupts after each frame but an empty one, so this leaves it just where we stopped.
         frames: list[Frame] = [(0, b"")]
         index = self._head
@@ -157,11 +165,11 @@ class Recorder:
             self._cpu.interrupts != self._interrupts,
             self._clock_frame,
         )
-        return Mark(self._take, self._head, *frame, self._rehearsal.machine.snapshot())
+        return Mark(self._id, self._head, *frame, self._rehearsal.machine.snapshot())
 
     def restore(self, mark: Mark | None) -> None:
         self._begin_frame()
-        if mark is None or mark.take != self._take:  # back to before the recording began
+        if mark is None or mark.recording_id != self._id:  # back to before the recording began
             self._head = -1
             self._rehearsing = True  # other plugins have yet to restore: start afresh at the next look
             self._clock_frame = -1

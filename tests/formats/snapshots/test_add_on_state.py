@@ -15,6 +15,7 @@ import attrs
 import numpy as np
 import pytest
 
+import rzx_kit
 import support
 import zxplug
 from zxplug_snapshots import SzxBlock, convert
@@ -252,3 +253,30 @@ def test_a_stock_machine_saves_no_add_on_state(tmp_path):
     assert b"CRTR" + struct.pack("<I", 37) in (tmp_path / "a.szx").read_bytes()
     with warnings.catch_warnings(action="error"):
         machine.save(tmp_path / "a.sna")
+
+
+@pytest.mark.parametrize("model", ["zx48", "zx128"])
+def test_a_playback_ends_with_an_add_on_as_the_recorded_program_set_it(model, tmp_path):
+    machine = rzx_kit.game(model, "fb 76 76 3e41 d33b 76 18fd", plugins=[Latch])  # OUT (3B),41 in frame 2
+    machine.latch.value = 7
+    with machine.rzx.record(tmp_path / "a.rzx"):
+        machine.run(frames=8)
+    player = rzx_kit.opened(tmp_path / "a.rzx", model, plugins=[Latch])
+    assert player.latch.value == 7
+    player.run(frames=5)
+    assert player.latch.value == 0x41
+    player.run()
+    assert (player.latch.value, rzx_kit.snapshots_in(tmp_path / "a.rzx")) == (0x41, 2)
+
+
+def test_an_add_on_sees_its_ports_read_during_a_playback(tmp_path):
+    class Counter(Latch):
+        @zxplug.hookimpl
+        def zxplug_ready(self, machine):
+            machine.bus.on_in(0xFF, 0x3B, lambda port: setattr(self, "value", self.value + 1))
+
+    machine = rzx_kit.game(code="fb 76 db3b 18fb", plugins=[Counter])
+    with machine.rzx.record(tmp_path / "a.rzx"):
+        machine.run(frames=5)
+    bare = rzx_kit.without_closing_snapshot(tmp_path / "a.rzx")
+    assert rzx_kit.played(bare, plugins=[Counter]).latch.value == machine.latch.value > 3
