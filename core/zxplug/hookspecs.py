@@ -14,7 +14,7 @@ from zxplug._assembly.marks import hookspec
 from zxplug._moved import forwarder
 
 if TYPE_CHECKING:
-    from zxplug import FileFormat, Location, Machine
+    from zxplug import FileFormat, Handle, Location, Machine
     from zxplug_cli.hookspecs import (
         zxplug_addoption,
         zxplug_commands,
@@ -43,6 +43,7 @@ __all__ = [
     "zxplug_restore",
     "zxplug_results",
     "zxplug_snapshot",
+    "zxplug_suspend_shortcuts",
 ]
 
 
@@ -126,3 +127,11 @@ def zxplug_loading(machine: "Machine") -> bool:
     Asked of every plugin between frames; `--type` and `--frames` wait until none says so.
     """
     return False
+
+
+@hookspec(wrappers=False)
+def zxplug_suspend_shortcuts(machine: "Machine", loaders: bool) -> "Handle | None":
+    """Stop skipping the guest's instructions, as an accelerator does, until the returned handle is removed.
+
+    Fast loaders stop only if `loaders` is true. Several callers may hold a suspension at once.
+    """

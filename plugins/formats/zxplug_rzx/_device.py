@@ -4,7 +4,6 @@ import contextlib
 import os
 import warnings
 from collections.abc import Iterator
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,7 +11,6 @@ import zxplug
 
 if TYPE_CHECKING:
     from zxplug_cli import Job
-    from zxplug_rzx._aside import Aside
     from zxplug_rzx._player import Place, Player
     from zxplug_rzx._recorder import Mark, Recorder
     from zxplug_ui import Hotkey
@@ -27,17 +25,12 @@ class RZX:
         self._machine = machine
         self._player: Player | None = None
         self._recorder: Recorder | None = None
+        self._suspensions: list[zxplug.Handle] = []
         self._job: Job | None = None
         self._take_over_key: Hotkey | None = None
         # Made after the ULA's, so that they see the interrupt that it has just raised.
         self._playback_timer = machine.scheduler.timer("rzx.playback", self._on_playback_timer)
         self._recording_timer = machine.scheduler.timer("rzx.recording", self._on_recording_timer)
-
-    @cached_property
-    def _aside(self) -> "Aside":
-        from zxplug_rzx._aside import Aside
-
-        return Aside(self._machine)
 
     # Playing
 
@@ -65,7 +58,7 @@ class RZX:
             from zxplug_rzx._player import Player
 
             events = (self._playing_changed, self._interrupting, self._finished)
-            self._player = Player(self._machine, self._playback_timer, self._aside, *events)
+            self._player = Player(self._machine, self._playback_timer, *events)
         return self._player
 
     def _on_playback_timer(self) -> None:
@@ -105,7 +98,6 @@ class RZX:
 
     def start(self, path: str | os.PathLike[str]) -> None:
         """Record from here on. The file appears, whole, when the recording stops or the machine is closed."""
-        from zxplug_rzx._aside import ACCELERATORS
         from zxplug_rzx._recorder import Recorder
 
         if self._recorder is not None:
@@ -113,7 +105,8 @@ class RZX:
         zxplug.require_writable(path)
         self._recorder = Recorder(self._machine, self._recording_timer, path)
         self._stop_on_close = self._machine.on_close(self.stop)
-        self._aside.hold("recorder", ACCELERATORS)
+        suspend = self._machine.plugins.hook.zxplug_suspend_shortcuts
+        self._suspensions = suspend(machine=self._machine, loaders=False)
         self._indicate_recording()
 
     def stop(self) -> Path | None:
@@ -125,7 +118,8 @@ class RZX:
         recorder.close()
         self._stop_on_close.remove()
         self._recorder = None
-        self._aside.release("recorder")
+        while self._suspensions:
+            self._suspensions.pop().remove()
         self._indicate_recording()
         return recorder.path
 
@@ -140,7 +134,6 @@ class RZX:
 
     def _on_recording_timer(self) -> None:
         if self._recorder is not None:
-            self._aside.keep_off()
             self._recorder.on_timer()
             if self._recorder.full:
                 warnings.warn(

@@ -10,7 +10,7 @@ cdef class Player:
     cdef readonly long long frame, frames
     cdef Bus _bus
     cdef Core _cpu
-    cdef object _machine, _z80, _timer, _aside, _changed, _interrupting, _finished, _on_limit
+    cdef object _machine, _z80, _timer, _suspensions, _changed, _interrupting, _finished, _on_limit
     cdef object _port, _name, _recording, _frames, _part_ends
     cdef bint _loading, _ending, _by_fuse
     cdef long long _part, _fetches, _due

@@ -13,7 +13,6 @@ import attrs
 import zxplug
 from zxplug.taps import Tap
 from zxplug_rzx import _opening
-from zxplug_rzx._aside import ALL_SHORTCUTS, Aside
 from zxplug_rzx._errors import LostStep
 from zxplug_rzx._file import Frame, Recording
 from zxplug_snapshots import add_on_plugins
@@ -44,7 +43,6 @@ class Player:
         self,
         machine: zxplug.Machine,
         timer: zxplug.Timer,
-        aside: Aside,
         changed: Callable[[], object],
         interrupting: Callable[[], object],
         finished: Callable[[], object],
@@ -55,7 +53,7 @@ class Player:
         self._cpu: Core = self._z80.core
         self._on_limit = self._look  # bound once, since every frame passes it
         self._timer = timer
-        self._aside = aside
+        self._suspensions: list[zxplug.Handle] = []
         self._changed = changed
         self._interrupting = interrupting
         self._finished = finished
@@ -89,7 +87,8 @@ class Player:
             self._port = None
             self._z80.watch_fetches(None)
             self._timer.cancel()
-            self._aside.release(self)
+            while self._suspensions:
+                self._suspensions.pop().remove()
             self._changed()
 
     def take_over(self) -> None:
@@ -110,7 +109,8 @@ class Player:
             readers = [tap for tap in self._bus.taps() if tap.kind == "in" and tap.handler is not None]
             self._add_on_ports = [tap for tap in readers if tap.owner in self._add_ons]
             self._port = self._bus.on_in(0, 0, self._read_port, exclusive=True)
-            self._aside.hold(self, ALL_SHORTCUTS)
+            suspend = self._machine.plugins.hook.zxplug_suspend_shortcuts
+            self._suspensions = suspend(machine=self._machine, loaders=True)
             self._changed()
 
     def _load(self, snapshot: zxplug.MediaFile, tstates: int) -> None:
@@ -152,7 +152,6 @@ class Player:
             self._cpu.watch_fetches(0, self._on_limit)  # as the next run starts, after any hotkey
 
     def _look(self) -> None:
-        self._aside.keep_off()
         if self._cpu.opcode_fetches() < self._due:
             self._cpu.watch_fetches(self._due, self._on_limit)
             return

@@ -9,7 +9,6 @@ from operator import attrgetter
 
 import zxplug
 from zxplug_rzx import _opening
-from zxplug_rzx._aside import ALL_SHORTCUTS, Aside
 from zxplug_rzx._file import Frame
 from zxplug_spectrum import require_spectrum
 
@@ -26,7 +25,7 @@ class Rehearsal:
         machine = self.machine = _stock_machine(zxplug.MediaFile("start.szx", szx))
         self._spectra = [require_spectrum(each, "a recording") for each in (machine, recorded)]
         self._recorded = recorded
-        Aside(machine).hold(self, ALL_SHORTCUTS)
+        machine.plugins.hook.zxplug_suspend_shortcuts(machine=machine, loaders=True)
         machine.bus.on_in(0, 0, self._read_port, exclusive=True)
         self._cancel_interrupt = machine.scheduler.timer("rzx.rehearsal", lambda: machine.bus.interrupt(0))
         self._frame_end = machine.scheduler.timer("rzx.rehearsal.frame_end", self._note_frame_end)

@@ -102,6 +102,10 @@ class Plugin:
         return self._deck.flat_out
 
     @zxplug.hookimpl
+    def zxplug_suspend_shortcuts(self, loaders: bool) -> zxplug.Handle | None:
+        return self._deck._suspend_fast_loading() if loaders else None
+
+    @zxplug.hookimpl
     def zxplug_reset(self) -> None:
         self._deck._transport.reset()
 

@@ -38,10 +38,11 @@ class Deck:
         if settings.usr0 and not self._transport.has_128k:
             raise zxplug.SettingError("usr0", "needs a 128K: use the machine zx128")
         self.fast = settings.fast  # while false, the ROM does all of its loading and saving itself
+        self._suspensions: list[None] = []
         # Gives the blocks for a tape of this name, to save when SAVE has recorded none.
         self.fallback: Callable[[str], Sequence[bytes]] | None = None
-        SaveCatcher(machine, lambda: self.fast, self._record)
-        FastLoader(machine, self._transport, lambda: self.fast)
+        SaveCatcher(machine, self._is_fast, self._record)
+        FastLoader(machine, self._transport, self._is_fast)
         on_request(machine, self._find)
 
     def insert(self, source: str | os.PathLike[str] | zxplug.MediaFile) -> None:
@@ -124,7 +125,7 @@ class Deck:
     @property
     def flat_out(self) -> bool:
         """Whether a frontend should run the machine as fast as it can, to get the loading over."""
-        return self.fast and self._transport.busy
+        return self._is_fast() and self._transport.busy
 
     @property
     def seconds(self) -> float:
@@ -154,6 +155,13 @@ class Deck:
 
     def clear_recorded(self) -> None:
         self._recording = Recording(total=self._recording.total)
+
+    def _is_fast(self) -> bool:
+        return self.fast and not self._suspensions
+
+    def _suspend_fast_loading(self) -> zxplug.Handle:
+        self._suspensions.append(None)
+        return zxplug.Handle(self._suspensions.pop)
 
     def _load(self, reel: Reel, file: zxplug.MediaFile, autoload: bool | None) -> None:
         settings = self._settings

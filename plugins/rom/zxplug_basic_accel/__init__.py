@@ -43,3 +43,7 @@ class Plugin:
             warnings.warn(
                 "basic_accel does not know this ROM, so BASIC runs at its usual speed", stacklevel=1
             )
+
+    @zxplug.hookimpl
+    def zxplug_suspend_shortcuts(self, machine: zxplug.Machine) -> zxplug.Handle:
+        return machine.device(BasicAccelerator).suspend()

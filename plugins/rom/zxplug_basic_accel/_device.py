@@ -3,24 +3,22 @@
 from typing import TYPE_CHECKING
 
 import zxplug
-from zxplug_fp_accel import Accelerator, Rom
-from zxplug_ui import UI
+from zxplug_fp_accel import Accelerator, Rom, Shortcut
 
 if TYPE_CHECKING:
     from zxplug_basic_accel._loop import Loop
 
 
-class BasicAccelerator:
-    """The switch and the counter of the native interpreter."""
+class BasicAccelerator(Shortcut):
+    """The switches and the counter of the native interpreter."""
+
+    __slots__ = ("_arithmetic", "_loops")
 
     def __init__(self, machine: zxplug.Machine, verify: bool = False) -> None:
-        self._machine = machine
-        self._verify = verify
+        super().__init__(machine, "FAST BASIC", verify)
         self._arithmetic = machine.device(Accelerator)
-        self._ui = machine.device(UI) if "ui" in machine.devices else None
-        self._active = False
+        self._arithmetic.share_hotkey(self, "Fast BASIC")
         self._loops: list[Loop] = []
-        self._traps: list[zxplug.Handle] = []
 
     @property
     def available(self) -> bool:
@@ -32,25 +30,13 @@ class BasicAccelerator:
         return any(not is_obstructed(chart, ROUTINES[STMT_L_1]) for chart in charts)
 
     @property
-    def active(self) -> bool:
-        """The switch. It may be thrown at any moment."""
-        return self._active
-
-    @active.setter
-    def active(self, active: bool) -> None:
-        self._active = bool(active)
-        while self._traps:
-            self._traps.pop().remove()
-        if active:
-            # Imported late: every window has this plugin, switched off.
-            from zxplug_basic_accel._loop import find_loops
-
-            self._loops = self._loops or find_loops(self._machine, self._arithmetic.roms, self._verify)
-            self._traps = [loop.trap() for loop in self._loops]
-        if self._ui is not None:
-            self._ui.indicate("basic_accel", "FAST BASIC" if self._traps else None)
-
-    @property
     def statements(self) -> int:
         """How many statements have run natively on this machine, through any resets and restores."""
         return sum(loop.interpreter.statements for loop in self._loops)
+
+    def set_traps(self) -> list[zxplug.Handle]:
+        # Imported late: every window has this plugin, switched off.
+        from zxplug_basic_accel._loop import find_loops
+
+        self._loops = self._loops or find_loops(self._machine, self._arithmetic.roms)
+        return [loop.trap(self.verify) for loop in self._loops]

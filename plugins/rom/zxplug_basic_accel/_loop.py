@@ -15,22 +15,22 @@ from zxplug_z80 import Z80
 class Loop:
     """`home` holds the loop, and `basic` the routines that it calls. In 48 BASIC they are the same."""
 
-    def __init__(
-        self, machine: zxplug.Machine, home: Rom, basic: Rom, dialect: Dialect, verify: bool
-    ) -> None:
+    def __init__(self, machine: zxplug.Machine, home: Rom, basic: Rom, dialect: Dialect) -> None:
+        self._machine = machine
         self._home = home
         self._basic = basic
         self._dialect = dialect
         self._decided_for: tuple[frozenset[range], ...] = ()
         self.interpreter = Interpreter(machine.device(Z80).core, dialect, basic.bank.offset, self._review)
-        self._handler: Callable[[], object] = self.interpreter.at_statement
+
+    def trap(self, verify: bool) -> zxplug.Handle:
+        handler: Callable[[], object] = self.interpreter.at_statement
+        self.interpreter.port_reads = None
         if verify:
             from zxplug_basic_accel._verify import Verifier
 
-            self._handler = Verifier(machine, self.interpreter, home.bank, basic.bank).check
-
-    def trap(self) -> zxplug.Handle:
-        return self._home.trap(self._dialect.places[STMT_L_1], self._handler)
+            handler = Verifier(self._machine, self.interpreter, self._home.bank, self._basic.bank).check
+        return self._home.trap(self._dialect.places[STMT_L_1], handler)
 
     def _review(self) -> None:
         obstacles = self._basic.obstacles(), self._home.obstacles()
@@ -57,14 +57,14 @@ class Loop:
         return {routine for routine, code in copies if is_obstructed(chart, code, self._dialect.shift)}
 
 
-def find_loops(machine: zxplug.Machine, roms: list[Rom], verify: bool) -> list[Loop]:
+def find_loops(machine: zxplug.Machine, roms: list[Rom]) -> list[Loop]:
     """`roms` are the machine's BASIC ROMs."""
     loops = []
     for basic in roms:
         dialect = basic_dialect(bytes(basic.bank.data))
-        loops.append(Loop(machine, basic, basic, dialect, verify))
+        loops.append(Loop(machine, basic, basic, dialect))
         for bank in machine.bus.banks.values() if dialect.knows_128_basic and len(roms) == 1 else ():
             is_other_rom = not bank.writable and len(bank.data) == ROM_SIZE and bank is not basic.bank
             if is_other_rom and (editor := editor_dialect(bytes(bank.data))):
-                loops.append(Loop(machine, Rom(machine.bus, bank, editor_patches), basic, editor, verify))
+                loops.append(Loop(machine, Rom(machine.bus, bank, editor_patches), basic, editor))
     return loops

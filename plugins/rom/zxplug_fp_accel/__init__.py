@@ -5,22 +5,16 @@ from memory, so that SIN, LN and the rest come out of the ROM's own series. It s
 for code that someone has hooked or patched, and for whatever would end in a report.
 """
 
-from functools import partial
-from typing import Any
-
 import attrs
 
 import zxplug
 from zxplug_fp_accel._device import Accelerator
 from zxplug_fp_accel._mismatch import Mismatch
 from zxplug_fp_accel._rom import Rom
+from zxplug_fp_accel._shortcut import Shortcut
 from zxplug_routines import require_z80
-from zxplug_ui import UI
-from zxplug_z80 import Z80
 
-__all__ = ["Accelerator", "Mismatch", "Plugin", "Rom"]
-
-_HOTKEY = "F9"
+__all__ = ["Accelerator", "Mismatch", "Plugin", "Rom", "Shortcut"]
 
 
 class Plugin:
@@ -42,22 +36,7 @@ class Plugin:
         accelerator = Accelerator(machine, settings.verify)
         accelerator.active = settings.active
         machine.provide("fp_accel", accelerator)
-        if "ui" in machine.devices and isinstance(machine.cpu, Z80):
-            name = "Fast BASIC" if "basic_accel" in machine.plugins else "Fast arithmetic"
-            machine.device(UI).add_switch(_HOTKEY, name, partial(_is_on, machine), partial(_switch, machine))
 
-
-def _accelerators(machine: zxplug.Machine) -> list[Any]:
-    """One key serves this plugin and the one that builds on it."""
-    return [machine.devices[name] for name in ("fp_accel", "basic_accel") if name in machine.devices]
-
-
-def _is_on(machine: zxplug.Machine) -> bool:
-    return any(accelerator.active for accelerator in _accelerators(machine))
-
-
-def _switch(machine: zxplug.Machine, on: bool) -> None:
-    if on and not any(accelerator.available for accelerator in _accelerators(machine)):
-        raise zxplug.Error("Fast arithmetic does not know this ROM")
-    for accelerator in _accelerators(machine):
-        accelerator.active = on
+    @zxplug.hookimpl
+    def zxplug_suspend_shortcuts(self, machine: zxplug.Machine) -> zxplug.Handle:
+        return machine.device(Accelerator).suspend()

@@ -6,28 +6,33 @@ from typing import TYPE_CHECKING
 import zxplug
 from zxplug_fp_accel._names import CA_10A_C_CODE, CALCULATE, DISPATCH, RE_ENTRY, ROM_SIZE
 from zxplug_fp_accel._rom import Rom
-from zxplug_ui import UI
+from zxplug_fp_accel._shortcut import Shortcut
+from zxplug_ui import UI, Switch
 from zxplug_z80 import Z80
 
 if TYPE_CHECKING:
     from zxplug_fp_accel._calculator import Calculator
 
+_HOTKEY = "F9"
 
-class Accelerator:
-    """The switch and the counter of the native calculator."""
+
+class Accelerator(Shortcut):
+    """The switches and the counter of the native calculator."""
+
+    __slots__ = ("_calculator", "_decided_for", "_on_hotkey", "_roms", "_switch", "_trapped")
 
     def __init__(self, machine: zxplug.Machine, verify: bool = False) -> None:
-        self._machine = machine
-        self._verify = verify
-        self._ui = machine.device(UI) if "ui" in machine.devices else None
+        super().__init__(machine, "FAST FP", verify)
         banks = (bank for bank in machine.bus.banks.values() if not bank.writable)
         self._roms = [Rom(machine.bus, bank) for bank in banks if len(bank.data) == ROM_SIZE]
-        self._active = False
         self._calculator: Calculator | None = None
-        self._handlers: dict[int, Callable[[], object]] = {}
-        self._traps: list[zxplug.Handle] = []
         self._trapped: list[Rom] = []
         self._decided_for: list[frozenset[range]] | None = None
+        self._on_hotkey: list[Shortcut] = [self]
+        self._switch: Switch | None = None
+        if "ui" in machine.devices and isinstance(machine.cpu, Z80):
+            ui = machine.device(UI)
+            self._switch = ui.add_switch(_HOTKEY, "Fast arithmetic", self._any_active, self._switch_all)
 
     @property
     def roms(self) -> list[Rom]:
@@ -40,41 +45,48 @@ class Accelerator:
         return any(Rom.clear_steps(Rom.chart(rom.patches() or ()))[DISPATCH] for rom in self.roms)
 
     @property
-    def active(self) -> bool:
-        """The switch. It may be thrown at any moment, even in the middle of a calculation."""
-        return self._active
-
-    @active.setter
-    def active(self, active: bool) -> None:
-        self._active = bool(active)
-        while self._traps:
-            self._traps.pop().remove()
-        self._trapped = self.roms if active else []
-        if self._trapped and self._calculator is None:
-            self._make_calculator()
-        self._traps = [rom.trap(*way_in) for rom in self._trapped for way_in in self._handlers.items()]
-        if self._ui is not None:
-            self._ui.indicate("fp_accel", "FAST FP" if self._traps else None)
-
-    @property
     def steps(self) -> int:
         """How many steps have run natively on this machine, whatever resets and restores came between."""
         return 0 if self._calculator is None else self._calculator.steps
 
-    def _make_calculator(self) -> None:
+    def share_hotkey(self, shortcut: Shortcut, name: str) -> None:
+        """Have F9 switch another accelerator together with this one, and call the pair `name` in the menu."""
+        self._on_hotkey.append(shortcut)
+        if self._switch is not None:
+            self._switch.remove()
+            ui = self._machine.device(UI)
+            self._switch = ui.add_switch(_HOTKEY, name, self._any_active, self._switch_all)
+
+    def _any_active(self) -> bool:
+        return any(shortcut.active for shortcut in self._on_hotkey)
+
+    def _switch_all(self, on: bool) -> None:
+        if on and not any(shortcut.available for shortcut in self._on_hotkey):
+            raise zxplug.Error("Fast arithmetic does not know this ROM")
+        for shortcut in self._on_hotkey:
+            shortcut.active = on
+
+    def set_traps(self) -> list[zxplug.Handle]:
+        self._trapped = self.roms
+        handlers = self._handlers() if self._trapped else {}
+        return [rom.trap(address, handler) for rom in self._trapped for address, handler in handlers.items()]
+
+    def _handlers(self) -> dict[int, Callable[[], object]]:
         # Imported late: every window has this plugin, switched off.
         from zxplug_fp_accel._calculator import Calculator
         from zxplug_fp_accel._verify import Verifier
 
-        self._calculator = calculator = Calculator(self._machine.device(Z80).core, self._review)
-        self._handlers = {
-            CALCULATE: calculator.at_calculate,
-            RE_ENTRY: calculator.at_re_entry,
-            CA_10A_C_CODE: calculator.at_ca_10a_c,
+        if self._calculator is None:
+            self._calculator = Calculator(self._machine.device(Z80).core, self._review)
+        handlers: dict[int, Callable[[], object]] = {
+            CALCULATE: self._calculator.at_calculate,
+            RE_ENTRY: self._calculator.at_re_entry,
+            CA_10A_C_CODE: self._calculator.at_ca_10a_c,
         }
-        if self._verify:
-            verifier = Verifier(self._machine, calculator)
-            self._handlers = {address: verifier.checking(step) for address, step in self._handlers.items()}
+        if not self.verify:
+            return handlers
+        verifier = Verifier(self._machine, self._calculator)
+        return {address: verifier.checking(handler) for address, handler in handlers.items()}
 
     def _review(self) -> None:
         obstacles = [rom.obstacles() for rom in self._trapped]
