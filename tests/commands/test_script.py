@@ -258,3 +258,23 @@ def test_fast_gives_the_same_output_in_fewer_frames(basic, name):
     options = ("--machine", name, "--frames", "100")
     assert basic(listing, *options, "--fast", stdin="100\nk") == result
     assert "still running" in basic(listing, *options, stdin="100\nk")[2]
+
+
+# LD HL,(60020); LD A,(HL); INC HL; LD (60020),HL; RES 3,(IY+2); SCF; RET hands out "42" and ENTER.
+OWN_INPUT_ROUTINE = """10 FOR a=60000 TO 60013: READ b: POKE a,b: NEXT a
+20 DATA 42,116,234,126,35,34,116,234,253,203,2,158,55,201
+30 POKE 60020,118: POKE 60021,234: POKE 60022,52: POKE 60023,50: POKE 60024,13
+40 LET c=PEEK 23631+256*PEEK 23632+{offset}: POKE c,96: POKE c+1,234
+"""
+
+
+@pytest.mark.parametrize("machine", ["zx48", "zx128"])
+@pytest.mark.parametrize(("offset", "statement"), [(17, "INPUT #3;n"), (7, "INPUT #2;n")])
+def test_input_comes_from_a_channels_own_routine(basic, machine, offset, statement):
+    listing = OWN_INPUT_ROUTINE.format(offset=offset) + f"50 {statement}: PRINT n+1"
+    status, printed, _ = basic(listing, "--machine", machine, stdin="99\n")
+    assert (status, printed.split()[-1]) == (0, "43")
+
+
+def test_input_from_a_channel_that_has_none_is_a_report(basic):
+    assert "J Invalid I/O device" in basic("10 INPUT #2;n", stdin="99\n")[2]

@@ -4,16 +4,22 @@ from collections.abc import Callable
 
 import zxplug
 from zxplug_basic import Basic
+from zxplug_charset import encode
 from zxplug_routines import Call, Report, ReportError, Routines, rom48
 from zxplug_script._keys import Keys
-from zxplug_script._output import Output, address
+from zxplug_script._output import Output
 from zxplug_script._stdin import StandardInput
-from zxplug_script._text import encode
+from zxplug_spectrum import sysvars
 
-_INPUT_MODE, _NUMERIC, _WHOLE_LINE = 0x20, 0x40, 0x80  # in FLAGX
+_KEY_INPUT = 0x10A8  # the input routine of the keyboard's channel
 _LONGEST_LINE = 0xFFFF
 _END_OF_FILE = Report.from_err_nr(0x07)
 _NONSENSE = Report.from_err_nr(0x0B)
+
+
+def basic_of(machine: zxplug.Machine) -> Basic:
+    """A tape or snapshot can be run as a script even on a machine without the plugin for listings."""
+    return machine.device(Basic) if "basic" in machine.devices else Basic(machine)
 
 
 class Input:
@@ -22,7 +28,7 @@ class Input:
     ) -> None:
         self._memory = machine.memory
         self._routines = machine.device(Routines)
-        self._basic = Basic(machine)
+        self._basic = basic_of(machine)
         self._stdin = stdin
         self._output = output
         self._end = end
@@ -38,8 +44,9 @@ class Input:
     def _answer(self, call: Call) -> None:
         """Stand in for the editor: put a line into the workspace, at the cursor."""
         memory = self._memory
-        flagx = memory[address("FLAGX")]
-        if not flagx & _INPUT_MODE:
+        flagx = memory[sysvars.FLAGX]
+        channel_input = memory.word(memory.word(sysvars.CURCHL) + 2 & 0xFFFF)
+        if not flagx & sysvars.FLAGX_INPUT or channel_input != _KEY_INPUT:
             return
         if self._answered:  # the ROM has refused the last answer
             if not self._stdin.is_terminal:
@@ -51,13 +58,13 @@ class Input:
         if line is None:
             self._end(_END_OF_FILE)
             return
-        if flagx & _WHOLE_LINE:
+        if flagx & sysvars.FLAGX_LINE:
             answer = encode(line)
-        elif flagx & _NUMERIC:
+        elif flagx & sysvars.FLAGX_NUMERIC:
             answer = self._basic.tokenise_typed(encode(line[:_LONGEST_LINE]), answer=True)
         else:
             answer = encode(line.replace('"', '""'))  # the cursor is between quotes
-        cursor = memory.word(address("K-CUR"))
+        cursor = memory.word(sysvars.K_CUR)
         try:
             self._routines.call(rom48()["MAKE-ROOM"], hl=cursor, bc=min(len(answer), _LONGEST_LINE))
         except ReportError as problem:
@@ -73,9 +80,9 @@ class Input:
         if self._stdin.is_terminal and line is not None:
             self._output.lower.in_line = False  # the terminal has echoed the ENTER
         self._output.lower.finish()
-        return line
+        return line and line.replace("\t", " ")
 
     def _erase_answer(self) -> None:
-        start, end = self._memory.word(address("WORKSP")), self._memory.word(address("STKBOT"))
+        start, end = self._memory.word(sysvars.WORKSP), self._memory.word(sysvars.STKBOT)
         self._routines.call(rom48()["RECLAIM-1"], de=start, hl=end - 1)  # all but the ENTER
-        self._memory.set_word(address("K-CUR"), start)
+        self._memory.set_word(sysvars.K_CUR, start)

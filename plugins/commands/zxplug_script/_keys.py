@@ -7,10 +7,11 @@ comes back to an INKEY$ that has seen it, and the next goes down when it comes b
 from collections.abc import Callable
 
 import zxplug
+from zxplug_charset import encode
 from zxplug_routines import Call, Routines, rom48
-from zxplug_script._output import Output, address
+from zxplug_script._output import Output
 from zxplug_script._stdin import StandardInput
-from zxplug_script._text import encode
+from zxplug_spectrum import sysvars
 
 _ENTER, _DELETE = 0x0D, 0x0C
 _CONTROL_KEYS = {"\n": _ENTER, "\b": _DELETE, "\x7f": _DELETE}
@@ -49,7 +50,7 @@ class Keys:
     def _inkey(self, call: Call) -> None:
         if call.cpu.c:  # the string has its key
             return
-        place = call.memory.word(address("CH-ADD"))
+        place = call.memory.word(sysvars.CH_ADD)
         came_back = place in self._seen_at
         waits_for_release = call.machine.bus.peek_range(place, len(_IS_NOT_EMPTY)) == _IS_NOT_EMPTY
         if came_back or self._paused or (self._fresh and not waits_for_release):
@@ -59,7 +60,7 @@ class Keys:
         self._fresh = self._paused = False
         self._seen_at.add(place)
         if self._down is not None:
-            call.cpu.a = call.memory[address("LAST-K")] = self._down
+            call.cpu.a = call.memory[sysvars.LAST_K] = self._down
             call.cpu.pc = _STACK_KEY
 
     def _next_key(self) -> int | None:
@@ -70,17 +71,17 @@ class Keys:
         )
         if character:
             self._state = b""
-            return _CONTROL_KEYS.get(character) or encode(character)[0]
+            return _CONTROL_KEYS.get(character) or encode(character.expandtabs(1))[0]
         if waiting and stdin.exhausted:
             self._ran_out()
         return None
 
     def _only_waits(self) -> bool:
-        """True at most once a frame."""
+        """Whether the program has polled for a minute with nothing changing. True at most once a frame."""
         memory, frame = self._machine.memory, self._machine.frames
         if frame == self._last_poll:
             return False
-        state = memory[_SCREEN] + memory[memory.word(address("VARS")) : memory.word(address("E-LINE"))]
+        state = memory[_SCREEN] + memory[memory.word(sysvars.VARS) : memory.word(sysvars.E_LINE)]
         if state != self._state or frame - self._last_poll > _PATIENCE // 10:
             self._state, self._unchanged_since = state, frame
         self._last_poll = frame
@@ -93,7 +94,7 @@ class Keys:
             call.replace()
 
     def _skip_endless_pause(self, call: Call) -> None:
-        """It takes no key itself, but the INKEY$ that often follows is to see the one that ended it."""
+        """End PAUSE 0 at once. The INKEY$ that often follows it will wait for the key instead."""
         if call.cpu.bc == 0:
-            call.cpu.pc = address("PAUSE-END")
+            call.cpu.pc = rom48()["PAUSE-END"].address
             self.let_go(paused=True)

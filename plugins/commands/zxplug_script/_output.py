@@ -7,24 +7,18 @@ import sys
 from typing import TextIO
 
 import zxplug
+from zxplug_charset import readable
 from zxplug_routines import Call, Routines, rom48
-from zxplug_script._text import CHARACTERS
+from zxplug_spectrum import require_spectrum, sysvars
 
 DIRECT_COMMAND = 0xFFFE  # in PPC, instead of a line number
 _COLUMNS = 32
-_RUNNING = 0x80  # in FLAGS
-_PRINTER = 0x02  # in FLAGS
-_IN_128_BASIC = 0x10  # in FLAGS
 _SCREEN_STREAM, _PRINTER_STREAM = 2, 3
-_LOWER_SCREEN = 0x01  # in TV-FLAG
-
-
-def address(name: str) -> int:
-    return rom48()[name].address
+_PRINTER_STREAM_DATA = sysvars.STRMS + 2 * (_PRINTER_STREAM + 3)  # the table starts at stream -3
 
 
 class Lines:
-    """A text stream that may have a line break owing, as the screen has when a row is full."""
+    """A text stream. After `leave_row`, a new line starts only if more text comes, as on the screen."""
 
     def __init__(self, stream: TextIO) -> None:
         self.stream = stream
@@ -59,7 +53,6 @@ class Output:
         self.lower = Lines(sys.stderr)
         self._memory = machine.memory
         self._routines = machine.device(Routines)
-        self._flags, self._tv_flag, self._ppc = map(address, ("FLAGS", "TV-FLAG", "PPC"))
         self._muted = False
         self._padding = 0  # spaces that the ROM has yet to print, and that are written already
         for name, handler in {
@@ -74,7 +67,7 @@ class Output:
             "SA-CONTRL": self._mute_statement,
         }.items():
             self._routines.hook(rom48()[name], handler)
-        if self._routines.editor_banks:
+        if require_spectrum(machine, "a script").editor.full_screen:
             self._routines.hook(rom48()["CHAN-OPEN"], self._avoid_serial_port)
 
     def flush(self) -> None:
@@ -82,30 +75,35 @@ class Output:
         self.lower.stream.flush()
 
     def _avoid_serial_port(self, call: Call) -> None:
-        """128 BASIC would send LPRINT there, and wait for a printer to answer."""
-        if call.cpu.a == _PRINTER_STREAM and self._memory[self._flags] & _IN_128_BASIC:
-            call.cpu.a = _SCREEN_STREAM
+        """Send LPRINT to the screen. 128 BASIC would send it to the serial port, and wait for a printer."""
+        memory = self._memory
+        if call.cpu.a == _PRINTER_STREAM and memory[sysvars.FLAGS] & sysvars.FLAGS_128_BASIC:
+            channel = memory.word(sysvars.CHANS) + memory.word(_PRINTER_STREAM_DATA) - 1 & 0xFFFF
+            output_routine, input_routine = memory.word(channel), memory.word(channel + 2 & 0xFFFF)
+            if max(output_routine, input_routine) < sysvars.KSTATE:  # or else the program has put in its own
+                call.cpu.a = _SCREEN_STREAM
 
     def _destination(self) -> Lines | None:
+        """Where the ROM is printing now. None if it is not the program that prints."""
         memory = self._memory
-        flags = memory[self._flags]
-        if self._muted or not flags & _RUNNING or memory.word(self._ppc) == DIRECT_COMMAND:
+        flags = memory[sysvars.FLAGS]
+        if self._muted or not flags & sysvars.FLAGS_RUNNING or memory.word(sysvars.PPC) == DIRECT_COMMAND:
             return None
-        if flags & _PRINTER or not memory[self._tv_flag] & _LOWER_SCREEN:
+        if flags & sysvars.FLAGS_PRINTER or not memory[sysvars.TV_FLAG] & sysvars.TV_FLAG_LOWER_SCREEN:
             return self.upper
         self.upper.stream.flush()  # the two may share a terminal
         return self.lower
 
     def _column(self, lines: Lines) -> int:
-        printing = self._memory[self._flags] & _PRINTER
-        variable = "P-POSN" if printing else "S-POSN" if lines is self.upper else "S-POSNL"
-        return _COLUMNS + 1 - self._memory[address(variable)]
+        printing = self._memory[sysvars.FLAGS] & sysvars.FLAGS_PRINTER
+        variable = sysvars.P_POSN if printing else sysvars.S_POSN if lines is self.upper else sysvars.S_POSNL
+        return _COLUMNS + 1 - self._memory[variable]
 
     def _character(self, call: Call) -> None:
         if self._padding:
             self._padding -= 1
         elif lines := self._destination():
-            lines.write(CHARACTERS.get(call.cpu.a, ""))  # a keyword comes back here letter by letter
+            lines.write(readable(call.cpu.a))  # a keyword comes back here letter by letter
 
     def _enter(self, call: Call) -> None:
         if lines := self._destination():
@@ -126,7 +124,8 @@ class Output:
         if lines := self._destination():
             column, wanted = self._column(lines), _COLUMNS + 1 - call.cpu.c
             same_row = (
-                self._memory[self._flags] & _PRINTER or call.cpu.b == self._memory[address("S-POSN") + 1]
+                self._memory[sysvars.FLAGS] & sysvars.FLAGS_PRINTER
+                or call.cpu.b == self._memory[sysvars.S_POSN + 1]
             )
             if not same_row or wanted < column:
                 lines.leave_row()
@@ -134,7 +133,7 @@ class Output:
             lines.write(" " * (wanted - column))
 
     def _scroll_without_asking(self, call: Call) -> None:
-        self._memory[address("SCR-CT")] = 0xFF
+        self._memory[sysvars.SCR_CT] = 0xFF
 
     def _mute_echo(self, call: Call) -> None:
         self._muted = True

@@ -1,4 +1,4 @@
-"""Seeing that the program starts, and how it ends."""
+"""Runs the job: makes sure that the program starts, and turns its last report into an exit status."""
 
 import contextlib
 import sys
@@ -7,12 +7,12 @@ from typing import NoReturn
 import click
 
 import zxplug
-from zxplug_basic import Basic
 from zxplug_cli import Job
 from zxplug_routines import Call, Report, Routines, rom48
-from zxplug_script._input import Input
-from zxplug_script._output import DIRECT_COMMAND, Output, address
+from zxplug_script._input import Input, basic_of
+from zxplug_script._output import DIRECT_COMMAND, Output
 from zxplug_script._stdin import StandardInput
+from zxplug_spectrum import sysvars
 
 _FAILED, _BAD_INPUT = 1, 2
 _SUCCESSES = ("0", "9")  # OK and STOP
@@ -48,7 +48,7 @@ class _Script:
         self.failure: tuple[int, str] | None = None
         self._machine = machine
         self._output = output
-        self._basic = Basic(machine)
+        self._basic = basic_of(machine)
         self._started = False
         self._asked_to_start = False
         self._idle_frames = 0
@@ -75,16 +75,16 @@ class _Script:
 
     def _report(self, call: Call) -> None:
         report = Report.from_err_nr(
-            call.memory[address("ERR-NR")], basic128=call.address != address("MAIN-4")
+            call.memory[sysvars.ERR_NR], basic128=call.address != rom48()["MAIN-4"].address
         )
         # A LOAD that has gone well, of a program that does not start by itself, is not the end.
-        if report.code != "0" or call.memory.word(address("PPC")) != DIRECT_COMMAND:
+        if report.code != "0" or call.memory.word(sysvars.PPC) != DIRECT_COMMAND:
             self._end(report)
 
     def _end(self, report: Report) -> None:
         memory = self._machine.memory
-        line = memory.word(address("PPC"))
-        place = "" if line == DIRECT_COMMAND else f", {line}:{memory[address('SUBPPC')]}"
+        line = memory.word(sysvars.PPC)
+        place = "" if line == DIRECT_COMMAND else f", {line}:{memory[sysvars.SUBPPC]}"
         self._stop(None if report.code in _SUCCESSES else (_FAILED, f"{report}{place}"))
 
     def _stop(self, failure: tuple[int, str] | None) -> None:

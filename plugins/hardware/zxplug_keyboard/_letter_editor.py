@@ -5,41 +5,32 @@ goes on to check it as usual.
 """
 
 import zxplug
-
-_ERR_SP, _FLAGS, _TV_FLAG, _FLAGX = 0x5C3D, 0x5C3B, 0x5C3C, 0x5C71
-_E_LINE, _K_CUR, _WORKSP, _STKBOT = 0x5C59, 0x5C5B, 0x5C61, 0x5C63
-_PRINTING_IN_L_MODE, _L_MODE = 0x04, 0x08  # in FLAGS
-_REDRAW_LINE, _REPORT_SHOWN = 0x08, 0x20  # in TV_FLAG
-_INPUT_MODE, _INPUT_LINE = 0x20, 0x80  # in FLAGX
-_EDITOR_ERROR_HANDLERS = (0x107F, 0x1167)  # ED-ERROR and ED-FULL
+from zxplug_spectrum import spectrum_of, sysvars
 
 _K_DECODE, _ED_ENTER, _OUT_C_1, _RECLAIM_2 = 0x0333, 0x1024, 0x18F3, 0x19E8
-# How each starts in Sinclair's ROMs. Others put other code there.
+# The first bytes of those routines in Sinclair's ROMs. A replacement ROM has other code there.
 _OPCODES = {_K_DECODE: "7bfe3a38", _ED_ENTER: "e1e1e122", _OUT_C_1: "213b5ccb", _RECLAIM_2: "c5782f47"}
 
 
-def _editor_banks(machine: zxplug.Machine) -> list[zxplug.Bank]:
-    """The ROMs that hold Sinclair's 48K editor."""
-    return [
-        bank
-        for bank in machine.bus.banks.values()
-        if not bank.writable and all(bank.data[at : at + 4].hex() == code for at, code in _OPCODES.items())
-    ]
+def _has_line_editor(rom: zxplug.Bank) -> bool:
+    return all(rom.data[address : address + 4].hex() == code for address, code in _OPCODES.items())
 
 
 class LetterEditor:
-    """At work from its making until `remove`."""
+    """Making one sets the traps, and `remove` takes them away."""
 
     def __init__(self, machine: zxplug.Machine) -> None:
         self._machine = machine
-        self._banks = _editor_banks(machine)
-        if not self._banks or "basic" not in machine.devices:
+        spectrum = spectrum_of(machine)
+        banks = [rom for rom in spectrum.roms if _has_line_editor(rom)] if spectrum else []
+        if spectrum is None or not banks or "basic" not in machine.devices:
             raise zxplug.Error("spelling keywords out needs Sinclair's 48 BASIC ROM and the plugin basic")
+        self._editor = spectrum.editor
         handlers = {_K_DECODE: self._decode, _OUT_C_1: self._show_cursor, _ED_ENTER: self._enter}
         self._traps = [
             machine.bus.on_execute(address, handler, bank=bank)
             for address, handler in handlers.items()
-            for bank in self._banks
+            for bank in banks
         ]
         self._redraw_cursor()
 
@@ -48,39 +39,34 @@ class LetterEditor:
             trap.remove()
         self._redraw_cursor()
 
-    def _editing(self) -> bool:
-        memory = self._machine.memory
-        paged_in = self._machine.bus.bank_at(0) in self._banks
-        return paged_in and memory.word(memory.word(_ERR_SP)) in _EDITOR_ERROR_HANDLERS
-
     def _redraw_cursor(self) -> None:
         """The ROM works out the mode as it prints the cursor."""
         memory = self._machine.memory
-        if self._editing() and not memory[_TV_FLAG] & _REPORT_SHOWN:
-            memory[_TV_FLAG] |= _REDRAW_LINE
+        if self._editor.editing_line and not memory[sysvars.TV_FLAG] & sysvars.TV_FLAG_CLEAR:
+            memory[sysvars.TV_FLAG] |= sysvars.TV_FLAG_REDRAW
 
     def _decode(self) -> None:
-        if self._editing():
-            self._machine.cpu.d |= _L_MODE  # its copy of FLAGS
+        if self._editor.editing_line:
+            self._machine.cpu.d |= sysvars.FLAGS_L_MODE  # its copy of FLAGS
 
     def _show_cursor(self) -> None:
-        if self._editing():
-            self._machine.memory[_FLAGS] |= _PRINTING_IN_L_MODE
+        if self._editor.editing_line:
+            self._machine.memory[sysvars.FLAGS] |= sysvars.FLAGS_PRINT_L_MODE
 
     def _enter(self) -> None:
         memory, cpu = self._machine.memory, self._machine.cpu
-        answer = bool(memory[_FLAGX] & _INPUT_MODE)
-        if answer and memory[_FLAGX] & _INPUT_LINE:
+        answer = bool(memory[sysvars.FLAGX] & sysvars.FLAGX_INPUT)
+        if answer and memory[sysvars.FLAGX] & sysvars.FLAGX_LINE:
             return
         if answer:
-            start, end = memory.word(_WORKSP), memory.word(_STKBOT) - 1
+            start, end = memory.word(sysvars.WORKSP), memory.word(sysvars.STKBOT) - 1
         else:
-            start, end = memory.word(_E_LINE), memory.word(_WORKSP) - 2
+            start, end = memory.word(sysvars.E_LINE), memory.word(sysvars.WORKSP) - 2
         line = memory[start : max(start, end)]
         tokenised = self._machine.basic.tokenise_typed(line, answer=answer)
         if len(tokenised) < len(line):
             memory[start:] = tokenised
-            memory.set_word(_K_CUR, start + len(tokenised))
+            memory.set_word(sysvars.K_CUR, start + len(tokenised))
             # The ROM closes the gap and moves its pointers, and then comes back here.
             cpu.hl, cpu.bc = start + len(tokenised), len(line) - len(tokenised)
             cpu.sp = (cpu.sp - 2) & 0xFFFF

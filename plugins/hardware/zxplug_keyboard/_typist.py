@@ -9,6 +9,7 @@ Readiness is seen on the bus, so it works with any ROM that keeps the Spectrum's
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from operator import attrgetter
 from typing import Any, Literal
 
@@ -17,15 +18,11 @@ import attrs
 import zxplug
 from zxplug_keyboard._layout import Chord
 from zxplug_keyboard._spelling import Context, next_keystrokes
+from zxplug_spectrum import BANK_SIZE, Editor, spectrum_of, sysvars
 
-_KSTATE = (0x5C00, 0x5C04)  # the ROM's two debounce slots; bit 7 set means free
-_LAST_K, _FLAGS, _FLAGX = 0x5C08, 0x5C3B, 0x5C71
-_NEW_KEY, _L_MODE = 0x20, 0x08  # in FLAGS
-_INPUT_MODE, _NUMERIC_INPUT = 0x20, 0x40  # in FLAGX
 _BIT_5 = 0x6E  # the last byte of BIT 5,(HL) and of BIT 5,(IY+1)
 _BIT_5_OF_FLAGS = bytes([0xFD, 0xCB, 0x01, _BIT_5])  # the 48K editor's form; the 128K's uses HL
-_ROM_END = 0x4000
-_KEY_SCAN, _IN_FUNCTION, _PAUSE = range(0x028E, 0x02BF), range(0x34A5, 0x34AC), range(0x1F3D, 0x1F54)
+_KEY_SCAN, _IN_FUNCTION = range(0x028E, 0x02BF), range(0x34A5, 0x34AC)
 _PEEK_FUNCTION = range(0x34AC, 0x34B3)
 _INTERRUPT_TSTATES = 2500  # by then, the interrupt routine has made its own scan, except on a 128K
 _IN_KEYBOARD = bytes([0xC2, 0x02])  # where that scan returns to
@@ -37,7 +34,8 @@ _SETTLE = 4  # frames after the last key, in which a short command finishes
 _PATIENCE_OUTSIDE_ROM = 250  # frames; such a program may read keys in a way that is not recognised
 _PATIENCE = 30_000
 
-# A "poller" sees only keys that are down as it looks; for a "program", the ROM keeps the last one.
+# What is reading the keyboard. "keywords" and "letters" are editors, with and without a key for each keyword.
+# A "poller" sees only the keys that are down as it looks. A "program" takes the last key from the ROM.
 _Reader = Literal["", "keywords", "letters", "program", "poller"]
 
 
@@ -68,6 +66,11 @@ class Typist:
         self._timer = machine.scheduler.timer("keyboard.typist", self._next_frame)
         self._watches: list[zxplug.Handle] = []
         self.progress = _Progress()
+
+    @cached_property
+    def _editor(self) -> Editor | None:
+        spectrum = spectrum_of(self._machine)
+        return spectrum.editor if spectrum else None
 
     @property
     def busy(self) -> bool:
@@ -113,9 +116,10 @@ class Typist:
         self._watch()
 
     def _wait(self) -> _Reader:
+        """Count a frame in which nothing read the keys. After many, type anyway or give up."""
         now = self.progress
         now.waited += 1
-        now.waited_outside_rom += self._machine.cpu.pc >= _ROM_END
+        now.waited_outside_rom += self._machine.cpu.pc >= BANK_SIZE
         if now.waited > _PATIENCE:
             untyped = now.text[:20]
             self.cancel()
@@ -128,19 +132,21 @@ class Typist:
         now = self.progress
         peek = self._machine.bus.peek
         editing = reader in ("keywords", "letters")
-        if editing and peek(_FLAGS) & _NEW_KEY:
+        if editing and peek(sysvars.FLAGS) & sysvars.FLAGS_NEW_KEY:
             return
         if not now.chords:
-            wants_string = peek(_FLAGX) & (_INPUT_MODE | _NUMERIC_INPUT) == _INPUT_MODE
+            wants_string = (
+                peek(sysvars.FLAGX) & (sysvars.FLAGX_INPUT | sysvars.FLAGX_NUMERIC) == sysvars.FLAGX_INPUT
+            )
             now.chords, now.text, now.context = next_keystrokes(
                 now.text,
                 now.context,
                 keywords=self.keywords and reader == "keywords" and not wants_string,
-                statement=not peek(_FLAGS) & _L_MODE,
+                statement=not peek(sysvars.FLAGS) & sysvars.FLAGS_L_MODE,
             )
         chord = now.chords[0]
-        # A slot whose count is 1 comes free in the coming interrupt, in time for this key.
-        free_slots = sum(peek(slot) >= 0x80 or peek(slot + 1) == 1 for slot in _KSTATE)
+        # The ROM takes a key for a repeat while it still remembers it, in either of its two slots.
+        free_slots = self._editor.free_key_slots if self._editor else 2
         if editing and free_slots < (2 if chord[-1] == now.last_key else 1) and now.waited < _FINGER_GAP:
             now.waited += 1
             return
@@ -158,19 +164,20 @@ class Typist:
         if wanted and not self._watches:
             bus = self._machine.bus
             self._watches = [
-                bus.watch("read", self._flags_read, _FLAGS),
-                bus.watch("read", self._keys_read, _LAST_K),
+                bus.watch("read", self._flags_read, sysvars.FLAGS),
+                bus.watch("read", self._keys_read, sysvars.LAST_K),
                 bus.watch("in", self._keys_read, mask=0x0001, match=0),
             ]
         while self._watches and not wanted:
             self._watches.pop().remove()
 
     def _flags_read(self, kind: str, address: int, value: int) -> None:
+        """Notice an editor, or PAUSE, testing for a new key."""
         cpu, bus = self._machine.cpu, self._machine.bus
         if bus.peek(cpu.pc - 1) != _BIT_5:
             return
-        pausing = cpu.pc in _PAUSE
-        if value & _NEW_KEY:
+        pausing = self._editor is not None and self._editor.pausing
+        if value & sysvars.FLAGS_NEW_KEY:
             if self.progress.unseen and not (pausing and cpu.bc):
                 self._found("program")  # let go before the ROM repeats the key
             return
@@ -178,11 +185,12 @@ class Typist:
         if pausing and cpu.bc == 0:  # a timed PAUSE is left to run out
             self._found("program")
         elif self.progress.flag_tests > 2 and not pausing:
-            in_48k_editor = cpu.pc < _ROM_END and bus.peek_range(cpu.pc - 4, 4) == _BIT_5_OF_FLAGS
+            in_48k_editor = cpu.pc < BANK_SIZE and bus.peek_range(cpu.pc - 4, 4) == _BIT_5_OF_FLAGS
             has_keyword_keys = _ADD_TOKEN in bus.peek_range(_K_DECODE.start, len(_K_DECODE))  # OpenSE has not
             self._found("keywords" if in_48k_editor and has_keyword_keys else "letters")
 
     def _keys_read(self, kind: str, address: int, value: int) -> None:
+        """Notice a program reading the keys. The scan that the ROM makes at each interrupt does not count."""
         cpu, bus = self._machine.cpu, self._machine.bus
         pc = cpu.instruction_pc
         inkey = (
@@ -190,7 +198,7 @@ class Typist:
             and bus.frame_position() > _INTERRUPT_TSTATES
             and bus.peek_range(cpu.sp, 2) != _IN_KEYBOARD
         )
-        if pc >= _ROM_END or pc in _IN_FUNCTION or pc in _PEEK_FUNCTION or inkey:
+        if pc >= BANK_SIZE or pc in _IN_FUNCTION or pc in _PEEK_FUNCTION or inkey:
             self._found("poller" if kind == "in" else "program")
 
     def _found(self, reader: _Reader) -> None:

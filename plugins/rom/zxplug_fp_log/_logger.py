@@ -10,10 +10,9 @@ from zxplug_fp_log import _helpers, _operations
 from zxplug_fp_log._helpers import Reading, Values
 from zxplug_fp_log._records import Record, Value
 from zxplug_routines import Call, Routines, Symbol, SymbolTable, rom48
+from zxplug_spectrum import sysvars
 
 _RE_ENTRY = 0x3365
-_STKEND = 0x5C65
-_BREG = 0x5C67
 _FP_CALC_2 = 0x3B
 _NEVER_RETURN = ("end-calc", "fp-calc-2")
 # Machine code calls or falls into these as well. The first four take their operands from HL and DE.
@@ -62,7 +61,7 @@ class Logger:
             source = cpu.hl_alt - 1 & 0xFFFF
             if call.name != "fp-calc-2":
                 literal = self._bus.peek(source)
-                literal = self._bus.peek(_BREG) if literal == _FP_CALC_2 else literal
+                literal = self._bus.peek(sysvars.BREG) if literal == _FP_CALC_2 else literal
         elif call.name not in _SUBROUTINES:
             return
         name = self._names.get(literal, call.name)
@@ -79,7 +78,7 @@ class Logger:
             first = cpu.hl
             return stacked(first + 5, "n") + stacked(cpu.de + 5, "n"), lambda: stacked(first + 5, "n")
         takes, leaves = _operations.signature(literal, name)
-        operands = stacked(call.memory.word(_STKEND), takes)
+        operands = stacked(call.memory.word(sysvars.STKEND), takes)
         if name == "e-to-fp":
             operands += (Value((cpu.a ^ 0x80) - 0x80, bytes([cpu.a]), "A"),)
         return operands, lambda: stacked(cpu.de, leaves)

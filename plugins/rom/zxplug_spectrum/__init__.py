@@ -12,6 +12,7 @@ from zxplug_spectrum._editor import Editor
 from zxplug_spectrum._models import BANK_SIZE, PENTAGON, PLUS2, ZX16, ZX48, ZX128, Latch, Model
 from zxplug_spectrum._recognition import HARDWARE, require_spectrum, spectrum_of
 from zxplug_spectrum._spectrum import Spectrum
+from zxplug_spectrum._workspace import Workspace
 
 __all__ = [
     "BANK_SIZE",
@@ -25,6 +26,7 @@ __all__ = [
     "Latch",
     "Model",
     "Spectrum",
+    "Workspace",
     "require_spectrum",
     "spectrum_of",
     "sysvars",

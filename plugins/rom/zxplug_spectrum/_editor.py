@@ -31,6 +31,11 @@ class Editor:
         self._roms = roms
 
     @property
+    def full_screen(self) -> bool:
+        """Whether the machine starts up in a menu, and has the full-screen editor."""
+        return len(self._roms) > 1 and not holds_basic(self._roms[0])
+
+    @property
     def editing_line(self) -> bool:
         """Whether the 48K's editor has control, for a command or for an answer to INPUT."""
         return self._in_basic_rom() and self._error_handler() in (_ED_ERROR, _ED_FULL)
@@ -43,9 +48,10 @@ class Editor:
     @property
     def active(self) -> bool:
         """Whether either editor, or a menu, has control. It may be busy with the last key."""
-        if self._in_other_rom():
-            return not self._machine.memory[sysvars.FLAGS3] & sysvars.FLAGS3_RUNNING
-        return self.editing_line
+        if self._machine.bus.bank_at(0) is not self._roms[0] or self._in_basic_rom():
+            return self.editing_line
+        # The 128K's first ROM also runs programs. The +3 has another ROM for that, and no such flag.
+        return len(self._roms) > 2 or not self._machine.memory[sysvars.FLAGS3] & sysvars.FLAGS3_RUNNING
 
     @property
     def waiting(self) -> bool:
@@ -74,7 +80,7 @@ class Editor:
     @property
     def first_wait(self) -> zxplug.Location | None:
         """Where the ROM first waits for a key after a reset. None for an unknown full-screen editor."""
-        if len(self._roms) == 1 or holds_basic(self._roms[0]):
+        if not self.full_screen:
             return zxplug.Location(_WAIT_KEY.start, self._roms[0])
         address = bytes(self._roms[0].data).find(KEY_LOOP)
         return zxplug.Location(address, self._roms[0]) if address >= 0 else None

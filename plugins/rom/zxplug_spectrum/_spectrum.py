@@ -8,6 +8,7 @@ import zxplug
 from zxplug_spectrum import sysvars
 from zxplug_spectrum._editor import Editor
 from zxplug_spectrum._models import BANK_SIZE, Model, Values
+from zxplug_spectrum._workspace import Workspace
 
 if TYPE_CHECKING:
     from zxplug.taps import Tap
@@ -31,6 +32,7 @@ class Spectrum:
         # A machine file may divide a 48K's RAM in another way, and then some numbers are missing.
         self.ram = {number: bank for number, bank in named.items() if bank and len(bank.data) == BANK_SIZE}
         self.editor = Editor(machine, roms)
+        self.workspace = Workspace(machine, self)
 
     @property
     def latches(self) -> Values:

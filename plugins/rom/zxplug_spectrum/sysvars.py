@@ -79,8 +79,11 @@ CHINFO = 0x5CB6  # the first address after the system variables
 
 PRINTER_BUFFER = range(0x5B00, KSTATE)
 
+FLAGS_NO_LEADING_SPACE = 0x01  # a keyword that is printed next needs no space before it
+FLAGS_PRINTER = 0x02  # printing goes to the printer
 FLAGS_PRINT_L_MODE = 0x04  # the line being shown has reached a place where keys give letters
 FLAGS_L_MODE = 0x08  # keys give letters, not keywords
+FLAGS_128_BASIC = 0x10  # on a 128K or later, 128 BASIC is in charge and not 48 BASIC
 FLAGS_NEW_KEY = 0x20  # LAST_K holds a key that nothing has taken yet
 FLAGS_NUMERIC = 0x40  # the last expression gave a number, not a string
 FLAGS_RUNNING = 0x80  # clear while syntax is being checked
@@ -88,6 +91,7 @@ FLAGS3_RUNNING = 0x01  # clear while the 128K's editor or menu has control
 FLAGX_INPUT = 0x20  # the editor is taking an answer for INPUT
 FLAGX_NUMERIC = 0x40  # that answer is a number
 FLAGX_LINE = 0x80  # the statement is INPUT LINE
+TV_FLAG_LOWER_SCREEN = 0x01  # printing goes to the lower screen
 TV_FLAG_REDRAW = 0x08  # the line being edited must be shown again
 TV_FLAG_CLEAR = 0x20  # the next key clears the lower screen, which holds a report
 
