@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 import zxplug
-from zxplug_basic._device import Basic
+from zxplug_basic._device import Basic, Entry
 from zxplug_binary import Plus3File
 
 if TYPE_CHECKING:
@@ -49,10 +49,13 @@ def _sniff(data: bytes) -> zxplug.Fit:
 
 
 def _save(machine: zxplug.Machine, path: Path) -> bytes:
-    program = machine.device(Basic)._to_save()
+    from zxplug_basic._listing import list_all
+
+    basic = machine.device(Basic)
+    program = basic._to_save()
     if not program.code:
         raise zxplug.Error("there is no BASIC program in memory")
-    return program.listing().encode()
+    return list_all(program, basic._dialect(rom_numbers=False)).encode()
 
 
 def _describe(file: zxplug.MediaFile) -> str:
@@ -62,7 +65,9 @@ def _describe(file: zxplug.MediaFile) -> str:
 
 
 def _machine(file: zxplug.MediaFile) -> str | None:
-    return "zx128" if read_program(file).needs_128 else None
+    from zxplug_basic._files import needs_128
+
+    return "zx128" if needs_128(file) else None
 
 
 class Plugin:
@@ -70,7 +75,7 @@ class Plugin:
 
     provides = ("basic",)
     requires = ("keyboard",)
-    after = ("tape",)
+    after = ("tape", "routines")
 
     @attrs.frozen
     class Settings:
@@ -79,10 +84,27 @@ class Plugin:
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
         self._settings = settings
-        basic = Basic(machine)
+        self._basic = basic = Basic(machine)
+        basic._paste_timer = machine.scheduler.timer("basic.paste", basic._enter_pasted)
         machine.provide("basic", basic)
         if "tape" in machine.devices:
             machine.tape.fallback = basic.tape_blocks
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_paste(self, text: str) -> bool | None:
+        return self._basic.paste(text) or None
+
+    @zxplug.hookimpl
+    def zxplug_reset(self) -> None:
+        self._basic._pasted = ()
+
+    @zxplug.hookimpl
+    def zxplug_snapshot(self) -> tuple[Entry, ...]:
+        return self._basic._pasted
+
+    @zxplug.hookimpl
+    def zxplug_restore(self, state: tuple[Entry, ...]) -> None:
+        self._basic._pasted = state
 
     @zxplug.hookimpl
     def zxplug_formats(self) -> list[zxplug.FileFormat]:
@@ -98,8 +120,9 @@ class Plugin:
         return [listing]
 
     def _load(self, machine: zxplug.Machine, file: zxplug.MediaFile, run: bool | None = None) -> None:
-        from zxplug_basic._files import load
+        from zxplug_basic._files import load, read
 
-        program = read_program(file)
-        load(machine, program, self._settings.run if run is None else run)
-        machine.device(Basic)._loaded = program
+        basic = self._basic
+        program = read(file, basic._dialect())
+        load(machine, basic._spectrum, program, self._settings.run if run is None else run)
+        basic._loaded = program

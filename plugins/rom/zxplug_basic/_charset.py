@@ -8,9 +8,6 @@ FIRST_BLOCK = 0x80
 FIRST_UDG = 0x90
 UDG_LETTERS = "abcdefghijklmnopqrstu"
 
-# Control codes that own the bytes after them: INK to OVER take one, AT and TAB two.
-PARAMETER_COUNTS = dict.fromkeys(range(0x10, 0x16), 1) | {0x16: 2, 0x17: 2}
-
 # Where the Spectrum departs from ASCII. ^ and ` are accepted too, as the same codes.
 SIGNS = {"↑": 0x5E, "£": 0x60, "©": COPYRIGHT}
 
@@ -30,3 +27,7 @@ PLOT,RUN,SAVE,RANDOMIZE,IF,CLS,DRAW,CLEAR,RETURN,COPY
 KEYWORDS = dict(enumerate(_KEYWORDS.strip().replace("\n", ",").split(","), start=0xA3))
 TOKENS = {keyword: code for code, keyword in KEYWORDS.items()}
 KEYWORDS_128 = ("SPECTRUM", "PLAY")
+OTHER_SPELLINGS = {
+    "RANDOMIZE": ("RANDOMISE", "RAND"),
+    "CONTINUE": ("CONT",),
+}  # the short ones are on the keys

@@ -20,7 +20,7 @@ _PLAINLY_WINDOWS = re.compile(rb"(?<![A-Za-z\x80-\xff])[\xa3\xa9]++(?![A-Za-z\x8
 
 
 def listing_text(data: bytes) -> tuple[str, list[str]]:
-    """And a warning, unless the encoding is beyond doubt: a wrong guess can turn a letter into a sign."""
+    """The text, and a warning if the encoding was guessed: a wrong guess can turn a letter into a sign."""
     is_unicode = b"\0" in data or _is_utf8(data)  # UTF-16 and UTF-32 have zeros
     if is_unicode or _PLAINLY_WINDOWS.sub(b"", data).isascii():
         return decode_text(data), []
@@ -39,5 +39,6 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _oddities(text: str) -> int:
+    """How many characters suggest that the text was read in the wrong code page."""
     lacking = sum(not in_character_set(character) for character in _BEYOND_ASCII.findall(text))
     return lacking + len(_IN_A_WORD.findall(text))

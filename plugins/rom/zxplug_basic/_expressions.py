@@ -19,7 +19,7 @@ _PIECE = re.compile(r'"[^"]*"?|(?P<word>[A-Za-z][A-Za-z0-9]{0,254})|.', re.DOTAL
 
 
 def with_tokens(text: str, names: Container[str] = ()) -> str:
-    """Each keyword as its raw code, less the spaces around it. `names` are variables, in small letters."""
+    """Put tokens in place of keywords and their spaces. `names` are variables, in small letters."""
     pieces: list[str] = []
     index, after_keyword = 0, False
     while piece := _PIECE.match(text, index):

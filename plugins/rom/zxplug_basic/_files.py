@@ -1,28 +1,43 @@
 """Reading a `.bas` file, and starting a machine on its program."""
 
+import contextlib
+
 import attrs
 
 from zxplug import Error, LimitReached, Machine, MediaFile
+from zxplug_basic._dialect import ANY_WORDS, STANDARD, Dialect
 from zxplug_basic._editor import press_enter
 from zxplug_basic._encoding import listing_text
 from zxplug_basic._program import NO_START, PROGRAM_FILE, Program, holds_only_lines, split_lines
+from zxplug_basic._source import ListingError
 from zxplug_basic._tokenise import tokenise
 from zxplug_basic._workspace import insert_program
 from zxplug_binary import Plus3File
+from zxplug_spectrum import Spectrum
 
 MAX_LISTING_BYTES = 1 << 20
 _LARGEST_PROGRAM = 0xC000  # tokenised
 _MOST_FRAMES = 1000  # to start and take a few keys; the 48K needs about 100
 
 
-def read(file: MediaFile) -> Program:
-    program = file.parsed(_parse)
+def read(file: MediaFile, dialect: Dialect = STANDARD) -> Program:
+    program = file.parsed(_parse) if dialect == STANDARD else _parse(file, dialect)
     for warning in program.warnings:
         file.warn(warning)
     return program
 
 
-def _parse(file: MediaFile) -> Program:
+def needs_128(file: MediaFile) -> bool:
+    """This is asked before there is a machine, so a fault may only be a word that a plugin will add."""
+    try:
+        return file.parsed(_parse).needs_128
+    except ListingError:
+        with contextlib.suppress(ListingError):
+            return _parse(file, ANY_WORDS).needs_128
+        return False  # loading it will name the fault
+
+
+def _parse(file: MediaFile, dialect: Dialect = STANDARD) -> Program:
     if len(file.data) > MAX_LISTING_BYTES:
         raise Error(f"larger than the limit of {MAX_LISTING_BYTES:,} bytes for a listing")
     # The +3, esxDOS and the Next give the same extension to a tokenised program behind a header.
@@ -34,7 +49,7 @@ def _parse(file: MediaFile) -> Program:
         return Program(file.data)
     text, doubts = listing_text(file.data)
     try:
-        program = tokenise(text, file.name)
+        program = tokenise(text, file.name, dialect)
     except Error as fault:
         fault.args = ("; ".join((str(fault), *doubts)),)
         raise
@@ -53,10 +68,16 @@ def describe(file: MediaFile) -> str:
     return "; ".join(facts + ["needs 128 BASIC"] * program.needs_128)
 
 
-def load(machine: Machine, program: Program, run: bool) -> None:
-    is_128 = "paging" in machine.devices
-    if program.needs_128 and not is_128:
+def require_128_basic(machine: Machine, spectrum: Spectrum) -> None:
+    if not spectrum.editor.full_screen:
         raise Error(f"PLAY and SPECTRUM need a 128K such as zx128, and the machine is {machine.name}")
+
+
+def load(machine: Machine, spectrum: Spectrum, program: Program, run: bool) -> None:
+    """Reset the machine, run it as far as its editor, and put the program in memory."""
+    if program.needs_128:
+        require_128_basic(machine, spectrum)
+    is_128 = spectrum.editor.full_screen
     machine.reset()
     if is_128:
         _type(machine, " ")  # which waits for the menu, and means nothing to it
@@ -65,7 +86,7 @@ def load(machine: Machine, program: Program, run: bool) -> None:
         _type(machine, "\n")
     if run:
         _type(machine, _starting_command(program, is_128))
-    insert_program(machine, program.code, program.variables)
+    insert_program(machine, spectrum, program)
     if run or not is_128:  # on an empty line, the 48K's editor lists the program
         press_enter(machine)
 

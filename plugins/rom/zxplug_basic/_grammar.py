@@ -20,6 +20,7 @@ _OPERATORS = ("<=", ">=", "<>", "AND", "OR")
 _COLOURS = ("INK", "PAPER", "FLASH", "BRIGHT", "INVERSE", "OVER")
 _SEPARATORS = ";,'"
 _ASSIGNMENT = re.compile(r"(?!LET|FOR|IF)[a-z][a-z0-9]*\$? *=", re.IGNORECASE)
+_STARRED_WORD = re.compile(r"\* *[A-Za-z]")
 _INKEY = re.compile(r"INKEY\$", re.IGNORECASE)
 
 # Commands that take only a list of values: the fewest and the most.
@@ -51,11 +52,23 @@ class Parser:
             if not self._at_statement_end():
                 raise self._expected("':' or the end of the line")
 
+    def expression(self) -> None:
+        """Take a line that is one expression."""
+        self._expression()
+        if self._scan.next:
+            raise self._expected("an operator or the end of the expression")
+
     def _statement(self) -> str:
         scan = self._scan
         if scan.looking_at(_ASSIGNMENT):  # or `printer=1` would be PRINT er=1
             raise scan.error("an assignment must start with LET")
+        if counts := scan.take_new_command():
+            self._values(*counts)
+            return "*"
         command = scan.take_keyword(*_COMMANDS)
+        if command is None and scan.looking_at(_STARRED_WORD) and scan.take("*"):
+            word = f"*{scan.word[:30]}"
+            raise scan.error(f"no plugin here adds the command {word}{scan.suggest_new_word(word)}")
         if command is None:
             raise self._expected("a command", suggest(scan.word, _COMMANDS) if scan.word else "")
         self.commands.add(command)
@@ -114,7 +127,7 @@ class Parser:
         self._expression()
 
     def _print(self, *other_items: str) -> None:
-        """The items of PRINT; those of INPUT too, where brackets hold PRINT items of their own."""
+        """Take the items of PRINT, or those of INPUT, where brackets hold PRINT items of their own."""
         scan = self._scan
         while not self._at_statement_end() and scan.next != ")":
             if scan.take(_SEPARATORS):
@@ -145,7 +158,7 @@ class Parser:
         self._values(0, 1)
 
     def _storage(self) -> None:
-        """Tape commands and their like. Add-on ROMs extend these, so any values and signs will do."""
+        """Take the arguments of a tape or disk command. Add-on ROMs extend these, so any values will do."""
         scan = self._scan
         while not self._at_statement_end():
             after_name = scan.take_keyword("CODE", "SCREEN$", "DATA", "LINE", "TO", or_name=True)
@@ -173,7 +186,7 @@ class Parser:
         self._depth -= 1
 
     def _operand(self, evaluated: bool = False) -> None:
-        """If VAL or VAL$ is applied to it, it is `evaluated`."""
+        """Take a value with its prefixes. `evaluated` says that VAL or VAL$ is applied to it."""
         scan = self._scan
         while True:
             keyword = scan.take_keyword(*_VALUE_KEYWORDS, or_name=True)
@@ -192,6 +205,11 @@ class Parser:
             self._need(")")
         elif keyword in _CONSTANTS or (keyword is None and scan.take_number()):
             return
+        elif keyword is None and (counts := scan.take_new_function()):
+            self._need("(")
+            if counts[0] or scan.next != ")":
+                self._values(*counts)
+            self._need(")")
         elif keyword is None and scan.take("("):
             self._expression(evaluated)
             self._need(")")
@@ -207,7 +225,8 @@ class Parser:
         if scan.next in ("$", "(") and sum(chr(code).isalnum() for code in scan.stored[length:]) > 1:
             kind = "a string" if scan.next == "$" else "an array"
             scan.index = start
-            raise scan.error(f"{scan.word[:30]} is not a function, and the name of {kind} is one letter")
+            problem = f"{scan.word[:30]} is not a function, and the name of {kind} is one letter"
+            raise scan.error(problem + scan.suggest_new_word(scan.word))
         scan.take("$")
         self._subscripts()
 

@@ -18,7 +18,7 @@ _BLANK_START = 0x2020  # two spaces, which BASin writes for a program that was s
 @attrs.frozen
 class Header:
     present: bool
-    checked: bool  # as BASin's files are
+    checked: bool  # it has a Check row, so BASin wrote it
     verbatim: bool  # the lines are to be stored as they come
     variables: bytes
     auto: tuple[SourceLine, re.Match[str]] | None
@@ -36,7 +36,7 @@ class Header:
 
 
 def read_header(rows: list[SourceLine]) -> tuple[Header, list[SourceLine]]:
-    """What those rows say, wherever they stand, and the other rows."""
+    """Separate the header rows, wherever they stand, from the program lines."""
     lines, variables, words, auto = [], bytearray(), set(), None
     for row in rows:
         head = _WORD.match(row.text)
@@ -61,7 +61,7 @@ def read_header(rows: list[SourceLine]) -> tuple[Header, list[SourceLine]]:
 
 
 def write_header(program: Program) -> str:
-    """Empty for a program that has no variables and starts at its first line."""
+    """The header rows. There are none if the program has no variables and starts at its first line."""
     rows = []
     if program.start == NO_START:
         rows.append("Auto none")

@@ -50,7 +50,7 @@ def line_of(label: str, labels: dict[str, str], line: SourceLine, index: int) ->
 
 
 def _numbers(lines: list[tuple[SourceLine, re.Match[str]]]) -> list[int]:
-    """One for each line and one for the end. Those that are not given follow the line before."""
+    """A number for each line, and one for the end. A line with none follows the line before it."""
     numbers: list[int] = []
     for given, group in itertools.groupby(lines, key=lambda pair: bool(pair[1]["number"])):
         run = list(group)
@@ -73,7 +73,7 @@ def _given(head: re.Match[str]) -> int:
 
 
 def _references(line: SourceLine, labels: dict[str, str]) -> list[tuple[int, int, str]]:
-    """In strings and remarks, what is not a label is left alone."""
+    """Where labels are used, and their numbers. In a string or remark, an unknown @word is left alone."""
     found = []
     for piece in _TEXT_OR_REFERENCE.finditer(line.text):
         for whole in _REFERENCE.finditer(line.text, *piece.span()):

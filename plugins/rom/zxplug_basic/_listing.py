@@ -4,34 +4,41 @@ import itertools
 import re
 from collections.abc import Callable, Iterator
 
-from zxplug_basic._charset import KEYWORDS, KEYWORDS_128, NUMBER_MARK, NUMBER_SIZE, PARAMETER_COUNTS, TOKENS
+from zxplug_basic._charset import KEYWORDS, KEYWORDS_128, NUMBER_MARK, NUMBER_SIZE, TOKENS
+from zxplug_basic._dialect import STANDARD, Dialect
 from zxplug_basic._expressions import VALUE_TOKENS, with_tokens
-from zxplug_basic._numbers import DECIMAL, agrees
-from zxplug_basic._program import LAST_LINE, holds_only_lines, split_lines, store_line, stored_lines
+from zxplug_basic._header import write_header
+from zxplug_basic._numbers import DECIMAL, HEXADECIMAL, agrees
+from zxplug_basic._program import LAST_LINE, Program, holds_only_lines, split_lines, store_line, stored_lines
 from zxplug_basic._scanner import Names
 from zxplug_basic._source import ListingError, encode, source_lines
 from zxplug_basic._spelling import SPELLINGS, escape, quoted, spell_text
 from zxplug_basic._tokenise import tokenise_line
 from zxplug_basic._variables import number_names
+from zxplug_charset import PARAMETER_COUNTS
 
 _QUOTE = ord('"')
 _EVALUATORS = (TOKENS["VAL"], TOKENS["VAL$"])
 _NO_SPACE_AFTER = ("RND", "INKEY$", "PI", "<=", ">=", "<>", "OPEN #", "CLOSE #")
 _SPACE_BEFORE = ("OR", "AND", *KEYWORDS_128, *(KEYWORDS[token] for token in range(TOKENS["LINE"], 0x100)))
-_LAST_NUMBER = re.compile(rf"(?<![A-Za-z0-9.]){DECIMAL}$".encode())
+_LAST_NUMBER = re.compile(rf"(?<![A-Za-z0-9.])(?:{HEXADECIMAL}|{DECIMAL})$".encode())
 _LAST_BINARY = re.compile(bytes([TOKENS["BIN"]]) + rb"([ 0-9A-Fa-fXx]*)$")
 _LONGEST_NUMBER = 100
 _PARAMETER = re.compile(rb"[A-Za-z] *\$?$")
 
 
-def list_program(code: bytes, variables: bytes = b"") -> str:
-    """A line that the editor could not have made is given byte by byte, under a comment that shows it."""
+def list_all(program: Program, dialect: Dialect = STANDARD) -> str:
+    return write_header(program) + list_program(program.code, program.variables, dialect)
+
+
+def list_program(code: bytes, variables: bytes = b"", dialect: Dialect = STANDARD) -> str:
+    """List the lines. One that the editor would refuse is given byte by byte, under a comment."""
     lines = list(split_lines(code))
     texts = [_spell(body) for _, body in lines]
     readable = {index: next(source_lines(f"0 {text}", "")) for index, text in enumerate(texts)}
     # Spelling a line out hides the names that it gives values to, which can change how others are read.
     names, saved = None, number_names(variables)
-    while names != (names := Names.assigned_in(readable.values(), saved)):
+    while names != (names := Names.assigned_in(readable.values(), saved, dialect)):
         for index, line in list(readable.items()):
             try:
                 faithful = _essence(tokenise_line(line, names, LAST_LINE)[1]) == _essence(lines[index][1])
@@ -79,11 +86,12 @@ def _spell(body: bytes) -> str:
 
 
 def _essence(body: bytes) -> list[int | str]:
+    """The line without what makes no difference to running it."""
     return [piece for piece in _pieces(body, spell_text) if piece != " "]
 
 
 def _pieces(body: bytes, spell_evaluated: Callable[[bytes], str]) -> Iterator[int | str]:
-    """Tokens as their codes; all else as the text that stands for it."""
+    """Split a line into tokens, given as their codes, and the text that stands for everything else."""
     index, in_parameters = 0, False
     while index < len(body):
         code, end = body[index], index + 1

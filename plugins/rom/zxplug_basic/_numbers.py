@@ -10,7 +10,8 @@ import re
 from zxplug_number import Number, NumberTooBig
 
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[Ee][-+]?[0-9]+)?"
-BINARY = r"0[xX][0-9A-Fa-f]+|(?:[01](?: *[01])*)?"  # hexadecimal is zmakebas's addition
+HEXADECIMAL = r"0[xX][0-9A-Fa-f]+"  # zmakebas and BASin add this
+BINARY = rf"{HEXADECIMAL}|(?:[01](?: *[01])*)?"  # what may follow BIN
 
 _TEN = Number(10)
 _LARGEST_BINARY = 0xFFFF
@@ -20,7 +21,7 @@ _ROUNDING = 1e-8  # the most by which the ROM and other tools differ, with room 
 
 @functools.lru_cache(maxsize=1024)
 def encode_decimal(text: str) -> bytes | None:
-    """None if the ROM would report "Number too big"."""
+    """The five bytes that the ROM makes of `text`; None if it would report "Number too big"."""
     mantissa, _, exponent = text.upper().partition("E")
     whole, _, fraction = mantissa.partition(".")
     try:
@@ -42,17 +43,32 @@ def encode_decimal(text: str) -> bytes | None:
 
 
 def encode_binary(text: str) -> bytes | None:
-    """What follows BIN; None if it is too big."""
+    """The five bytes for the digits after BIN; None if the number is too big."""
     digits = text.replace(" ", "").lower() or "0"
     value = int(digits, 16 if digits.startswith("0x") else 2)
     return bytes(Number(value)) if value <= _LARGEST_BINARY else None
 
 
+def encode_hexadecimal(text: str) -> bytes | None:
+    """None if it is too big."""
+    try:
+        return bytes(Number(int(text, 16)))
+    except NumberTooBig:
+        return None
+
+
+def python_number(data: bytes) -> int | float:
+    """The exact value of five bytes: an int if it is whole."""
+    value = Number.from_bytes(data).as_fraction()
+    return value.numerator if value.denominator == 1 and abs(value) <= 1 << 32 else float(value)
+
+
 def agrees(text: str, hidden: bytes, binary: bool) -> bool:
     """Whether the value that runs is the one that is listed, but for rounding."""
-    if not re.fullmatch(BINARY if binary else DECIMAL, text):
-        return False
-    listed = encode_binary(text) if binary else encode_decimal(text)
+    if binary:
+        listed = encode_binary(text) if re.fullmatch(BINARY, text) else None
+    else:
+        listed = encode_hexadecimal(text) if re.fullmatch(HEXADECIMAL, text) else encode_decimal(text)
     return listed is not None and math.isclose(
         Number.from_bytes(listed), Number.from_bytes(hidden), rel_tol=_ROUNDING
     )

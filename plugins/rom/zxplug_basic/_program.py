@@ -33,11 +33,10 @@ class Program:
         return cls(data[:length], data[length:], start if start in LINE_NUMBERS else NO_START)
 
     def listing(self) -> str:
-        """Text that loads back as all of this."""
-        from zxplug_basic._header import write_header
-        from zxplug_basic._listing import list_program
+        """Text that loads back as the same lines, variables and start."""
+        from zxplug_basic._listing import list_all
 
-        return write_header(self) + list_program(self.code, self.variables)
+        return list_all(self)
 
     def tape_blocks(self, name: str) -> tuple[bytes, bytes]:
         """Its header and data, as SAVE would record them."""

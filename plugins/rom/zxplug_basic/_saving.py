@@ -8,14 +8,12 @@ import attrs
 
 from zxplug import Machine
 from zxplug_basic._program import PROGRAM_FILE, Program, stored_lines
-from zxplug_basic._workspace import program_in
 
 _TAPE_HEADER = struct.Struct("<14x2H")  # a program's starting line, and its length without variables
 
 
-def program_to_save(machine: Machine, loaded: Program | None) -> Program:
-    """With the start and variables that it came with. Variables that only a run has made are left out."""
-    now = program_in(machine)
+def program_to_save(machine: Machine, now: Program, loaded: Program | None) -> Program:
+    """The program `now` in memory, with the start and variables that it came with, but not those of a run."""
     for origin in (loaded, *_programs_on_tape(machine)):
         if origin and origin.code == now.code:
             return origin

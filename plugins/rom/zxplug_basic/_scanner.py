@@ -10,12 +10,15 @@ from collections.abc import Iterable, Iterator
 
 import attrs
 
-from zxplug_basic._charset import KEYWORDS, NUMBER_MARK, NUMBER_SIZE, PARAMETER_COUNTS, TOKENS
+from zxplug import suggest
+from zxplug_basic._charset import KEYWORDS, NUMBER_MARK, NUMBER_SIZE, OTHER_SPELLINGS, TOKENS
+from zxplug_basic._dialect import STANDARD, Counts, Dialect
 from zxplug_basic._expressions import with_tokens
-from zxplug_basic._numbers import BINARY, DECIMAL, encode_binary, encode_decimal
+from zxplug_basic._numbers import BINARY, DECIMAL, HEXADECIMAL, encode_binary, encode_hexadecimal
 from zxplug_basic._source import BEFORE_COMMAND, RAW, STRING_OR_REMARK, ListingError, SourceLine, encode
+from zxplug_charset import PARAMETER_COUNTS
 
-_OTHER_SPELLINGS = {"RANDOMIZE": ("RANDOMISE", "RAND(?!OM)"), "CONTINUE": ("CONT(?!IN)",)}  # as on the keys
+_NOT_CUT_SHORT = {"RAND": "(?!OM)", "CONT": "(?!IN)"}  # or a misspelt keyword would pass as its short form
 _ALL_KEYWORDS = tuple(TOKENS)
 _AFTER_VALUE = ("AND", "OR", "THEN", "TO", "STEP")
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9]{0,254}")  # bounded, or a packed line could take quadratic time
@@ -23,6 +26,10 @@ _NAME_PART = re.compile(r"[A-Za-z0-9]{0,255}")
 _SPACES = re.compile(" *")
 _DECIMAL = re.compile(DECIMAL)
 _BINARY = re.compile(BINARY)
+_HEXADECIMAL = re.compile(rf"{HEXADECIMAL}|\$[0-9A-Fa-f]+")  # BASin also writes $FF, and %101 for binary
+_PERCENT_BINARY = re.compile("%(?=[01])")
+_NEW_COMMAND = re.compile(rf"\* *({_WORD.pattern})")
+_NEW_FUNCTION = re.compile(rf"({_WORD.pattern}\$?)(?= *\()")
 _STRING = re.compile(r'"[^"]*(?:""[^"]*)*"(?!")')
 _SLICED_OR_COMPARED = re.compile(r" *[(=<>]")
 _STARTS_VALUE = re.compile(r' *[A-Za-z0-9".(]')
@@ -36,25 +43,28 @@ _AT = re.compile(r" *AT +[^ ]", re.IGNORECASE)
 
 @attrs.frozen
 class Names:
-    """The numeric variables that a listing gives values to."""
+    """What words mean in one listing: the numeric variables that it gives values to, and its dialect."""
 
     as_written: frozenset[str]
-    folded: frozenset[str]
+    folded: frozenset[str]  # the same, in small letters
+    dialect: Dialect = STANDARD
 
     @classmethod
-    def assigned_in(cls, lines: Iterable[SourceLine], saved: Iterable[str] = ()) -> "Names":
-        """With those that were `saved` with the program."""
+    def assigned_in(
+        cls, lines: Iterable[SourceLine], saved: Iterable[str] = (), dialect: Dialect = STANDARD
+    ) -> "Names":
+        """The variables that `lines` assign, and those that were `saved` with the program."""
         found = set(saved)
         for line in lines:
             code = _NOT_CODE.sub('""', line.text)
             found.update(_LET.findall(code))
             for items in _READ.findall(code):
                 found.update(_variables_among(items))
-        return cls(frozenset(found), frozenset(name.lower() for name in found))
+        return cls(frozenset(found), frozenset(name.lower() for name in found), dialect)
 
 
 def _variables_among(items: str) -> Iterator[str]:
-    """Of READ or INPUT. What stands in brackets, or is AT's column, is a value: it may well be PI."""
+    """The variables among the items of READ or INPUT. An item in brackets, or AT's column, is a value."""
     depth, is_column = 0, False
     for item in re.split("[,;']", items):
         if not depth:
@@ -70,7 +80,8 @@ def _pattern(keywords: tuple[str, ...]) -> re.Pattern[str]:
     choices = []
     for keyword in sorted(keywords, key=len, reverse=True):
         usual = " *".join(map(re.escape, keyword.split()))
-        either = "|".join((usual, *_OTHER_SPELLINGS.get(keyword, ()), chr(RAW + TOKENS[keyword])))
+        others = [other + _NOT_CUT_SHORT.get(other, "") for other in OTHER_SPELLINGS.get(keyword, ())]
+        either = "|".join((usual, *others, chr(RAW + TOKENS[keyword])))
         choices.append(f"(?P<t{TOKENS[keyword]}>{either})")
     return re.compile("|".join(choices), re.IGNORECASE)
 
@@ -110,7 +121,7 @@ class Scanner:
         return pattern.match(self._text, self.index) is not None
 
     def take(self, signs: str) -> bool:
-        """Any one of `signs`."""
+        """Take the next character if it is one of `signs`."""
         if not self.next or self.next not in signs:
             return False
         self._copy(1)
@@ -120,9 +131,9 @@ class Scanner:
         return bool(self.word) and self.take(self.next)
 
     def take_keyword(self, *keywords: str, or_name: bool = False) -> str | None:
-        """One of `keywords`. `or_name` says that a variable could stand here too."""
+        """Take one of `keywords`. `or_name` says that a variable could stand here too."""
         found = self._keyword_at(self.index, keywords, self._packed)
-        if found is None or (or_name and self._is_name(found)):
+        if found is None or (or_name and (self._is_name(found) or self._new_word(_NEW_FUNCTION))):
             return None
         token = int(str(found.lastgroup)[1:])
         self.stored.append(token)
@@ -133,8 +144,35 @@ class Scanner:
             self._pass(found.end() - self.index)
         return KEYWORDS[token]
 
+    def take_new_command(self) -> Counts | None:
+        """Take a command that a plugin adds, with its star. Returns how many arguments it has."""
+        if (found := self._new_word(_NEW_COMMAND)) is None:
+            return None
+        self.stored += b"*" + encode(found[1])
+        self._pass(len(found[0]))
+        self.stored += b" " * (self.next not in ("", ":"))  # or the name would run into its first argument
+        return self._names.dialect.counts(f"*{found[1]}")
+
+    def take_new_function(self) -> Counts | None:
+        """Take the name of a function that a plugin adds. Returns how many arguments it has."""
+        if (found := self._new_word(_NEW_FUNCTION)) is None:
+            return None
+        self._copy(len(found[0]))
+        return self._names.dialect.counts(found[1])
+
+    def suggest_new_word(self, word: str) -> str:
+        return suggest(word.upper(), self._names.dialect.words or ())
+
+    def _new_word(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        found = pattern.match(self._text, self.index)
+        if found is None or self._names.dialect.counts(found[0].replace(" ", "")) is None:
+            return None
+        # SINh(1) is the sine of h(1), even if there is a function SINH.
+        keyword = self._keyword_at(self.index, _ALL_KEYWORDS, packed=False)
+        return None if keyword and keyword.end() == found.end() - 1 - found[0].endswith("$") else found
+
     def take_name(self) -> bool:
-        """A variable's name, which may be several words."""
+        """Take a variable's name, which may be several words."""
         word = self.word
         if not word or (word.upper() in TOKENS and word.lower() not in self._names.folded):
             return False
@@ -149,7 +187,7 @@ class Scanner:
         return True
 
     def take_string(self, evaluated: bool) -> bool:
-        """One that is `evaluated`, by VAL or VAL$, gets tokens for its keywords."""
+        """Take a string in quotes. If VAL or VAL$ will evaluate it, its keywords become tokens."""
         if self.next != '"':
             return False
         found = _STRING.match(self._text, self.index)
@@ -166,28 +204,38 @@ class Scanner:
         return True
 
     def take_number(self) -> bool:
-        if self.take_keyword("BIN", or_name=True):
-            found, convert = _BINARY.match(self._text, self.index), encode_binary
+        if is_binary := self.looking_at(_PERCENT_BINARY):
+            self.stored.append(TOKENS["BIN"])
+            self._pass(1)
+        if is_binary or self.take_keyword("BIN", or_name=True):
+            found = _BINARY.match(self._text, self.index)
+            assert found  # it matches nothing, at worst
+            text, value = found[0], encode_binary(found[0])
+        elif found := _HEXADECIMAL.match(self._text, self.index):
+            text = found[0].replace("$", "0x")  # the ROM looks for hidden bytes only after a digit
+            value = encode_hexadecimal(text)
+            if self._typed and value:  # the editor would refuse it
+                text = str(int(text, 16))
+        elif found := _DECIMAL.match(self._text, self.index):
+            text, value = found[0], self._names.dialect.encode_decimal(found[0])
         else:
-            found, convert = _DECIMAL.match(self._text, self.index), encode_decimal
-        if found is None:
             return False
-        value = convert(found[0])
         if value is None and not self._text.startswith(_RAW_NUMBER_MARK, found.end()):
             raise self.error("number too big")
-        self._copy(len(found[0]), hidden=value)
+        self._copy(len(found[0]), hidden=value, spelling=text)
         return True
 
     def take_parameter(self) -> bool:
-        """One of DEF FN's, with the slot in which FN puts its argument."""
+        """Take a parameter of DEF FN, and add the slot in which FN puts its argument."""
         if not self.word:
             return False
         self._copy(2 if self._text.startswith("$", self.index + 1) else 1, hidden=bytes(NUMBER_SIZE))
         return True
 
-    def _copy(self, length: int, hidden: bytes | None = None) -> None:
+    def _copy(self, length: int, hidden: bytes | None = None, spelling: str = "") -> None:
+        """Store the next `length` characters, or another `spelling` of them, and any `hidden` number."""
         end = self.index + length
-        self.stored += encode(self._text[self.index : end])
+        self.stored += encode(spelling or self._text[self.index : end])
         spelt_out = self._text.startswith(_RAW_NUMBER_MARK, end)
         if hidden is not None and not spelt_out and not self._typed:
             self.stored += bytes([NUMBER_MARK]) + hidden

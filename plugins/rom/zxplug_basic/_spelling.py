@@ -5,9 +5,9 @@ from zxplug_basic._charset import (
     COPYRIGHT,
     FIRST_BLOCK,
     FIRST_UDG,
-    PARAMETER_COUNTS,
     UDG_LETTERS,
 )
+from zxplug_charset import PARAMETER_COUNTS
 
 
 def escape(code: int) -> str:

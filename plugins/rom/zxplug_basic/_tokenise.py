@@ -2,9 +2,11 @@
 
 import itertools
 import re
+from collections.abc import Callable, Iterable
 
 from zxplug import Error, printable
 from zxplug_basic._charset import KEYWORDS_128
+from zxplug_basic._dialect import STANDARD, Dialect
 from zxplug_basic._grammar import Parser
 from zxplug_basic._header import read_header
 from zxplug_basic._labels import with_numbers
@@ -21,14 +23,14 @@ _LINE_NUMBER = re.compile(r" *([0-9]*) *")
 _BYTES = re.compile(r' *Bytes *"(.*)"', re.IGNORECASE)
 
 
-def tokenise(listing: str, name: str) -> Program:
+def tokenise(listing: str, name: str, dialect: Dialect = STANDARD) -> Program:
     """Enter each line as the editor would: in any order, and in place of an earlier one of its number."""
     rows = list(itertools.islice(source_lines(listing, name), _MOST_LINES + 1))
     if len(rows) > _MOST_LINES:
         raise rows[-1].error(0, _TOO_LONG)
     header, lines = read_header(rows)
     lines, labels = (lines, {}) if header.verbatim else with_numbers(lines)
-    names = Names.assigned_in(lines, number_names(header.variables))
+    names = Names.assigned_in(lines, number_names(header.variables), dialect)
     entered: dict[tuple[int, int], tuple[bytes, set[str], int]] = {}
     warnings = []
     size = 0
@@ -71,19 +73,33 @@ def tokenise_line(line: SourceLine, names: Names, last_line: int) -> tuple[int, 
         raise line.error(head.start(1), f"line numbers go up to {last_line}")
     if not line.lacking and all(ord(character) >= RAW for character in line.text[start:]):
         return int(digits), encode(line.text[start:]) or _BLANK_LINE, set()
-    return int(digits), *_parse(line, start, names, typed=False)
+    return int(digits), *parse(line, start, names, typed=False)
 
 
-def direct_command(text: str) -> bytes:
-    """As the editor holds it before ENTER."""
-    lines = list(source_lines(text, "command"))
+def direct_command(text: str, dialect: Dialect = STANDARD) -> bytes:
+    """A command's tokens, as the editor holds them before ENTER."""
+    line = _only_line(text, "a", "command")
+    names = Names.assigned_in([line.replacing([(0, 0, ":")])], (), dialect)
+    return parse(line, 0, names, typed=True)[0]
+
+
+def expression(text: str, variables: Iterable[str], dialect: Dialect) -> bytes:
+    """An expression's tokens, as VAL would want them."""
+    names = Names.assigned_in([], variables, dialect)
+    return parse(_only_line(text, "an", "expression"), 0, names, typed=True, rule=Parser.expression)[0]
+
+
+def _only_line(text: str, article: str, what: str) -> SourceLine:
+    lines = list(source_lines(text, what))
     if len(lines) != 1:
-        raise Error("a command is one line of text")
-    names = Names.assigned_in([lines[0].replacing([(0, 0, ":")])])
-    return _parse(lines[0], 0, names, typed=True)[0]
+        raise Error(f"{article} {what} is one line of text")
+    return lines[0]
 
 
-def _parse(line: SourceLine, start: int, names: Names, typed: bool) -> tuple[bytes, set[str]]:
+def parse(
+    line: SourceLine, start: int, names: Names, typed: bool, rule: Callable[[Parser], None] = Parser.line
+) -> tuple[bytes, set[str]]:
+    """The bytes for a line from `start` on, and its commands. A `typed` line gets no hidden numbers."""
     if len(line.text) > _ADDRESS_SPACE:
         raise line.error(start, "this line is too long for any Spectrum")
     faults = []
@@ -91,7 +107,7 @@ def _parse(line: SourceLine, start: int, names: Names, typed: bool) -> tuple[byt
         scanner = Scanner(line, start, names, packed, typed)
         parser = Parser(scanner)
         try:
-            parser.line()
+            rule(parser)
         except ListingError as fault:
             faults.append(fault)
             continue

@@ -1,9 +1,10 @@
 """Variables as BASin lists them, one to a `Var` row, and as they lie in memory."""
 
+import contextlib
 import math
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from zxplug_basic._charset import NUMBER_SIZE
@@ -12,7 +13,7 @@ from zxplug_basic._spelling import quoted
 from zxplug_number import Number, NumberTooBig
 
 # The top three bits of a variable's first byte; the others are its first letter.
-_STRING, _NUMBER, _NUMBERS, _LONG_NAME, _CHARACTERS, _LOOP = range(0x40, 0x100, 0x20)
+STRING, NUMBER, NUMBERS, LONG_NAME, CHARACTERS, LOOP = range(0x40, 0x100, 0x20)
 _LETTER = 0x1F
 _LAST_OF_NAME = 0x80
 _LOOP_PLACE = struct.Struct("<HB")  # the line and statement to go back to
@@ -24,6 +25,9 @@ _ROW = re.compile(
     re.IGNORECASE,
 )
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]{1,80}(?:\.[0-9]{0,80})?|\.[0-9]{1,80})(?:[Ee][-+]?[0-9]{1,3})?")
+# BasinC writes a point in place of the E of an exponent: 1.5E-5 as 1.5.-5, and 1E-5 as 1.-5.
+_POINT_FOR_E = re.compile(r"^([-+]?[0-9]+(?:\.[0-9]+|(?=\.-)))\.(?=-?[0-9])")
+_HEXADECIMAL = re.compile(r"([-+]?)(?:0[xX]|\$)([0-9A-Fa-f]{1,32})")
 _BETWEEN_STRINGS = re.compile('" *, *"')
 _NAME = re.compile(rb"[a-z0-9]*[\xb0-\xb9\xe1-\xfa]")  # after its first letter
 
@@ -46,26 +50,23 @@ def read_variable(row: SourceLine, start: int) -> bytes:
 
 
 def _encode(name: bytes, kind: str, sizes: str, value: str) -> bytes:
-    letter = name[0] & _LETTER
     if kind == "bytes":
         return encode(_unquoted(value))
     if kind == "str":
-        return _with_length(_STRING | letter, encode(_unquoted(value)))
-    if kind == "num" and name[1:]:
-        return bytes([_LONG_NAME | letter, *name[1:-1], name[-1] | _LAST_OF_NAME]) + _numbers(value, 1)
+        return store_string(name, encode(_unquoted(value)))
     if kind == "num":
-        return bytes([_NUMBER | letter]) + _numbers(value, 1)
+        return store_number(name, _numbers(value, 1))
     if kind == "numfor":
         _numbers(value, 5)
         numbers, line, statement = value.rsplit(",", 2)
         place = _LOOP_PLACE.pack(_whole(line, 0, _LARGEST), _whole(statement, 0, 0xFF))
-        return bytes([_LOOP | letter]) + _numbers(numbers, 3) + place
+        return bytes([LOOP | name[0] & _LETTER]) + _numbers(numbers, 3) + place
     dimensions = [_whole(size, 1, _LARGEST) for size in sizes.split(",", 0xFE)]
-    shape, count = struct.pack(f"<B{len(dimensions)}H", len(dimensions), *dimensions), math.prod(dimensions)
+    count = math.prod(dimensions)
     if count > _LARGEST:
         raise ValueError("this array is too large for any Spectrum")
     if kind == "numarray":
-        return _with_length(_NUMBERS | letter, shape + _numbers(value, count))
+        return store_array(NUMBERS, name, dimensions, _numbers(value, count))
     text = _unquoted(value)
     if len(text) != count:  # written by hand, a string to each row
         rows = _BETWEEN_STRINGS.split(text)
@@ -76,11 +77,26 @@ def _encode(name: bytes, kind: str, sizes: str, value: str) -> bytes:
         )
     if len(text) != count:
         raise ValueError(f"expected {count:,} characters for this array, not {len(text):,}")
-    return _with_length(_CHARACTERS | letter, shape + encode(text))
+    return store_array(CHARACTERS, name, dimensions, encode(text))
+
+
+def store_number(name: bytes, value: bytes) -> bytes:
+    if name[1:]:
+        return bytes([LONG_NAME | name[0] & _LETTER, *name[1:-1], name[-1] | _LAST_OF_NAME]) + value
+    return bytes([NUMBER | name[0] & _LETTER]) + value
+
+
+def store_string(name: bytes, text: bytes) -> bytes:
+    return _with_length(STRING | name[0] & _LETTER, text)
+
+
+def store_array(kind: int, name: bytes, dimensions: Sequence[int], elements: bytes) -> bytes:
+    shape = struct.pack(f"<B{len(dimensions)}H", len(dimensions), *(size & _LARGEST for size in dimensions))
+    return _with_length(kind | name[0] & _LETTER, shape + elements)
 
 
 def _unquoted(value: str) -> str:
-    """A quote within it is written once."""
+    """The text between the outer quotes. BASin does not double a quote within it."""
     if len(value) < 2 or value[0] != '"' or value[-1] != '"':
         raise ValueError("expected a string in quotes")
     return value[1:-1]
@@ -93,13 +109,18 @@ def _with_length(first: int, data: bytes) -> bytes:
 
 
 def _numbers(text: str, count: int) -> bytes:
-    items = [item.strip(" ") for item in text.split(",")]
+    items = [_as_decimal(item.strip(" ")) for item in text.split(",")]
     if len(items) != count or not all(map(_DECIMAL.fullmatch, items)):
         raise ValueError("expected a number" if count == 1 else f"expected {count:,} numbers")
     try:
         return b"".join(map(_read_number, items))
     except NumberTooBig:
         raise ValueError("number too big") from None
+
+
+def _as_decimal(text: str) -> str:
+    found = _HEXADECIMAL.fullmatch(text)
+    return f"{found[1]}{int(found[2], 16)}" if found else _POINT_FOR_E.sub(r"\1E", text)
 
 
 def _read_number(text: str) -> bytes:
@@ -113,50 +134,71 @@ def _whole(text: str, lowest: int, highest: int) -> int:
     return int(text)
 
 
-def list_variables(data: bytes) -> Iterator[str]:
-    """What is no variable, such as machine code that was hidden among them, is given as bytes."""
+def kind_of(variable: bytes) -> int:
+    return variable[0] & ~_LETTER
+
+
+def stored_variables(data: bytes) -> Iterator[tuple[int, str, bytes]]:
+    """Each variable's offset, name and bytes, up to the end or to the first bytes that are no variable."""
     start = 0
     while start < len(data):
-        try:
-            row, size = _decode(data[start:])
-        except (ValueError, struct.error):
-            row, size = f"rest: Bytes = {quoted(data[start:])}", len(data)
-        yield f"Var {row}"
+        kind, name = kind_of(data[start : start + 1]), chr(NUMBER | data[start] & _LETTER)
+        if kind == LONG_NAME and (rest := _NAME.match(data, start + 1)):
+            name += "".join(chr(code & ~_LAST_OF_NAME) for code in rest[0])
+            size = len(name) + NUMBER_SIZE
+        elif kind in (NUMBER, LOOP):
+            size = 1 + NUMBER_SIZE if kind == NUMBER else 1 + 3 * NUMBER_SIZE + _LOOP_PLACE.size
+        elif kind in (STRING, NUMBERS, CHARACTERS):
+            size = 3 + int.from_bytes(data[start + 1 : start + 3], "little")
+        else:
+            return
+        variable = data[start : start + size]
+        if not "a" <= name[0] <= "z" or len(variable) < size or not _fills_its_shape(variable):
+            return
+        yield start, name, variable
         start += size
 
 
+def _fills_its_shape(variable: bytes) -> bool:
+    """Whether an array has as many elements as its dimensions say. True of any other variable."""
+    kind, rank = kind_of(variable), int.from_bytes(variable[3:4])
+    if kind not in (NUMBERS, CHARACTERS):
+        return True
+    size = len(variable) - 4 - 2 * rank
+    count = math.prod(struct.unpack_from(f"<{rank}H", variable, 4)) if rank and size > 0 else 0
+    return count > 0 and size == count * (NUMBER_SIZE if kind == NUMBERS else 1)
+
+
+def list_variables(data: bytes) -> Iterator[str]:
+    """A `Var` row for each variable. What is no variable, such as hidden machine code, is given as bytes."""
+    listed = 0
+    with contextlib.suppress(ValueError):
+        for start, name, variable in stored_variables(data):
+            yield f"Var {_row(name, variable)}"
+            listed = start + len(variable)
+    if data[listed:]:
+        yield f"Var rest: Bytes = {quoted(data[listed:])}"
+
+
 def number_names(data: bytes) -> list[str]:
-    return [found[1] for row in list_variables(data) if (found := re.match(r"Var (\w+): Num ", row))]
+    return [name for _, name, variable in stored_variables(data) if kind_of(variable) in (NUMBER, LONG_NAME)]
 
 
-def _decode(data: bytes) -> tuple[str, int]:
-    """The first variable in `data`, and its size. Raises ValueError or struct.error if it is none."""
-    kind, name = data[0] & ~_LETTER, chr(_NUMBER | data[0] & _LETTER)
-    if kind < _STRING or not "a" <= name <= "z":
-        raise ValueError
-    if kind == _NUMBER:
-        return f"{name}: Num = {_listed(data[1:], 1)}", 1 + NUMBER_SIZE
-    if kind == _LONG_NAME:
-        if not (rest := _NAME.match(data, 1)):
-            raise ValueError
-        name += "".join(chr(code & ~_LAST_OF_NAME) for code in rest[0])
-        return f"{name}: Num = {_listed(data[rest.end() :], 1)}", rest.end() + NUMBER_SIZE
-    if kind == _LOOP:
-        end = 1 + 3 * NUMBER_SIZE
-        line, statement = _LOOP_PLACE.unpack_from(data, end)
-        return f"{name}: NumFOR = {_listed(data[1:], 3)}, {line}, {statement}", end + _LOOP_PLACE.size
-    (length,) = struct.unpack_from("<H", data, 1)
-    (body,) = struct.unpack_from(f"{length}s", data, 3)
-    if kind == _STRING:
-        return f"{name}$: Str = {quoted(body)}", 3 + length
-    (rank,) = struct.unpack_from("B", body)
-    dimensions, elements = struct.unpack_from(f"<{rank}H", body, 1), body[1 + 2 * rank :]
-    count, sizes = math.prod(dimensions), ", ".join(map(str, dimensions))
-    if not rank or not count or len(elements) != count * (NUMBER_SIZE if kind == _NUMBERS else 1):
-        raise ValueError
-    if kind == _NUMBERS:
-        return f"{name}: NumArray({sizes}) = {_listed(elements, count)}", 3 + length
-    return f"{name}$: StrArray({sizes}) = {quoted(elements)}", 3 + length
+def _row(name: str, variable: bytes) -> str:
+    """Raises ValueError if the variable holds a malformed number."""
+    kind = kind_of(variable)
+    if kind in (NUMBER, LONG_NAME):
+        return f"{name}: Num = {_listed(variable[-NUMBER_SIZE:], 1)}"
+    if kind == LOOP:
+        line, statement = _LOOP_PLACE.unpack(variable[-_LOOP_PLACE.size :])
+        return f"{name}: NumFOR = {_listed(variable[1:], 3)}, {line}, {statement}"
+    if kind == STRING:
+        return f"{name}$: Str = {quoted(variable[3:])}"
+    dimensions = struct.unpack_from(f"<{variable[3]}H", variable, 4)
+    sizes, elements = ", ".join(map(str, dimensions)), variable[4 + 2 * len(dimensions) :]
+    if kind == NUMBERS:
+        return f"{name}: NumArray({sizes}) = {_listed(elements, math.prod(dimensions))}"
+    return f"{name}$: StrArray({sizes}) = {quoted(elements)}"
 
 
 def _listed(data: bytes, count: int) -> str:

@@ -1,72 +1,74 @@
-"""The program's place in a Spectrum's memory, which the system variables give."""
+"""Reading and changing the program and the edit line in a Spectrum's memory."""
 
-import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 from zxplug import Error, Machine
 from zxplug_basic._charset import ENTER
-from zxplug_basic._program import Program
+from zxplug_basic._program import Program, store_line, stored_lines
+from zxplug_spectrum import Spectrum, sysvars
 
-_VARS, _PROG, _E_LINE, _STKEND, _RAMTOP = 0x5C4B, 0x5C53, 0x5C59, 0x5C65, 0x5CB2
-_K_CUR, _WORKSP, _STKBOT = 0x5C5B, 0x5C61, 0x5C63
 _END_MARKER = 0x80
-_POINTERS = range(_VARS, _STKEND + 2, 2)  # the fourteen that the ROM moves when it makes room
-_FIRST_FREE_ADDRESS = 0x5CB6  # after the system variables
-_STACK_BYTES = 48
-_SPARE_BYTES = _STACK_BYTES + 80  # the ROM keeps that many clear below the machine stack
-_PAGED_BANK = 0x07
+_STACK_BYTES = 48  # that the ROM has in use, below RAMTOP
+_SPARE_BYTES = _STACK_BYTES + 80  # it keeps that many more clear
 
 
-def program_in(machine: Machine) -> Program:
+def program_in(machine: Machine, spectrum: Spectrum) -> Program:
     """Empty where the system variables make no sense: before the ROM sets them, or once a game has."""
     memory = machine.memory
-    start, variables, edit_line = map(memory.word, (_PROG, _VARS, _E_LINE))
-    if not _FIRST_FREE_ADDRESS <= start <= variables:
+    start, variables, edit_line = map(memory.word, (sysvars.PROG, sysvars.VARS, sysvars.E_LINE))
+    if not sysvars.CHINFO <= start <= variables:
         return Program(b"")
-    with _basic_paged_in(machine):
-        ended = variables < edit_line and memory[edit_line - 1] == _END_MARKER
-        return Program(memory[start:variables], memory[variables : edit_line - 1] if ended else b"")
+    code, rest = spectrum.workspace.read(start, variables), spectrum.workspace.read(variables, edit_line)
+    return Program(code, rest[:-1] if rest.endswith(bytes([_END_MARKER])) else b"")
 
 
-def replace_edit_line(machine: Machine, line: bytes) -> None:
-    """In a machine that waits in its editor, where nothing lies beyond that line."""
+def edit_line(machine: Machine) -> tuple[bytes, bytes]:
+    """What has been typed into the 48K's editor, before and after the cursor."""
     memory = machine.memory
-    start, data = memory.word(_E_LINE), line + bytes([ENTER, _END_MARKER])
-    if not _FIRST_FREE_ADDRESS <= start <= memory.word(_RAMTOP) - _STACK_BYTES - len(data):
+    start, cursor, end = map(memory.word, (sysvars.E_LINE, sysvars.K_CUR, sysvars.WORKSP))
+    line = memory[start : max(start, end - 2)]
+    return line[: cursor - start], line[cursor - start :]
+
+
+def replace_edit_line(machine: Machine, spectrum: Spectrum, line: bytes, after_cursor: bytes = b"") -> None:
+    """The machine must be waiting in its editor, when nothing lies beyond that line."""
+    memory = machine.memory
+    start, data = memory.word(sysvars.E_LINE), line + after_cursor + bytes([ENTER, _END_MARKER])
+    if not sysvars.CHINFO <= start <= memory.word(sysvars.RAMTOP) - _STACK_BYTES - len(data):
         raise Error(f"{machine.name} has no room for this line")
-    with _basic_paged_in(machine):
-        memory[start : start + len(data)] = data
-    memory.set_word(_K_CUR, start + len(line))
-    for pointer in (_WORKSP, _STKBOT, _STKEND):
+    spectrum.workspace.write(start, data)
+    memory.set_word(sysvars.K_CUR, start + len(line))
+    for pointer in (sysvars.WORKSP, sysvars.STKBOT, sysvars.STKEND):
         memory.set_word(pointer, start + len(data))
 
 
-def insert_program(machine: Machine, code: bytes, variables: bytes) -> None:
-    """Into a machine that waits in its editor, with no program."""
+def insert_program(machine: Machine, spectrum: Spectrum, program: Program) -> None:
+    """The machine must be waiting in its editor, with no program."""
     memory = machine.memory
-    start, end = memory.word(_PROG), memory.word(_STKEND)
-    if not _FIRST_FREE_ADDRESS <= start == memory.word(_VARS) < memory.word(_E_LINE) < end:
+    start = memory.word(sysvars.PROG)
+    if not spectrum.workspace.is_set_up or start != memory.word(sysvars.VARS):
         raise Error(f"the ROM of {machine.name} did not start Sinclair BASIC")
-    size, room = len(code) + len(variables), memory.word(_RAMTOP) - _SPARE_BYTES - end
-    if size > room:
-        raise Error(f"the program takes {size:,} bytes, and {machine.name} has room for {room:,}")
-    with _basic_paged_in(machine):
-        memory[start : end + size] = code + variables + memory[start:end]
-    for pointer in _POINTERS:
-        if memory.word(pointer) > start:
-            memory.set_word(pointer, (memory.word(pointer) + size) & 0xFFFF)
-    memory.set_word(_VARS, start + len(code))
+    data = program.code + program.variables
+    room = memory.word(sysvars.RAMTOP) - _SPARE_BYTES - memory.word(sysvars.STKEND)
+    if len(data) > room:
+        raise Error(f"the program takes {len(data):,} bytes, and {machine.name} has room for {room:,}")
+    spectrum.workspace.splice(start, start, data)
+    memory.set_word(sysvars.VARS, start + len(program.code))
 
 
-@contextlib.contextmanager
-def _basic_paged_in(machine: Machine) -> Iterator[None]:
-    """The 128K's editor keeps a bank of its own at 0xC000, where a long program goes on in bank 0."""
-    if "paging" not in machine.devices:
-        yield
-        return
-    latch = machine.paging.latch
-    machine.paging.latch = latch & ~_PAGED_BANK
-    try:
-        yield
-    finally:
-        machine.paging.latch = latch
+def merge_lines(machine: Machine, spectrum: Spectrum, lines: Iterable[tuple[int, bytes]]) -> None:
+    """Enter each numbered line as the editor does. One with no bytes deletes the line of its number."""
+    memory, code = machine.memory, program_in(machine, spectrum).code
+    old = list(stored_lines(code))
+    new, unchanged, last = old.copy(), len(old), 0
+    for last, body in lines:
+        index = next((index for index, (number, _) in enumerate(new) if number >= last), len(new))
+        replaces = last != 0 and index < len(new) and new[index][0] == last
+        new[index : index + replaces] = [(last, store_line(last, body))] if body else []
+        unchanged = min(unchanged, index)
+    start = memory.word(sysvars.PROG) + sum(len(line) for _, line in old[:unchanged])
+    before, after = (b"".join(line for _, line in each[unchanged:]) for each in (old, new))
+    variables = memory.word(sysvars.VARS) + len(after) - len(before)
+    spectrum.workspace.splice(start, start + len(before), after)
+    memory.set_word(sysvars.VARS, variables)
+    memory.set_word(sysvars.E_PPC, last)
