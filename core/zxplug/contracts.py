@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-__all__ = ["Keyboard", "Processor", "Screen", "SoundSource", "SoundStream"]
+__all__ = ["Keyboard", "Pointer", "Processor", "Screen", "SoundSource", "SoundStream"]
 
 
 class Processor(Protocol):
@@ -53,6 +53,16 @@ class Keyboard(Protocol):
     @property
     def typing(self) -> bool:
         """Whether any key of the queued text is still to be pressed or let go."""
+
+
+class Pointer(Protocol):
+    """The device named "mouse". A button is "left", "right" or "middle"."""
+
+    def move(self, dx: int, dy: int) -> None:
+        """Move right by `dx` and down by `dy`, in the screen's pixels."""
+
+    def press(self, button: str) -> None: ...
+    def release(self, button: str) -> None: ...
 
 
 class SoundSource(Protocol):
