@@ -18,6 +18,7 @@ from zxplug_fp_accel import Accelerator
 from zxplug_gif import Recorder
 from zxplug_joystick import Joystick
 from zxplug_keyboard import Keyboard
+from zxplug_mouse import Mouse
 from zxplug_paging import Paging
 from zxplug_profiler import Profiler
 from zxplug_routines import Routines
@@ -26,6 +27,7 @@ from zxplug_tape import Deck
 from zxplug_trace import Trace
 from zxplug_ui import UI
 from zxplug_ula import Screen
+from zxplug_ulaplus import ULAplus
 from zxplug_z80 import Z80
 
 class Devices:
@@ -44,6 +46,7 @@ class Devices:
     gif: Recorder
     kempston: Joystick
     keyboard: Keyboard
+    mouse: Mouse
     paging: Paging
     profiler: Profiler
     routines: Routines
@@ -54,3 +57,4 @@ class Devices:
     tape: Deck
     trace: Trace
     ui: UI
+    ulaplus: ULAplus

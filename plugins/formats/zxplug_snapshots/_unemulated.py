@@ -17,20 +17,18 @@ _INTERFACES = {
     b"SNET": ("a Spectranet", 0, 0, 0x01),
     b"USPE": ("a Currah MicroSpeech", 0, 0, 0xFF),
 }
-# Tag: name, and the bits of the first byte that say "in use". Fuse writes a printer's block in every file.
+# A printer is not here, since Fuse writes its block in every file.
 _PERIPHERALS = {
-    b"AMXM": ("a mouse", 0xFF),
-    b"PLTT": ("a ULAplus palette", 0x01),
-    b"COVX": ("a Covox", 0),
-    b"DRUM": ("a SpecDrum", 0),
-    b"GS\0\0": ("a General Sound card", 0),
-    b"ZXAT": ("a ZXATASP", 0),
-    b"ZXCF": ("a ZXCF", 0),
-    b"SIDE": ("an IDE interface", 0),
-    b"ZMMC": ("a ZXMMC", 0),
-    b"LEC\0": ("the LEC memory extension", 0),
-    b"BDSK": ("a disk in a drive", 0),
-    b"DSK\0": ("a disk in a drive", 0),
+    b"COVX": "a Covox",
+    b"DRUM": "a SpecDrum",
+    b"GS\0\0": "a General Sound card",
+    b"ZXAT": "a ZXATASP",
+    b"ZXCF": "a ZXCF",
+    b"SIDE": "an IDE interface",
+    b"ZMMC": "a ZXMMC",
+    b"LEC\0": "the LEC memory extension",
+    b"BDSK": "a disk in a drive",
+    b"DSK\0": "a disk in a drive",
 }
 
 
@@ -42,6 +40,4 @@ def names(blocks: Mapping[bytes, bytes], model: Model) -> Iterator[str]:
         # Every Pentagon has a Beta interface.
         elif tag in blocks and flags & connected == connected and (tag, model) != (_BETA, PENTAGON):
             yield name
-    for tag, (name, in_use) in _PERIPHERALS.items():
-        if tag in blocks and (not in_use or int.from_bytes(blocks[tag][:1]) & in_use):
-            yield name
+    yield from (name for tag, name in _PERIPHERALS.items() if tag in blocks)
