@@ -1,6 +1,7 @@
 """The window's picture, hotkeys, dialogs and files, with no display."""
 
 import os
+import re
 import sys
 
 import numpy as np
@@ -302,7 +303,10 @@ def test_a_plugins_hotkey_and_its_failure(driver, capsys):
     assert not driver.machine.keyboard.held
     driver.tap("left shift", "f9")
     driver.run()
-    assert driver.messages() == ["255 lives", "ZeroDivisionError: division by zero"]
+    first, second = driver.messages()
+    assert first == "255 lives"
+    assert re.match(r"test_window.py, line \d+: ZeroDivisionError: division by zero", second)
+    assert driver.window.playback.paused
     assert "Traceback" in capsys.readouterr().err
 
 

@@ -53,7 +53,7 @@ def test_the_menu_shows_every_hotkey(machine):
             f"{page.note} {[i.detail for i in page.items()]}" for page in pages(driver.dialog.page)
         )
         missing = {key for key in machine.ui.hotkeys if f"'{key}'" not in shown and f" {key} " not in shown}
-    assert missing == {"Shift+F1", "Shift+F8"}  # the menu's own, and Play, which needs a tape
+    assert missing == {"Shift+F1", "Shift+F8", "Alt+R"}  # the menu's own, and two with nothing to work on
 
 
 def test_ways_in_and_out(driver):
@@ -456,7 +456,7 @@ def test_a_folder_that_cannot_be_written_costs_one_warning(machine, home, capsys
 def test_only_the_first_start_explains_the_keyboard(machine):
     for first in (True, False):
         with open_window(machine, welcomed=False) as driver:
-            (message,) = driver.messages()
+            message = driver.messages()[-1]
             assert "Shift+F1 for the menu" in message
             assert ("letter by letter" in message) == first
 

@@ -1,5 +1,6 @@
 """A real window on a private X server, worked by xdotool."""
 
+import signal
 import subprocess
 
 import pytest
@@ -29,6 +30,21 @@ def test_typing_a_sum(desktop, layout, letters):
         desktop.xdotool("type", 'p"')
         desktop.xdotool("key", KEY_RIGHT_OF_T, KEY_RIGHT_OF_TAB, "at", "bracketleft", "quotedbl", "Return")
         desktop.wait_for_line(f"{letters}@[")
+
+
+def test_a_typed_program_is_resumed_after_sigterm(desktop):
+    with desktop.zxplug("--set", "pygame.speed=200"):
+        desktop.xdotool("type", "10p6*7")
+        desktop.xdotool("key", "Return")
+        desktop.wait_for_line("  10>PRINT 6*7")
+        desktop.process.send_signal(signal.SIGTERM)
+        assert desktop.process.wait(30) == 128 + signal.SIGTERM
+    with desktop.zxplug("--set", "pygame.speed=200"):
+        desktop.wait_for_message("press Alt+R to resume")
+        desktop.menu("Resume earlier work", "Untitled")
+        desktop.wait_for_line("  10>PRINT 6*7")
+        desktop.xdotool("key", "r", "Return")
+        desktop.wait_for_line("42")
 
 
 @pytest.mark.slow

@@ -2,18 +2,19 @@
 
 import contextlib
 import time
-import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import zxplug
 from zxplug_cli import Job
+from zxplug_playback import _failures
 from zxplug_playback._pacing import SAMPLE_RATE, Pacer, Speedometer
+from zxplug_playback._resume_menu import add_resume_entry
 from zxplug_playback._rewind import History
 from zxplug_playback._work import Work
-from zxplug_ui import Hotkey
+from zxplug_ui import Hotkey, Removable
 
 if TYPE_CHECKING:
     import numpy as np
@@ -22,6 +23,10 @@ if TYPE_CHECKING:
     from zxplug.contracts import SoundStream
 
 _SHARE_OF_TICK_FOR_HURRYING = 0.8  # the rest is for input and drawing
+_REPEAT_FRAMES = 25  # a failure that comes back within these is still the one that the user has seen
+_ANNOUNCED = "playback.announced"  # in `job.carried`
+
+_T = TypeVar("_T")
 
 
 class Playback:
@@ -46,6 +51,11 @@ class Playback:
         self.rewinding = False
         self.muted = False
         self.speed = 100  # per cent
+        self.error = ""  # to keep in view until it is cleared
+        self._failure: object = None  # the type and place of the exception that paused the machine
+        self._accepted: tuple[object, int] | None = (
+            None  # a failure that the user ran on from, and its last frame
+        )
         self._job = job
         self._machine = machine = job.machine
         if not hasattr(machine.plugins.hook, "zxplug_tick"):
@@ -58,10 +68,19 @@ class Playback:
         self._pacer = Pacer(self._frame_seconds, time.perf_counter())
         self._speedometer = Speedometer()
         self._stream: SoundStream | None = None
-        self._history = History(rewind_seconds, self._frame_seconds, machine.snapshot)
         self.work = Work(job)
         self.work.on_new_program(self.carry_on)
+        self._tracker = tracker = self.work._tracker
+        self._history = History(
+            rewind_seconds, self._frame_seconds, lambda: (machine.snapshot(), tracker.current)
+        )
         self.keys = self._bind_keys()
+        self._added: list[Removable] = [*self.keys.values()]
+        if self.work.can_save:
+            self._added.append(
+                add_resume_entry(machine.ui, self.work, announce=_ANNOUNCED not in job.carried)
+            )
+            job.carried[_ANNOUNCED] = True
 
     def _bind_keys(self) -> dict[str, Hotkey]:
         add = self._machine.ui.add_hotkey
@@ -88,9 +107,13 @@ class Playback:
         self.close()
 
     def close(self) -> None:
-        """Free the keys and stop listening to the sound."""
-        for hotkey in self.keys.values():
-            hotkey.remove()
+        """Keep the user's work, free the keys and stop listening to the sound."""
+        added, self._added = self._added, []
+        if added:
+            self.work.keep()
+        for each in added:
+            each.remove()
+        self._tracker.close()
         self._listen(False)
 
     @property
@@ -113,15 +136,57 @@ class Playback:
             "FAST-FORWARD": self.hurrying and not self.paused,
             f"SPEED {self.speed}%": self.speed != 100,
             "MUTED": self.muted,
+            "PLUGIN STILL FAILING": self._accepted and not self.paused,
         }
         return tuple(text for text, shown in badges.items() if shown)
 
+    def show_error(self, problem: BaseException) -> None:
+        """Keep an exception's message, file and line in view, and print the user's own frames."""
+        self._set_error(_failures.describe(problem))
+        _failures.print_traceback(problem)
+
+    def _set_error(self, text: str) -> None:
+        self.error = text
+        self._machine.ui.show(text, error=True)
+
+    def clear_error(self) -> None:
+        self.error, self._failure, self._accepted = "", None, None
+
     def carry_on(self) -> None:
-        """End the pause."""
+        """Clear the error, and end the pause."""
+        self.clear_error()
         self.paused = False
 
     def _toggle_pause(self) -> None:
-        self.paused = not self.paused
+        if not self.paused:
+            self.paused = True
+            return
+        failure = self._failure
+        self.carry_on()
+        # A hook that raises in every frame must not keep the user from the machine.
+        self._accepted = None if failure is None else (failure, self._machine.frames)
+
+    def _fail(self, problem: Exception, running: bool) -> None:
+        """Pause, and show the exception, unless it repeats one that the user has just seen."""
+        machine, failure = self._machine, (type(problem), _failures.place_of(problem))
+        if self._accepted is not None and self._accepted[0] == failure:
+            self._accepted = failure, machine.frames
+            return
+        if self.paused and failure == self._failure:
+            return
+        self.paused, self._failure = True, failure
+        self._set_error(f"{_failures.describe(problem)}  ({self.keys['pause'].key} carries on)")
+        _failures.print_traceback(problem)
+        arguments = {"machine": machine, "playback": self, "problem": problem, "running": running}
+        for name in machine.plugins.implementing("zxplug_failed"):
+            try:
+                machine.plugins.call(name, "zxplug_failed", **arguments)
+            except Exception as second:
+                _failures.print_traceback(second)
+        # Queued text would go on being typed over whatever the user does next. A tape still needs its LOAD.
+        cancel_typing = getattr(machine.devices.get("keyboard"), "cancel_typing", None)
+        if cancel_typing and running and self.paused and not machine.loading:
+            cancel_typing()
 
     def step(self) -> None:
         """Run one instruction if the machine is paused; otherwise pause it."""
@@ -132,7 +197,7 @@ class Playback:
 
     @contextlib.contextmanager
     def reporting(self) -> Iterator[None]:
-        """Show what goes wrong in the block, and do not raise it: the user's work is in the machine."""
+        """Show what goes wrong in the block, and do not raise it. All but a `zxplug.Error` also pause."""
         show_error = partial(self._machine.ui.show, error=True)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", zxplug.FileWarning)
@@ -141,11 +206,12 @@ class Playback:
             except zxplug.Error as problem:
                 show_error(str(problem))
             except Exception as problem:
-                traceback.print_exc()
-                show_error(f"{type(problem).__name__}: {problem}")
+                self._fail(problem, running=False)
         for warning in caught:
             if issubclass(warning.category, zxplug.FileWarning):
                 show_error(str(warning.message))
+            else:
+                warnings.showwarning(warning.message, warning.category, warning.filename, warning.lineno)
 
     def tick(self, *, waiting: bool = False) -> bool:
         """Run the frames that are due, unless `waiting` for the user. False once the job is done."""
@@ -153,13 +219,15 @@ class Playback:
         for name in machine.plugins.implementing("zxplug_tick"):
             with self.reporting():
                 machine.plugins.call(name, "zxplug_tick", machine=machine, playback=self)
+        if self._accepted is not None and not 0 <= machine.frames - self._accepted[1] <= _REPEAT_FRAMES:
+            self._accepted = None
         if self.rewinding or self.paused or waiting or self.hold:
             self._listen(False)
             self._speedometer.clear()
             if self.hold:
-                self._job.run_frame()  # runs nothing, but lets whoever holds it do its work
-            elif self.rewinding and not waiting and (state := self._history.step_back()) is not None:
-                machine.restore(state)
+                self._attempt(self._job.run_frame)  # runs nothing, but lets whoever holds it do its work
+            elif self.rewinding and not waiting:
+                self._attempt(self._step_back)
         else:
             self._run_forwards()
         return not self._job.done
@@ -170,36 +238,49 @@ class Playback:
 
     def _run_forwards(self) -> None:
         self.stepped = False
-        self._history.record()
+        self._attempt(self._history.record)
         self._listen(self.speed == 100 and not (self.hurrying or self.muted or self._flat_out()))
         due, self._percent_owed = divmod(self._percent_owed + self.speed, 100)
         due = max(due, self._fast_forward * self.hurrying)
         stop_at = time.perf_counter() + self._frame_seconds * _SHARE_OF_TICK_FOR_HURRYING
         frames = 0
-        while frames < due or (self._stream is None and self._flat_out()):
+        while not self.paused and (frames < due or (self._stream is None and self._flat_out())):
             frames += self._run_frame()
-            if self._job.done or self.paused or self.hold or time.perf_counter() >= stop_at:
+            if self._job.done or self.hold or time.perf_counter() >= stop_at:
                 break
+        self._attempt(self._play_sound)
+        self._speedometer.record(time.perf_counter(), frames * self._frame_seconds)
+
+    def _play_sound(self) -> None:
         if self._stream is not None and self._play is not None:
             self._pacer.follow(self._play(self._stream.read()), time.perf_counter())
-        self._speedometer.record(time.perf_counter(), frames * self._frame_seconds)
+
+    def _step_back(self) -> None:
+        if (earlier := self._history.step_back()) is not None:
+            state, self._tracker.current = earlier
+            self._machine.restore(state)
 
     def _run_frame(self) -> bool:
         """Run one frame, and say whether it got to its end."""
-        job = self._job
-        self._before_frame()
+        start = self._machine.frames
+        self._attempt(self._before_frame)
+        self._attempt(self._job.run_frame)
+        self._tracker.look()
+        return self._machine.frames != start
+
+    def _attempt(self, action: Callable[[], _T]) -> _T | None:
+        """Do something that calls plugins. If one of them raises, pause and return None."""
         try:
-            job.run_frame()
-        except zxplug.Error as problem:
-            if job.done or job.frames is not None or job.until is not None:
+            return action()
+        except Exception as problem:
+            if self._job.done or self._job.frames is not None or self._job.until is not None:
                 raise  # a script is waiting for the outcome
-            self._machine.ui.show(str(problem), error=True)
-            self.paused = True
-            return False
-        return True
+            self._fail(problem, running=True)
+            return None
 
     def _flat_out(self) -> bool:
-        return any(self._machine.plugins.hook.zxplug_flat_out(machine=self._machine))
+        ask = partial(self._machine.plugins.hook.zxplug_flat_out, machine=self._machine)
+        return any(self._attempt(ask) or ())
 
     def _listen(self, wanted: bool) -> None:
         """Open or close the stream of sound. The machine makes sound only while one is open."""

@@ -1,79 +1,142 @@
-"""The program in the machine, and the commands that replace it: open, reset, quick save and quick load."""
+"""The program in the machine, and the commands that replace it. Each of them keeps what it replaces."""
 
-import os
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-import platformdirs
-
 import zxplug
-from zxplug_cli import Job
+from zxplug_cli import Job, one_line
+from zxplug_playback import _kept
+from zxplug_playback._kept import KeptState
+from zxplug_playback._program import Program, ProgramTracker
+from zxplug_playback._quick_saves import QuickSaves
+
+_NEXT_PROGRAM = "playback.program"  # in `job.carried`, for the machine that takes a file over
 
 
 class Work:
     """`playback.work`."""
 
     def __init__(self, job: Job) -> None:
-        self.file = None if job.file is None else Path(job.file)  # that the program came from
         self._job = job
         self._machine = job.machine
+        self._tracker = ProgramTracker(job.machine, job.carried.pop(_NEXT_PROGRAM, None) or _program_of(job))
+        self._quick_saves = QuickSaves(job.machine)
+        self._last_quick_saved: Program | None = None
+        self._kept_by_quick_load: tuple[Program, KeptState] | None = None
         self._listeners: list[Callable[[], object]] = []
 
-    def on_new_program(self, callback: Callable[[], object]) -> zxplug.Handle:
-        """Have `callback()` called after each `open` and `reset`."""
-        self._listeners.append(callback)
-        return zxplug.Handle(partial(self._listeners.remove, callback))
+    @property
+    def file(self) -> Path | None:
+        """The file that the program came from."""
+        return self._tracker.current.file
 
     @property
     def can_save(self) -> bool:
         """Whether this machine can be saved in a snapshot file."""
         return any(found.save and ".szx" in found.extensions for found in self._machine.formats)
 
+    @property
+    def kept(self) -> list[KeptState]:
+        """The states that can be resumed, the newest first."""
+        return _kept.kept_states() if self.can_save else []
+
+    def on_new_program(self, callback: Callable[[], object]) -> zxplug.Handle:
+        """Have `callback()` called after each `open`, `resume` and `reset`."""
+        self._listeners.append(callback)
+        return zxplug.Handle(partial(self._listeners.remove, callback))
+
     def open(self, path: Path) -> bool:
         """Load a file. False if a plugin took it instead, or it went to another machine and ended the job."""
-        machine, hook = self._machine, self._machine.plugins.hook
-        if self._job.done or hook.zxplug_open_file(machine=machine, path=path):
+        machine = self._machine
+        if self._job.done or machine.plugins.hook.zxplug_open_file(machine=machine, path=path):
             return False
-        file = zxplug.MediaFile.read(path)
-        if self._job.hand_over(file):
+        _, file = machine.formats.open(zxplug.MediaFile.read(path))
+        return self._load(file, Program.from_file(path, file.data), f"Opened {path.name}")
+
+    def resume(self, state: KeptState) -> None:
+        self._load(zxplug.MediaFile.read(state.snapshot), state._read_program(), f"Resumed {state.name}")
+
+    def _load(self, file: zxplug.MediaFile, program: Program, message: str) -> bool:
+        machine = self._machine
+        if self._job.hand_over(file):  # this machine is kept as its frontend closes
+            self._job.carried[_NEXT_PROGRAM] = program
             return False
-        machine.load(file)
-        self.file = path
-        self._tell_listeners()
-        machine.ui.show(f"Opened {path.name}")
-        hook.zxplug_file_opened(machine=machine, path=path)
+        with self._keeping():
+            machine.load(file)
+        self._begin(program)
+        machine.ui.show(message)
+        if program.file is not None:
+            machine.plugins.hook.zxplug_file_opened(machine=machine, path=program.file)
         return True
 
     def reset(self) -> None:
+        self.keep()
         self._machine.reset()
-        self._tell_listeners()
+        self._begin(Program())
 
-    def _tell_listeners(self) -> None:
+    def _begin(self, program: Program) -> None:
+        self._tracker.current = program
         for callback in list(self._listeners):
             callback()
 
-    def _quick_path(self) -> Path:
-        data = platformdirs.user_data_path("zxplug", appauthor=False)
-        return (
-            data
-            / "saves"
-            / Path(self._machine.name).stem
-            / f"{self.file.stem if self.file else 'untitled'}.szx"
-        )
-
     def quick_save(self) -> None:
-        path = self._quick_path()
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise zxplug.Error(f"{path.parent}: cannot make the folder: {error.strerror}") from None
-        self._machine.save(path)
-        self._machine.ui.show(f"Saved {path.name}")
+        self._tracker.look()
+        self._quick_saves.save(program := self._tracker.current)
+        self._last_quick_saved = program
+        self._machine.ui.show(f"Saved {program.name}")
 
     def quick_load(self) -> None:
-        path = self._quick_path()
-        if not os.path.exists(path):
-            raise zxplug.Error(f"There is no quick save for {path.stem} yet")
-        self._machine.load(path)
-        self._machine.ui.show(f"Loaded {path.name}")
+        """Load the program's quick save. After a reset or a crash, load the one that was last made."""
+        current = self._tracker.current
+        program = self._last_quick_saved if self._last_quick_saved and self._tracker.blank else current
+        path = self._quick_saves.find(program)
+        if path is None:
+            raise zxplug.Error(f"There is no quick save for {program.name} yet")
+        earlier = self._kept_by_quick_load
+        with self._keeping() as kept:
+            self._machine.load(path)
+            # Ten tries at a hard jump must not push all other work out of the list.
+            if kept and earlier and earlier[0] is current:
+                _kept.drop(earlier[1])
+        if program.file is None and program.quick_save != path.name:
+            program = Program(quick_save=path.name)
+        self._kept_by_quick_load = None if kept is None else (current, kept)
+        self._tracker.current = program
+        self._machine.ui.show(f"Loaded {program.name}")
+
+    def keep(self) -> None:
+        """Add the machine as it stands to `kept`, unless there is nothing in it."""
+        with self._keeping():
+            pass
+
+    @contextlib.contextmanager
+    def _keeping(self) -> Iterator[KeptState | None]:
+        """Keep the machine before a load. If the load fails the machine is unchanged, so nothing is kept."""
+        kept = None
+        try:
+            if self.can_save and not self._tracker.blank:
+                kept = _kept.keep(self._machine, self._tracker.current)
+        except Exception as problem:  # a full disk must not stop the user from going on
+            message = f"The machine's state could not be kept: {one_line(problem)}"
+            self._machine.ui.show(message, error=True)
+            self._job.tell(message)
+        try:
+            yield kept
+        except Exception:
+            if kept is not None:
+                _kept.drop(kept)
+            raise
+        if kept is not None:
+            _kept.drop_oldest(kept)
+
+
+def _program_of(job: Job) -> Program:
+    if job.file is None:
+        return Program()
+    try:
+        data = zxplug.MediaFile.read(job.file).data
+    except zxplug.Error:  # it need not have come from the disk
+        data = job.file.encode(errors="replace")
+    return Program.from_file(Path(job.file), data)

@@ -195,6 +195,7 @@ class Window:
         self._advise()
         with self.playback.reporting():
             self.overlays.refresh()
+        self.overlays.keep_in_view(self.playback.error)
         self._draw()
         return running
 

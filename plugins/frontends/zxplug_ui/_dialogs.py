@@ -16,6 +16,7 @@ class Item:
     ticked: bool | None = None  # a row with a tick box leaves the menu open when it is chosen
     submenu: "Menu | None" = attrs.field(default=None, eq=False)
     starts_group: bool = False
+    picture: Path | None = None  # a PNG, to show small beside the label
 
 
 @attrs.frozen

@@ -4,10 +4,9 @@ import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import zxplug
-from zxplug_playback import Work
+from zxplug_playback import Work, save_picture
 from zxplug_pygame._dialogs.menu import MenuDialog
 from zxplug_pygame._dialogs.picker import SavePicker, by_name_alone
 from zxplug_pygame._drawing.overlays import Overlays
@@ -16,18 +15,6 @@ from zxplug_ui import Item, Menu
 
 SNAPSHOTS = (".szx", ".z80", ".sna")
 LISTINGS = (".bas",)
-
-
-def _save_picture(screen: Any, path: Path) -> None:
-    if hasattr(screen, "save"):
-        screen.save(path)
-        return
-    from PIL import Image
-
-    image = Image.fromarray(screen.pixels)
-    image.putpalette([int(level) for colour in screen.palette[:256] for level in colour])
-    with zxplug.writing(path) as file:
-        image.convert("RGB").save(file, "PNG")
 
 
 class Files:
@@ -63,7 +50,7 @@ class Files:
         self._ask_name("Save the listing", LISTINGS, self._save_program)
 
     def save_screenshot(self) -> None:
-        self._ask_name("Save a screenshot", (".png",), partial(_save_picture, self._machine.screen))
+        self._ask_name("Save a screenshot", (".png",), partial(save_picture, self._machine.screen))
 
     def _save_program(self, path: Path) -> None:
         self._machine.save(path)
@@ -92,5 +79,5 @@ class Files:
 
     def screenshot(self) -> None:
         path = self._machine.ui.capture_path(".png")
-        _save_picture(self._machine.screen, path)
+        save_picture(self._machine.screen, path)
         self._machine.ui.show(f"Saved {path}")

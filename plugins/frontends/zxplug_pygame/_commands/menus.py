@@ -97,7 +97,10 @@ class MainMenu:
     def _machine_and_window(self) -> Iterator[Item]:
         parts = self._parts
         display, playback = parts.display, parts.playback
-        note = "Another machine starts empty, so save your work first."
+        note = "Another machine starts empty."
+        note += (
+            " This one is kept, for you to resume." if playback.work.can_save else " Save your work first."
+        )
         yield _submenu("Machine", self._machines, self._machine_name, note, starts_group=True)
         if parts.controls.joystick_kinds:
             kind = _JOYSTICKS.get(parts.controls.joystick_kind or "", "none").partition(" (")[0]

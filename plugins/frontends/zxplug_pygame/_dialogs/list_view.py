@@ -12,6 +12,7 @@ ROW_HEIGHT = 19
 
 class ListDialog(Dialog):
     selected = 0
+    _row_height = ROW_HEIGHT
     _first = 0
     _length = 0
     _visible_rows = 0  # known once it has been drawn
@@ -56,25 +57,25 @@ class ListDialog(Dialog):
 
     def _fit(self, room: float, most_rows: int) -> float:
         """Show as many rows as there is `room` for; returns their height."""
-        rows = max(1, min(most_rows, int(room // ROW_HEIGHT)))
+        rows = max(1, min(most_rows, int(room // self._row_height)))
         if rows != self._visible_rows:
             self._visible_rows = rows
             self._show_rows(self._length, self.selected)
-        return rows * ROW_HEIGHT
+        return rows * self._row_height
 
     def _rows(self, layer: Layer, top: float, width: float) -> Iterator[tuple[int, float]]:
         """Draw the selection and scroll bar; yields each visible row's index and the height of its middle."""
         if self._length > self._visible_rows:
-            track = self._visible_rows * ROW_HEIGHT
+            track = self._visible_rows * self._row_height
             thumb = max(12, track * self._visible_rows / self._length)
             offset = (track - thumb) * self._first / (self._length - self._visible_rows)
             layer.fill((width - 9, top + offset, 4, thumb), canvas.DIM, radius=2)
             layer.target((width - 12, top, 12, offset), "page up")
             layer.target((width - 12, top + offset + thumb, 12, track - offset - thumb), "page down")
         for index in range(self._first, min(self._length, self._first + self._visible_rows)):
-            row_top = top + (index - self._first) * ROW_HEIGHT
-            box = (12, row_top, width - 24, ROW_HEIGHT)
+            row_top = top + (index - self._first) * self._row_height
+            box = (12, row_top, width - 24, self._row_height)
             if index == self.selected:
                 layer.fill(box, canvas.SELECTED, radius=4)
             layer.target(box, index)
-            yield index, row_top + ROW_HEIGHT / 2
+            yield index, row_top + self._row_height / 2

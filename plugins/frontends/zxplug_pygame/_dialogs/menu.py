@@ -12,6 +12,7 @@ _TEXT_SIZE, _SMALL_SIZE = 11, 9.5
 _LIST_TOP = 36
 _DETAIL_SHARE = 0.4  # of a row, at most
 _NOTE_LINE, _MOST_NOTE_LINES = 14, 3
+_PICTURE_WIDTH, _PICTURE_HEIGHT = 88, 74
 _TICK = [(0, 0.55), (0.14, 0.4), (0.37, 0.64), (0.86, 0), (1, 0.14), (0.38, 0.98)]
 _CHEVRON = [(0, 0.14), (0.22, 0), (1, 0.5), (0.22, 1), (0, 0.86), (0.56, 0.5)]
 
@@ -26,6 +27,7 @@ class MenuDialog(ListDialog):
     def _turn_to(self, page: Menu, selected: int | None = None) -> None:
         self.page = page
         self.items = tuple(page.items())
+        self._row_height = _PICTURE_HEIGHT + 6 if any(item.picture for item in self.items) else ROW_HEIGHT
         if selected is None:  # a submenu opens at the present choice, so one Enter too many changes nothing
             selected = next((row for row, item in enumerate(self.items) if item.ticked and self._above), 0)
         self._show_rows(len(self.items), selected)
@@ -79,7 +81,9 @@ class MenuDialog(ListDialog):
         page_width, page_height = canvas.page_of(window)
         texts = [f"{item.label[:200]}{item.detail}" for item in self.items[:200]]
         widest = max(canvas.text_width(window, text, _TEXT_SIZE) for text in (*texts, self.page.title))
-        width = min(page_width - 8, _WIDEST, max(_NARROWEST, widest + 96))
+        width = min(
+            page_width - 8, _WIDEST, max(_NARROWEST, widest + 96) + max(map(_indent, self.items), default=0)
+        )
         # A label that is cut takes the note's place while it is selected. Room is kept, or rows would jump.
         selected = self.items[self.selected : self.selected + 1]
         cut = [item for item in (*self.items[:200], *selected) if _is_cut(window, item, width)]
@@ -96,7 +100,13 @@ class MenuDialog(ListDialog):
         return layer
 
 
+def _indent(item: Item) -> float:
+    return _PICTURE_WIDTH - 12 if item.picture else 0
+
+
 def _label_room(window: Size, item: Item, width: float) -> float:
+    if item.picture:  # its detail goes under its label
+        return width - 65 - _indent(item)
     detail = min(canvas.text_width(window, item.detail, _SMALL_SIZE), width * _DETAIL_SHARE)
     return width - 65 - detail - 12 * (item.submenu is not None)
 
@@ -106,6 +116,12 @@ def _is_cut(window: Size, item: Item, width: float) -> bool:
 
 
 def _draw_item(layer: Layer, item: Item, y: float, width: float) -> None:
+    if item.picture:
+        layer.picture((16, y - _PICTURE_HEIGHT / 2, _PICTURE_WIDTH, _PICTURE_HEIGHT), item.picture)
+        left, room = 37 + _indent(item), _label_room(layer.window, item, width)
+        layer.text(left, y - 8, item.label, _TEXT_SIZE, width=room)
+        layer.text(left, y + 9, item.detail, _SMALL_SIZE, canvas.ACCENT, width=room)
+        return
     if item.starts_group:
         layer.fill((16, y - ROW_HEIGHT / 2, width - 32, 0.7), canvas.RAISED)
     if item.ticked is not None:

@@ -6,6 +6,7 @@ In a small window the page has fewer units, down to 320 x 240, so that text stay
 import functools
 import math
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Literal
 
 import pygame
@@ -152,6 +153,17 @@ class Layer:
         large = _clear_sheet(width, height, colour)
         pygame.draw.polygon(large, colour, [(x * width, y * height) for x, y in corners])
         self.surface.blit(pygame.transform.smoothscale(large, rect.size), rect)
+
+    def picture(self, box: Box, path: Path) -> None:
+        """Draw an image file, shrunk to fit `box`. One that cannot be read leaves a blank."""
+        rect = self._pixels(box)
+        try:
+            image = pygame.image.load(path).convert(32)
+        except (pygame.error, OSError):
+            self.fill(box, RAISED)
+            return
+        place = image.get_rect().fit(rect)
+        self.surface.blit(pygame.transform.smoothscale(image, place.size), place)
 
     def text(
         self,

@@ -43,6 +43,9 @@ class Messages:
         seconds = min(_LONGEST_SECONDS, _SHORTEST_SECONDS + _SECONDS_PER_CHARACTER * len(message.text))
         self._expiries[message] = now + max(seconds, message.seconds)
 
+    def discard(self, text: str) -> None:
+        self._expiries = {old: end for old, end in self._expiries.items() if old.text != text}
+
     def clear(self) -> None:
         self._expiries.clear()
 

@@ -25,6 +25,7 @@ class Overlays:
         self._ui = machine.ui
         self._dialogs: list[Dialog] = []  # the last is in view, and the others come back as it closes
         self._progress: Progress | None = None
+        self._error = ""
         self._messages = Messages()
         self._layers: dict[tuple[Size, Hashable], Layer] = {}
 
@@ -62,7 +63,15 @@ class Overlays:
         now = time.monotonic()
         for text in self._ui.take_messages():
             self._messages.add(Message(str(text), text.error, text.seconds), now)
-        return self._messages.current(now)
+        messages, error = self._messages.current(now), Message(self._error, problem=True)
+        return (error, *messages) if self._error and error not in messages and not self.dialog else messages
+
+    def keep_in_view(self, error: str) -> None:
+        """Show `error` whenever no dialog is open, until this is called with another, or with ""."""
+        if error != self._error:
+            self.messages()
+            self._messages.discard(self._error)
+            self._error = error
 
     def target_at(self, position: tuple[int, int]) -> object:
         """What a click there would hit. A dialog that has closed since it was drawn is passed over."""
