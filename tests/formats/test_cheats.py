@@ -196,7 +196,7 @@ def test_an_archives_game_comes_before_its_cheats(cli, folder):
     ("arguments", "problem"),
     [
         (("game.z80", "--pok", "game.pok"), "--trainer"),
-        (("game.z80", "--trainer", "1"), "--pok"),
+        (("--trainer", "1"), "--pok"),
         (("game.z80", "--pok", "none.pok"), "cannot read"),
         (("only.pok",), "GAME --pok FILE"),
     ],

@@ -2,6 +2,8 @@
 
 import json
 import struct
+import subprocess
+import time
 from pathlib import Path
 
 from zxplug_tape import encode_tap, file_blocks
@@ -65,3 +67,17 @@ def rows_of(folder):
     by_file = {row["file"]: row for row in rows}
     assert len(by_file) == len(rows)
     return by_file
+
+
+def eventually(condition, seconds=120):
+    give_up = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < give_up
+        time.sleep(0.05)
+    return result
+
+
+def is_running(pid):
+    """A process that has died, but that nobody has waited for, does not count."""
+    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout
+    return bool(state.strip()) and not state.strip().startswith("Z")

@@ -45,10 +45,12 @@ def run_batch(
     retry: bool = False,
     overwrite: bool = False,
     progress: bool = False,
+    flags: Mapping[str, Any] | None = None,
 ) -> Summary:
     """Run the files in `paths`, and those in its folders, as `zxplug batch` does with the same options.
 
     `text` is `--type`. `settings` maps "PLUGIN.KEY" to a value, or lists texts as `--set` takes them.
+    `flags` has those that plugins add, such as `{"--run": True}`; `fast=True` is short for one of them.
     A file that fails gets an `error` in its row; only what stops the whole batch is raised.
     """
     from zxplug_batch._driver import drive
@@ -69,7 +71,7 @@ def run_batch(
         until=until
         if until is None or isinstance(until, str)
         else zxplug.require_int("until", until, 0, 0xFFFF),
-        fast=bool(fast),
+        flags={**({"--fast": True} if fast else {}), **(flags or {})},
         timeout=timeout,
     )
     return drive(
@@ -90,7 +92,7 @@ def _names(what: str, given: _Name | Iterable[_Name]) -> list[str]:
 
 
 def _name(what: str, given: object) -> str:
-    """Files run in other processes, which an object in this one could not tell anything."""
+    """Refuse a plugin that is an object: files run in other processes, so it would never be called."""
     name = os.fspath(given) if isinstance(given, os.PathLike) else given
     if not isinstance(name, str) or not name or "\0" in name:
         raise zxplug.Error(f"{what}: {given!r:.60} is not a name or a path")

@@ -8,20 +8,24 @@ import click
 
 import zxplug
 from zxplug_batch import run_batch
+from zxplug_cli.flags import WithPluginFlags, given_flags
 
 _FAILURES_SHOWN = 5
 
 
-@click.command()
+class _Command(WithPluginFlags):
+    takes_outputs = False  # every file's run would write to the same place
+
+
+@click.command(cls=_Command)
 @click.argument("paths", metavar="FILES_OR_FOLDERS...", nargs=-1, required=True)
 @click.option("--out", metavar="DIR", required=True, help="For results.jsonl, screenshots and index.html.")
-@click.option("--machine", metavar="NAME|PATH", help="By default, what each file needs, or zx48.")
+@click.option("--machine", "name", metavar="NAME|PATH", help="By default, what each file needs, or zx48.")
 @click.option("--plugin", "plugins", metavar="NAME|FILE.py", multiple=True, help="Add a plugin.")
 @click.option("--set", "settings", metavar="PLUGIN.KEY=VALUE", multiple=True, help="Change a setting.")
 @click.option("--type", "text", metavar="TEXT", default="", help="Type this after loading; \\n is ENTER.")
 @click.option("--frames", type=click.IntRange(0), metavar="N", help="End N frames after loading and typing.")
 @click.option("--until", metavar="ADDRESS|SYMBOL", help="End when the processor gets here.")
-@click.option("--fast", is_flag=True, help="Run BASIC natively, with the plugin basic_accel.")
 @click.option(
     "--timeout", type=float, metavar="SECONDS", default=60, help="Each file's limit; by default 60."
 )
@@ -29,14 +33,15 @@ _FAILURES_SHOWN = 5
 @click.option("--scheduler", metavar="tcp://HOST:PORT", help="Run on this Dask cluster.")
 @click.option("--retry", is_flag=True, help="Run the files that failed again.")
 @click.option("--overwrite", is_flag=True, help="Discard the results in DIR and start again.")
-def batch(**options: Any) -> int:
+@click.pass_context
+def batch(context: click.Context, /, name: str | None, **options: Any) -> int:
     """Run many files, each on a fresh machine.
 
     Each gets a row in DIR/results.jsonl and a screenshot. Run again, it skips what is done. The exit status
     is 1 if any file failed.
     """
     try:
-        summary = run_batch(progress=True, **options)
+        summary = run_batch(machine=name, flags=given_flags(context), progress=True, **options)
     except KeyboardInterrupt:
         click.echo("zxplug: interrupted; run it again, without --overwrite, to carry on", err=True)
         raise

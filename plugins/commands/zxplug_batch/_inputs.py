@@ -6,15 +6,18 @@ from collections.abc import Collection, Iterator
 
 import zxplug
 
+_MOST_LISTED = 10_000
+
 
 class Inputs:
     """Each file once, in order. Folders give what has one of `extensions`, and `ignored` counts the rest."""
 
     def __init__(self, paths: list[str], extensions: Collection[str], out: str) -> None:
         self._paths = paths
-        self._extensions = tuple(extensions)
+        self.extensions = tuple(extensions)
         self._out = os.path.realpath(out)
         self.ignored = 0
+        self.left_out: list[str] = []  # the first of the ignored files, each with the reason
 
     def __iter__(self) -> Iterator[str]:
         files: set[int] = set()
@@ -37,11 +40,17 @@ class Inputs:
             subfolders[:] = sorted(name for name in subfolders if not _hidden(name))
             names.sort()
             for name in names:
-                if name.lower().endswith(self._extensions) and not _hidden(name):
-                    yield os.path.join(folder, name).removeprefix(os.curdir + os.sep)
+                path = os.path.join(folder, name).removeprefix(os.curdir + os.sep)
+                if name.lower().endswith(self.extensions) and not _hidden(name):
+                    yield path
                 else:
-                    self.ignored += 1
+                    self._leave_out(path, "hidden" if _hidden(name) else "not a kind of file that runs")
         yield from (problem.filename for problem in unreadable)  # each gets a row that says so
+
+    def _leave_out(self, path: str, reason: str) -> None:
+        self.ignored += 1
+        if len(self.left_out) < _MOST_LISTED:
+            self.left_out.append(f"{path}: {reason}")
 
 
 def _hidden(name: str) -> bool:
@@ -49,7 +58,7 @@ def _hidden(name: str) -> bool:
 
 
 def identity(path: str) -> int:
-    """The same for every spelling of a name. A number is kept for each file, where a path would be longer."""
+    """A number that is the same for every spelling of a path. It takes less memory than the path would."""
     folder, name = os.path.split(path)
     real = os.path.join(os.path.realpath(folder), name)
     return int.from_bytes(hashlib.blake2b(os.fsencode(real), digest_size=11).digest())
@@ -63,13 +72,13 @@ def read(name: str) -> zxplug.MediaFile:
     return zxplug.MediaFile.read(name)
 
 
-def digest(file: zxplug.MediaFile) -> str:
-    return hashlib.sha256(file.data).hexdigest()
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
 
 
 def digest_of(name: str) -> str | None:
-    """None if it cannot be read."""
+    """The digest of a file, or None if it cannot be read."""
     try:
-        return digest(read(name))
+        return digest(read(name).data)
     except zxplug.Error:
         return None

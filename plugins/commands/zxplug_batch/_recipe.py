@@ -4,6 +4,8 @@ from typing import Any
 
 import attrs
 
+import zxplug
+
 Row = dict[str, Any]
 
 _OUT_OF_TIME = "ran past the time limit of "
@@ -19,12 +21,12 @@ class Recipe:
     text: str
     frames: int | None
     until: int | str | None
-    fast: bool
+    flags: dict[str, Any]  # those of plugins, such as {"--fast": True}
     timeout: float
 
     @property
-    def all_plugins(self) -> tuple[str, ...]:
-        return self.plugins + ("basic_accel",) * self.fast
+    def all_flags(self) -> dict[str, Any]:
+        return {"--type": self.text, **self.flags} if self.text else self.flags
 
     @property
     def out_of_time(self) -> str:
@@ -36,9 +38,20 @@ class Recipe:
 
 
 @attrs.frozen
+class Task:
+    """One file to run, with the companions that an earlier attempt asked for, or None for any not found."""
+
+    name: str
+    data: bytes = attrs.field(repr=False)
+    companions: dict[str, zxplug.MediaFile | None] = attrs.Factory(dict)
+
+
+@attrs.frozen
 class Outcome:
     row: Row
     screenshot: bytes | None = None  # a PNG file
+    imported: tuple[str, ...] = ()  # the copied modules that the row may depend on
+    wanted: tuple[str, ...] = ()  # companions that the task lacked; it must be given them and run again
 
 
 def blank_row(file: str, error: str | None = None) -> Row:

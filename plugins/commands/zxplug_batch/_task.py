@@ -11,11 +11,10 @@ from typing import Any
 import zxplug
 import zxplug_cli
 from zxplug import discovery
-from zxplug_batch._recipe import Outcome, Recipe, Row, blank_row
+from zxplug_batch._recipe import Outcome, Recipe, Row, Task, blank_row
 
 _UNATTENDED_FRAMES = 250  # as for `zxplug run`
 _MAX_WARNINGS = 100
-_COMPANIONS = {".pok"}  # archives keep these beside their games, and they load but cannot be run
 
 
 def warm_up() -> None:
@@ -26,69 +25,92 @@ def warm_up() -> None:
             _screenshot(machine.screen, still=False)
 
 
-def try_options(recipe: Recipe) -> tuple[str | None, list[str]]:
-    """An error, if the options suit no machine that a file may ask for; and the extensions that can run."""
+def try_options(recipe: Recipe) -> Outcome:
+    """A row with an error if the options suit no machine, and otherwise the extensions that can be run."""
     errors = []
     for name in [recipe.machine] if recipe.machine else [None, *discovery.machines()]:
         machine = None
         try:
-            machine = zxplug_cli.assemble(name, recipe.all_plugins, recipe.settings)
+            machine = zxplug_cli.prepare(
+                name, recipe.plugins, recipe.settings, None, recipe.all_flags
+            ).machine
             zxplug_cli.Job(machine, until=recipe.until).type(recipe.text, escaped=True)
-            others = [] if recipe.machine else discovery.formats().extensions
-            return None, sorted({*machine.formats.extensions, *others} - _COMPANIONS)
+            formats = [*machine.formats, *(() if recipe.machine else discovery.formats())]
+            extensions = zxplug.Formats(each for each in formats if not each.is_companion).extensions
+            return Outcome({**blank_row(""), "extensions": extensions})
         except BaseException as problem:
             errors.append(zxplug_cli.one_line(problem))
         finally:
             if machine is not None:
                 with contextlib.suppress(BaseException):  # a plugin may not expect to end with nothing run
                     machine.close()
-    return errors[0], []
+    return Outcome({**blank_row("", errors[0]), "extensions": []})
 
 
-def run_file(recipe: Recipe, file: zxplug.MediaFile) -> Outcome:
-    row = blank_row(file.name)
+class _CompanionsWantedError(Exception):
+    """The file has asked for companions that the task does not have yet."""
+
+
+def run_file(recipe: Recipe, task: Task) -> Outcome:
+    row = blank_row(task.name)
     deadline = time.monotonic() + recipe.timeout
     screenshot = None
+    wanted: dict[str, None] = {}
 
-    def check_time() -> None:
+    def find_companion(name: str) -> zxplug.MediaFile | None:
+        if name not in task.companions:
+            wanted[name] = None
+        return task.companions.get(name)
+
+    def check() -> None:
+        if wanted:
+            raise _CompanionsWantedError
         if time.monotonic() > deadline:
             row["error"] = row["error"] or recipe.out_of_time
             raise zxplug.LimitReached(recipe.out_of_time)
 
-    with (
-        _noting_warnings(row),
-        _noting_error(row),
-        zxplug_cli.assemble(recipe.machine, recipe.all_plugins, recipe.settings, file) as machine,
-    ):
-        row["machine"] = machine.name
-        with _noting_error(row):
-            with machine.on_frame_end(check_time):
-                machine.load(file)
+    file = zxplug.MediaFile(task.name, task.data, folder=find_companion)
+    with _noting_warnings(row), _noting_error(row):
+        launch = zxplug_cli.prepare(recipe.machine, recipe.plugins, recipe.settings, file, recipe.all_flags)
+        with launch.machine as machine, _noting_error(row):
+            row["machine"] = machine.name
+            with machine.on_frame_end(check):
+                job = launch.start(recipe.frames, recipe.until)
+                check()
                 with _noting_error(row):  # the rest of the row shows how far it got
-                    _run(machine, recipe, file.name)
-            row["tstates"] = machine.tstates
-            if (screen := machine.devices.get("screen")) is not None:
-                row["text"] = str(screen.text()) if hasattr(screen, "text") else None
-                screenshot = _screenshot(screen, still=recipe.until is not None)
-            for plugin, fields in machine.plugins.call_each("zxplug_results", machine=machine).items():
+                    _run(job)
+            for ending in launch.endings(job):
                 with _noting_error(row):
-                    _add_fields(row, plugin, fields)
-    return Outcome(row, screenshot)
+                    ending()
+            if not wanted:
+                screenshot = _fill_in(row, machine, ended_at_address=recipe.until is not None)
+        check()  # the last hooks count towards the limit too
+    return Outcome(blank_row(task.name), wanted=tuple(wanted)) if wanted else Outcome(row, screenshot)
 
 
-def _run(machine: zxplug.Machine, recipe: Recipe, name: str) -> None:
-    job = zxplug_cli.Job(machine, file=name, frames=recipe.frames, until=recipe.until)
-    job.named_machine = recipe.machine
+def _run(job: zxplug_cli.Job) -> None:
     job.tell = lambda line: warnings.warn(line, zxplug.FileWarning, stacklevel=2)
-    job.type(recipe.text, escaped=True)
     job.begin(headless=True)
     if job.frames is None and job.until is None and not job.open_ended:
         job.frames = _UNATTENDED_FRAMES
     job.run()
 
 
+def _fill_in(row: Row, machine: zxplug.Machine, ended_at_address: bool) -> bytes | None:
+    """Add the machine's final state and the plugins' results to the row. Returns the screenshot."""
+    row["tstates"], screenshot = machine.tstates, None
+    if (screen := machine.devices.get("screen")) is not None:
+        row["text"] = str(screen.text()) if hasattr(screen, "text") else None
+        screenshot = _screenshot(screen, still=ended_at_address)
+    with _noting_error(row):
+        for plugin, fields in machine.plugins.call_each("zxplug_results", machine=machine).items():
+            with _noting_error(row):
+                _add_fields(row, plugin, fields)
+    return screenshot
+
+
 def _screenshot(screen: Any, still: bool) -> bytes:
-    """With `still`, of memory as it stands: a run that ends at an address ends in mid-frame."""
+    """A PNG of the screen. `still` draws it from memory, for a run that has ended in mid-frame."""
     from PIL import Image
 
     image = Image.fromarray(screen.still if still and hasattr(type(screen), "still") else screen.pixels)

@@ -1,5 +1,6 @@
-"""The process that `Crew` starts."""
+"""The program that each worker process runs."""
 
+import contextlib
 import gc
 import os
 import pickle
@@ -9,12 +10,16 @@ import sys
 import threading
 from typing import Any, BinaryIO
 
+import attrs
+
 from zxplug_batch import _task
 
 
-def main() -> None:
+def main(separator: bytes, lifeline: int) -> None:
+    """`separator` is printed after each request's output. Only the driver holds `lifeline` open."""
+    _die_when_closed(lifeline)
     # The pipes move out of the way of whatever plugins print or read.
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests, replies, output = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"), os.dup(2)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     printed = os.fdopen(1, "w", 1, "utf-8", "backslashreplace", newline="\n", closefd=False)
@@ -26,22 +31,42 @@ def main() -> None:
     reply: object = None  # the first says only that it is ready
     while True:
         printed.flush()
+        os.write(output, separator)
         pickle.dump(reply, replies)
         replies.flush()
-        recipe, file = waiting.get()
+        recipe, workspace, task = waiting.get()
         sys.stdout = sys.stderr = printed  # the last file's hooks may have changed these, or the folder
         os.chdir(folder)
-        reply = _task.try_options(recipe) if file is None else _task.run_file(recipe, file)
+        outcome = _task.try_options(recipe) if task is None else _task.run_file(recipe, task)
+        reply = attrs.evolve(outcome, imported=_modules_under(workspace))
+
+
+def _modules_under(folder: str) -> tuple[str, ...]:
+    files = (getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values()))
+    return tuple(file for file in files if isinstance(file, str) and file.startswith(folder))
 
 
 def _receive(requests: BinaryIO, waiting: "queue.SimpleQueue[Any]") -> None:
-    """Always listening, so that the process ends with its parent even in the middle of a run."""
+    """Read requests until the driver closes the pipe, and then end the process, even in mid-run."""
     try:
         while True:
             waiting.put(pickle.load(requests))
     finally:
-        signal.raise_signal(getattr(signal, "SIGKILL", signal.SIGTERM))
+        if hasattr(os, "killpg"):  # with whatever a hook has started
+            os.killpg(0, signal.SIGKILL)
+        signal.raise_signal(signal.SIGTERM)
+
+
+def _die_when_closed(pipe: int) -> None:
+    """Have Linux itself end the process: a hook that is stuck in C code keeps `_receive` from running."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with contextlib.suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETOWN, -os.getpgrp())
+            fcntl.fcntl(pipe, fcntl.F_SETSIG, signal.SIGKILL)
+            fcntl.fcntl(pipe, fcntl.F_SETFL, os.O_ASYNC)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1].encode(), int(sys.argv[2]))

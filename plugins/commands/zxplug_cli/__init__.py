@@ -8,13 +8,27 @@ import pluggy
 
 import zxplug
 from zxplug_cli import hookspecs
+from zxplug_cli._choice import MachineChoice
 from zxplug_cli._job import Job
+from zxplug_cli._launch import Launch, prepare
 from zxplug_cli._options import Options
-from zxplug_cli._recipe import assemble
+from zxplug_cli._recipe import assemble, parse_settings
 from zxplug_cli._setting_text import SettingText
 from zxplug_cli._wording import one_line
 
-__all__ = ["Job", "Options", "Plugin", "SettingText", "assemble", "main", "one_line"]
+__all__ = [
+    "Job",
+    "Launch",
+    "MachineChoice",
+    "Options",
+    "Plugin",
+    "SettingText",
+    "assemble",
+    "main",
+    "one_line",
+    "parse_settings",
+    "prepare",
+]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -27,9 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 class Plugin:
     @attrs.frozen
     class Settings:
-        when_shown: dict[str, dict[str, Any]] = attrs.Factory(
-            dict
-        )  # plugins to add for a user, with settings
+        # The plugins, with their settings, to add whenever a frontend shows the machine.
+        when_shown: dict[str, dict[str, Any]] = attrs.Factory(dict)
 
     @zxplug.hookimpl
     def zxplug_addhooks(self, pluginmanager: pluggy.PluginManager) -> None:

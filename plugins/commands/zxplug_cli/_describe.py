@@ -17,6 +17,7 @@ from zxplug.taps import Tap
 from zxplug_cli._options import options_of
 from zxplug_cli._recipe import Recipe, parse_settings
 from zxplug_cli._wording import one_line
+from zxplug_files import naming
 
 _MEMORY_KINDS = ("read", "write")
 
@@ -26,11 +27,8 @@ _MEMORY_KINDS = ("read", "write")
 def info(file: str) -> None:
     """Describe a file: a tape's blocks, a snapshot's registers."""
     found, media = discovery.formats().open(zxplug.MediaFile.read(file))
-    try:
+    with naming(media.name):
         details = found.describe(media) if found.describe else ""
-    except zxplug.Error as problem:
-        named = str(problem).startswith(media.name)
-        raise zxplug.Error(str(problem) if named else f"{media.name}: {problem}") from None
     _print(f"{media.name}: {found.name}, {len(media.data):,} bytes", *details.splitlines())
 
 

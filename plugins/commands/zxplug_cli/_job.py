@@ -3,9 +3,11 @@
 import re
 from collections.abc import Callable
 from functools import partial
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 import zxplug
+from zxplug_cli._choice import MachineChoice
 from zxplug_cli._wording import say
 
 if TYPE_CHECKING:
@@ -37,22 +39,20 @@ class Job:
         self.headless = True
         self.open_ended = False  # a plugin will end it, so it needs no limit
         self.named_machine: str | None = None  # from --machine
+        self.media: zxplug.MediaFile | None = None  # the file that was loaded, taken out of any archive
+        self.choice = MachineChoice()  # what was chosen for that file, if the user named no machine
         self.tell: Callable[[str], object] = say  # takes a line of advice for whoever gave the command
-        self.carried: dict[
-            str, Any
-        ] = {}  # for a frontend's own use; it passes to the job that follows this one
+        self.carried: dict[str, Any] = {}  # for a frontend's own use; it passes to the next job
         self._text = ""
         self._loading = True
         self._typing = False
         self._frames_run = 0
         self._holds: dict[object, tuple[str, Callable[[float], object]]] = {}
         self._stopped_to_hold = False
-        self._failed_outputs: list[zxplug.OutputError] | None = (
-            None  # a list if the run may go on without them
-        )
-        self._follow: Callable[[str | None, zxplug.MediaFile | None], None] | None = (
-            None  # if it may be replaced
-        )
+        # If the run may go on after an output fails, the failures are collected here.
+        self._failed_outputs: list[zxplug.OutputError] | None = None
+        # If another job may replace this one, this prepares it, given a machine's name or a file.
+        self._follow: Callable[[str | None, zxplug.MediaFile | None], bool] | None = None
         if until is not None:
             machine.locate(until)
         self.type(text)
@@ -69,6 +69,7 @@ class Job:
     def begin(self, *, headless: bool) -> None:
         """Tell the plugins, through `zxplug_job`. A command does this once, before running the job."""
         self.headless = headless
+        self._explain(self.choice)
         self.machine.plugins.call_each("zxplug_job", machine=self.machine, job=self)
 
     def run_frame(self) -> bool:
@@ -102,20 +103,42 @@ class Job:
         False if it needs none, or the command line fixed the machine. After an `Error` this job carries on.
         """
         if self._follow is None or self.named_machine is not None:
+            self.media = self.machine.formats.unpack(file)
             return False
-        if self.machine.formats.machine_for(file) in (None, self.machine.name):
+        if not self._follow(None, file):
             return False
-        self._follow(None, file)
         self.done = True
         return True
 
     def switch(self, machine: str) -> bool:
-        """As `hand_over`, to a machine with nothing loaded. False if a flag's work is bound to this one."""
+        """As `hand_over`, to a machine with nothing loaded. False if a flag needs this machine to go on."""
         if self._follow is None or self._text or self._typing:
             return False
         self._follow(machine, None)
         self.done = True
         return True
+
+    def _suits(self, choice: MachineChoice) -> bool:
+        """Whether a file with this choice can stay on the job's machine."""
+        picked_by_user = self.choice.machine is None
+        if choice.machine is None or (picked_by_user and not choice.required):
+            return True
+        return (choice.machine, choice.settings) == (self.machine.name, self.choice.settings)
+
+    def _keep_for(self, file: zxplug.MediaFile, choice: MachineChoice) -> None:
+        """Note that the frontend is about to load `file` into this machine."""
+        self.media = self.machine.formats.open(file)[1]
+        self._explain(choice)
+
+    def _explain(self, choice: MachineChoice) -> None:
+        if choice.explanation and self.media is not None:
+            self.advise(f"{PurePath(self.media.name).name}: {choice.explanation}")
+
+    def advise(self, line: str, shown: str | None = None) -> None:
+        """`tell` the line, and show it to anybody who is watching. `shown` is other words for them."""
+        self.tell(line)
+        if not self.headless and "ui" in self.machine.devices:
+            self.machine.ui.show(zxplug.printable(shown or line))
 
     @property
     def _keyboard(self) -> "Keyboard":
@@ -154,16 +177,14 @@ class Job:
         return not self.done
 
     def _run(self, frames: int | None, until: int | str | zxplug.Location | Callable[[], bool] | None) -> int:
-        """Returns the frames that have ended."""
+        """Run the machine, and return how many frames ended."""
         machine, start = self.machine, self.machine.frames
         self._stopped_to_hold = False
         try:
             reached = machine.advance(frames, until=until) and not callable(until)
         except zxplug.OutputError as problem:
             failed = self._failed_outputs
-            if failed is None or str(problem) in map(
-                str, failed
-            ):  # twice means that its writer has not stopped
+            if failed is None or str(problem) in map(str, failed):  # a repeat: the writer did not stop
                 raise
             failed.append(problem)
         else:

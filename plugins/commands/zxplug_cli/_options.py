@@ -2,12 +2,14 @@
 
 import contextlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
 
 import zxplug
+from zxplug import discovery
+from zxplug_cli._recipe import DEFAULT_MACHINE, Recipe
 
 if TYPE_CHECKING:
     from zxplug_cli._job import Job
@@ -24,11 +26,15 @@ class Option:
     multiple: bool
     device: str | None
     adds: str | None
+    sets: Mapping[str, Any]
     output: bool
     when_unseen: bool
     check: Callable[[zxplug.Machine, Any], object] | None
     during: Callable[["Job", Any], object] | None
     after: Callable[["Job", Any], object] | None
+
+
+Flags = list[tuple[Option, Any]]  # those that were given, each with its value
 
 
 class Options:
@@ -47,6 +53,7 @@ class Options:
         multiple: bool = False,
         device: str | None = None,
         adds: str | None = None,
+        sets: Mapping[str, Any] | None = None,
         output: bool = False,
         when_unseen: bool = False,
         check: Callable[[zxplug.Machine, Any], object] | None = None,
@@ -55,11 +62,12 @@ class Options:
     ) -> None:
         """Add a flag that takes a value, or with no `metavar` a switch. Callbacks run only if it is given.
 
-        The machine must have `device`, from whichever plugin; the flag `adds` that installed plugin. An
-        `output`'s value is a file, which is checked before the run. `when_unseen` turns a switch on if the
-        frontend cannot open. `check(machine, value)` comes before loading, `during(job, value)` after it, and
-        `after(job, value)` at the end, however the run went. If `during` returns a context manager, the run
-        is inside it.
+        The machine must have `device`, from whichever plugin; the flag `adds` that installed plugin, and
+        `sets` those settings. An `output`'s value is a file, which is checked before the run. `when_unseen`
+        turns a switch on if the frontend cannot open.
+
+        `check(machine, value)` comes before loading, `during(job, value)` after it, and `after(job, value)`
+        at the end, however the run went. If `during` returns a context manager, the run is inside it.
         """
         if not isinstance(flag, str) or not re.fullmatch(r"--[a-z0-9][\w-]*", flag):
             raise zxplug.Error(f'a flag is written like "--printer", not {flag!r}')
@@ -68,12 +76,12 @@ class Options:
         for callback in (check, during, after):
             if callback is not None:
                 zxplug.require_callable(callback, f"a callback of {flag}")
-        shape = flag, help, metavar, multiple, device, adds, output, when_unseen
+        shape = flag, help, metavar, multiple, device, adds, sets or {}, output, when_unseen
         self._added.append(Option(self._plugin, *shape, check, during, after))
 
 
 def options_of(plugins: zxplug.Plugins, *, forgiving: bool = False) -> list[Option]:
-    """`forgiving` passes over a plugin that fails, since it may be none of this run's business."""
+    """The flags that these plugins add. `forgiving` skips a plugin that fails, as it may not be in use."""
     found = []
     for name in plugins.implementing("zxplug_addoption"):
         with contextlib.suppress(*[Exception] * forgiving):
@@ -83,7 +91,7 @@ def options_of(plugins: zxplug.Plugins, *, forgiving: bool = False) -> list[Opti
 
 
 def built_in_options() -> list[Option]:
-    """`--save` is no device's: any machine has formats."""
+    """`--save`, which belongs to no plugin, since every machine has file formats."""
     parser = Options("")
     parser.add(
         "--save",
@@ -96,8 +104,42 @@ def built_in_options() -> list[Option]:
     return parser._added
 
 
+def usual_options() -> list[Option]:
+    """The flags of the default machine."""
+    return options_of(zxplug.Plan(DEFAULT_MACHINE).plugins)
+
+
+def installed_options() -> Iterator[list[Option]]:
+    """The flags of installed plugins, in groups. Stop when you can: each group imports more than the last."""
+    yield built_in_options()
+    yield usual_options()
+    yield options_of(discovery.working(), forgiving=True)
+
+
+def find_flags(values: Mapping[str, Any], recipe: Recipe) -> tuple[Flags, Recipe]:
+    """Pair each value with its flag's definition. The recipe gains a draft if one had to be planned."""
+    known: dict[str, Option] = {}
+    groups = installed_options()
+    while values.keys() - known.keys() and (group := next(groups, None)) is not None:
+        known = {option.flag: option for option in group} | known
+    if values.keys() - known.keys():
+        draft = recipe.plan()
+        known = {option.flag: option for option in options_of(draft.plugins)} | known
+        recipe = attrs.evolve(recipe, draft=draft)
+    for flag in values.keys() - known.keys():
+        raise zxplug.Error(f"no plugin adds the flag {flag}{zxplug.suggest(flag, known)}")
+    return [(known[flag], _shaped(known[flag], v)) for flag, v in values.items() if v or v == ""], recipe
+
+
+def _shaped(option: Option, value: Any) -> Any:
+    """The value as a command line would give it: a flag that may be repeated gets a tuple."""
+    if option.multiple:
+        return tuple(value) if isinstance(value, list | tuple) else (value,)
+    return value
+
+
 def fit_to(machine: zxplug.Machine, option: Option, own: list[Option]) -> Option:
-    """The definition to obey: that of the machine's own plugin, or the one that read the command line."""
+    """The definition of a flag to obey: that of the machine's own plugin, if it has one, or else `option`."""
     rivals = [other for other in own if other.flag == option.flag]
     if len(rivals) > 1:
         names = " and ".join(repr(other.plugin or "zxplug") for other in rivals)

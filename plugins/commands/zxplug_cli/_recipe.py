@@ -1,14 +1,18 @@
 """From `--machine`, `--plugin`, `--set` and a file to a machine."""
 
-import contextlib
+import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
 import zxplug
 from zxplug import discovery
+from zxplug_cli._choice import MachineChoice
 from zxplug_cli._setting_text import SettingText
+
+if TYPE_CHECKING:
+    from zxplug_cli._options import Option
 
 DEFAULT_MACHINE = "zx48"
 HEADLESS = "headless"
@@ -22,12 +26,13 @@ def assemble(
 ) -> zxplug.Machine:
     """A machine as `zxplug run` makes it, with nothing loaded: with no `name`, the one that `media` needs.
 
-    `settings` are "PLUGIN.KEY=VALUE" texts or a mapping, and have the last word.
+    `settings` are "PLUGIN.KEY=VALUE" texts or a mapping, and override what the file asks for.
     """
-    return zxplug.Machine(Recipe(name, tuple(plugins), parse_settings(settings)).plan(media))
+    return zxplug.Machine(Recipe(name, tuple(plugins), parse_settings(settings)).choose(media)[1])
 
 
 def parse_settings(settings: Iterable[str] | Mapping[str, Any]) -> dict[str, Any]:
+    """The settings by "PLUGIN.KEY", from texts as `--set` takes them or from a mapping."""
     if isinstance(settings, Mapping):
         return dict(settings)
     values = {}
@@ -41,32 +46,69 @@ def parse_settings(settings: Iterable[str] | Mapping[str, Any]) -> dict[str, Any
 
 @attrs.frozen
 class Recipe:
+    """What the user asked for in a machine."""
+
     name: str | None
     plugins: tuple[object, ...]
     settings: Mapping[str, Any]
     frontend: str | None = None  # by default, the machine's last
-    draft: zxplug.Plan | None = None  # made to find the flags; it has run the one-file plugins
+    draft: zxplug.Plan | None = (
+        None  # an unused plan, whose one-file plugins are taken over and not run again
+    )
 
-    def plan(self, media: zxplug.MediaFile | None = None) -> zxplug.Plan:
-        name, settings = self.name, self.settings
-        if name == "":
+    def with_flags(self, options: "Iterable[Option]") -> "Recipe":
+        """The recipe with the plugins that these flags add, and the settings that they make."""
+        plugins, settings = self.plugins, self.settings
+        for option in options:
+            plugins += (option.adds,) if option.adds else ()
+            settings = {**option.sets, **settings}
+        return attrs.evolve(self, plugins=plugins, settings=settings)
+
+    def read(self, path: str) -> zxplug.MediaFile:
+        """Read the file to run. A format that the recipe adds may allow a larger one than those installed."""
+        try:
+            return zxplug.MediaFile.read(path)
+        except zxplug.Error:
+            if not os.path.isfile(path) or not (self.name or self.plugins):
+                raise
+        groups = attrs.evolve(self, draft=None).plan().plugins.hook.zxplug_formats()
+        added = [each for group in groups for each in group or ()]
+        return zxplug.MediaFile.read(path, zxplug.Formats([*added[::-1], *discovery.formats()]))
+
+    def plan(self, choice: MachineChoice | None = None) -> zxplug.Plan:
+        if self.name == "":
             raise zxplug.Error("--machine: give the name of a machine or of a file")
-        if name is None and media is not None:
-            # Loading reports whatever is wrong, and may know formats that only --plugin adds.
-            with contextlib.suppress(zxplug.Error):
-                formats = discovery.formats()
-                # An archive's plugin is not attached yet, so it gets its settings as options.
-                _, media = formats.open(media, {key.partition(".")[2]: v for key, v in settings.items()})
-                name = formats.machine_for(media)
-                settings = {**formats.settings_for(media), **settings}
+        choice = choice or MachineChoice()
         frontend = [self.frontend] if self.frontend in discovery.installed() else []
         return zxplug.Plan(
-            name or DEFAULT_MACHINE, (*self.plugins, *frontend), settings, replacing=self.draft
+            self.name or choice.machine or DEFAULT_MACHINE,
+            (*self.plugins, *frontend),
+            {**choice.settings, **self.settings},
+            replacing=self.draft,
         )
 
-    def shown(self, media: zxplug.MediaFile | None) -> tuple[zxplug.Machine, str]:
-        """A machine, with what its frontend brings, and the frontend's name."""
-        plan = self.plan(media)
+    def choose(self, media: zxplug.MediaFile | None) -> tuple[MachineChoice, zxplug.Plan]:
+        """The machine for a file. Its format has the first word, and then each plugin may improve on that."""
+        if self.name is not None or media is None:
+            return MachineChoice(), self.plan()
+        formats = discovery.formats()
+        try:
+            # An archive's plugin is not attached yet, so it gets its settings as options.
+            found, file = formats.open(media, {key.partition(".")[2]: v for key, v in self.settings.items()})
+            stated = MachineChoice(machine=formats.machine_for(file), settings=formats.settings_for(file))
+        except zxplug.Error:  # loading reports whatever is wrong, and may know formats that --plugin adds
+            return MachineChoice(), self.plan()
+        plan, choice = self.plan(stated), stated
+        plugins, given = plan.plugins, {"file": file, "file_format": found, "settings": self.settings}
+        for name in plugins.implementing("zxplug_choose_machine"):
+            choice = plugins.call(name, "zxplug_choose_machine", choice=choice, **given)[0] or choice
+        planned = stated.machine or DEFAULT_MACHINE, stated.settings
+        if (choice.machine or DEFAULT_MACHINE, choice.settings) != planned:
+            plan = attrs.evolve(self, draft=plan).plan(choice)
+        return choice, plan
+
+    def assemble(self, plan: zxplug.Plan) -> tuple[zxplug.Machine, str]:
+        """The planned machine, with the plugins that its frontend brings, and the frontend's name."""
         frontend = self.frontend
         if frontend != HEADLESS:
             plugins = plan.plugins

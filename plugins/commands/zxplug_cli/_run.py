@@ -3,9 +3,9 @@
 import click
 
 import zxplug
-from zxplug_cli._flags import WithPluginFlags, draft_plan, given_flags
 from zxplug_cli._recipe import HEADLESS, Recipe, parse_settings
 from zxplug_cli._session import Session
+from zxplug_cli.flags import WithPluginFlags, _draft_plan, _given_options
 
 _MOST_FRAMES = 1 << 36
 
@@ -35,10 +35,8 @@ def run(
     if headless and frontend not in (None, HEADLESS):
         raise click.UsageError("Give --frontend or --headless, not both.")
     zxplug.require_int("--frames", frames or 0, 0, _MOST_FRAMES)
-    media = None if file is None else zxplug.MediaFile.read(file)
-    flags = given_flags(context)
-    added = [option.adds for option, _ in flags if option.adds]
     frontend = HEADLESS if headless else frontend
-    recipe = Recipe(name, (*plugins, *added), parse_settings(settings), frontend, draft_plan(context))
+    recipe = Recipe(name, plugins, parse_settings(settings), frontend, _draft_plan(context))
+    media = None if file is None else recipe.read(file)
     address = None if until is None else zxplug.parse_address(until)
-    Session(recipe, flags, media, frames, until if address is None else address).run()
+    Session(recipe, _given_options(context), media, frames, until if address is None else address).run()

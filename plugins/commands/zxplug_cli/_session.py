@@ -1,18 +1,15 @@
 """One `zxplug run`, from checking its flags to writing its outputs."""
 
 import contextlib
-import os
 from collections.abc import Callable
-from functools import partial
-from typing import Any
 
 import attrs
 
 import zxplug
 from zxplug_cli import _signals
-from zxplug_cli._flags import usual_options
 from zxplug_cli._job import Job
-from zxplug_cli._options import Option, built_in_options, fit_to, options_of
+from zxplug_cli._launch import Launch, load
+from zxplug_cli._options import Flags
 from zxplug_cli._recipe import HEADLESS, Recipe
 from zxplug_cli._wording import one_line, say
 
@@ -20,62 +17,45 @@ _UNATTENDED_FRAMES = 250  # a run that must produce output, and was given no end
 
 
 class RunFailed(Exception):
-    """The input was accepted, but the run or an output went wrong, as has been said."""
+    """The input was accepted, but the run or an output failed. The cause has been printed already."""
 
 
 class Session:
-    """Making one raises whatever can be known before the run, and leaves no file behind."""
+    """The constructor raises any error that can be known before the run, and then leaves no file behind."""
 
     def __init__(
         self,
         recipe: Recipe,
-        flags: list[tuple[Option, Any]],
+        flags: Flags,
         media: zxplug.MediaFile | None,
         frames: int | None,
         until: int | str | None,
     ) -> None:
-        self._recipe = recipe
         self._problems: list[BaseException] = []
         self._failed_outputs: list[zxplug.OutputError] = []
-        self._next: tuple[Job, str] | None = None
-        self._contexts: list[contextlib.AbstractContextManager[Any]] = []
-        machine, self._frontend = recipe.shown(media)
+        self._next: tuple[Job, str] | None = None  # the job that will follow this one, and its frontend
+        self._launch = launch = Launch(recipe, flags, media)
+        self._recipe, self._frontend = attrs.evolve(launch._recipe, draft=None), launch._frontend
         with contextlib.ExitStack() as undo:
-            undo.enter_context(machine)
-            own = built_in_options() + options_of(machine.plugins)
-            self._flags = [(fit_to(machine, option, own), value) for option, value in flags]
-            _check(machine, self._flags)
-            if media is not None:
-                machine.load(media)
-            self._job = job = Job(machine, file=media.name if media else None, frames=frames, until=until)
-            job.named_machine = recipe.name
-            for option, value in self._flags:
-                started = _call(machine, option.during, job, value)
-                if isinstance(started, contextlib.AbstractContextManager):
-                    undo.enter_context(started)
-                    self._contexts.append(started)
-            if frames is None and until is None and not self._contexts:
-                job._follow = self._prepare_next
+            undo.enter_context(launch.machine)
+            self._job = launch.start(frames, until)
+            for context in launch._contexts:
+                undo.push(context)
+            if frames is None and until is None and not launch._contexts:
+                self._job._follow = self._prepare_next
             self._begin()
             undo.pop_all()
 
     def run(self) -> None:
-        """The outputs are written however the run ends, since they show how far it got."""
+        """Run the job. The outputs are written however it ends, since they show how far it got."""
         self._attempt(self._show)
         with _signals.finishing():
-            for context in reversed(self._contexts):
-                self._attempt(partial(context.__exit__, None, None, None))
-            for option, value in self._flags:
-                self._attempt(partial(self._finish, option, value))
+            for ending in self._launch.endings(self._job):
+                self._attempt(ending)
             self._attempt(self._job.machine.close)
             if self._next is not None:
                 self._attempt(self._next[0].machine.close)
         self._report()
-
-    def _finish(self, option: Option, value: Any) -> None:
-        machine = self._job.machine  # not always the one that the flags were fitted to
-        option = fit_to(machine, option, built_in_options() + options_of(machine.plugins))
-        _call(machine, option.after, self._job, value)
 
     def _attempt(self, action: Callable[[], object]) -> None:
         try:
@@ -104,16 +84,22 @@ class Session:
         frontend = self._job.machine.plugins.get(self._frontend)
         self._job.begin(headless=self._frontend == HEADLESS or getattr(frontend, "headless", False))
 
-    def _prepare_next(self, name: str | None, media: zxplug.MediaFile | None) -> None:
-        machine, frontend = attrs.evolve(self._recipe, name=name, draft=None).shown(media)
+    def _prepare_next(self, name: str | None, media: zxplug.MediaFile | None) -> bool:
+        """Make a job on the machine `name`, or on the one that `media` needs. False if this one will do."""
+        recipe = attrs.evolve(self._recipe, name=name)
+        choice, plan = recipe.choose(media)
+        if media is not None and self._job._suits(choice):
+            self._job._keep_for(media, choice)
+            return False
+        machine, frontend = recipe.assemble(plan)
         with contextlib.ExitStack() as undo:
             undo.enter_context(machine)
-            if media is not None:
-                machine.load(media)
+            job = load(machine, media)
             undo.pop_all()
-        job = Job(machine, file=media.name if media else None)
-        job.named_machine, job.carried, job._follow = self._recipe.name, self._job.carried, self._prepare_next
+        job.named_machine, job.choice = self._recipe.name, choice
+        job.carried, job._follow = self._job.carried, self._prepare_next
         self._next = job, frontend
+        return True
 
     def _show(self) -> None:
         while self._frontend != HEADLESS and self._call_frontend(self._frontend):
@@ -138,46 +124,13 @@ class Session:
         job, machine = self._job, self._job.machine
         job.headless = True
         if self._frontend != HEADLESS:
-            self._turn_on_stand_ins()
+            self._launch._add_flags_for_a_failed_frontend(machine)
         if job.frames is None and job.until is None and not job.open_ended:
-            if any(option.output for option, _ in self._flags):
+            if any(option.output for option, _ in self._launch._flags):
                 job.frames = _UNATTENDED_FRAMES
             elif set(machine.plugins.implementing("zxplug_frontend")) - {HEADLESS}:
                 say("no --frames or --until, so running until Ctrl-C")
-        job._failed_outputs = (
-            self._failed_outputs if job.frames is not None or job.until is not None else None
-        )
+        if job.frames is not None or job.until is not None:
+            job._failed_outputs = self._failed_outputs
         if not self._call_frontend(HEADLESS):
             job.run()
-
-    def _turn_on_stand_ins(self) -> None:
-        machine = self._job.machine
-        own = options_of(machine.plugins)
-        for option in own + usual_options():
-            if option.when_unseen and option.flag not in [given.flag for given, _ in self._flags]:
-                with contextlib.suppress(zxplug.Error):  # it was not asked for
-                    flag = fit_to(machine, option, own), True
-                    _check(machine, [flag])
-                    self._flags.append(flag)
-
-
-def _check(machine: zxplug.Machine, flags: list[tuple[Option, Any]]) -> None:
-    """Refuse now what would otherwise fail after a long run."""
-    writers: dict[str, str] = {}
-    for option, value in flags:
-        for path in (value if option.multiple else [value]) if option.output and option.metavar else ():
-            if not path:
-                raise zxplug.Error(f"{option.flag}: give the name of a file")
-            zxplug.require_writable(path)
-            other = writers.setdefault(os.path.realpath(path), option.flag)
-            if other != option.flag and (os.path.isfile(path) or not os.path.exists(path)):
-                raise zxplug.Error(f"{path}: {other} and {option.flag} cannot both write it")
-        _call(machine, option.check, machine, value)
-
-
-def _call(machine: zxplug.Machine, callback: Callable[..., object] | None, *given: Any) -> object:
-    try:
-        return callback(*given) if callback else None
-    except Exception as problem:
-        machine.plugins.blame(problem)
-        raise

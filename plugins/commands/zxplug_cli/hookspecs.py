@@ -4,21 +4,40 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import zxplug
+from zxplug_cli._choice import MachineChoice
 from zxplug_cli._job import Job
 from zxplug_cli._options import Options
 
 if TYPE_CHECKING:
     import click
 
-__all__ = ["zxplug_addoption", "zxplug_commands", "zxplug_frontend", "zxplug_job", "zxplug_results"]
+__all__ = [
+    "zxplug_addoption",
+    "zxplug_choose_machine",
+    "zxplug_commands",
+    "zxplug_frontend",
+    "zxplug_job",
+    "zxplug_results",
+]
 
 
 @zxplug.hookspec(wrappers=False)
 def zxplug_addoption(parser: Options) -> None:
-    """Add flags to `zxplug run` with `parser.add`.
+    """Add flags to `zxplug run` and `zxplug batch` with `parser.add`.
 
     Called on unattached plugins to read the command line, and then in plugin order on the machine's own,
     whose callbacks are the ones used.
+    """
+
+
+@zxplug.hookspec(wrappers=False, one_per_plugin=True)
+def zxplug_choose_machine(
+    file: zxplug.MediaFile, file_format: zxplug.FileFormat, choice: MachineChoice, settings: Mapping[str, Any]
+) -> MachineChoice | None:
+    """Return a better machine for `file` than `choice`, or None. Called only if the user named no machine.
+
+    The first `choice` is what the file's format says. The plugins of that machine are then called, unattached
+    and in the order of its file, and each is given the choice so far. `settings` are the user's own.
     """
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import zxplug
-from zxplug_cheats._device import Cheats
+from zxplug_cheats._device import EXTENSION, MAX_FILE_BYTES, Cheats
 
 if TYPE_CHECKING:
     from zxplug_cheats._menus import CheatMenus
@@ -22,7 +22,7 @@ __all__ = ["Cheats", "Plugin", "Poke", "Trainer"]
 
 
 def __getattr__(name: str) -> Any:
-    """Most runs open no POK file, and need not import its reader."""
+    """Import these classes only when they are asked for, since most runs open no POK file."""
     if name not in ("Poke", "Trainer"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from zxplug_cheats import _pok
@@ -51,6 +51,7 @@ class Plugin:
         self._cheats = Cheats(machine)
         self._file: str | None = None
         self._wanted: list[str] = []
+        self._job: Job | None = None
         self._menus: CheatMenus | None = None
         machine.provide("cheats", self._cheats)
 
@@ -66,7 +67,7 @@ class Plugin:
         parser.add(
             "--trainer",
             metavar="NAME[=VALUE]",
-            help="One of --pok's trainers, by name or number.",
+            help="A trainer, by name or number, from --pok or the POK file beside the game.",
             multiple=True,
             device="cheats",
             during=lambda job, names: self._wanted.extend(names),
@@ -74,14 +75,16 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_job(self, job: "Job") -> None:
-        if job.file is not None and job.file.lower().endswith(".pok"):
+        self._job = job
+        if job.media is not None and job.media.extension == EXTENSION:
             raise zxplug.Error(f"{job.file}: cheats need their game: zxplug run GAME --pok FILE")
-        if self._wanted and self._file is None:
-            raise zxplug.Error("--trainer: give its file with --pok")
-        if self._file is not None:
+        if self._file is not None or self._wanted:
             from zxplug_cheats._flags import obey
 
-            obey(self._cheats, self._file, self._wanted, can_ask=not job.headless)
+            file = self._file if self._file is not None else job.media and job.media.companion(EXTENSION)
+            if file is None:
+                raise zxplug.Error("--trainer: there is no POK file beside the game; give one with --pok")
+            obey(self._cheats, file, self._wanted, can_ask=not job.headless)
 
     @zxplug.hookimpl(optionalhook=True)
     def zxplug_menus(self, ui: "UI") -> "list[Removable]":
@@ -95,13 +98,22 @@ class Plugin:
         return None if self._menus is None else self._menus.open_if_pok(path)
 
     @zxplug.hookimpl(optionalhook=True)
-    def zxplug_file_opened(self, path: Path) -> None:
+    def zxplug_file_opened(self) -> None:
         if self._menus is not None:
-            self._menus.game_opened(path)
+            self._menus.game_opened(self._job.media if self._job else None)
 
     @zxplug.hookimpl
     def zxplug_formats(self) -> list[zxplug.FileFormat]:
-        return [zxplug.FileFormat(name="POK cheats", extensions=(".pok",), load=_load, describe=_describe)]
+        return [
+            zxplug.FileFormat(
+                name="POK cheats",
+                extensions=(EXTENSION,),
+                load=_load,
+                describe=_describe,
+                is_companion=True,
+                limit=MAX_FILE_BYTES,
+            )
+        ]
 
     @zxplug.hookimpl
     def zxplug_reset(self) -> None:

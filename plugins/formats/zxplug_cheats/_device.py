@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import zxplug
+from zxplug_files import naming, read_unpacked
 
 if TYPE_CHECKING:
     from zxplug_cheats._pok import Poke, Trainer
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     _Cell = tuple[str, int]  # a bank's name and an offset in it
     _Value = int | Sequence[int] | None
 
+EXTENSION = ".pok"
+MAX_FILE_BYTES = 1 << 20
 _PAGED_FROM = 0xC000
 _BANKS_OF_A_48K = (5, 2, 0)
 
@@ -40,14 +43,12 @@ class Cheats:
         return (*self._enabled, *self._waiting)
 
     def open(self, source: str | os.PathLike[str] | zxplug.MediaFile) -> None:
-        """Read a file's trainers, and enable none."""
+        """Read the trainers of a POK file, which may be packed, and enable none."""
         from zxplug_cheats._pok import parse
 
-        file = source if isinstance(source, zxplug.MediaFile) else zxplug.MediaFile.read(source)
-        try:
+        file = read_unpacked(source, [EXTENSION], MAX_FILE_BYTES)
+        with naming(file.name):
             self._trainers = parse(file.data)
-        except zxplug.Error as problem:
-            raise zxplug.Error(zxplug.printable(f"{file.name}: {problem}")) from None
 
     def close(self) -> None:
         """Forget the file, as when another game is opened."""

@@ -9,9 +9,10 @@ from zxplug_cheats._device import Cheats
 _WITH_VALUES = re.compile(r"(.*)=\s*([0-9]{1,9}(?:\s*,\s*[0-9]{1,9})*)\s*", re.DOTALL)
 
 
-def obey(cheats: Cheats, file: str, wanted: Sequence[str], can_ask: bool) -> None:
-    """If the flags leave a choice, and there is a window, that asks."""
+def obey(cheats: Cheats, file: str | zxplug.MediaFile, wanted: Sequence[str], can_ask: bool) -> None:
+    """Enable the `wanted` trainers, or the only one. With `can_ask`, any choice is left to the window."""
     cheats.open(file)
+    name = file if isinstance(file, str) else file.name
     usable = [trainer for trainer in cheats.trainers if trainer.pokes]
     names = {trainer.name.casefold() for trainer in usable}
     try:
@@ -25,4 +26,4 @@ def obey(cheats: Cheats, file: str, wanted: Sequence[str], can_ask: bool) -> Non
                 values = [int(value) for value in given[2].split(",")]
                 cheats.enable(given[1], values if values[1:] else values[0])
     except zxplug.Error as problem:
-        raise zxplug.Error(f"{zxplug.printable(file)}: {problem} (--trainer NAME[=VALUE])") from None
+        raise zxplug.Error(f"{zxplug.printable(name)}: {problem} (--trainer NAME[=VALUE])") from None

@@ -1,29 +1,18 @@
 """What cheats offer through `machine.ui`: a list of trainers to tick, and the POK file beside a game."""
 
-import contextlib
-import os
 from functools import partial
 from pathlib import Path
 
-from zxplug_cheats._device import Cheats
+import zxplug
+from zxplug_cheats._device import EXTENSION, Cheats
 from zxplug_cheats._pok import Trainer
 from zxplug_ui import UI, BytePrompt, FilePrompt, Item, Menu
 
-_EXTENSION = ".pok"
 _USUAL_VALUE = 9  # most trainers that ask for a value want a number of lives
 
 
-def _beside(game: Path) -> Path | None:
-    wanted = f"{game.stem}{_EXTENSION}".casefold()
-    with contextlib.suppress(OSError):
-        for name in sorted(os.listdir(game.parent)):
-            if name.casefold() == wanted:
-                return game.parent / name
-    return None
-
-
 class CheatMenus:
-    """It is in the menu from its making until `remove`."""
+    """Adds its entry to the menu when it is made, and takes it away in `remove`."""
 
     def __init__(self, ui: UI, cheats: Cheats) -> None:
         self._ui = ui
@@ -36,19 +25,19 @@ class CheatMenus:
     def remove(self) -> None:
         self._entry.remove()
 
-    def game_opened(self, game: Path) -> None:
+    def game_opened(self, game: zxplug.MediaFile | None) -> None:
         """Drop the last game's cheats, which would wreck this one, and offer any that lie beside it."""
         if self._given_by_flag:
             self._given_by_flag = False
             return
         self._cheats.close()
-        if path := _beside(game):
-            self._cheats.open(path)
-            self._ui.show(f"{path.name} has cheats for this game: press {self._entry.key}")
+        if game and (file := game.companion(EXTENSION)):
+            self._cheats.open(file)
+            self._ui.show(f"{Path(file.name).name} has cheats for this game: press {self._entry.key}")
 
     def open_if_pok(self, path: Path) -> bool | None:
         self._given_by_flag = False
-        if path.suffix.lower() != _EXTENSION:
+        if path.suffix.lower() != EXTENSION:
             return None
         self._cheats.open(path)
         self._show()
@@ -61,7 +50,7 @@ class CheatMenus:
             self._pick_file()
 
     def _pick_file(self) -> None:
-        self._ui.open(FilePrompt("Open a POK file of cheats", (_EXTENSION,)))
+        self._ui.open(FilePrompt("Open a POK file of cheats", (EXTENSION,)))
 
     def _items(self) -> list[Item]:
         listed, enabled = self._cheats.trainers, self._cheats.enabled

@@ -6,9 +6,9 @@ import attrs
 
 import zxplug
 
-MAX_FILE_BYTES = 1 << 20
 _ANY_BANK = 0x08
 _ASK = 256
+_LAST_LINE = re.compile(rb"[\r\n][ \t]*[Yy]")
 _POKE = re.compile(r"[MZ]\s*" + r"\s+".join([r"([0-9]{1,9})"] * 3) + r"(?:\s+([0-9]{1,9}))?", re.IGNORECASE)
 
 
@@ -34,12 +34,10 @@ class Trainer:
 
 
 def parse(data: bytes) -> tuple[Trainer, ...]:
-    if len(data) > MAX_FILE_BYTES:
-        raise zxplug.Error(f"larger than the limit of {MAX_FILE_BYTES:,} bytes for a POK file")
     found: list[tuple[str, list[Poke]]] = []
-    for row, written in enumerate(zxplug.decode_text(data).split("\n"), start=1):
+    for row, written in enumerate(_text(data).split("\n"), start=1):
         line = written.strip().lstrip("\ufeff")
-        if line in ("Y", "y"):
+        if line[:1] in ("Y", "y"):
             break
         if line[:1] in ("N", "n"):
             found.append((zxplug.printable(" ".join(line[1:].split())) or f"Trainer {len(found) + 1}", []))
@@ -53,6 +51,12 @@ def parse(data: bytes) -> tuple[Trainer, ...]:
     if not any(pokes for _, pokes in found):
         raise zxplug.Error("there are no pokes in it")
     return tuple(Trainer(name, tuple(pokes)) for name, pokes in found)
+
+
+def _text(data: bytes) -> str:
+    """What follows the Y may be anything, so it is cut off before it can sway the choice of encoding."""
+    end = _LAST_LINE.search(data)
+    return zxplug.decode_text(data[: end.end()] if end and b"\0" not in data[: end.start()] else data)
 
 
 def _poke(line: str) -> Poke:

@@ -43,6 +43,7 @@ class FileFormat:
     settings: Callable[[MediaFile], Mapping[str, Any]] | None = None  # what to change in that machine
     unpack: Callable[..., MediaFile] | None = None  # (file, formats): the member of an archive to use
     members: "Callable[[MediaFile, Formats], Sequence[str]] | None" = None  # those worth loading, best first
+    is_companion: bool = False  # such a file goes with a program, and cannot be run alone
     limit: int | None = None  # in bytes; a larger file is refused, and a much larger one is not even read
 
 

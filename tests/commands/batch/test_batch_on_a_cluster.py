@@ -7,14 +7,13 @@ import os
 import socket
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 import zxplug
-from batch_kit import MOODY, printing_tape, rows_of, write_files
+from batch_kit import MOODY, eventually, is_running, printing_tape, rows_of, write_files
 from zxplug_batch import run_batch
 
 pytestmark = pytest.mark.skipif(not importlib.util.find_spec("distributed"), reason="Dask is not installed")
@@ -33,14 +32,6 @@ def zxplug_job(machine, job):
         zxplug.write_file(note, f"{os.getppid()} {os.path.abspath(__file__)}".encode())
         time.sleep(1000)
 """
-
-
-def eventually(condition):
-    give_up = time.monotonic() + 120
-    while not (result := condition()):
-        assert time.monotonic() < give_up
-        time.sleep(0.05)
-    return result
 
 
 @pytest.fixture
@@ -76,6 +67,7 @@ def cluster(tmp_path):
 def test_a_worker_killed_in_mid_run_costs_no_row_and_the_rows_are_as_at_home(cluster, tmp_path, monkeypatch):
     address, _, workers = cluster
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))  # the workers have another
     write_files({f"in/{name}.tap": printing_tape(name) for name in (*"123456", "raises", "dies")})
     write_files(
         {
@@ -88,7 +80,7 @@ def test_a_worker_killed_in_mid_run_costs_no_row_and_the_rows_are_as_at_home(clu
         }
     )
     options = {"machine": "my.toml", "plugins": [tmp_path / "moody.py"], "frames": 2}
-    options["settings"] = [f"routines.symbols={tmp_path / 'game.sym'}"]
+    options["settings"] = ["routines.symbols=~/game.sym"]
     with ThreadPoolExecutor() as threads:
         running = threads.submit(run_batch, "in", "away", scheduler=address, **options)
         eventually(lambda: os.path.exists("victim") or (running.done() and running.result()))
@@ -132,3 +124,39 @@ def test_a_scheduler_that_is_not_there_is_one_line(tmp_path, cli):
         status, _, error = cli("batch", tmp_path, "--out", tmp_path / "out", "--scheduler", address)
     assert (status, error.count("\n")) == (2, 1)
     assert f"cannot reach a Dask scheduler at {address}" in error
+
+
+@pytest.mark.slow
+def test_a_killed_driver_leaves_no_process_on_the_cluster(cluster, tmp_path):
+    write_files({tmp_path / "hangs.tap": printing_tape("a"), tmp_path / "moody.py": MOODY})
+    command = ["batch", "hangs.tap", "--out", "out", "--plugin", "moody.py", "--scheduler"]
+    with subprocess.Popen([sys.executable, "-m", "zxplug", *command, cluster[0]], cwd=tmp_path) as driver:
+        [note] = eventually(lambda: list((tmp_path / "cluster").rglob("hanging")))
+        process = int(note.read_text())
+        driver.kill()
+    eventually(lambda: not is_running(process), seconds=20)
+
+
+@pytest.mark.slow
+def test_a_worker_that_joins_with_another_version_is_named(tmp_path, monkeypatch):
+    import distributed
+
+    monkeypatch.chdir(tmp_path)
+    write_files({"a.tap": printing_tape("a")})
+    where = {
+        "protocol": "tcp",
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "local_directory": "d",
+    }
+    with (
+        distributed.LocalCluster(n_workers=0, processes=False, **where) as here,
+        ThreadPoolExecutor() as threads,
+    ):
+        running = threads.submit(run_batch, "a.tap", "out", scheduler=here.scheduler_address)
+        eventually(lambda: here.scheduler.tasks or (running.done() and running.result()))
+        monkeypatch.setattr(zxplug, "__version__", "0.0.1")
+        here.scale(1)
+        with pytest.raises(zxplug.Error, match=r"the worker tcp://\S+ has zxplug 0.0.1"):
+            running.result()
+    assert rows_of("out") == {}

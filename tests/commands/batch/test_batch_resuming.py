@@ -4,6 +4,7 @@ import concurrent.futures
 import contextlib
 import json
 import os
+import shutil
 import signal
 import string
 import subprocess
@@ -11,12 +12,13 @@ import sys
 import time
 from pathlib import Path
 
+import attrs
 import pytest
 
 import zxplug
 from batch_kit import MOODY, printing_tape, rows_of, write_files
-from zxplug_batch import _driver, _task, run_batch
-from zxplug_batch._recipe import blank_row
+from zxplug_batch import _driver, _pool, _task, _worker, run_batch
+from zxplug_batch._recipe import Outcome, blank_row
 from zxplug_batch._results import parse_row
 
 
@@ -32,30 +34,26 @@ def batch(monkeypatch):
     """Runs `in` into `out`, and gives the names of the files that were run."""
     ran = []
 
-    class Crew:
-        def __init__(self, recipe, folder):
-            self.recipe = recipe
-
+    class PoolInThisProcess(_pool.WorkerPool):
         def start(self, count):
             pass
 
-        def try_options(self):
-            return [".bin"]
-
-        def run(self, file):
-            ran.append(Path(file.name).stem)
-            return _task.run_file(self.recipe, file)
-
-        def close(self):
-            pass
+        def run(self, task):
+            workspace = self._workspace
+            if task is None:
+                return Outcome({"error": None, "extensions": [".bin"]})
+            ran.append(Path(task.name).stem)
+            outcome = _task.run_file(workspace.recipe, task)
+            imported = map(workspace.original, _worker._modules_under(workspace.root))
+            return attrs.evolve(outcome, imported=tuple(imported))
 
     def run(paths="in", out="out", **options):
         ran.clear()
+        sys.modules.pop("helper", None)
         run_batch(paths, out, **{"machine": "bare", "frames": 1, "jobs": 1, **options})
         return "".join(ran)
 
-    monkeypatch.setattr(_driver, "Crew", Crew)
-    monkeypatch.delitem(sys.modules, "helper", raising=False)
+    monkeypatch.setattr(_driver, "WorkerPool", PoolInThisProcess)
     return run
 
 
@@ -113,7 +111,7 @@ def test_a_new_time_limit_is_tried_on_the_files_that_ran_out_of_time(batch):
     [
         ({"frames": 2}, "", "--frames was 1"),
         ({"until": 5}, "", "--until was not given"),
-        ({"plugins": []}, "", r'--plugin was \["../hook.py"\]'),
+        ({"plugins": []}, "", r'--plugin was \["hook.py"\]'),
         ({"settings": ["binary.address=40000"]}, "", "--set was"),
         ({}, "hook.py", "hook.py has changed"),
         ({}, "helper.py", "helper.py has changed"),
@@ -135,12 +133,50 @@ def test_changed_options_are_refused_until_the_results_may_be_overwritten(batch,
     assert len(rows_of("out")) == 3
 
 
+def test_a_module_that_no_plugin_imports_may_be_edited(batch):
+    write_files({"analyse.py": "1"})
+    batch(plugins="hook.py")
+    write_files({"analyse.py": "2"})
+    assert batch(plugins="hook.py") == ""
+
+
+@pytest.mark.parametrize("absolute", [False, True])
+@pytest.mark.parametrize("moved", ["results", "everything", "results, copied with the inputs"])
+def test_moved_results_are_resumed(batch, tmp_path, moved, absolute):
+    def arguments():
+        return {"paths": os.path.abspath("in") if absolute else "in", "plugins": os.path.abspath("hook.py")}
+
+    batch(**arguments())
+    write_files({"in/b.bin": "changed"} if moved != "everything" else {"in/d.bin": "new"})
+    os.makedirs("far/away")
+    for name in {"everything": ["out", "in", "hook.py", "helper.py"]}.get(moved, ["out"]):
+        os.rename(name, f"far/away/{name}")
+    if "copied" in moved:
+        shutil.copytree("in", "far/away/in")
+    with contextlib.chdir("far/away" if moved == "everything" else "."):
+        out = tmp_path / "far/away/out"
+        assert [batch(out=out, **arguments()) for _ in "12"] == ["d" if moved == "everything" else "b", ""]
+        assert len(rows_of(out)) == len(os.listdir("in"))
+
+
+def test_results_of_the_first_release_are_resumed_after_a_move(batch):
+    batch(plugins="hook.py")
+    record = json.loads(Path("out/batch.json").read_text())
+    options = {**record["options"], "--plugin": ["../hook.py"], "--fast": None}
+    write_files(
+        {"out/batch.json": json.dumps({"run in": "..", "options": options, "files": record["files"]})}
+    )
+    os.renames("out", "kept/out")
+    assert batch(out="kept/out", plugins="hook.py") == ""
+
+
 def test_a_file_that_the_batch_itself_writes_is_no_change_of_options(batch):
     write_files({"trace.txt": "from an earlier run"})
     assert [batch(settings={"trace.file": Path("trace.txt"), "trace.only": ["0xFFFF"]}) for _ in "12"] == [
         "abc",
         "",
     ]
+    assert Path("trace.txt").read_text() != "from an earlier run"
 
 
 @pytest.mark.parametrize("name", ["index.html", "results.jsonl", "batch.json"])
@@ -190,7 +226,7 @@ def test_an_interrupted_batch_keeps_its_rows_and_leaves_no_worker():
             assert driver.poll() is None
             time.sleep(0.05)
         with pytest.raises(zxplug.Error, match="another batch is writing to out"):
-            _driver.Results(Path("out"), {}, overwrite=True)
+            _driver.Results(Path("out"), None, _driver.FileCopy("."), overwrite=True)
         worker = int(Path("hanging").read_text())
         driver.send_signal(signal.SIGINT)
         assert b"to carry on" in driver.communicate(timeout=30)[1]

@@ -12,7 +12,7 @@ from PIL import Image
 from batch_kit import MOODY, printing_tape, rows_of, write_files
 from support import ROOT, booted, needs_compiled, with_code
 from window_driver import TAPE_WITH_A_CHOICE
-from zxplug_batch import _crew, run_batch
+from zxplug_batch import _pool, run_batch
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="some of the files' names are not allowed")
 
@@ -147,7 +147,7 @@ def test_the_time_limit_ends_a_run_and_a_hook_that_hangs(tmp_path, monkeypatch):
         ["hangs.z80", "endless.z80", "later.z80"], "out", plugins="moody.py", frames=1, timeout=100, jobs=1
     )
     hangs, endless, later = rows_of("out").values()
-    assert waits == [100 + _crew._GRACE_SECONDS]
+    assert waits == [100 + _pool._GRACE_SECONDS]
     assert hangs["error"] == endless["error"] == "ran past the time limit of 100 s"
     assert (hangs["output"], hangs["text"]) == ("begun hangs\n", None)
     assert "Sinclair Research" in endless["text"]

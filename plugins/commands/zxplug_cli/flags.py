@@ -7,26 +7,32 @@ from typing import Any
 import click
 
 import zxplug
-from zxplug import discovery
-from zxplug_cli._options import Option, built_in_options, options_of
-from zxplug_cli._recipe import DEFAULT_MACHINE, Recipe, parse_settings
+from zxplug_cli._options import Flags, Option, installed_options, options_of
+from zxplug_cli._recipe import Recipe, parse_settings
+
+__all__ = ["WithPluginFlags", "given_flags"]
 
 _FOUND, _GIVEN, _DRAFT = "zxplug.flags", "zxplug.given", "zxplug.draft"
 _HELP = ("-h", "--help")
 
 
 class WithPluginFlags(click.Command):
-    """A command that also takes the flags of `zxplug_addoption`; `given_flags` has their values."""
+    """A command that also takes the flags of `zxplug_addoption`; `given_flags` has their values.
+
+    It should have the options `--machine`, `--plugin` and `--set`, named "name", "plugins" and "settings".
+    """
+
+    takes_outputs = True  # a subclass turns this off to leave out the flags that produce something
 
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         own = super().get_params(ctx)
         return [*own[: len(self.params)], *ctx.meta.get(_FOUND, ()), *own[len(self.params) :]]
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        self.find_flags(ctx, args)
+        self._find_flags(ctx, args)
         return super().parse_args(ctx, args)
 
-    def find_flags(self, ctx: click.Context, args: list[str]) -> None:
+    def _find_flags(self, ctx: click.Context, args: list[str]) -> None:
         unknown = {word.partition("=")[0] for word in args if word.startswith("--") or word in _HELP}
         unknown -= {flag for parameter in self.params for flag in parameter.opts}
         found: dict[str, click.Option] = {}
@@ -35,17 +41,15 @@ class WithPluginFlags(click.Command):
         sources = self._sources(ctx, list(args))
         while unknown - found.keys() and (options := next(sources, None)) is not None:
             for option in options:
-                if option.flag not in found:
+                if option.flag not in found and (self.takes_outputs or not option.output):
                     found[option.flag] = _as_click(len(found), option)
 
     def _sources(self, ctx: click.Context, args: list[str]) -> Iterator[list[Option]]:
-        yield built_in_options()
-        yield usual_options()
-        yield options_of(discovery.working(), forgiving=True)
+        yield from installed_options()
         parser = self.make_parser(ctx)
         parser.ignore_unknown_options = True
         values: dict[str, Any] = {}
-        with contextlib.suppress(click.UsageError):  # which the real reading reports
+        with contextlib.suppress(click.UsageError):  # the full parse reports it afterwards
             values = {key: v for key, v in parser.parse_args(args)[0].items() if isinstance(v, str | list)}
         if values.keys() & {"name", "plugins", "settings"}:
             settings = parse_settings(values.get("settings", ()))
@@ -54,15 +58,16 @@ class WithPluginFlags(click.Command):
             yield options_of(draft.plugins)
 
 
-def usual_options() -> list[Option]:
-    return options_of(zxplug.Plan(DEFAULT_MACHINE).plugins)
+def given_flags(ctx: click.Context) -> dict[str, Any]:
+    """The value of each flag of a plugin that was given, as `zxplug_cli.prepare` takes them."""
+    return {option.flag: value for option, value in ctx.meta.get(_GIVEN, ())}
 
 
-def given_flags(ctx: click.Context) -> list[tuple[Option, Any]]:
+def _given_options(ctx: click.Context) -> Flags:
     return list(ctx.meta.get(_GIVEN, ()))
 
 
-def draft_plan(ctx: click.Context) -> zxplug.Plan | None:
+def _draft_plan(ctx: click.Context) -> zxplug.Plan | None:
     """The plan, if one had to be made to find a flag."""
     return ctx.meta.get(_DRAFT)
 
