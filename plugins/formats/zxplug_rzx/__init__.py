@@ -13,10 +13,13 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 import zxplug
+from zxplug_rzx import hookspecs
 from zxplug_rzx._device import RZX
 from zxplug_rzx._errors import LostStep
 
 if TYPE_CHECKING:
+    import pluggy
+
     import zxplug_cli
 
 __all__ = ["RZX", "LostStep", "Plugin"]
@@ -32,6 +35,10 @@ class Plugin:
     @attrs.frozen
     class Settings:
         snapshot: Path | None = None  # start a playback from this, in place of the recording's first
+
+    @zxplug.hookimpl
+    def zxplug_addhooks(self, pluginmanager: "pluggy.PluginManager") -> None:
+        pluginmanager.add_hookspecs(hookspecs)
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
@@ -85,6 +92,10 @@ class Plugin:
     @zxplug.hookimpl
     def zxplug_results(self) -> Mapping[str, int] | None:
         return {"frames_played": self._rzx.frame} if self._rzx.frames else None
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_playback(self) -> RZX:
+        return self._rzx
 
     @zxplug.hookimpl
     def zxplug_reset(self) -> None:

@@ -48,6 +48,10 @@ class RZX:
         """The length of that recording."""
         return self._player.frames if self._player else 0
 
+    def upcoming_reads(self) -> Iterator[int]:
+        """What the playback will give to the next port reads, up to its next snapshot. None is used up."""
+        return self._player.upcoming_reads() if self._player and self.playing else iter(())
+
     def take_over(self) -> None:
         """End the playback here, and give the machine its own keyboard and interrupts back."""
         if self._player is not None:

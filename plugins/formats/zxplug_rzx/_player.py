@@ -137,6 +137,12 @@ class Player:
             raise self._lost_step()
         return 0xFF
 
+    def upcoming_reads(self) -> Iterator[int]:
+        yield from self._reads[self._reads_used :]
+        self._frames, later = itertools.tee(self._frames)
+        for _, reads in later:
+            yield from reads
+
     def _frame_may_differ(self) -> bool:
         """A frame in which an add-on acted is recorded as it runs without one, and a snapshot undoes it."""
         if not self._add_ons:
@@ -246,10 +252,12 @@ class Player:
     def _lost_step(self) -> LostStep:
         fetched = self._fetches - (self._due - self._cpu.opcode_fetches())
         self.stop()
+        causes = self._machine.plugins.hook.zxplug_explain_lost_step(machine=self._machine)
         return LostStep(
             f"{zxplug.printable(self._name)}: lost step in frame {self.frame:,} of {self.frames:,}: "
             f"the program made {self._reads_used:,} port reads in {fetched:,} fetches, "
             f"and the recording has {len(self._reads):,} in {self._fetches:,}"
+            + "".join([f"; {cause}" for cause in causes])
         )
 
     # State

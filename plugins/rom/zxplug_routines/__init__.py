@@ -6,6 +6,7 @@
 Hooks are traps on the bus, so memory is never patched. A ROM's names hold wherever its code is unchanged.
 """
 
+from zxplug_routines._checked import Branch, CheckedRoutine
 from zxplug_routines._dispatch import Call
 from zxplug_routines._marks import hook
 from zxplug_routines._mismatch import Mismatch, MismatchError
@@ -19,7 +20,9 @@ from zxplug_routines._routines import Routines
 from zxplug_routines._symbols import Symbol, SymbolTable
 
 __all__ = [
+    "Branch",
     "Call",
+    "CheckedRoutine",
     "Mismatch",
     "MismatchError",
     "Plugin",

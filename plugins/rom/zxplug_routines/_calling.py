@@ -1,8 +1,8 @@
 """Calling a routine like a function.
 
 The call is made from wherever the machine stands, as an interrupt would be: PC is pushed, and the routine
-returns there. Its results stay in the registers until the machine runs on, when the interrupted program gets
-its own back.
+returns there. Its results stay in the registers until the machine runs on. Then the interrupted program
+gets its own registers back.
 """
 
 from collections.abc import Callable, Mapping
@@ -25,9 +25,20 @@ _WORDS = (*PAIRS, "sp")
 _HIGHEST = dict.fromkeys(_WORDS, 0xFFFF) | dict.fromkeys("afbcdehlir", 0xFF) | {"im": 2, "iff1": 1, "iff2": 1}
 
 
+_End = tuple[int, int]  # PC and SP when the routine ended
+
+
+@attrs.frozen
+class Limit:
+    """How long a call may run, and that time as a message gives it."""
+
+    tstates: int
+    words: str
+
+
 @attrs.frozen
 class Interrupted:
-    """What to give back to the program if it goes on from `moment`."""
+    """The registers to give back to the interrupted program, if it goes on from `moment`."""
 
     moment: tuple[int, int, int]
     registers: tuple[int, ...]
@@ -59,9 +70,16 @@ class Caller:
                 raise zxplug.Error(f"call cannot set a register {name!r}{zxplug.suggest(name, _HIGHEST)}")
             zxplug.require_int(name, value, 0, _HIGHEST[name])
 
+    def limit(self, frames: int, tstates: int | None) -> Limit:
+        frames = zxplug.require_int("frames", frames, 0, 1 << 32)
+        if tstates is None:
+            return Limit(frames * self._machine.frame_tstates, f"{frames} frames")
+        return Limit(zxplug.require_int("tstates", tstates, 0, 1 << 48), f"{tstates} T-states")
+
     def call(
-        self, symbol: Symbol, registers: Mapping[str, int], frames: int | None, tstates: int | None
+        self, symbol: Symbol, registers: Mapping[str, int], limit: Limit, on_the_side: bool = False
     ) -> int:
+        """`on_the_side` runs it on the spare Z80, for a handler whose work a recording must not notice."""
         machine, cpu = self._machine, self._cpu
         if machine.bus.inside_cycle:
             raise zxplug.Error("a port handler or watchpoint cannot call a routine, in mid-instruction")
@@ -79,50 +97,35 @@ class Caller:
             flags_for(machine, self._names, symbol),
             paged_for(machine, self._names, symbol, registers.get("sp")),
         ):
-            frame = self._run(symbol.name, symbol.address, registers, frames, tstates)
-        if not self._returns.telling:  # a return handler, like any hook, answers for the registers itself
+            frame = self._run(symbol, registers, limit, on_the_side)
+        # A return handler, like any other hook, is itself responsible for the registers that it leaves.
+        if not (self._returns.handlers_running or on_the_side):
             self.interrupted = Interrupted(self._moment(), own, self._pairs(), hooks_ran)
             self._resume_timer.start(machine.tstates)
         if frame.report is not None:
             raise ReportError(symbol.name, frame.report)
         return machine.tstates - started
 
-    def _run(
-        self, name: str, address: int, registers: Mapping[str, int], frames: int | None, tstates: int | None
-    ) -> Frame:
-        machine, cpu, memory = self._machine, self._cpu, self._machine.memory
+    def _run(self, symbol: Symbol, registers: Mapping[str, int], limit: Limit, on_the_side: bool) -> Frame:
+        machine, cpu, memory, name = self._machine, self._cpu, self._machine.memory, symbol.name
         for register in sorted(registers, key=lambda register: register not in _WORDS):  # so `l` refines `hl`
             setattr(cpu, register, registers[register])
         pc, sp, halted = cpu.pc, cpu.sp, cpu.halted
         calculator = {variable: memory.word(variable) for variable in (STKEND, MEM)}
-        end = pc, sp
-
-        def ended(*_: object) -> None:
-            nonlocal end
-            end = cpu.pc, cpu.sp
-            machine.bus.redirected = True  # hooks at the return address wait for the next run
-            machine.stop()
-
         cpu.push(pc)
-        cpu.pc = address
-        cpu.core.forget_history()  # a replaced routine can return in no time, to where the last one did
-        entry, started = self._spare().note_machine(Moment()), machine.tstates
-        frame = self._returns.expect(address, cpu.sp, pc, ended, interposed=True)
-        with self._returns.awaiting(frame):
-            machine.run(tstates=tstates if tstates is not None else (frames or 0) * machine.frame_tstates)
-            waiting = frame in self._returns
-
-        taken = machine.tstates - started
+        cpu.pc = symbol.address
+        entry = self._spare().note_machine(Moment())
+        frame, end = self._run_on_spare(entry, limit) if on_the_side else self._run_on_machine(pc, limit)
+        taken = machine.tstates - entry.tstates
 
         def where(ended_at: int | None) -> str:
-            return where_control_was_lost(self._spare(), entry, taken, ended_at, self._place)
+            return where_control_was_lost(self._spare(), entry, taken, ended_at, self._names.place)
 
-        if waiting:
-            if machine.stopped:
+        if end is None:
+            if machine.stopped and not on_the_side:
                 raise zxplug.Error(f"a handler stopped the machine before {name} returned")
-            allowed = f"{frames} frames" if tstates is None else f"{tstates} T-states"
             raise zxplug.LimitReached(
-                f"{name} did not return in {allowed}; PC is 0x{cpu.pc:04X}{where(None)}"
+                f"{name} did not return in {limit.words}; PC is {self._names.place(cpu.pc)}{where(None)}"
             )
         machine.stopped = False
         if frame.report is not None:
@@ -135,18 +138,41 @@ class Caller:
             raise zxplug.Error(
                 f"{name} did not return: its stack was unwound, and PC is 0x{cpu.pc:04X}{where(end[0])}"
             )
-        elif frame.was_loose and end[0] == pc and arrives_by_itself(self._spare(), entry, taken, *end):
+        elif frame.was_followed and end[0] == pc and arrives_by_itself(self._spare(), entry, taken, *end):
             raise zxplug.Error(f"{name} did not return: it went back into the interrupted program{where(pc)}")
         cpu.pc = pc
         cpu.halted = halted
         return frame
 
-    def _place(self, address: int) -> str:
-        named = self._names.describe(address)
-        return named if named.startswith("0x") else f"0x{address:04X} ({named})"
+    def _run_on_machine(self, return_address: int, limit: Limit) -> tuple[Frame, _End | None]:
+        machine, cpu = self._machine, self._cpu
+        end = None
+
+        def ended(*_: object) -> None:
+            nonlocal end
+            end = cpu.pc, cpu.sp
+            machine.bus.redirected = True  # hooks at the return address wait for the next run
+            machine.stop()
+
+        cpu.core.forget_history()  # a replaced routine can return in no time, to where the last one did
+        frame = self._returns.expect(cpu.pc, cpu.sp, return_address, ended, from_python=True)
+        with self._returns.awaiting(frame):
+            machine.run(tstates=limit.tstates)
+        return frame, end
+
+    def _run_on_spare(self, entry: Moment, limit: Limit) -> tuple[Frame, _End | None]:
+        """The machine takes the result. Its bus is shown the port accesses, which count as the handler's."""
+        spare, bus = self._spare(), self._machine.bus
+        spare.start_from(entry)
+        spare.stand_ins.read_port = bus.port_in
+        frame = spare.run_routine(limit.tstates, from_python=True)
+        for write in spare.stand_ins.writes:
+            (bus.port_out if write.kind == "out" else bus.write)(write.address, write.value)
+        spare.put_machine_at(spare.note_self(Moment()))
+        return frame, (spare.cpu.pc, spare.cpu.sp) if spare.bus.stopping else None
 
     def resume(self) -> None:
-        """For the timer, which is due as soon as the machine runs on after a call."""
+        """Give the program its registers back. A timer calls this when the machine runs on after a call."""
         interrupted, self.interrupted = self.interrupted, None
         if interrupted is not None and interrupted.moment == self._moment():
             for name, own, result in zip(PAIRS, interrupted.registers, interrupted.results, strict=True):

@@ -10,7 +10,8 @@ cdef class Hook:
     cdef Bus bus
     cdef Core core
     cdef object machine, cpu, returns, handler
-    cdef str name
+    cdef readonly str name
+    cdef public bint has_replaced
     cdef tuple selector
     cdef Call last_call
     cdef object own_references

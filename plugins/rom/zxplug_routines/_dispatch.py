@@ -39,6 +39,7 @@ class Hook:
         self.name = name
         self.handler = handler
         self.selector = selector
+        self.has_replaced = False
         self.renew_call()
 
     def renew_call(self) -> "Call":
@@ -150,6 +151,7 @@ class Call:
         if type(tstates) is not int or not 0 <= tstates <= _MOST_TSTATES:
             tstates = zxplug.require_int("tstates", tstates, 0, _MOST_TSTATES)
         self._spoils = () if spoils is None else spoils
+        self._hook.has_replaced = True
         bus = self._hook.bus
         core = self._hook.core
         core.pc = core.memptr = self._hook.stacked()

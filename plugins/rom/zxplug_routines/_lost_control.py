@@ -3,11 +3,10 @@
 from collections.abc import Callable
 
 from zxplug_routines._moment import Moment
-from zxplug_routines._opcodes import is_call, is_return
+from zxplug_routines._opcodes import LONGEST_INSTRUCTION, is_call, is_return
 from zxplug_routines._runner import Runner
 
 _MOST_TSTATES = 1_000_000  # the last of 64K NOPs is reached well within this
-_LONGEST_INSTRUCTION = 4
 _ELSEWHERE = 0x5555
 
 
@@ -64,7 +63,7 @@ class _Follower:
             if self._suspect and self.stray_return is None and not self._near(pc, expected):
                 self.stray_return = self.pc, pc
         restarted = self.last_jump is not None and self.last_jump[1] == 0
-        if self._suspect and not restarted and not 0 <= pc - self.pc <= _LONGEST_INSTRUCTION:
+        if self._suspect and not restarted and not 0 <= pc - self.pc <= LONGEST_INSTRUCTION:
             self.last_jump = self.pc, pc
         self.pc, self._sp, self._opcode = pc, sp, self._bus.peek_range(pc, 2)
         self._suspect = not (self._trusts_rom and self._in_rom(pc))

@@ -20,7 +20,7 @@ cdef class Board:
     cdef readonly Core core
     cdef readonly Bus bus
     cdef readonly object memory, ram
-    cdef Py_ssize_t _banks
+    cdef Py_ssize_t _banks, _first_place
     cdef int[::1] _offsets
     cdef unsigned int[::1] _own_registers
     cdef tuple _layout
@@ -34,6 +34,10 @@ cdef class Board:
     cdef void _read_registers(self, unsigned int[::1] values) noexcept
     @cython.locals(index=int)
     cpdef bint same_registers(self, Board other, unsigned int[::1] ignored_bits)
+    cpdef bint has_same_banks(self, Board other)
+    cpdef bint same_layout(self, Board other)
+    @cython.locals(index=cython.Py_ssize_t)
+    cpdef bint has_changed(self, int address, Moment since)
     cpdef bint same_ram(self, Board other)
     @cython.locals(address=int)
     cpdef copy_from(self, Board other, int start, int length)

@@ -37,7 +37,7 @@ class Board:
         self.core = core
         self.bus = core.bus
         self.memory = self.ram = memoryview(b"")
-        self._banks = 0
+        self._banks = self._first_place = 0
         self._offsets = array("i", [0] * _PAGES)
         self._layout: Layout = (b"", ())
         self._scratch = bytearray()
@@ -46,7 +46,7 @@ class Board:
     def _find_banks(self) -> None:
         """Banks lie one after another in the store, so one view covers them all, and one the RAM."""
         banks = list(self.bus.banks.values())
-        self._banks = len(banks)
+        self._banks, self._first_place = len(banks), banks[0].offset if banks else 0
         store = memoryview(self.bus.store)
         self.memory, self.ram = _span(store, banks), _span(store, [each for each in banks if each.writable])
 
@@ -99,6 +99,19 @@ class Board:
             if (self._own_registers[index] ^ other._own_registers[index]) & ~ignored_bits[index]:
                 return False
         return True
+
+    def has_same_banks(self, other: "Board") -> bool:
+        return len(self.bus.banks) == len(other.bus.banks) and len(self.bus.overlays) == len(
+            other.bus.overlays
+        )
+
+    def same_layout(self, other: "Board") -> bool:
+        return self.layout() == other.layout()
+
+    def has_changed(self, address: int, since: Moment) -> bool:
+        """Whether the byte that is at `address` now held something else at that moment."""
+        index = self.place_of(address) - self._first_place
+        return 0 <= index < len(since.memory) and since.memory[index] != self.bus.peek(address)
 
     def same_ram(self, other: "Board") -> bool:
         # Two memoryviews compare an item at a time. A bytearray compares with one all at once.

@@ -32,6 +32,7 @@ class Names:
         self.basic = recognise(banks, BASIC_IMAGES)
         self.editors = recognise(banks, EDITOR_IMAGES)
         self._definitions: dict[str, list[Definition]] = {}
+        self.changes = 0  # goes up whenever a name is added or moved
         self._own: SymbolTable | None = SymbolTable()
         self._own_by_bank: dict[zxplug.Bank | None, SymbolTable] = {}
 
@@ -55,6 +56,7 @@ class Names:
         for definition in definitions:
             added.setdefault(definition.name, []).append(definition)
         self._definitions |= added
+        self.changes += 1
         self._own = None
         self._own_by_bank.clear()
 
@@ -150,6 +152,11 @@ class Names:
         if symbol is None:
             return f"0x{address:04X}"
         return symbol.name if symbol.address == address else f"{symbol.name}+{address - symbol.address}"
+
+    def place(self, address: int) -> str:
+        """An address for a message, as "0x8003 (draw+3)"."""
+        named = self.describe(address)
+        return named if named.startswith("0x") else f"0x{address:04X} ({named})"
 
     def _own_in(self, bank: zxplug.Bank | None) -> SymbolTable:
         if bank not in self._own_by_bank:

@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING
 import attrs
 
 import zxplug
+from zxplug_routines import hookspecs
 from zxplug_routines._marks import marked_handlers, warn_of_strays
 from zxplug_routines._routines import Routines
 
 if TYPE_CHECKING:
+    import pluggy
+
     from zxplug_routines._calling import Interrupted
 
 
@@ -24,10 +27,19 @@ class Plugin:
     class Settings:
         symbols: tuple[Path, ...] = ()  # an assembler's symbol files, loaded in this order
         verify: bool = False  # check every replacement against the routine that it replaces
+        keep_going: bool = (
+            False  # count the differences that verifying finds, instead of stopping at the first
+        )
+
+    @zxplug.hookimpl
+    def zxplug_addhooks(self, pluginmanager: "pluggy.PluginManager") -> None:
+        pluginmanager.add_hookspecs(hookspecs)
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
-        self._routines = Routines(machine, settings.verify)
+        self._routines = Routines(machine, settings.verify, settings.keep_going)
+        self._machine = machine
+        self._run_by_command = False
         for path in settings.symbols:
             try:
                 self._routines.load_symbols(path)
@@ -50,6 +62,8 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_reset(self) -> None:
+        for each in self._routines._unverified:
+            each.has_replaced = False
         if self._routines._made("_caller"):
             self._routines._caller.interrupted = None
         if self._routines._made("_returns"):
@@ -65,8 +79,36 @@ class Plugin:
     def zxplug_restore(self, state: "Interrupted | None") -> None:
         if state is not None or self._routines._made("_caller"):
             self._routines._caller.interrupted = state
-        if self._routines._made("_returns"):
+        if self._routines._made("_returns") and not self._machine.replaying:  # see `Returns.revisit`
             self._routines._returns.restore()
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_explain_lost_step(self) -> str | None:
+        replaced = next((each.name for each in self._routines._unverified if each.has_replaced), None)
+        if replaced is None:
+            return None
+        return (
+            f"a hook replaced {replaced}, and a recording needs the original to run;"
+            " with --set routines.verify=true, or verify=True on the hook, it does,"
+            " and the replacement is checked against it"
+        )
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_job(self) -> None:
+        self._run_by_command = True
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_results(self) -> dict[str, object] | None:
+        counts = {
+            name: {"calls": each.calls, "mismatches": each.mismatches}
+            for name, each in self._routines.checked.items()
+        }
+        return {"verified": counts} if counts else None
+
+    @zxplug.hookimpl
+    def zxplug_close(self) -> None:
+        if self._run_by_command and self._routines.checked:
+            print(self._routines.checked_table())
 
     @zxplug.hookimpl(trylast=True)  # an unknown name is an error here, so other plugins answer first
     def zxplug_resolve(self, machine: zxplug.Machine, name: str) -> list[zxplug.Location]:

@@ -4,7 +4,7 @@ import inspect
 import os
 import warnings
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar, overload
 
 import zxplug
@@ -18,9 +18,10 @@ from zxplug_z80 import Z80
 
 if TYPE_CHECKING:
     from zxplug_routines._calling import Caller
+    from zxplug_routines._checked import CheckedRoutine
     from zxplug_routines._returns import Returns
     from zxplug_routines._runner import Runner
-    from zxplug_routines._verify import Verifier
+    from zxplug_routines._verifying.verifier import Verifier
 
 Handler = Callable[[Call], object]
 _H = TypeVar("_H", bound=Handler)
@@ -32,22 +33,25 @@ _MOST_SYMBOL_FILE_BYTES = 32 << 20
 class Routines:
     """Symbols, hooks and calls. A `target` is a name, an address (as text too) or a `Symbol`."""
 
-    def __init__(self, machine: zxplug.Machine, verify: bool = False) -> None:
+    def __init__(self, machine: zxplug.Machine, verify: bool = False, keep_going: bool = False) -> None:
+        self._keep_going = keep_going
+        self._unverified: dict[Hook, None] = {}  # the hooks whose replacements take effect unchecked
         self._machine = machine
         self._names = Names(machine)
         self._rom_banks = tuple(rom.bank for rom in self._names.basic)
         self._verify_all = verify and isinstance(machine.cpu, Z80)
         self._resume_timer = machine.scheduler.timer("routines.resume", lambda: self._caller.resume())
 
-    # Parts that a machine which hooks and calls nothing need not import
+    # These parts are made on first use, so that a machine that hooks and calls nothing need not import them.
 
     @cached_property
     def _returns(self) -> "Returns":
+        from zxplug_routines._look_ahead import LookAhead
         from zxplug_routines._returns import Returns
 
         bus = self._machine.bus
         owner, bus.owner = bus.owner, "routines"
-        returns = Returns(bus, self._machine.cpu, self._names)
+        returns = Returns(bus, self._machine.cpu, self._names, LookAhead(self._machine))
         bus.owner = owner
         return returns
 
@@ -66,10 +70,10 @@ class Routines:
 
     @cached_property
     def _verifier(self) -> "Verifier":
-        from zxplug_routines._verify import Verifier
+        from zxplug_routines._verifying.verifier import Verifier
 
         require_z80(self._machine, "verifying")
-        return Verifier(self._machine, self._names, self._runner)
+        return Verifier(self._machine, self._names, self._keep_going)
 
     def _made(self, part: str) -> bool:
         return part in vars(self)
@@ -207,16 +211,38 @@ class Routines:
             places = [place for place in places if place.bank and place.bank.name == bank]
             if not places:
                 raise zxplug.Error(f"{symbol.name} is not in bank {bank!r}")
-        if self._verify_all if verify is None else verify:
-            handler = partial(self._verifier.run, handler)
-        fire = Hook(self._machine, lambda: self._returns, symbol.name, handler, selector(symbol)).fire
-        traps = [bus.on_execute(place.address, fire, bank=place.bank, priority=priority) for place in places]
-        return zxplug.Handle(lambda: [trap.remove() for trap in traps])  # type: ignore[func-returns-value]
+        verified = self._verify_all if verify is None else verify
+        if verified:
+            handler = self._verifier.wrap(symbol.name, handler)
+        hook = Hook(self._machine, lambda: self._returns, symbol.name, handler, selector(symbol))
+        traps = [bus.on_execute(at.address, hook.fire, bank=at.bank, priority=priority) for at in places]
+        if not verified:
+            self._unverified[hook] = None
+
+        def remove() -> None:
+            self._unverified.pop(hook, None)
+            for trap in traps:
+                trap.remove()
+
+        return zxplug.Handle(remove)
 
     @property
     def verified(self) -> int:
         """How many replaced calls have been checked against the original, and agreed with it."""
-        return self._verifier.count if self._made("_verifier") else 0
+        tallies = self._verifier.tallies if self._made("_verifier") else ()
+        return sum(tally.calls - tally.mismatches for tally in tallies)
+
+    @property
+    def checked(self) -> "dict[str, CheckedRoutine]":
+        """By name, each routine with a verified hook, but for those whose handlers have only watched."""
+        tallies = self._verifier.tallies if self._made("_verifier") else ()
+        return {tally.name: tally.summary() for tally in tallies if tally.calls or not tally.entered}
+
+    def checked_table(self) -> str:
+        """`checked` as text: each routine's calls, and the original's code that they never reached."""
+        from zxplug_routines._checked import table
+
+        return table(self.checked.values(), self._names.place)
 
     def call(
         self, target: Target, /, *, frames: int = _CALL_FRAMES, tstates: int | None = None, **registers: int
@@ -228,13 +254,12 @@ class Routines:
         """
         symbol = self._names.code(target)
         self._caller.check_registers(registers)
-        zxplug.require_int("frames", frames, 0, 1 << 32)
-        if tstates is not None:
-            zxplug.require_int("tstates", tstates, 0, 1 << 48)
+        limit = self._caller.limit(frames, tstates)
         if chosen := selector(symbol):
             registers = {chosen[0]: chosen[1], **registers}
         self.boot()
-        return self._caller.call(symbol, registers, frames, tstates)
+        on_the_side = self._made("_verifier") and self._verifier.note_call()
+        return self._caller.call(symbol, registers, limit, on_the_side)
 
 
 def _check_handler(handler: Handler) -> None:

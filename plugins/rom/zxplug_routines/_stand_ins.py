@@ -72,6 +72,16 @@ class StandIns:
             else:
                 self._paging_writes.setdefault(access[:3], []).insert(0, access.paged)
 
+    def are_alike(self, handlers: Access, originals: Access) -> bool:
+        """Whether two writes match. A handler may omit a port's high byte if no device decodes it."""
+        if handlers[:3] == originals[:3]:
+            return True
+        return handlers[:3] == ("out", originals.address & 0xFF, originals.value) and all(
+            (handlers.address & tap.mask == tap.match) == (originals.address & tap.mask == tap.match)
+            for tap in self._devices
+            if tap.kind == "out"
+        )
+
     def _wire(self) -> None:
         bus, taps = self._bus, self._real.taps()
         for handle in self._wiring:

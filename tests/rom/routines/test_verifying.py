@@ -131,7 +131,7 @@ def test_inline_data_and_arguments_must_be_passed_over_too():
     ],
 )
 def test_an_original_that_does_not_return(code, words, monkeypatch):
-    monkeypatch.setattr("zxplug_routines._verify._MOST_FRAMES", 3)
+    monkeypatch.setattr("zxplug_routines._verifying.comparison.MOST_FRAMES", 3)
     assert words.replace("3000", "3") in str(mismatch(replaced(code, model="zx48")))
 
 

@@ -1,11 +1,12 @@
 """What a replacement says that its callers do not rely on."""
 
+from array import array
 from collections.abc import Iterable
 
 import attrs
 
 import zxplug
-from zxplug_routines._moment import PAIRS
+from zxplug_routines._moment import PAIRS, REGISTERS
 from zxplug_routines._names import Names
 
 Spoil = str | int | range
@@ -21,6 +22,7 @@ FLAGS = {
 }
 _NEVER_COMPARED = ("r", "memptr", "q")
 _PORTS = "ports"
+_MOST_REMEMBERED = 256
 
 # Each name's register, and its bits there.
 _BITS = {name: (name, 0xFFFF) for name in (*PAIRS, "i", "im", "iff1", "iff2", "sp", *_NEVER_COMPARED, _PORTS)}
@@ -34,25 +36,47 @@ for _pair in PAIRS:
 
 @attrs.frozen
 class Spoils:
-    bits: dict[str, int]  # by register
-    addresses: list[range]
-
-    @property
-    def ports(self) -> bool:
-        return _PORTS in self.bits
+    bits: "array[int]"  # a mask for each of `REGISTERS`
+    memory: list[tuple[int, int]]  # as (start, length)
+    ports: bool
 
 
-def read_spoils(spoils: Iterable[Spoil] | Spoil, names: Names) -> Spoils:
+NOTHING_SPOILT = Spoils(array("I", [0] * len(REGISTERS)), [], False)
+
+
+class SpoilsReader:
+    """Reads the `spoils` argument of `replace`. Results are kept, since a handler repeats itself."""
+
+    def __init__(self, names: Names) -> None:
+        self._names = names
+        self._known: dict[tuple[object, ...], Spoils] = {}
+
+    def read(self, spoils: Iterable[Spoil] | Spoil) -> Spoils:
+        is_list = type(spoils) is list or (
+            isinstance(spoils, Iterable) and not isinstance(spoils, str | range)
+        )
+        key = (self._names.changes, *spoils) if is_list else (self._names.changes, spoils)  # type: ignore[misc]
+        try:
+            return self._known[key]
+        except (KeyError, TypeError):  # what cannot be hashed is no spoil, and is refused below
+            result = _read(key[1:], self._names)
+        if len(self._known) == _MOST_REMEMBERED:
+            self._known.clear()
+        self._known[key] = result
+        return result
+
+
+def _read(spoils: Iterable[object], names: Names) -> Spoils:
     bits: dict[str, int] = {}
-    addresses = []
-    listed = isinstance(spoils, Iterable) and not isinstance(spoils, str | range)
-    for spoil in spoils if listed else [spoils]:  # type: ignore[union-attr]
+    memory = []
+    for spoil in spoils:
         if isinstance(spoil, str) and (name := spoil.lower().replace("'", "_alt")) in _BITS:
             register, mask = _BITS[name]
             bits[register] = bits.get(register, 0) | mask
         else:
-            addresses.append(_addresses(spoil, names))
-    return Spoils(bits, addresses)
+            addresses = _addresses(spoil, names)
+            memory.append((addresses.start, len(addresses)))
+    return Spoils(array("I", [bits.get(name, 0) for name in REGISTERS]), memory, _PORTS in bits)
 
 
 def _addresses(spoil: object, names: Names) -> range:

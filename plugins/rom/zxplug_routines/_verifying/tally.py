@@ -1,0 +1,82 @@
+"""Counting a routine's checked calls, and working out which of its code they never reached."""
+
+from zxplug_routines._checked import Branch, CheckedRoutine
+from zxplug_routines._mismatch import Mismatch
+from zxplug_routines._moment import Moment
+from zxplug_routines._opcodes import LONGEST_INSTRUCTION, Flow, flow
+from zxplug_routines._spare import Spare
+from zxplug_routines._stepping import Trail
+
+_DATA_MAY_FOLLOW = (0x00, 0x08, 0x28)  # the Spectrum's restart, error and calculator never return to the call
+
+
+class Tally:
+    """What is known of the hooks on one routine."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.entered = False
+        self.calls = self.mismatches = 0
+        self.first_mismatch: Mismatch | None = None
+        self.loop_passes = self.loop_slot = 0  # entries to come that are part of a call already checked
+        self._trail: Trail | None = None
+        self._address = 0
+        self._foreign_pages: set[int] = set()
+
+    def trail(self, spare: Spare, entry: Moment) -> Trail:
+        if self._trail is None:
+            spare.start_from(entry)
+            self._trail, self._address = Trail(spare.bus.peek_range(0, 0x10000)), entry.register("pc")
+            banks = [spare.bus.bank_at(page << 8) for page in range(256)]
+            in_rom = {page for page, bank in enumerate(banks) if bank is None or not bank.writable}
+            # A game's routine may call the ROM, but nobody wants a list of all that the ROM could have done.
+            self._foreign_pages = set() if self._address >> 8 in in_rom else in_rom
+        return self._trail
+
+    def summary(self) -> CheckedRoutine:
+        steps = bytes(self._trail.steps) if self._trail else b""
+        code = self._code(steps, bytes(self._trail.code)) if self._trail else {}
+        branches = [
+            Branch(address, taken)
+            for address, each in code.items()
+            if each.is_conditional
+            for taken in (True, False)
+        ]
+        return CheckedRoutine(
+            self.name,
+            self.calls,
+            self.mismatches,
+            self.first_mismatch,
+            instructions=tuple(code),
+            unreached=tuple(address for address in code if not steps[address]),
+            branches=tuple(branches),
+            untaken=tuple(each for each in branches if not _went(each, code[each.address], steps)),
+        )
+
+    def _code(self, steps: bytes, memory: bytes) -> dict[int, Flow]:
+        """The instructions that ran, and all that their jumps and calls can lead to, in order of address."""
+        code: dict[int, Flow] = {}
+        waiting = [address for address, step in enumerate(steps) if step]
+        while waiting:
+            address = waiting.pop()
+            if address in code or address >> 8 in self._foreign_pages:
+                continue
+            window = memory[address : address + LONGEST_INSTRUCTION].ljust(LONGEST_INSTRUCTION, b"\0")
+            each = code[address] = flow(window, address)
+            following = (address + each.length) & 0xFFFF
+            # A call that ran and never came back to the next address is followed by data, or by other code.
+            no_return = each.is_call and not each.is_conditional
+            no_return = no_return and (steps[address] != 0 or each.target in _DATA_MAY_FOLLOW)
+            if each.goes_on and not no_return:
+                waiting.append(following)
+            if each.target is not None:
+                waiting.append(each.target)
+        return dict(sorted(code.items()))
+
+
+def _went(branch: Branch, instruction: Flow, steps: bytes) -> bool:
+    """Whether the branch ever went this way."""
+    step, ran_on = steps[branch.address], 1 << instruction.length
+    if instruction.target == branch.address + instruction.length:  # both ways lead to the next instruction
+        return step != 0
+    return bool(step & ~ran_on if branch.taken else step & ran_on)
