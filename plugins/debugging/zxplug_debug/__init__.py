@@ -1,12 +1,15 @@
-"""A disassembler with symbols, a register display, and memory and port watchpoints.
+"""A debugger, `machine.debug`: disassembly, breakpoints, watchpoints, stepping, and going back.
 
-The device `machine.debug` holds no state and hooks nothing until a watchpoint is set. `disassemble` needs
-no machine at all.
+It hooks nothing until it is asked to. `disassemble` needs no machine at all.
 """
 
-from typing import TYPE_CHECKING
+import importlib
+from typing import TYPE_CHECKING, Any
+
+import pluggy
 
 import zxplug
+from zxplug_debug import hookspecs
 from zxplug_debug._debugger import Debugger
 from zxplug_debug._disassembler import Instruction, disassemble
 from zxplug_debug._observer import Observer
@@ -15,13 +18,40 @@ from zxplug_debug._watchpoints import Access, Watchpoint
 if TYPE_CHECKING:
     import click
 
-__all__ = ["Access", "Debugger", "Instruction", "Observer", "Plugin", "Watchpoint", "disassemble"]
+    from zxplug_debug._backtrace import StackFrame
+    from zxplug_debug._breakpoints import Breakpoint
+    from zxplug_debug._stepping import PendingStep
+
+__all__ = [
+    "Access",
+    "Breakpoint",
+    "Debugger",
+    "Instruction",
+    "Observer",
+    "PendingStep",
+    "Plugin",
+    "StackFrame",
+    "Watchpoint",
+    "disassemble",
+]
+
+_IMPORTED_WHEN_USED = {"Breakpoint": "_breakpoints", "PendingStep": "_stepping", "StackFrame": "_backtrace"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _IMPORTED_WHEN_USED:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_IMPORTED_WHEN_USED[name]}"), name)
 
 
 class Plugin:
     requires = ("cpu",)
-    after = ("routines",)
+    after = ("routines", "basic")
     provides = ("debug",)
+
+    @zxplug.hookimpl
+    def zxplug_addhooks(self, pluginmanager: pluggy.PluginManager) -> None:
+        pluginmanager.add_hookspecs(hookspecs)
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine) -> None:

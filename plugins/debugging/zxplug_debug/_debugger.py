@@ -1,145 +1,228 @@
-"""`machine.debug`: looking at a machine, without changing what it does."""
+"""`machine.debug`. Each part is imported when it is first used, since every machine has this device."""
 
-import itertools
-from collections.abc import Iterable
-from typing import cast
+import contextlib
+import math
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Literal
 
 import zxplug
-from zxplug_debug._disassembler import LONGEST_INSTRUCTION, Instruction, NameOf, decode
-from zxplug_debug._watchpoints import Handler, Watchpoint
-from zxplug_routines import Symbol, SymbolTable, require_z80, rom48
+from zxplug_debug._inspection import Inspection
+from zxplug_debug._watchpoints import Access, Handler, Watchpoint
 
-_MEMORY_SIZE = 0x10000
-_DEFAULT_COUNT = 16
-_FLAGS = "SZ5H3PNC"
+if TYPE_CHECKING:
+    from zxplug_debug._breakpoints import Breakpoint, Probes
+    from zxplug_debug._history import History
+    from zxplug_debug._stepping import PendingStep
+    from zxplug_debug._travel import Travel
+
+StepKind = Literal["instruction", "over", "out", "calculator", "statement"]
+
+_STEP_FRAMES = 1000
+_LONGEST_HISTORY_SECONDS = 150
 
 
-class Debugger:
-    """A place is an address, a `range`, a symbol, or text such as "$8000" or "0x8000-0x80FF"."""
+class Debugger(Inspection):
+    """A debugger for any frontend. Nothing here changes what the program does, by a byte or a T-state."""
 
     def __init__(self, machine: zxplug.Machine) -> None:
-        self._machine = machine
+        super().__init__(machine)
+        self._history: History | None = None
+        self._history_spans: list[int] = []  # in T-states, one for each user of the history
 
-    def addresses(self, place: int | str | range) -> range:
-        """The addresses that `place` covers. A symbol reaches to the next, and a routine spans its labels."""
-        if isinstance(place, range):
-            if place.step != 1 or not 0 <= place.start < place.stop <= _MEMORY_SIZE:
-                raise zxplug.Error(f"{place} is not a run of addresses within 0 to 0xFFFF")
-            return place
-        first = last = place
-        if isinstance(place, str):
-            numbers = _numbers(place)
-            if not numbers:
-                symbol = self._machine.routines.symbol(str(place))
-                return range(symbol.address, max(symbol.end, symbol.address + 1))
-            first, last = numbers[0], numbers[-1]
-        first = zxplug.require_int("the address", first, 0, 0xFFFF)
-        return range(first, zxplug.require_int("the last address", last, first, 0xFFFF) + 1)
+    @cached_property
+    def _probes(self) -> "Probes":
+        from zxplug_debug._breakpoints import Probes
 
-    def is_symbol(self, place: int | str | range) -> bool:
-        """Whether `place` is a name rather than numbers."""
-        return isinstance(place, str) and not _numbers(place)
+        return Probes(self._machine)
 
-    # Code and registers
+    # Breakpoints
 
-    def instruction(self, address: int) -> Instruction:
-        """What the processor would run at `address`."""
-        require_z80(self._machine, "the disassembler")
-        address = zxplug.require_int("the address", address, 0, 0xFFFF)
-        return decode(self._machine.bus.peek_range(address, LONGEST_INSTRUCTION), address, self._name_of)
+    def add_breakpoint(
+        self,
+        place: int | str | zxplug.Location | None = None,
+        *,
+        line: int | None = None,
+        statement: int = 1,
+        when: str | Callable[[], object] | None = None,
+        bank: str | None = None,
+    ) -> "Breakpoint":
+        """End any run at a name or an address, before its hooks, or as a BASIC `line` begins.
 
-    def disassemble(
-        self, place: int | str | range | None = None, count: int | None = None
-    ) -> list[Instruction]:
-        """`count` instructions from `place` (default: PC); or all of a range or symbol; or else 16."""
-        from zxplug_debug._listing import instructions
+        `when` is a condition: a function, or text such as "hl > $8000". With the name of a `bank`, or a
+        label that has one, the breakpoint holds only while that bank is paged in.
+        """
+        from zxplug_debug import _interpreter
+        from zxplug_debug._breakpoints import Breakpoint
 
         machine = self._machine
-        cpu = require_z80(machine, "the disassembler")
-        addresses = self.addresses(cpu.pc if place is None else place)
-        basic_rom = self._has_symbols and machine.routines.rom_paged_in
-        memory = bytes(machine.memory)
-        name_of: NameOf = self._name_of
-        bank = self._bank_of(place)
-        if bank is not None and bank is not machine.bus.bank_at(addresses.start):
-            start = addresses.start - addresses.start % len(bank.data)
-            memory = memory[:start] + bytes(bank.data) + memory[start + len(bank.data) :]
-            basic_rom = bank.name in machine.routines.rom_banks or (basic_rom and start > 0)
-            name_of = self._namer_with(bank, start, machine.routines.symbol(str(place)))
-        lines = instructions(memory, addresses.start, name_of, basic_rom)
-        if count is None and not _is_one_address(place):
-            return list(itertools.takewhile(lambda line: line.address in addresses, lines))
-        count = zxplug.require_int("count", _DEFAULT_COUNT if count is None else count, 0, _MEMORY_SIZE)
-        return list(itertools.islice(lines, count))
+        tests: list[Callable[[], object]] = []
+        if place is not None and line is None:
+            locations = machine.locate(place)
+            description = place if isinstance(place, str) else f"0x{locations[0].address:04X}"
+            if bank is not None:
+                locations = [zxplug.Location(locations[0].address, machine.bus.bank(bank))]
+                description += f" in {bank}"
+        elif place is None and line is not None:
+            line = zxplug.require_int("the line", line, 0, _interpreter.LAST_LINE)
+            wanted = line, zxplug.require_int("the statement", statement, 1, _interpreter.LAST_STATEMENT)
+            locations = _interpreter.statement_starts(machine)
+            description = f"line {line}" if statement == 1 else f"line {line}:{statement}"
+            tests.append(lambda: _interpreter.statement(machine) == wanted)
+        else:
+            raise zxplug.Error("a breakpoint needs either a name or an address, or else a BASIC line=")
+        if isinstance(when, str):
+            from zxplug_debug._conditions import compile_condition
 
-    def around_pc(self, before: int = 5, after: int = 5) -> str:
-        """A listing with PC marked. Z80 code cannot be read backwards for sure, so `before` is a guess."""
-        pc = self._machine.cpu.pc
-        leading = self._leading_to(pc, zxplug.require_int("before", before, 0, 100))
-        lines = leading + self.disassemble(pc, zxplug.require_int("after", after, 0, 100) + 1)
-        return "\n".join(f"{'>' if line.address == pc else ' '} {line}" for line in lines)
-
-    def _leading_to(self, address: int, count: int) -> list[Instruction]:
-        starts = list(range(max(0, address - LONGEST_INSTRUCTION * count), address))
-        label = self._machine.routines.nearest(address - 1) if starts and self._has_symbols else None
-        if label is not None and label.kind == "data":
-            return []
-        if label is not None and label.address < starts[0]:
-            starts.insert(0, label.address)  # the surest place to begin
-        for start in starts:
-            lines = self.disassemble(range(start, address))
-            if lines[-1].address + len(lines[-1].data) == address:
-                return lines[-count:]
-        return []
-
-    def registers(self) -> str:
-        """Every register, the flags, the top of the stack and the clock, as lines of text."""
-        machine = self._machine
-        cpu = require_z80(machine, "the register display")
-        pairs = ("af", "bc", "de", "hl")
-        main = "  ".join(f"{pair.upper()} ={getattr(cpu, pair):04X}" for pair in pairs)
-        other = "  ".join(f"{pair.upper()}'={getattr(cpu, f'{pair}_alt'):04X}" for pair in pairs)
-        flags = "".join(flag if cpu.f & 0x80 >> bit else "-" for bit, flag in enumerate(_FLAGS))
-        stack = " ".join(f"{machine.memory.word((cpu.sp + 2 * n) & 0xFFFF):04X}" for n in range(6))
-        named = self._has_symbols and machine.routines.nearest(cpu.pc)
-        interrupts = f"IM {cpu.im} {'EI' if cpu.iff1 else 'DI'}"
-        where = f"  {machine.routines.describe(cpu.pc)}" if named else ""
-        return (
-            f"{main}  IX={cpu.ix:04X}  flags {flags}\n"
-            f"{other}  IY={cpu.iy:04X}  I={cpu.i:02X} R={cpu.r:02X} {interrupts}\n"
-            f"SP ={cpu.sp:04X}  {stack}\n"
-            f"PC ={cpu.pc:04X}{where}{'  halted' * cpu.halted}  at T-state {machine.tstates:,} "
-            f"({machine.bus.frame_position():,} into frame {machine.frames:,})"
-        )
+            tests.append(compile_condition(machine, when, in_basic=line is not None))
+            description += f" if {when.strip()}"
+        elif when is not None:
+            tests.append(zxplug.require_callable(when, "when"))
+        return Breakpoint(self._probes, description, locations, tests, line)
 
     @property
-    def _has_symbols(self) -> bool:
-        return "routines" in self._machine.devices
+    def breakpoints(self) -> "list[Breakpoint]":
+        return self._probes.breakpoints()
 
-    def _name_of(self, address: int) -> str | None:
-        symbol = self._machine.routines.symbol_at(address) if self._has_symbols else None
-        return None if symbol is None else str(symbol.name)
+    def on_break(self, callback: "Callable[[Breakpoint], object]") -> zxplug.Handle:
+        """Call `callback(breakpoint)` whenever one ends a run. A frontend pauses there."""
+        callbacks, token = self._probes.callbacks, object()
+        callbacks[token] = zxplug.require_callable(callback)
+        return zxplug.Handle(partial(callbacks.pop, token))
 
-    def _bank_of(self, place: int | str | range | None) -> zxplug.Bank | None:
-        """The bank that a symbol is tied to."""
-        if place is None or not self.is_symbol(place):
-            return None
-        routines = self._machine.routines
-        symbol = routines.symbol(str(place))
-        return self._machine.bus.banks.get(routines.rom_banks[0] if symbol.in_rom else symbol.bank or "")
+    def pass_breakpoints(self) -> None:
+        """Let the next run leave PC though a breakpoint is there, as it does after a stop or a step."""
+        self._probes.let_pass()
 
-    def _namer_with(self, bank: zxplug.Bank, start: int, listed: Symbol) -> NameOf:
-        """Names as they would be with `bank` paged in at `start`."""
-        own = (each for each in self._machine.routines.own_symbols if each.bank == bank.name)
-        table = rom48() if listed.in_rom else SymbolTable([listed, *own])
+    # Stepping. A breakpoint on the way ends a step, and after `frames` frames it raises `LimitReached`.
 
-        def name_of(address: int) -> str | None:
-            if not start <= address < start + len(bank.data):
-                return self._name_of(address)
-            symbol = table.at(address)
-            return None if symbol is None else symbol.name
+    def step(self, *, into_interrupts: bool = False, frames: int = _STEP_FRAMES) -> None:
+        """Run one instruction. An interrupt that is due runs first, whole, and a HALT is waited out."""
+        self._finish(self.begin_step("instruction", into_interrupts=into_interrupts), frames)
 
-        return name_of
+    def step_over(self, *, into_interrupts: bool = False, frames: int = _STEP_FRAMES) -> None:
+        """As `step`, but a CALL, an RST or a repeating instruction such as LDIR runs to its end."""
+        self._finish(self.begin_step("over", into_interrupts=into_interrupts), frames)
+
+    def step_out(self, *, frames: int = _STEP_FRAMES) -> None:
+        """Run until the routine that is running has returned."""
+        self._finish(self.begin_step("out"), frames)
+
+    def step_calculator(self, *, frames: int = _STEP_FRAMES) -> None:
+        """Run to just before the calculator's next operation, or to the end of the BASIC program."""
+        self._finish(self.begin_step("calculator"), frames)
+
+    def step_statement(self, *, frames: int = _STEP_FRAMES) -> None:
+        """Run to just before the next BASIC statement, or to the end of the program."""
+        self._finish(self.begin_step("statement"), frames)
+
+    def begin_step(self, kind: StepKind, *, into_interrupts: bool = False) -> "PendingStep":
+        """Make a step that a frontend can run a frame at a time, taking keys in between."""
+        from zxplug_debug._stepping import PendingStep, Steps
+
+        self._require_at_rest("step")
+        steps = Steps(self._probes, into_interrupts, self._note_long_step)
+        kinds = {
+            "instruction": steps.instruction,
+            "over": steps.over,
+            "out": steps.out,
+            "calculator": steps.calculator,
+            "statement": steps.statement,
+        }
+        if kind not in kinds:
+            raise zxplug.Error(f"there is no step of the kind {kind!r}{zxplug.suggest(str(kind), kinds)}")
+        return PendingStep(self._probes, kinds[kind]())
+
+    def _finish(self, step: "PendingStep", frames: int) -> None:
+        if not step.run(frames):
+            pc = self._machine.cpu.pc
+            raise zxplug.LimitReached(f"the step did not end in {frames} frames; PC is 0x{pc:04X}")
+
+    def _note_long_step(self, start: int) -> None:
+        if self._history is not None:
+            self._history.step_starts[self._machine.tstates] = start
+
+    def _require_at_rest(self, what: str) -> None:
+        if self._machine.depth:
+            raise zxplug.Error(f"the debugger cannot {what} from a hook; stop the machine first")
+
+    # Going back
+
+    def history(self, seconds: float = 60) -> zxplug.Handle:
+        """Keep the last `seconds` of the machine's time, during a `with` block or until it is removed."""
+        from zxplug_debug._history import History
+
+        machine = self._machine
+        if not isinstance(seconds, int | float) or not 0 < seconds <= _LONGEST_HISTORY_SECONDS:
+            raise zxplug.Error(f"a history keeps up to {_LONGEST_HISTORY_SECONDS} seconds, not {seconds!r}")
+        if machine.supervisor is not self._history:
+            raise zxplug.Error("another tool is keeping a history of this machine")
+        history = machine.supervisor = self._history = self._history or History(machine)
+        spans, span = self._history_spans, math.ceil(seconds * machine.clock_hz)
+        spans.append(span)
+        history.span = max(spans)
+
+        def release() -> None:
+            spans.remove(span)
+            history.span = max(spans, default=0)
+            if not spans:
+                machine.supervisor = self._history = None
+                history.discard_future()
+
+        return zxplug.Handle(release)
+
+    @property
+    def seconds_back(self) -> float:
+        """How far back the history reaches from here."""
+        return 0 if self._history is None else self._history.reach() / self._machine.clock_hz
+
+    def step_back(self, *, into_interrupts: bool | None = None) -> None:
+        """Go back one instruction.
+
+        By default it passes over an interrupt only where `step` or `step_over` did. True never passes over
+        one, and False always does.
+        """
+        with self._travel() as travel:
+            travel.back_one_instruction(into_interrupts)
+
+    def back_to_write(self, address: int | str, *, bank: str | None = None) -> Access:
+        """Go to just before the instruction that last wrote to an address or a symbol, and return that write.
+
+        The byte meant is the one in `bank`, or in the label's bank, or else the one that is paged in now.
+        """
+        at = self.addresses(address).start
+        home = self._bank_of(address, bank) or self._machine.bus.bank_at(at)
+        with self._travel() as travel:
+            write = travel.back_to_write(at, home)
+        if write is None:
+            raise zxplug.Error(f"nothing wrote to 0x{at:04X} in the {self.seconds_back:.1f} s of history")
+        return write
+
+    def back_to_failure(self) -> None:
+        """After a hook or a device has raised an exception, go to just before it was called.
+
+        What it had half done is undone, and the next run calls it again.
+        """
+        history = self._history
+        failure = None if history is None else history.failure
+        if history is None or failure is None or failure.tstates != self._machine.tstates:
+            raise zxplug.Error("the history does not end with an exception")
+        with self._travel(from_failure=True) as travel:
+            travel.back_to_failure(failure)
+        history.discard_future()
+
+    @contextlib.contextmanager
+    def _travel(self, from_failure: bool = False) -> "Iterator[Travel]":
+        from zxplug_debug._travel import Travel
+
+        self._require_at_rest("go back")
+        if self._history is None:
+            raise zxplug.Error("going back needs a history: run inside `with machine.debug.history():`")
+        with self._machine.lock:
+            origin = self._history.leave_failure() if from_failure else self._history.leave_present()
+            with Travel(self._machine, self._history).begun(origin) as travel, self._probes.lifted():
+                yield travel
+            self._probes.let_pass()
 
     # Watchpoints
 
@@ -152,11 +235,13 @@ class Debugger:
         size: int | None = None,
         when: Handler | None = None,
         stop: bool = False,
+        bank: str | None = None,
     ) -> Watchpoint:
         """Record each "write", "read" or "fetch" there for which `when(access)`, and call `handler(access)`.
 
         `size` defaults to all of a range or system variable, and otherwise to one byte.
-        With `stop`, the run ends once the instruction has finished.
+        With `stop`, the run ends once the instruction has finished. With the name of a `bank`, or a label
+        that has one, only that bank's bytes are watched.
         """
         addresses = self.addresses(place)
         if (
@@ -166,10 +251,13 @@ class Debugger:
         ):
             size = 1  # a symbol file gives no lengths
         if size is not None:
-            size = zxplug.require_int("size", size, 1, _MEMORY_SIZE - addresses.start)
+            size = zxplug.require_int("size", size, 1, 0x10000 - addresses.start)
             addresses = range(addresses.start, addresses.start + size)
         kinds = _kinds(on, ("read", "write", "fetch"))
-        return Watchpoint(self._machine, kinds, addresses, handler, when, stop, bank=self._bank_of(place))
+        home = self._bank_of(place, bank)
+        return Watchpoint(
+            self._machine, kinds, addresses, handler, when, stop, bank=home, _probes=self._probes
+        )
 
     def watch_port(
         self,
@@ -192,17 +280,9 @@ class Debugger:
             else zxplug.require_int("mask", mask, 0, 0xFFFF)
         )
         kinds = _kinds(on, ("in", "out"))
-        return Watchpoint(self._machine, kinds, range(_MEMORY_SIZE), handler, when, stop, mask, port & mask)
-
-
-def _numbers(text: str) -> list[int]:
-    """The address, or the first and last, that `text` spells; none for a name."""
-    numbers = [zxplug.parse_address(part) for part in text.split("-", 1)]
-    return [] if None in numbers else cast(list[int], numbers)
-
-
-def _is_one_address(place: int | str | range | None) -> bool:
-    return len(_numbers(place)) == 1 if isinstance(place, str) else not isinstance(place, range)
+        return Watchpoint(
+            self._machine, kinds, range(0x10000), handler, when, stop, mask, port & mask, _probes=self._probes
+        )
 
 
 def _kinds(wanted: str | Iterable[str], allowed: tuple[str, ...]) -> list[str]:

@@ -9,8 +9,8 @@ import zxplug
 class Observer:
     """A base for tools that work from `start` to `stop`, or during a `with` block.
 
-    It calls `connect` and `disconnect` in turn, and is disconnected during a reset, restore or load:
-    loading a listing boots the machine first, which is no part of the program.
+    It calls `connect` and `disconnect` in turn, and is disconnected during a reset, restore, load or replay.
+    Loading a listing boots the machine first, which is no part of the program.
     """
 
     def __init__(
@@ -41,7 +41,7 @@ class Observer:
         self.stop()
 
     def __resume(self) -> None:
-        if self.__jumps is not None and not self.__connected:
+        if self.__jumps is not None and not self.__connected and not self.__machine.replaying:
             self.__connected = True
             self.__connect()
 

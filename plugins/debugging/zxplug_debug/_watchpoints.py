@@ -2,10 +2,15 @@
 
 import collections
 from collections.abc import Callable, Iterable
+from functools import partial
+from typing import TYPE_CHECKING
 
 import attrs
 
 import zxplug
+
+if TYPE_CHECKING:
+    from zxplug_debug._breakpoints import Probes
 
 _KEPT_HITS = 10_000
 
@@ -30,6 +35,11 @@ class Access:
 Handler = Callable[[Access], object]
 
 
+def is_travelling(machine: zxplug.Machine) -> bool:
+    """Whether the debugger is replaying in order to find a place in the past."""
+    return bool(getattr(machine.supervisor, "travelling", False))
+
+
 class Watchpoint:
     """`hits` holds the latest 10,000 accesses and `count` counts them all. A `with` block removes it."""
 
@@ -44,6 +54,7 @@ class Watchpoint:
         mask: int = 0,
         match: int = 0,
         bank: zxplug.Bank | None = None,
+        _probes: "Probes | None" = None,
     ) -> None:
         for what, function in (("the handler", handler), ("when", when)):
             if function is not None:
@@ -55,7 +66,18 @@ class Watchpoint:
         self._when = when
         self._stop = stop
         self._bank = bank
-        self._handle = machine.bus.watch(kinds, self._notice, addresses, mask=mask, match=match)
+        self._watch = partial(
+            machine.bus.watch, tuple(kinds), self._notice, addresses, mask=mask, match=match
+        )
+        if _probes is None:
+            self._connect()
+        self._handle = zxplug.Handle(self._disconnect) if _probes is None else _probes.add(self)
+
+    def _connect(self) -> None:
+        self._connection = self._watch()
+
+    def _disconnect(self) -> None:
+        self._connection.remove()
 
     @property
     def hits(self) -> list[Access]:
@@ -63,17 +85,19 @@ class Watchpoint:
 
     def _notice(self, kind: str, address: int, value: int) -> None:
         machine = self._machine
-        if self._bank is not None and machine.bus.bank_at(address) is not self._bank:
+        if is_travelling(machine) or self._bank not in (None, machine.bus.bank_at(address)):
             return
         previous = machine.bus.peek(address) if kind == "write" else None
         pc = getattr(machine.cpu, "instruction_pc", machine.cpu.pc)  # not every processor keeps it
         access = Access(kind, address, value, previous, pc, machine.tstates)
         if self._when is not None and not self._when(access):
             return
-        self.count += 1
-        self._hits.append(access)
-        if self._handler is not None:
-            self._handler(access)
+        # Going on again from the past, it stops the machine as before, but records nothing twice.
+        if not (machine.replaying and self._hits and access.tstates <= self._hits[-1].tstates):
+            self.count += 1
+            self._hits.append(access)
+            if self._handler is not None:
+                self._handler(access)
         if self._stop:
             machine.stop()
 

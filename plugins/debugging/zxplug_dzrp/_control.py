@@ -1,18 +1,16 @@
-"""Pausing, resuming and breakpoints. They are traps and a hold on the job, so the guest sees nothing."""
+"""Pausing, resuming and breakpoints, for one client. A pause is a hold on the job."""
 
+import math
 import sys
 from collections.abc import Callable, Iterable
-from functools import partial
 
 import zxplug
+from zxplug_debug import Breakpoint, Debugger
 from zxplug_dzrp._protocol import Reason
 
 MAX_BREAKPOINTS = 4096
 
-# Ahead of every hook, so that a breakpoint shows the machine as a routine is entered; only `until` is sooner.
-_STEP_PRIORITY = sys.float_info.max
-# A step that lands on a breakpoint is reported as a step: DeZog would run on if the condition were false.
-_BREAKPOINT_PRIORITY = _STEP_PRIORITY / 2
+_BEFORE_HOOKS = sys.float_info.max
 _EVERYWHERE = range(0x10000)
 
 
@@ -26,9 +24,11 @@ class Control:
         self._hold = hold
         self._report = report
         self._held: zxplug.Handle | None = None
-        self._breakpoints: dict[int, zxplug.Handle] = {}
-        self._temporary: list[zxplug.Handle] = []
-        self._departure = (-1, -1)  # the T-state and address of the last resume, which is no arrival
+        self._debugger = Debugger(machine)  # not `machine.debug`, whose stops are the window's to handle
+        self._debugger.on_break(self._stopped)
+        self._breakpoints: dict[int, Breakpoint] = {}
+        self._stops: list[int] = []
+        self._temporary: list[Breakpoint | zxplug.Handle] = []
 
     @property
     def paused(self) -> bool:
@@ -48,29 +48,22 @@ class Control:
 
     def resume(self, stops: Iterable[int] = ()) -> None:
         """Run until a breakpoint, or until one of `stops`, which last for this run only."""
-        bus, pc = self._machine.bus, self._machine.cpu.pc
         self._remove_temporary()
-        hooked = bus.trapped(pc)
-        step = partial(self._arrive, Reason.STEP)
-        self._temporary = [bus.on_execute(address, step, priority=_STEP_PRIORITY) for address in stops]
-        if self._temporary and hooked:
-            self._follow_hooks(pc)
+        self._stops = list(stops)
+        if self._stops and self._machine.bus.trapped(self._machine.cpu.pc):
+            self._stop_if_replaced(self._machine.cpu.pc)
+        self._temporary += [self._debugger.add_breakpoint(address) for address in self._stops]
         if self._held is not None:
-            self._departure = (bus.tstates, pc)
+            self._debugger.pass_breakpoints()
             self._held.remove()
             self._held = None
 
     def add_breakpoint(self, place: zxplug.Location) -> int:
-        """Its number, or 0 if there are too many."""
+        """Returns the breakpoint's number, or 0 if there are too many."""
         number = next((n for n in range(1, MAX_BREAKPOINTS + 1) if n not in self._breakpoints), 0)
-
-        def arrive() -> None:
-            if self._machine.cpu.pc == place.address:  # a bank can be paged in at two addresses
-                self._arrive(Reason.BREAKPOINT)
-
-        if number:
-            self._breakpoints[number] = self._machine.bus.on_execute(
-                place.address, arrive, bank=place.bank, priority=_BREAKPOINT_PRIORITY
+        if number:  # a bank can be paged in at two addresses, and DeZog means only one
+            self._breakpoints[number] = self._debugger.add_breakpoint(
+                place, when=lambda: self._machine.cpu.pc == place.address and not self.paused
             )
         return number
 
@@ -83,32 +76,34 @@ class Control:
         while self._breakpoints:
             self._breakpoints.popitem()[1].remove()
 
-    def _arrive(self, reason: Reason) -> None:
-        machine, bus = self._machine, self._machine.bus
-        # Only the job's own run can wait: not one that a hook has started, nor a load during a pause.
-        if machine.depth == 1 and not self.paused and (bus.tstates, machine.cpu.pc) != self._departure:
-            bus.redirected = True  # the hooks here wait until the machine resumes
-            self.pause(reason)
+    def _stopped(self, breakpoint: Breakpoint) -> None:
+        # A step that lands on a breakpoint is reported as a step: DeZog would run on if the condition failed.
+        self.pause(Reason.STEP if self._machine.cpu.pc in self._stops else Reason.BREAKPOINT)
 
-    def _follow_hooks(self, address: int) -> None:
-        """If a hook there replaces the routine, the client's stops never come: stop where it lands."""
+    def _stop_if_replaced(self, address: int) -> None:
+        """If a hook there replaces the routine, the client's stops never come: stop where it returns to."""
         bus = self._machine.bus
         landings: list[zxplug.Handle] = []
 
+        def land() -> None:
+            if self._machine.depth == 1:
+                bus.redirected = True  # the hooks here wait until the machine resumes
+                self.pause(Reason.STEP)
+
         def before_hooks() -> None:
-            arrive = partial(self._arrive, Reason.STEP)
-            landings.append(bus.on_execute(_EVERYWHERE, arrive, priority=_STEP_PRIORITY))
+            landings.append(bus.on_execute(_EVERYWHERE, land, priority=_BEFORE_HOOKS))
 
         def forget() -> None:
             while landings:
                 landings.pop().remove()
 
         self._temporary += [
-            bus.on_execute(address, before_hooks, priority=_BREAKPOINT_PRIORITY),
-            bus.on_execute(address, forget, priority=float("-inf")),  # reached if the instruction is to run
+            bus.on_execute(address, before_hooks, priority=_BEFORE_HOOKS),
+            bus.on_execute(address, forget, priority=-math.inf),  # reached if the instruction is to run
             zxplug.Handle(forget),
         ]
 
     def _remove_temporary(self) -> None:
+        self._stops = []
         while self._temporary:
             self._temporary.pop().remove()

@@ -93,7 +93,7 @@ class Audio:
             self._stop()
 
     def _start(self) -> None:
-        if not self._streams:  # the last one closed during a jump
+        if not self._streams or self._machine.replaying:  # the last stream may have closed during a jump
             return
         self._mixed_to = self._machine.tstates
         self._steps.wanted = True

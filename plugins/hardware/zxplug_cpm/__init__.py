@@ -33,6 +33,14 @@ class Plugin:
     def zxplug_restore(self, state: Polls) -> None:
         self._cpm._polls = state
 
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_checkpoint(self) -> tuple[int, int]:
+        return self._cpm._keys.position, self._cpm._screen.column
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_revisit(self, state: tuple[int, int]) -> None:
+        self._cpm._keys.position, self._cpm._screen.column = state
+
     @zxplug.hookimpl
     def zxplug_formats(self) -> list[zxplug.FileFormat]:
         return [

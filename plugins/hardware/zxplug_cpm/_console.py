@@ -62,9 +62,13 @@ class Keys:
         self._machine = machine
         self._next: int | None = None
         self._ended = False
+        self._given = bytearray()  # kept for a debugger that goes back, since the input cannot
+        self.position = 0  # in those
 
     def has_one(self, source: TextIO, wait: bool) -> bool:
         """Whether a character can be read. With `wait`, block until one comes or the input ends."""
+        if self.position < len(self._given):
+            return True
         if self._next is None and not self._ended and (wait or _is_ready(source)):
             try:
                 with self._machine.interruptible():
@@ -81,6 +85,12 @@ class Keys:
 
     def read(self, source: TextIO) -> int:
         """The next character. At the end of the input that is one Ctrl-Z; asking for more is an error."""
+        if self.position == len(self._given):
+            self._given.append(self._take(source))
+        self.position += 1
+        return self._given[self.position - 1]
+
+    def _take(self, source: TextIO) -> int:
         self.has_one(source, wait=True)
         code, self._next = self._next, None
         if code is not None:

@@ -179,7 +179,7 @@ class CPM:
     def _read(self) -> int:
         self._polls = _NOT_POLLING
         code = self._keys.read(self._source)
-        if code == CR and self._source.isatty():
+        if code == CR and self._source.isatty() and not self._machine.replaying:
             self._screen.terminal_echoed_enter()
         return code
 
@@ -190,7 +190,8 @@ class CPM:
 
     def _write(self, data: bytes) -> None:
         self._polls = _NOT_POLLING
-        print(self._screen.translate(data), end="", file=self.output, flush=True)
+        if not self._machine.replaying:
+            print(self._screen.translate(data), end="", file=self.output, flush=True)
 
 
 def _bios_routine(call: int) -> int:

@@ -15,6 +15,7 @@ import attrs
 import zxplug
 
 if TYPE_CHECKING:
+    from zxplug_fp_log._logger import Pending
     from zxplug_fp_log._records import Record
 
 __all__ = ["Plugin"]
@@ -49,7 +50,8 @@ class Plugin:
         self._json = settings.format == "jsonl" or by_extension
         self._stale = os.path.isfile(self._path)  # an earlier log, kept unless this machine gets to run
         self._failed = False
-        Logger(machine, self._write, settings.only, settings.helpers)
+        self._machine = machine
+        self._logger = Logger(machine, self._write, settings.only, settings.helpers)
         if self._path != _STANDARD_OUTPUT:
             try:
                 zxplug.require_writable(self._path)
@@ -66,7 +68,17 @@ class Plugin:
                 if machine.tstates:
                     self._append(self._file, b"")
 
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_checkpoint(self) -> "tuple[Pending, ...]":
+        return tuple(self._logger.pending)
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_revisit(self, state: "tuple[Pending, ...]") -> None:
+        self._logger.pending = list(state)
+
     def _write(self, record: "Record") -> None:
+        if self._machine.replaying:
+            return
         line = f"{record.as_json() if self._json else record.as_text()}\n"
         if self._file is None:
             encoding = sys.stdout.encoding or "utf-8"

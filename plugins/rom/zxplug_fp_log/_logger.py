@@ -21,7 +21,7 @@ _SUBROUTINES = (*_ARITHMETIC, "to-power", "exp", "e-to-fp")
 
 
 @attrs.frozen(eq=False)
-class _Pending:
+class Pending:
     """An operation that has begun. One that is filtered out has no `reading`, and counts only for depth."""
 
     name: str
@@ -39,7 +39,7 @@ class Logger:
         self._routines = machine.device(Routines)
         self._write = write
         self._names = _operations.literal_names()
-        self._pending: list[_Pending] = []
+        self.pending: list[Pending] = []
         everything = {*self._names.values(), *_helpers.READERS}
         chosen = _choose(only, {name: {name} for name in everything} | _operations.families(self._names))
         helpers = helpers or not chosen.isdisjoint(_helpers.READERS)
@@ -67,9 +67,9 @@ class Logger:
         name = self._names.get(literal, call.name)
         self._begin(call, name, source, partial(self._read_operation, literal, name))
         if name in _NEVER_RETURN:
-            self._end(self._pending[-1], call)
+            self._end(self.pending[-1], call)
         else:
-            call.on_return(partial(self._end, self._pending[-1]))
+            call.on_return(partial(self._end, self.pending[-1]))
 
     def _read_operation(self, literal: int, name: str, call: Call) -> Reading:
         cpu = call.cpu
@@ -86,32 +86,32 @@ class Logger:
     def _helper(self, name: str, call: Call) -> None:
         if name not in _helpers.TAILS:
             self._begin(call, name, None, _helpers.READERS[name])
-            call.on_return(partial(self._end, self._pending[-1]))
-        elif self._pending:
+            call.on_return(partial(self._end, self.pending[-1]))
+        elif self.pending:
             self._begin(call, name, None, _helpers.READERS[name])
 
     def _begin(self, call: Call, name: str, source: int | None, read: Callable[[Call], Reading]) -> None:
         if name not in self._wanted:
-            self._pending.append(_Pending(name, call.tstates, call.sp))
+            self.pending.append(Pending(name, call.tstates, call.sp))
             return
         if source is not None:
             caller = self._routines.describe(source)
-        elif self._pending and (call.sp == self._pending[-1].sp or name in _helpers.TAILS):
-            caller = self._pending[-1].name  # which jumped here, or fell in
+        elif self.pending and (call.sp == self.pending[-1].sp or name in _helpers.TAILS):
+            caller = self.pending[-1].name  # which jumped here, or fell in
         else:
             caller = self._routines.describe(call.return_address)
-        self._pending.append(_Pending(name, call.tstates, call.sp, caller, read(call)))
+        self.pending.append(Pending(name, call.tstates, call.sp, caller, read(call)))
 
-    def _end(self, ended: _Pending, call: Call) -> None:
+    def _end(self, ended: Pending, call: Call) -> None:
         """Write `ended`, after whatever began within it and ends with it."""
         report = str(call.report or "abandoned") if call.unwound else None
-        while ended in self._pending:
-            inner = self._pending.pop()
+        while ended in self.pending:
+            inner = self.pending.pop()
             if inner.reading is not None:
                 operands, read_results = inner.reading
                 results: Values = () if call.unwound else read_results()
                 duration = max(0, self._bus.tstates - inner.tstates)  # a reset turns the clock back
-                depth = len(self._pending)
+                depth = len(self.pending)
                 self._write(
                     Record(
                         inner.tstates, duration, depth, inner.name, inner.caller, operands, results, report

@@ -43,7 +43,7 @@ class Keeper:
 
     def saved(self, recording: Recording, coming: bytes | None) -> None:
         """The recording has a new block. If that is a header, `coming` may be the block that will follow."""
-        if self._record is None and self._notify is None:
+        if self._machine.replaying or (self._record is None and self._notify is None):
             return
         self._closing = self._closing or self._machine.on_close(self.close)
         file, count = recording.last_file, recording.total
