@@ -196,7 +196,7 @@ def test_the_picture_never_overflows_the_terminal(installed, columns, rows, scal
 
 def test_input_means_the_same_however_it_is_split(installed):
     keys = installed("_input")
-    typed = "a\x1b[1~\x1b[A\x1bOP\x1b[200~x\ry\x1b[201~\x1b[24;6~\x1b[99~é\x1b"
+    typed = "a\x1b1\x1b[A\x1bOP\x1b[200~x\ry\x1b[201~\x1b[24;6~\x1b[99~é\x1b"
     for cut in range(1, len(typed)):
         decoder = keys.Decoder()
         assert [*decoder.feed(typed[:cut]), *decoder.feed(typed[cut:]), *decoder.feed("")] == [

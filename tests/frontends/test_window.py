@@ -61,14 +61,29 @@ def test_the_picture_is_exact_at_each_frame(machine, border, scale):
             assert np.array_equal(driver.picture(), expected_picture(machine, border, scale))
 
 
-def test_an_odd_size_is_centred_at_a_whole_scale(driver):
+@pytest.mark.parametrize("size", [(900, 700), (700, 601), (1000, 400), (200, 150)])
+def test_the_picture_fills_a_resized_window_and_keeps_its_shape(driver, size):
     driver.run()
-    pygame.display.set_mode((700, 601))
-    driver.run()
-    picture = driver.picture()
-    assert np.array_equal(picture[60:540, 30:670], expected_picture(driver.machine, "normal", 2))
-    picture[60:540, 30:670] = 0
-    assert not picture.any()
+    pygame.display.set_mode(size)
+    for _ in range(3):
+        driver.run()
+        screen, scale = driver.machine.screen, min(size[0] / 320, size[1] / 240)
+        x, y = (np.arange(length) + 0.5 - length / 2 for length in size)
+        columns, rows = (
+            np.clip(176 + x / scale, 0, 351).astype(int),
+            np.clip(144 + y / scale, 0, 295).astype(int),
+        )
+        assert np.array_equal(driver.picture(), np.array(screen.palette)[screen.pixels[rows][:, columns]])
+
+
+def test_with_no_border_the_paper_is_centred_on_black(machine):
+    with open_window(machine, border="none") as driver:
+        machine.ui.take_messages()
+        pygame.display.set_mode((600, 384))
+        driver.run()
+        picture = driver.picture()
+        assert np.array_equal(picture[:, 44:556], expected_picture(machine, "none", 2))
+        assert not picture[:, :44].any() and not picture[:, 556:].any()
 
 
 def test_a_window_smaller_than_the_picture_still_works(driver):

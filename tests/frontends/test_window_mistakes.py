@@ -50,6 +50,24 @@ def test_the_pickers_follow_a_typed_path(driver, tmp_path, folder):
 
 
 @pytest.mark.parametrize(
+    "pasted",
+    ["{}/my games/a.z80\n", "'{}/my games/a.z80'", "file://{}/my%20games/a.z80\r\n", "~/my games/a.z80"],
+)
+def test_a_path_can_be_pasted_into_the_picker(driver, tmp_path, monkeypatch, pasted):
+    (tmp_path / "my games").mkdir()
+    for name in ("a.z80", "_a.z80"):
+        driver.machine.save(tmp_path / "my games" / name)
+    driver.tap("f3")
+    for text in ("/no/such/folder.z80", pasted.format(tmp_path)):
+        monkeypatch.setattr("zxplug_pygame._input.router.clipboard_text", lambda text=text: text)
+        driver.tap("left ctrl", "v")
+        driver.run()
+    driver.tap("return")
+    driver.run()
+    assert driver.messages() == ["There is no folder /no/such", "Opened a.z80"]
+
+
+@pytest.mark.parametrize(
     ("labels", "name"),
     [(["Open"], "bad.z80"), (["Open"], "bad.pok"), (["Cheats"], "bad.pok"), ([], "bad.tzx")],
 )

@@ -8,7 +8,7 @@ import pytest
 from support import require_tool
 from x11_desktop import private_desktop, running
 
-KEY_RIGHT_OF_T, KEY_RIGHT_OF_TAB = "29", "24"  # X key codes
+KEY_RIGHT_OF_T, KEY_RIGHT_OF_TAB, KEY_1 = "29", "24", "10"  # X key codes
 
 
 @pytest.fixture
@@ -45,6 +45,22 @@ def test_a_typed_program_is_resumed_after_sigterm(desktop):
         desktop.wait_for_line("  10>PRINT 6*7")
         desktop.xdotool("key", "r", "Return")
         desktop.wait_for_line("42")
+
+
+@pytest.mark.slow
+def test_alt_1_edits_on_a_french_layout_and_the_panel_leaves_the_window_in_place(desktop):
+    desktop.tool("setxkbmap", "fr")
+    with desktop.zxplug("--set", "pygame.scale=2"):
+        desktop.xdotool("type", "10p7")
+        desktop.xdotool("key", "Return")
+        desktop.wait_for_line("  10>PRINT 7")
+        desktop.xdotool("key", f"alt+{KEY_1}")
+        desktop.wait_until(lambda state: "PRINT 7" in state["lines"][23])
+
+        desktop.xdotool("windowmove", "--sync", desktop.window, 30, 40)
+        desktop.xdotool("key", "shift+F6")
+        desktop.wait_until(lambda state: state["size"][0] > 640)
+        assert "Position: 30,40" in desktop.xdotool("getwindowgeometry", desktop.window)
 
 
 @pytest.mark.slow

@@ -53,6 +53,9 @@ def held_in_each_frame(driver, frames):
         (HostKey("keypad +", "+"), (SYMBOL, "K")),
         (HostKey("f", ctrl=True), (SYMBOL, "F")),
         (HostKey("9", "9", "9", alt=True), (CAPS, "9")),
+        (HostKey("&", "&", "1", alt=True), (CAPS, "1")),  # French
+        (HostKey("1", "&", "1", alt=True), (CAPS, "1")),  # French, as some versions of SDL name the key
+        (HostKey("é", "é", "2", alt=True), (CAPS, "2")),
         (HostKey("space", " "), ("SPACE",)),
         (HostKey("backspace", shift=True), (CAPS, "0")),
         (HostKey("escape"), (CAPS, "SPACE")),
@@ -176,6 +179,39 @@ def test_paste_types_keywords_and_escape_cancels_it(editor, monkeypatch):
     editor.run(2)
     assert editor.machine.screen.lines()[0] == "7"
     assert not editor.machine.keyboard.typing
+
+
+@needs_compiled
+def test_pasted_lines_arrive_at_once_and_a_misspelt_one_is_refused(editor, monkeypatch):
+    listing = "".join(f"{number} PRINT {number}\n" for number in range(1, 101))
+    for text in (listing, "30 prnt i\n"):
+        monkeypatch.setattr("zxplug_pygame._input.router.clipboard_text", lambda text=text: text)
+        editor.tap("left ctrl", "v")
+        editor.run()
+        assert editor.machine.basic.listing().split() == listing.split()
+        editor.run(30)
+    assert "PRINT" in editor.messages()[-1]
+
+
+@needs_compiled
+@pytest.mark.parametrize(("answering", "expected"), [(False, "  12>PRINT 34"), (True, "1234")])
+def test_home_and_end_move_the_cursor_and_keep_the_line(editor, answering, expected):
+    if answering:
+        editor.machine.keyboard.type("INPUT a: PRINT a\n")
+    editor.type("23" if answering else "2p3")
+    for key, text in (("home", "1"), ("end", "4\n")):
+        editor.tap(key)
+        editor.type(text)
+    editor.run(60)
+    assert editor.machine.screen.lines()[0] == expected
+
+
+@needs_compiled
+def test_home_on_an_empty_line_is_edit(editor):
+    editor.machine.keyboard.type("10 STOP\n")
+    editor.tap("home")
+    editor.run(20)
+    assert "STOP" in editor.machine.screen.lines()[23]
 
 
 def test_a_paste_that_cannot_be_typed_says_why(game, monkeypatch):

@@ -181,8 +181,11 @@ class Window:
         events = pygame.event.get()
         if any(event.type == pygame.QUIT for event in events):
             return False
-        if any(event.type in _REDRAW_EVENTS for event in events):
-            self._display.invalidate()
+        for event in events:
+            if event.type in _REDRAW_EVENTS:
+                self._display.invalidate()
+            elif event.type == pygame.WINDOWMOVED and not self._display.full_screen:
+                self._display.left = event.x
         self._input.handle(events)
         if self._job.done or self._commands.quitting:
             # The next machine's window shows what this one had no time to.

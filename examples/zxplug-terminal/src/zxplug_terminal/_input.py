@@ -31,7 +31,7 @@ _PASTE_START, _PASTE_END = "\x1b[200~", "\x1b[201~"
 _SEQUENCE = re.compile(r"\x1b[\[O]([0-?]*)([@-~])")
 _UNFINISHED = re.compile(r"\x1b([\[O][0-?]*)?")
 _WITH_CAPS = {"\x7f": "0", "\b": "0", "\t": "SYMBOL SHIFT", _ESCAPE: "SPACE"}
-_EDITING_KEYS = {"D": "5", "B": "6", "A": "7", "C": "8", "H": "1", "1": "1"}  # arrows, and Home twice
+_EDITING_KEYS = {"D": "5", "B": "6", "A": "7", "C": "8"}  # the arrows
 _FUNCTION_CODES = ("P", "Q", "R", "S", "15", "17", "18", "19", "20", "21", "23", "24")
 _FUNCTION_KEYS = {code: f"F{number}" for number, code in enumerate(_FUNCTION_CODES, 1)}
 _MODIFIER_BITS = {"Ctrl+": 4, "Alt+": 2, "Shift+": 1}
@@ -58,6 +58,8 @@ class Decoder:
                 event, text = _special_key(sequence[1], sequence[2]), text[sequence.end() :]
             elif typed and _UNFINISHED.fullmatch(text):
                 break
+            elif text[0] == _ESCAPE and "0" <= text[1:2] <= "9":
+                event, text = Stroke((("CAPS SHIFT", text[1]),)), text[2:]
             elif text[0] == _ESCAPE and text[1:2].isalnum():
                 event, text = Hotkey(f"Alt+{text[1].upper()}"), text[2:]
             else:

@@ -28,6 +28,9 @@ class Dialog(abc.ABC):
     def press(self, key: str, text: str) -> None:
         """A key other than Escape went down, or repeats: pygame's name for it, and what it types."""
 
+    def paste(self, text: str) -> None:  # noqa: B027
+        """The user pasted text from the clipboard."""
+
     def refresh(self) -> None:  # noqa: B027
         """Read again whatever it shows, since a hotkey or another dialog may have changed that."""
 

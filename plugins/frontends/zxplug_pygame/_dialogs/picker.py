@@ -16,6 +16,7 @@ _ROWS = 16
 _WIDTH = 500
 _LIST_TOP = 62
 _FOOT = 28
+_LONGEST_PATH = 4096
 _PARENT, _HOME = "..", "~"
 _SEPARATORS = ("/", os.sep)
 _FOLDER_ICON = [(0, 0), (0.4, 0), (0.5, 0.18), (1, 0.18), (1, 1), (0, 1)]
@@ -47,13 +48,26 @@ def _list_folder(folder: Path, extensions: Sequence[str]) -> list[Entry]:
     return sorted(entries, key=lambda entry: (not entry.is_folder, entry.name.casefold()))
 
 
+def _pasted_path(text: str) -> str:
+    """A path as a terminal or a file manager copies it: perhaps in quotes, or as a file: URL."""
+    lines = [line.strip() for line in text.splitlines() if line.strip() not in ("", "copy", "cut")]
+    path = lines[0][:_LONGEST_PATH].replace("\0", "") if lines else ""
+    if len(path) > 1 and path[0] == path[-1] and path[0] in "'\"":
+        path = path[1:-1]
+    if path.startswith("file:"):
+        from urllib import parse, request  # slow to import
+
+        return request.url2pathname(parse.urlsplit(path).path).replace("\0", "")
+    return os.path.expanduser(path)
+
+
 class Picker(ListDialog):
     """Lists folders and the files that the machine can load; typing narrows the list, or follows a path.
 
     It stays open until `choose` has returned, so after a failure the user can try another file.
     """
 
-    _KEYS = ("Type a name or path", "Backspace goes up", "Tilde goes home")
+    _KEYS = ("Type or paste a path", "Backspace goes up", "Tilde goes home")
 
     def __init__(
         self, title: str, folder: Path, extensions: Sequence[str], choose: Callable[[Path], object]
@@ -82,6 +96,8 @@ class Picker(ListDialog):
         self.shown = [entry for entry in self._entries if typed.casefold() in entry.name.casefold()]
         if not typed:
             self.shown[:0] = self._way_up
+        elif Entry(typed, is_folder=False) not in self.shown and os.path.isfile(self.folder / typed):
+            self.shown.insert(0, Entry(typed, is_folder=False))  # hidden, or with an unusual extension
         names = [entry.name for entry in self.shown]
         self._show_rows(len(names), names.index(select) if select in names else int(_PARENT in names))
 
@@ -121,6 +137,19 @@ class Picker(ListDialog):
             self._retype(self._typed + text)
         else:
             super().press(key, text)
+
+    def paste(self, text: str) -> None:
+        """Go to the folder of a pasted path and select its file, so that Enter takes it."""
+        pasted = _pasted_path(text)
+        path = Path(
+            os.path.abspath(self.folder / (pasted if os.path.isabs(pasted) else self._typed + pasted))
+        )
+        folder, name = (path, "") if os.path.isdir(path) else (path.parent, path.name)
+        if not os.path.isdir(folder):
+            raise zxplug.Error(f"There is no folder {folder}")
+        self._typed = ""
+        self._enter(folder)
+        self._retype(name, select=name)
 
     def _follow_path(self, previous: str) -> bool:
         """A slash ends a folder's name, or alone is the root. False if there is no such folder."""

@@ -1,9 +1,7 @@
-"""The window: the machine's picture at a whole-number scale, under any overlays."""
+"""The window: the machine's picture, as large as fits, under any overlays."""
 
-import contextlib
 import math
-import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,8 +20,8 @@ BORDERS: dict[Border, pygame.Rect] = {
 }
 _SMALLEST_LEGIBLE = BORDERS["none"].size  # for the menu
 _SHARE_OF_DESKTOP = 0.85
-_CENTRED = "SDL_VIDEO_CENTERED"
 _COLOURS = 256
+_MASKS = (0xFF0000, 0x00FF00, 0x0000FF, 0)
 _SURROUND = (0, 0, 0)
 
 
@@ -37,16 +35,13 @@ def _surface() -> pygame.Surface:
     return surface
 
 
-@contextlib.contextmanager
-def _centring() -> Iterator[None]:
-    """A window that grows from its corner may leave the desktop. This is pygame's one way to move it."""
-    added = _CENTRED not in os.environ
-    os.environ.setdefault(_CENTRED, "1")
-    try:
-        yield
-    finally:
-        if added:
-            del os.environ[_CENTRED]
+def _sources(start: int, length: int, shown: int, scale: float, limit: int) -> NDArray[np.intp]:
+    """The picture's row or column for each of `shown` in the window, centred on `length` from `start`.
+
+    Past the picture's `limit`, its edge is repeated.
+    """
+    places = start + length / 2 + (np.arange(shown) + 0.5 - shown / 2) / scale
+    return np.clip(places, 0, limit - 1).astype(np.intp)
 
 
 class Display:
@@ -58,19 +53,23 @@ class Display:
         self._screen = screen
         self._whole = pygame.Rect((0, 0), np.shape(screen.pixels)[::-1])
         self._palette = np.zeros((0, 3), np.uint32)
+        self._colours = np.zeros(_COLOURS, np.uint32)
+        self.scale = 1.0  # window pixels to one of the machine's
         self._desktop = pygame.display.get_desktop_sizes()[0]
         scale = settings.scale
         # A remembered scale was chosen for a Spectrum's picture, and perhaps on a larger desktop.
         if not scale or not (scale_is_fixed or (self.has_border and scale <= self._largest_scale)):
             scale = fitting_scale(self._crop.size, [length * _SHARE_OF_DESKTOP for length in self._desktop])
         self._chosen_size = self._size_at(scale)  # of the picture's part of the window
+        self.left = (
+            self._desktop[0] - self._chosen_size[0]
+        ) // 2  # on the desktop; kept up to date by events
         self._asked_size = (0, 0)
         self._has_panel = False
         self._title = ""
         self._layers: Sequence[Layer] = ()
         self._shown: NDArray[np.uint8] | None = None
-        self._shown_size = (0, 0)
-        self._enlarged = pygame.Surface((0, 0), depth=32)
+        self._layout: Hashable = None  # all that `_lay_out` depends on
         self._open()
 
     @property
@@ -118,13 +117,14 @@ class Display:
         width, height = self._chosen_size
         if self._has_panel:
             extra, height = side_panel_size(height)
-            width = max(width, min(width + extra, self._desktop[0]))
-        grows, self._asked_size = width > self._asked_size[0] > 0, (width, height)
+            # The window stays where it is. If it would leave the desktop, the picture gives up some room.
+            room = self._desktop[0] - max(0, self.left) % self._desktop[0]
+            width = max(width, min(width + extra, max(room, _SMALLEST_LEGIBLE[0] + extra)))
+        self._asked_size = (width, height)
         if self.full_screen:
             pygame.display.set_mode((0, 0), pygame.FULLSCREEN)
         else:
-            with _centring() if grows else contextlib.nullcontext():
-                pygame.display.set_mode(self._asked_size, pygame.RESIZABLE)
+            pygame.display.set_mode(self._asked_size, pygame.RESIZABLE)
         self.invalidate()
 
     def toggle_full_screen(self) -> None:
@@ -166,29 +166,24 @@ class Display:
     def show(self, pixels: NDArray[np.uint8], layers: Sequence[Layer]) -> None:
         window = _surface()
         self._follow_video_mode(pixels)
-        crop = self._crop
-        picture = pixels[crop.top : crop.bottom, crop.left : crop.right]
-        scale = fitting_scale(crop.size, self.size)
-        place = pygame.Rect(0, 0, crop.width * scale, crop.height * scale)
-        place.center = pygame.Rect((0, 0), self.size).center
+        if self._layout != (layout := (window.get_size(), self.size, self._whole.size, self.border)):
+            self._layout = layout
+            self._lay_out()
+        place = self._place
 
-        if self._shown is None or self._shown_size != window.get_size():
-            self._enlarged = pygame.Surface(place.size, depth=32)
-            self._wide_colours = np.zeros((_COLOURS, scale), np.uint32)  # past the palette's end is black
-            for number, colour in enumerate(self._palette.tolist()):
-                self._wide_colours[number] = self._enlarged.map_rgb(colour)
-            self._enlarge(picture, 0, scale)
+        if self._shown is None:
+            self._enlarge(pixels, 0, place.height)
             stale = [window.get_rect()]
         else:
             stale = [layer.rect for layer in set(layers).symmetric_difference(self._layers)]
-            rows = np.flatnonzero((picture != self._shown).any(axis=1))
-            if rows.size:
-                top, height = int(rows[0]), int(rows[-1] - rows[0]) + 1
-                self._enlarge(picture[top : top + height], top, scale)
-                stale.append(pygame.Rect(place.left, place.top + top * scale, place.width, height * scale))
+            changed = np.flatnonzero((pixels != self._shown).any(axis=1)[self._rows])
+            if changed.size:
+                top, bottom = int(changed[0]), int(changed[-1]) + 1
+                self._enlarge(pixels, top, bottom)
+                stale.append(pygame.Rect(place.left, place.top + top, place.width, bottom - top))
         if not stale:
             return
-        self._shown, self._shown_size, self._layers = picture.copy(), window.get_size(), layers
+        self._shown, self._layers = pixels.copy(), layers
 
         for area in stale:
             window.set_clip(area)
@@ -205,11 +200,26 @@ class Display:
         palette = np.array(self._screen.palette, np.uint32).reshape(-1, 3)[:_COLOURS]
         if pixels.shape[::-1] != self._whole.size or not np.array_equal(palette, self._palette):
             self._whole.size, self._palette = (pixels.shape[1], pixels.shape[0]), palette
+            self._colours[:] = 0  # past the palette's end is black
+            self._colours[: len(palette)] = palette @ (1 << 16, 1 << 8, 1)
             self.invalidate()
 
-    def _enlarge(self, rows: NDArray[np.uint8], top: int, scale: int) -> None:
-        """Widen each row once and copy it: three times as fast as pygame's own scaling."""
-        wide = self._wide_colours.take(rows, axis=0, mode="clip").reshape(len(rows), -1)
-        lines = pygame.surfarray.pixels2d(self._enlarged).T[top * scale : (top + len(rows)) * scale]
-        for copy in range(scale):
-            lines[copy::scale] = wide
+    def _lay_out(self) -> None:
+        """Scale the picture to fit, keeping its shape. A border is widened to fill the rest of the window."""
+        crop, (width, height) = self._crop, self.size
+        self.scale = scale = min(width / crop.width, height / crop.height)
+        self._place = place = pygame.Rect(0, 0, width, height)
+        if not self.has_border or self.border == "none":
+            place.size = max(1, round(crop.width * scale)), max(1, round(crop.height * scale))
+            place.center = width // 2, height // 2
+        self._columns = _sources(crop.left, crop.width, place.width, scale, self._whole.width)
+        self._rows = _sources(crop.top, crop.height, place.height, scale, self._whole.height)
+        self._enlarged = pygame.Surface(place.size, depth=32, masks=_MASKS)
+        self.invalidate()
+
+    def _enlarge(self, pixels: NDArray[np.uint8], top: int, bottom: int) -> None:
+        """Draw these rows of the window. Each of the picture's is widened once, and then copied."""
+        rows = self._rows[top:bottom]
+        wide = self._colours.take(pixels[rows[0] : rows[-1] + 1]).take(self._columns, axis=1, mode="clip")
+        lines = pygame.surfarray.pixels2d(self._enlarged).T[top:bottom]
+        wide.take(rows - rows[0], axis=0, out=lines, mode="clip")

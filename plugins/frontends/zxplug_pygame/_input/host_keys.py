@@ -11,6 +11,10 @@ SYMBOL = "SYMBOL SHIFT"
 Chord = tuple[str, ...]  # keys held together, shifts first
 Characters = Mapping[str, Sequence[Sequence[str]]]
 
+# What these two press depends on the line being edited when their turn comes.
+HOME: Chord = ("HOME",)
+END: Chord = ("END",)
+
 _PLAIN_KEYS = {"return": "ENTER", "space": "SPACE"}
 _COMMAND_KEYS: dict[str, Chord] = {
     "backspace": (CAPS, "0"),
@@ -21,11 +25,13 @@ _COMMAND_KEYS: dict[str, Chord] = {
     "right": (CAPS, "8"),
     "escape": (CAPS, "SPACE"),  # BREAK
     "caps lock": (CAPS, "2"),
-    "home": (CAPS, "1"),  # EDIT
+    "home": HOME,
+    "end": END,
     "tab": (CAPS, SYMBOL),  # extended mode
 }
 _LETTERS = frozenset(string.ascii_letters)
 _DIGITS = frozenset(string.digits)
+_SIGNS_ON_DIGIT_KEYS = frozenset("&\"'(-_!+")  # unshifted, on French, Belgian and Czech keyboards
 
 
 @attrs.frozen
@@ -39,6 +45,11 @@ class HostKey:
     ctrl: bool = False
     alt: bool = False
     alt_gr: bool = False
+
+    @property
+    def digit(self) -> str:
+        """The digit on the key, or "". A French or Czech keyboard types something else there, unshifted."""
+        return next((name for name in (self.position, self.name, self.text) if name in _DIGITS), "")
 
 
 @attrs.frozen
@@ -57,18 +68,17 @@ def spell(character: str, characters: Characters) -> Meaning | None:
 
 def translate(key: HostKey, characters: Characters) -> Meaning | None:
     """The Spectrum's keys for one of the host's, or None if the Spectrum has no use for it."""
-    if key.text.strip() and key.text not in _LETTERS and key.text in characters and not key.ctrl:
-        if key.text in _DIGITS and key.alt:
-            return Meaning(((CAPS, key.text),), exact=True)
-        if key.text not in _DIGITS or key.shift:  # a French keyboard needs Shift for its digits
-            return spell(key.text, characters)
+    is_sign = key.text.strip() and key.text not in _LETTERS and key.text in characters and not key.ctrl
+    # A Mac's Option key types other signs with the digits, such as #.
+    if key.alt and key.digit and (not is_sign or key.text in _DIGITS | _SIGNS_ON_DIGIT_KEYS):
+        return Meaning(((CAPS, key.digit),), exact=True)
+    if is_sign and (key.text not in _DIGITS or key.shift):  # a French keyboard needs Shift for its digits
+        return spell(key.text, characters)
     if key.name in _COMMAND_KEYS:
         return None if key.alt else Meaning((_COMMAND_KEYS[key.name],), exact=True)
     name = _matrix_key(key)
-    if name is None or key.alt_gr:
+    if name is None or key.alt or key.alt_gr:
         return None
-    if key.alt:
-        return Meaning(((CAPS, name),), exact=True) if name in _DIGITS else None
     if key.shift and not key.ctrl and name in _DIGITS:
         return None  # it typed a dead key or a sign that the Spectrum lacks: not EDIT or DELETE
     shifts = (CAPS,) * key.shift + (SYMBOL,) * key.ctrl

@@ -56,7 +56,7 @@ def host_key(event: pygame.event.Event, text: str) -> HostKey:
 def hotkey_name(key: HostKey) -> str:
     """`key` as `machine.ui` spells it."""
     modifiers = ["Ctrl"] * key.ctrl + ["Alt"] * key.alt + ["Shift"] * key.shift
-    return "+".join([*modifiers, _HOTKEY_NAMES.get(key.name, key.name.capitalize())])
+    return "+".join([*modifiers, key.digit or _HOTKEY_NAMES.get(key.name, key.name.capitalize())])
 
 
 def is_paste(event: pygame.event.Event) -> bool:

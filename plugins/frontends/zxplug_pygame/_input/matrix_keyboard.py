@@ -1,9 +1,11 @@
 """The Spectrum's keyboard, whose keys go down and come up with the host's."""
 
 from collections.abc import Hashable
+from functools import partial
 
 import zxplug
 from zxplug_keyboard import CHARACTERS
+from zxplug_pygame._input import line_ends
 from zxplug_pygame._input.host_keys import CAPS, SYMBOL, HostKey, spell, translate
 from zxplug_pygame._input.rom_reader import RomReader
 from zxplug_pygame._input.typist import Typist
@@ -19,8 +21,8 @@ def has_matrix(machine: zxplug.Machine) -> bool:
 class MatrixKeys:
     def __init__(self, machine: zxplug.Machine, type_ahead: bool) -> None:
         self._keyboard = machine.keyboard
-        self._typist = Typist()
         spectrum = spectrum_of(machine)
+        self._typist = Typist(partial(line_ends.resolve, machine, spectrum))
         self._reader = RomReader(machine, spectrum.editor) if type_ahead and spectrum else None
         self._repeating: Hashable | None = None  # the host's key whose text the host may repeat
         self._pressed: frozenset[str] = frozenset()

@@ -142,7 +142,11 @@ class Input:
             self._toggle_menu()
             return
         hotkey = self._machine.ui.hotkeys.get(hotkey_name(key))
-        if dialog is not None and (hotkey is None or key.name in _DIALOG_KEYS):
+        if hotkey is None and is_paste(event):
+            self._controls.keys.ignore_text_of(event.scancode)
+            if not repeat:
+                self._paste()
+        elif dialog is not None and (hotkey is None or key.name in _DIALOG_KEYS):
             self._controls.keys.ignore_text_of(event.scancode)
             if not (repeat and key.name in ("return", "escape")):  # or it would answer the next question too
                 _press(dialog, key.name, text)
@@ -153,8 +157,6 @@ class Input:
             if hotkey.release is not None:
                 self._releases[event.scancode] = hotkey.release
             self._overlays.run_hotkey(hotkey.action)
-        elif is_paste(event):
-            self._paste()
         else:
             self._controls.key_down(event.scancode, key)
 
@@ -181,10 +183,12 @@ class Input:
                 self._controls.release_all()
 
     def _paste(self) -> None:
-        if "keyboard" not in self._machine.devices:
-            raise zxplug.Error("This machine has no keyboard")
-        text = clipboard_text()
+        machine, text = self._machine, clipboard_text()
         if not text:
             raise zxplug.Error("There is no text on the clipboard")
-        if not self._machine.plugins.hook.zxplug_paste(machine=self._machine, text=text):
-            self._machine.keyboard.queue(text)
+        if (dialog := self._overlays.dialog) is not None:
+            dialog.paste(text)
+        elif not machine.plugins.hook.zxplug_paste(machine=machine, text=text):
+            if "keyboard" not in machine.devices:
+                raise zxplug.Error("This machine has no keyboard")
+            machine.keyboard.queue(text)

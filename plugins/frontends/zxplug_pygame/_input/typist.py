@@ -5,7 +5,7 @@ rest. So strokes wait in a queue, and how they leave it depends on who is readin
 """
 
 from collections import deque
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 
 import attrs
 
@@ -26,7 +26,10 @@ class _Stroke:
 
 
 class Typist:
-    def __init__(self) -> None:
+    """`resolve(chord)` is called as each stroke's turn comes. It gives the keys to press, or () for none."""
+
+    def __init__(self, resolve: Callable[[Chord], Chord] = lambda chord: chord) -> None:
+        self._resolve = resolve
         self.started: Chord = ()  # the chord that went down in the latest frame, if any
         self._waiting: deque[_Stroke] = deque()
         self._active: list[_Stroke] = []
@@ -102,6 +105,9 @@ class Typist:
 
     def _start(self) -> None:
         stroke = self._waiting.popleft()
+        stroke.chord = self._resolve(stroke.chord)
+        if not stroke.chord:
+            return
         self._active.append(stroke)
         self._last_key = stroke.chord[-1]
         self.started = stroke.chord
