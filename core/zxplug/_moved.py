@@ -4,6 +4,9 @@ import importlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+# The rule belongs to the ULA. Callers of `set_contention` that name no `port_waits` were promised it.
+ULA_PORT_WAITS = bytes([0b0000, 0b0010, 0b1111, 0b0011])
+
 
 def forwarder(names_by_new_home: Mapping[str, Sequence[str]]) -> Callable[[str], Any]:
     """A `__getattr__` for the module that the names have left."""

@@ -7,7 +7,8 @@ from zxplug.taps cimport Tap
 
 @cython.final
 cdef class Bus(Watches):
-    cdef const unsigned char[::1] delays
+    cdef const unsigned char[::1] delays, _port_waits
+    cdef readonly bint idle_waits
     cdef const short[::1] _floating_offsets
     cdef int _floating_base
     cdef readonly list overlays
@@ -16,7 +17,7 @@ cdef class Bus(Watches):
     @cython.locals(offset=int)
     cpdef unsigned int floating(self) noexcept
     @cython.locals(position=cython.longlong)
-    cdef inline void _contend(self, int length) noexcept
+    cdef inline void _spend(self, int length, int waits) noexcept
 
     cpdef unsigned int fetch(self, unsigned int address) noexcept
     cpdef unsigned int read(self, unsigned int address) noexcept
@@ -31,5 +32,7 @@ cdef class Bus(Watches):
     @cython.locals(tap=Tap)
     cpdef void port_out(self, unsigned int port, unsigned int value) noexcept
     cpdef void time_port(self, unsigned int port) noexcept
-    cdef inline void _begin_port_cycle(self, unsigned int port) noexcept
+    @cython.locals(waits=int)
     cdef inline void _await_port_data(self, unsigned int port) noexcept
+    @cython.locals(selected=bint)
+    cdef inline int _waits_of(self, unsigned int port) noexcept

@@ -2,7 +2,8 @@
 
 A processor runs an instruction as a sequence of `fetch`, `read`, `write`, `idle`, `port_in` and `port_out`
 cycles, each of which moves the clock. On a page whose `page_flags` are 0 those cycles only add their length
-and touch `store`, so a compiled processor may do that inline; if they are 1, it first waits as `delays` says.
+and touch `store`, so a compiled processor may do that inline. On a CONTENDED page it first waits as `delays`
+says; the plugin that gives that table also says whether idle cycles wait, and which T-states of a port cycle.
 
 Memory cycles, port cycles and wait states share this file because the C compiler inlines only within one.
 """
@@ -14,6 +15,7 @@ from zxplug._bus.overlay import Overlay
 from zxplug._bus.page_flags import *
 from zxplug._bus.watches import Watches
 from zxplug._errors import require_bytes, require_int
+from zxplug._moved import ULA_PORT_WAITS
 from zxplug._wiring import Bank
 from zxplug.taps import Tap
 
@@ -22,14 +24,13 @@ __all__ = ["Bus"]
 
 class Bus(Watches):
     __slots__ = (
-        "_contended_mask", "_contended_match", "_floating_base", "_floating_offsets", "delays", "overlays",
+        "_contended_mask", "_contended_match", "_floating_base", "_floating_offsets", "_port_waits",
+        "delays", "idle_waits", "overlays",
     )  # fmt: skip
 
     def __init__(self, frame_tstates: int) -> None:
         super().__init__(frame_tstates)
-        self.delays: bytes = bytes(frame_tstates)
-        self._contended_mask = 0
-        self._contended_match = 1  # matches no port
+        self.set_contention(bytes(frame_tstates))
         self._floating_offsets = array("h", [-1])
         self._floating_base = -1
         self.overlays: list[Overlay] = []
@@ -46,17 +47,29 @@ class Bus(Watches):
 
     # Wait states and the floating bus
 
-    def set_contention(self, delays: bytes, port_mask: int = 0, port_match: int = 1) -> None:
+    def set_contention(
+        self,
+        delays: bytes,
+        port_mask: int = 0,
+        port_match: int = 1,
+        *,
+        port_waits: bytes = ULA_PORT_WAITS,
+        idle_waits: bool = True,
+    ) -> None:
         """A cycle on a contended bank that would start at frame T-state `t` first waits `delays[t]`.
 
-        The ports that `port_mask` and `port_match` select belong to the contending device, and wait too.
+        Each T-state of an idle cycle does so if `idle_waits`. T-state `n` of a port cycle does so if bit `n`
+        is set in one of the four bytes of `port_waits`. They are for an ordinary port, a port that the mask
+        and match select, a port whose address lies in a contended bank, and a port that is both.
         """
         delays = require_bytes("the contention table", delays)
         require_int("the contention table's length", len(delays), self.frame_tstates, self.frame_tstates)
+        port_waits = require_bytes("port_waits", port_waits)
+        require_int("the length of port_waits", len(port_waits), 4, 4)
         mask = require_int("the port mask", port_mask, 0, 0xFFFF)
         self._contended_match = require_int("the port match", port_match, 0, 0xFFFF)
-        self._contended_mask = mask
-        self.delays = delays
+        self._contended_mask, self._port_waits = mask, port_waits
+        self.delays, self.idle_waits = delays, bool(idle_waits)
 
     def set_floating(self, offsets: "array[int]", bank: Bank) -> None:
         """An unclaimed port reads `bank.data[offsets[t]]` at frame T-state `t`; 0xFF where that is -1."""
@@ -75,11 +88,15 @@ class Bus(Watches):
         offset = self._floating_offsets[self.frame_position()]
         return 0xFF if offset < 0 else self.store[self._floating_base + offset]
 
-    def _contend(self, length: int) -> None:
-        position = self.tstates - self.frame_start
-        if not 0 <= position < self.frame_tstates:
-            position = self.frame_position()
-        self.tstates += self.delays[position] + length
+    def _spend(self, length: int, waits: int) -> None:
+        """Move the clock on by `length`, after the contention delay if `waits` is not 0."""
+        if waits:
+            position = self.tstates - self.frame_start
+            if not 0 <= position < self.frame_tstates:
+                position = self.frame_position()
+            if self.delays[position]:  # a branch that the host can predict is faster than adding 0
+                self.tstates += self.delays[position]
+        self.tstates += length
 
     # Cycles. Callers keep addresses within 16 bits and values within 8.
 
@@ -92,10 +109,7 @@ class Bus(Watches):
     def _timed_read(self, address: int, length: int) -> int:
         page = (address >> 8) & 0xFF
         flags = self.page_flags[page]
-        if flags & CONTENDED:
-            self._contend(length)
-        else:
-            self.tstates += length
+        self._spend(length, flags & CONTENDED)
         value = self.store[self.read_offset[page] + (address & 0xFFFF)]
         if flags & WATCHED:
             return self._watched_read("fetch" if length == 4 else "read", address, value)
@@ -104,27 +118,20 @@ class Bus(Watches):
     def write(self, address: int, value: int) -> None:
         page = (address >> 8) & 0xFF
         flags = self.page_flags[page]
-        if flags & CONTENDED:
-            self._contend(3)
-        else:
-            self.tstates += 3
+        self._spend(3, flags & CONTENDED)
         if flags & WATCHED and self._watched_write(address, value):
             return
         offset = self.write_offset[page] + (address & 0xFFFF)
         if self.page_flags[page] & LOGGED and self.store[offset] != value:
-            log = self._page_logs[page]
-            if log is not None:
-                log.append(self.tstates, offset << 8 | self.store[offset])
+            log = self.page_logs[page]
+            log.append(self.tstates, offset << 8 | self.store[offset])
         self.store[offset] = value
 
     def idle(self, address: int, length: int) -> None:
         """`length` T-states in which the processor works inside, leaving `address` on the bus."""
         flags = self.page_flags[(address >> 8) & 0xFF]
         for _ in range(length):
-            if flags & CONTENDED:
-                self._contend(1)
-            else:
-                self.tstates += 1
+            self._spend(1, flags & CONTENDED if self.idle_waits else 0)
             if flags & WATCHED:
                 self._report("idle", address, 0)
 
@@ -153,7 +160,7 @@ class Bus(Watches):
         return value
 
     def port_out(self, port: int, value: int) -> None:
-        self._begin_port_cycle(port)
+        self._spend(1, self._waits_of(port) & 1)
         for tap in self._writers:
             if port & tap.mask == tap.match:
                 if tap.handler is None:
@@ -167,25 +174,18 @@ class Bus(Watches):
 
     def time_port(self, port: int) -> None:
         """Move the clock to where `port_in` would take its answer, and do nothing else."""
-        self._begin_port_cycle(port)
+        self._spend(1, self._waits_of(port) & 1)
         self._await_port_data(port)
 
-    def _begin_port_cycle(self, port: int) -> None:
-        # The ULA sees only the address lines, so it also delays a port that looks like its memory.
-        if self.page_flags[(port >> 8) & 0xFF] & CONTENDED:
-            self._contend(1)
-        else:
-            self.tstates += 1
-
     def _await_port_data(self, port: int) -> None:
-        if port & self._contended_mask == self._contended_match:
-            self._contend(2)
-        elif self.page_flags[(port >> 8) & 0xFF] & CONTENDED:
-            self._contend(1)
-            self._contend(1)
-            self._contend(0)
-        else:
-            self.tstates += 2
+        waits = self._waits_of(port)  # looked up again, since a write to the port may have paged
+        self._spend(1, waits & 2)
+        self._spend(1, waits & 4)
+        self._spend(0, waits & 8)
+
+    def _waits_of(self, port: int) -> int:
+        selected = port & self._contended_mask == self._contended_match
+        return self._port_waits[selected + (2 if self.page_flags[(port >> 8) & 0xFF] & CONTENDED else 0)]
 
     # The bus as a whole
 

@@ -2,6 +2,7 @@
 
 import mmap
 from array import array
+from typing import Any
 
 from zxplug._bus.clock import Clock
 from zxplug._bus.page_flags import *
@@ -11,16 +12,16 @@ from zxplug.log import Log
 
 _STORE_SIZE = 4 << 20  # address space only: the system commits what banks use
 _SPARE = 0x8000  # left free at the store's end, so that a floating bus offset cannot point past it
-_NO_NOTES = memoryview(array("h", [-0x8000]) * 0x10000)
+_NO_NOTES = array("h", [-0x8000]) * 0x10000
 _OPEN_PAGE = 0  # store offset of the 0xFF bytes that unmapped addresses read
 _DISCARD_PAGE = 0x100  # store offset where writes to ROM and unmapped addresses go
 
 
 class MemoryMap(Clock):
     __slots__ = (
-        "_active_overlays", "_logged", "_logs", "_mappings", "_page_banks", "_page_logs", "_plain_view",
-        "_store_used", "_view", "_watched_pages", "banks", "page_flags", "plain_code", "read_offset", "store",
-        "write_offset",
+        "_active_overlays", "_logged", "_logs", "_mappings", "_page_banks", "_store_used", "_view",
+        "_watched_pages", "banks", "noted_pages", "page_flags", "page_logs", "plain_code", "read_offset",
+        "store", "tracks_noted_pages", "write_offset",
     )  # fmt: skip
 
     def __init__(self, frame_tstates: int) -> None:
@@ -36,13 +37,15 @@ class MemoryMap(Clock):
         # The processor's notes. At an address with no trap or watch, it notes the bank and the contention, so
         # that next time one comparison is enough. Any change here wipes the notes that it may make untrue.
         self.plain_code = array("h", [-0x8000]) * 0x10000
-        self._plain_view = memoryview(self.plain_code)
+        # A processor that sets `noted_pages[page]` with each note says so, and paging wipes only those pages.
+        self.noted_pages = [True] * 256
+        self.tracks_noted_pages = False
         self._watched_pages = [0] * 256
         self._page_banks: list[Bank | None] = [None] * 256
         self._mappings: dict[tuple[int, int], tuple[str | None, int]] = {}
         self._active_overlays: tuple[tuple[tuple[int, int], tuple[str, int]], ...] = ()
         self._logged: dict[Bank, tuple[int, Log]] = {}
-        self._page_logs: list[Log | None] = [None] * 256
+        self.page_logs: list[Any] = [None] * 256  # the `Log` of each LOGGED page
         self._logs: dict[str | tuple[int, int], Log] = {}
         self.unmap(0, 0x10000)
 
@@ -82,9 +85,9 @@ class MemoryMap(Clock):
     def _checked_size(self, address: int, bank: Bank, offset: int, size: int | None) -> int:
         self._require_own(bank)
         rest = len(bank.data) - _require_pages("the offset in the bank", offset, 0, len(bank.data) - 0x100)
-        size = _require_pages("the size to map", rest if size is None else size, 0x100, rest)
-        _require_pages("the address to map", address, 0, 0x10000 - size)
-        return size
+        checked = rest if size is None else _require_pages("the size to map", size, 0x100, rest)
+        _require_pages("the address to map", address, 0, 0x10000 - checked)
+        return checked
 
     def unmap(self, address: int, size: int) -> None:
         """Leave addresses with no memory: they read 0xFF and ignore writes."""
@@ -98,7 +101,6 @@ class MemoryMap(Clock):
             self._refresh_pages(address, address + size)
         else:
             self._map_pages(address, size, bank, offset)
-            self._wipe_notes(address, address + size)
 
     @property
     def mappings(self) -> list[tuple[int, int, Bank | None, int]]:
@@ -117,24 +119,25 @@ class MemoryMap(Clock):
             if first < end:
                 bank = None if name is None else self.banks[name]
                 self._map_pages(first, end - first, bank, offset + first - address)
-        self._wipe_notes(start, stop)
 
     def _wipe_notes(self, start: int, stop: int) -> None:
-        self._plain_view[start:stop] = _NO_NOTES[start:stop]
+        self.plain_code[start:stop] = _NO_NOTES[start:stop]
 
     def _map_pages(self, address: int, size: int, bank: Bank | None, offset: int) -> None:
         logged_size, log = (0, None) if bank is None else self._logged.get(bank, (0, None))
-        mapped = bank is not None
-        writable = bank is not None and bank.writable
-        flags = CONTENDED if bank is not None and bank.contended else 0
+        writable, contended = (False, False) if bank is None else (bank.writable, bank.contended)
         start = 0 if bank is None else bank.offset + offset - address
         for page in range(address >> 8, (address + size) >> 8):
             logged = (page << 8) - address + offset < logged_size
             self._page_banks[page] = bank
-            self._page_logs[page] = log
-            self.read_offset[page] = start if mapped else _OPEN_PAGE - (page << 8)
+            if logged:
+                self.page_logs[page] = log
+            self.read_offset[page] = start if bank is not None else _OPEN_PAGE - (page << 8)
             self.write_offset[page] = start if writable else _DISCARD_PAGE - (page << 8)
-            self.page_flags[page] = flags | (LOGGED if logged else 0) | self._watched_pages[page]
+            self.page_flags[page] = CONTENDED * contended | LOGGED * logged | self._watched_pages[page]
+            if self.noted_pages[page]:
+                self.noted_pages[page] = not self.tracks_noted_pages
+                self._wipe_notes(page << 8, (page + 1) << 8)
 
     def log_writes(self, bank: Bank, size: int) -> Log:
         """Log the processor's changes to the first `size` bytes of `bank`, to reconstruct its recent past.
@@ -179,9 +182,9 @@ class MemoryMap(Clock):
 
 
 def _require_pages(what: str, value: int, lowest: int, highest: int) -> int:
-    if type(value) is int and lowest <= value <= highest and not value & 0xFF:
-        return value  # paging can call this many times a frame
-    value = require_int(what, value, lowest, highest)
-    if value & 0xFF:
-        raise Error(f"{what} must be a multiple of 256, not {value}")
-    return value
+    number = value if type(value) is int and 0 <= value <= 0x10000 else -1
+    if not lowest <= number <= highest:  # tested here first, since paging can call this many times a frame
+        number = require_int(what, value, lowest, highest)
+    if number & 0xFF:
+        raise Error(f"{what} must be a multiple of 256, not {number}")
+    return number

@@ -3,3 +3,4 @@
 CONTENDED = 1
 LOGGED = 2
 WATCHED = 4  # by a watchpoint or a memory-mapped device
+COUNTED = 8  # the processor records its own reads and writes

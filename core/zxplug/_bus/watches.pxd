@@ -1,6 +1,6 @@
 cimport cython
 
-from zxplug._bus.memory_map cimport WATCHED
+from zxplug._bus.memory_map cimport CONTENDED, COUNTED, LOGGED, WATCHED
 from zxplug._bus.ports cimport Ports
 from zxplug.taps cimport Tap
 

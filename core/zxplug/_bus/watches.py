@@ -63,21 +63,26 @@ class Watches(Ports):
             taps.append(tap)
         return self._connect(*taps)
 
+    def count_accesses(self) -> Handle:
+        """For a processor that records its own reads and writes: set COUNTED in the flags of every page."""
+        self._wipe_notes(0, 0x10000)
+        return self._connect(Tap("count", self.owner))
+
     def _rewire(self) -> None:
         super()._rewire()
         self._mapped_readers = self._of_kind("read")
         self._mapped_writers = self._of_kind("write")
         self._watchers = self._of_kind("watch")
-        self._watched_pages = [0] * 256
-        self.memory_watched = False
+        self.memory_watched = bool(self._of_kind("count"))
+        self._watched_pages = [COUNTED if self.memory_watched else 0] * 256
         for tap in self._mapped_readers + self._mapped_writers + self._watchers:
             if tap.cycle not in ("in", "out"):
                 self.memory_watched = True
                 for page in range(tap.start >> 8, (tap.stop + 0xFF) >> 8):
-                    self._watched_pages[page] = WATCHED
+                    self._watched_pages[page] |= WATCHED
                 self._wipe_notes(tap.start, tap.stop)
         for page in range(256):
-            self.page_flags[page] = self.page_flags[page] & ~WATCHED | self._watched_pages[page]
+            self.page_flags[page] = self.page_flags[page] & (CONTENDED | LOGGED) | self._watched_pages[page]
 
     def _watched_read(self, kind: str, address: int, stored: int) -> int:
         value = -1

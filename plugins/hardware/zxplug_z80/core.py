@@ -54,6 +54,7 @@ class Core:
         self.on_fetch_limit: Callable[[], object] | None = None
 
         self._store = bus.store
+        self.bus.tracks_noted_pages = True
         self._szxy = [value & (SIGN | XY) | (0 if value else ZERO) for value in range(256)]
         self._szxyp = [
             self._szxy[value] | (0 if bin(value).count("1") & 1 else PARITY) for value in range(256)
@@ -133,6 +134,7 @@ class Core:
             return True
         if bus.page_flags[pc >> 8] & WATCHED or bus.trapped(pc):
             return False
+        bus.noted_pages[pc >> 8] = True
         if bus.page_flags[pc >> 8] & CONTENDED:
             bus.plain_code[pc] = note + CONTENDED_NOTE
             return self._wait(bus)
@@ -332,7 +334,7 @@ class Core:
         """Contention within the frame is waited out here. The bus does the rest."""
         position = bus.tstates - bus.frame_start
         last = bus.frame_tstates - 1
-        if bus.page_flags[address >> 8] | LOGGED == CONTENDED | LOGGED and position >= 0:
+        if bus.page_flags[address >> 8] | LOGGED == CONTENDED | LOGGED and bus.idle_waits and position >= 0:
             while length and position <= last:
                 position += bus.delays[position] + 1
                 length -= 1
