@@ -5,6 +5,9 @@ from collections.abc import Callable
 # Slots 0-7 follow the three-bit register field of an opcode; 6 there means (HL), so F can have it.
 B, C, D, E, H, L, F, A, IXH, IXL, IYH, IYL = range(12)
 AT_HL = 6
+# The operations, in the order of an opcode's `yyy` field.
+ADD, ADC, SUB, SBC, AND, XOR, OR, CP = range(8)
+RLC, RRC, RL, RR, SLA, SRA, SLL, SRL = range(8)
 
 CARRY = 0x01
 SUBTRACT = 0x02
@@ -24,4 +27,4 @@ specialise: Callable[..., None]  # a macro in core.pxd, which only compiled code
 
 
 def rarely() -> None:
-    """Compiled, this moves the branch that it is in out of the way of the common path."""
+    """Tell the C compiler that the branch which calls this is seldom taken."""

@@ -13,7 +13,7 @@ _MOST_FETCHES = 1 << 60
 
 
 class _Register(Generic[_T]):
-    """A value of up to `highest` that `read` and `write` find in the core; by default, under its own name."""
+    """A register from 0 to `highest`. Without `read` and `write`, it is the core's field of the same name."""
 
     def __init__(
         self,
@@ -52,7 +52,7 @@ def _pair(high: int, low: int) -> _Register[int]:
     return _Register(0xFFFF, lambda core: core.slot(high) << 8 | core.slot(low), write)
 
 
-def _latch(name: str) -> _Register[bool]:
+def _for_one_instruction(name: str) -> _Register[bool]:
     return _Register(
         True,
         lambda core: bool(getattr(core, name) == core.fetches),
@@ -98,8 +98,8 @@ class Z80:
     memptr = _Register(0xFFFF)
     q = _Register(0xFF)
     halted = _Register(True)
-    after_ei = _latch("deferred_at")  # no maskable interrupt is taken before the next instruction
-    after_iff_read = _latch("iff_read_at")  # after LD A,I or LD A,R, an interrupt clears the parity flag
+    after_ei = _for_one_instruction("deferred_at")  # no maskable interrupt comes before the next one
+    after_iff_read = _for_one_instruction("iff_read_at")  # after LD A,I or LD A,R, an interrupt clears P/V
 
     def __init__(self, bus: Bus) -> None:
         self.core = Core(bus)  # for compiled plugins, which cimport zxplug_z80.core

@@ -46,6 +46,11 @@ cdef enum:  # as in _names.py
     COMPILED = 1
     NO_FLOOR = 0x10000
 
+cdef enum:
+    ADD, ADC, SUB, SBC, AND, XOR, OR, CP
+cdef enum:
+    RLC, RRC, RL, RR, SLA, SRA, SLL, SRL
+
 cdef long long _NO_LIMIT
 
 @cython.final
@@ -70,19 +75,19 @@ cdef class Core:
     cdef inline word pair(self, word high) noexcept
     cdef inline void set_pair(self, word high, word value) noexcept
 
-    @cython.locals(bus=Bus, watchful=bint, left=cython.longlong)
+    @cython.locals(bus=Bus, interruptible=bint, check_each=bint, left=cython.longlong)
     cpdef run(self)
     @cython.locals(pc=word, offset=int, note=int)
     cdef int _run_to_horizon(self, Bus bus) except -1
     @cython.locals(go_on=bint, opcode=word, last_q=word)
-    cdef bint _run_with_care(self, Bus bus, word pc) except -1
+    cdef bint _run_through_bus(self, Bus bus, word pc) except -1
     cdef inline bint _ready_to_fetch(self, Bus bus, word pc, int note) noexcept
     @cython.locals(last_q=word)
     cdef inline void _run_opcode(self, Bus bus, word opcode, word pc) noexcept
     cdef void _execute(self, Bus bus, word opcode, word hl, word last_q) noexcept
     @cython.locals(bus=Bus, count=cython.longlong)
     cdef void _wait_in_halt(self) noexcept
-    cdef inline bint _risen(self) noexcept
+    cdef inline bint _stack_passed_floor(self) noexcept
     cdef inline void _raise_sp(self, Bus bus, word value) noexcept
     cdef _report_return(self)
     cpdef void watch_fetches(self, long long count, object callback) noexcept
@@ -132,26 +137,58 @@ cdef class Core:
     @cython.locals(bit=word)
     cdef inline bint _condition(self, word opcode) noexcept
 
-    @cython.locals(a=word, result=word, flags=word, overflow=word)
-    cdef inline void _alu(self, word opcode, word value) noexcept
+    @cython.locals(a=word, result=word, overflow=word)
+    cdef inline void _add(self, word value, word carry) noexcept
+    @cython.locals(a=word, result=word, overflow=word)
+    cdef inline void _sub(self, word value, word carry) noexcept
+    cdef inline word _sum_flags(self, word a, word value, word result) noexcept
+    @cython.locals(a=word)
+    cdef inline void _cp(self, word value) noexcept
+    @cython.locals(value=word)
+    cdef inline void _neg(self) noexcept
+    cdef inline void _and(self, word value) noexcept
+    cdef inline void _xor(self, word value) noexcept
+    cdef inline void _or(self, word value) noexcept
+    cdef inline void _cpl(self) noexcept
     @cython.locals(result=word, flags=word)
-    cdef inline word _count(self, word opcode, word value) noexcept
-    @cython.locals(kind=word, entering=word)
-    cdef inline word _shift(self, word opcode, word value) noexcept
-    @cython.locals(result=word)
-    cdef inline void _rotate_a(self, word opcode) noexcept
-    @cython.locals(before=word, result=word, half=word)
-    cdef inline void _add_pair(self, Bus bus, word hl, word value) noexcept
-    @cython.locals(before=word, result=word, flags=word)
-    cdef inline void _add_pair_with_carry(self, Bus bus, word value, bint subtracting) noexcept
+    cdef inline word _inc(self, word value) noexcept
+    @cython.locals(result=word, flags=word)
+    cdef inline word _dec(self, word value) noexcept
     @cython.locals(a=word, flags=word, carry=word, correction=word, result=word)
-    cdef void _decimal_adjust(self) noexcept
-    @cython.locals(result=word, mask=word)
-    cdef inline word _bit_operation(self, word opcode, word value, word leaked) noexcept
+    cdef void _daa(self) noexcept
+    @cython.locals(flags=word)
+    cdef inline void _scf(self, word last_q) noexcept
+    @cython.locals(carry=word)
+    cdef inline void _ccf(self, word last_q) noexcept
+    cdef inline void _bit(self, word mask, word value, word leaked) noexcept
+    cdef inline word _res(self, word mask, word value) noexcept
+    cdef inline word _set(self, word mask, word value) noexcept
+    cdef inline word _rlc(self, word value) noexcept
+    cdef inline word _rrc(self, word value) noexcept
+    cdef inline word _rl(self, word value) noexcept
+    cdef inline word _rr(self, word value) noexcept
+    cdef inline word _sla(self, word value) noexcept
+    cdef inline word _sra(self, word value) noexcept
+    cdef inline word _sll(self, word value) noexcept
+    cdef inline word _srl(self, word value) noexcept
+    @cython.locals(before=word, flags=word)
+    cdef inline void _add16(self, word hl, word value) noexcept
+    @cython.locals(before=word, result=word, overflow=word)
+    cdef inline void _adc16(self, word value) noexcept
+    @cython.locals(before=word, result=word, overflow=word)
+    cdef inline void _sbc16(self, word value) noexcept
+    @cython.locals(half=word)
+    cdef inline word _store_sum(self, word hl, word before, word value, word result) noexcept
 
+    @cython.locals(operation=word)
+    cdef inline void _execute_alu(self, word opcode, word value) noexcept
+    @cython.locals(operation=word)
+    cdef inline word _execute_shift(self, word opcode, word value) noexcept
+    @cython.locals(result=word, mask=word)
+    cdef inline word _execute_bits(self, word opcode, word value, word leaked) noexcept
     @cython.locals(target=word, source=word)
     cdef inline void _load_register(self, Bus bus, word opcode, word hl) noexcept
-    @cython.locals(slot=word, address=word, value=word, flags=word, carry=word)
+    @cython.locals(slot=word, address=word, value=word)
     cdef inline void _execute_00(self, Bus bus, word opcode, word hl, word last_q) noexcept
     @cython.locals(address=word, value=word)
     cdef inline void _execute_11(self, Bus bus, word opcode, word hl, word last_q) noexcept

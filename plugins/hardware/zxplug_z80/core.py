@@ -37,7 +37,8 @@ class Core:
         self.i = self.im = 0
         self.iff1 = self.iff2 = self.halted = False
 
-        # R is derived from a count of opcode fetches, which also dates what lasts for one instruction.
+        # R is worked out from a count of opcode fetches. A state that lasts for one instruction is stored as
+        # the count at which it began, so that it ends with the next fetch and need not be cleared.
         self.fetches = 0
         self._r_offset = self._r_top = 0
         self.deferred_at = -1  # after EI, or a RETN that enables: no maskable interrupt yet
@@ -68,7 +69,7 @@ class Core:
         self._r_offset = (value - self.fetches) & 0x7F
 
     def slot(self, number: int) -> int:
-        return self.slots[number % 12]  # Python can call these two
+        return self.slots[number % 12]  # the remainder keeps a call from Python within the array
 
     def set_slot(self, number: int, value: int) -> None:
         self.slots[number % 12] = value & 0xFF
@@ -91,18 +92,19 @@ class Core:
                 continue
             if self._take_interrupt():
                 continue
-            watchful = bus.nmi_pending or (self.iff1 and bus.tstates < bus.interrupt_until) or self._risen()
-            # No fetch takes less than 4 T-states, so the limit is neared with nothing counted on the way.
-            bus.horizon = bus.tstates + 1 if watchful else min(bus.deadline, bus.tstates + 4 * left)
+            interruptible = bus.nmi_pending or (self.iff1 and bus.tstates < bus.interrupt_until)
+            check_each = interruptible or self._stack_passed_floor()
+            # A fetch takes at least 4 T-states, so the fetch limit cannot be passed before this horizon.
+            bus.horizon = bus.tstates + 1 if check_each else min(bus.deadline, bus.tstates + 4 * left)
             if self.halted:
                 self._wait_in_halt()
             else:
                 self._run_to_horizon(bus)
-            if self._risen():
+            if self._stack_passed_floor():
                 self._report_return()
 
     def _run_to_horizon(self, bus: Bus) -> int:
-        """Returns PC: needing it on every path lets the compiler keep it in a register."""
+        """Run instructions up to the horizon. Returning PC makes the compiler keep it in a register."""
         pc = self.pc
         offset = bus.read_offset[pc >> 8]  # changes only as execution moves between banks
         note = offset >> 8
@@ -114,7 +116,7 @@ class Core:
                 note = offset >> 8
                 if not self._ready_to_fetch(bus, pc, note):
                     rarely()
-                    if not self._run_with_care(bus, pc) or bus.tstates >= bus.horizon:
+                    if not self._run_through_bus(bus, pc) or bus.tstates >= bus.horizon:
                         return self.pc
                     pc = self.pc
                     continue
@@ -127,7 +129,7 @@ class Core:
                 return pc
 
     def _ready_to_fetch(self, bus: Bus, pc: int, note: int) -> bool:
-        """Whether the bus need not see this fetch. If so, the address is noted and contention waited out."""
+        """Note that `pc` has no trap or watch, and wait for contention. False if the bus must do the fetch."""
         if bus.plain_code[pc] == note + CONTENDED_NOTE:
             return self._wait(bus)
         if bus.plain_code[pc] == note:
@@ -142,13 +144,13 @@ class Core:
         return True
 
     def _run_opcode(self, bus: Bus, opcode: int, pc: int) -> None:
-        """The fetch is counted here, so that each opcode's copy merges that with its own work."""
+        """Count the fetch and run the instruction. The C compiler makes a copy of this for each opcode."""
         self.fetches += 1
         bus.tstates += 4
         self.pc = (pc + 1) & 0xFFFF
         last_q = self.q
         self.q = 0
-        # As _execute, which is kept apart so that the compiler can fix `hl` here.
+        # The same choice as in _execute, repeated so that the compiler knows `hl` here.
         if opcode < 0x40:
             self._execute_00(bus, opcode, H, last_q)
         elif opcode >= 0xC0:
@@ -156,10 +158,10 @@ class Core:
         elif opcode < 0x80:
             self._load_register(bus, opcode, H)
         else:
-            self._alu(opcode, self._operand(bus, opcode & 7, H))
+            self._execute_alu(opcode, self._operand(bus, opcode & 7, H))
 
-    def _run_with_care(self, bus: Bus, pc: int) -> bool:
-        """An instruction whose fetch the bus must see. False if a trap kept it from running."""
+    def _run_through_bus(self, bus: Bus, pc: int) -> bool:
+        """Run an instruction that has a trap or a watch. Returns False if a trap kept it from running."""
         if bus.trapped(pc):
             go_on = bus.serve_traps(pc, self)
             bus.horizon = 0
@@ -180,7 +182,7 @@ class Core:
         elif opcode < 0x80:
             self._load_register(bus, opcode, hl)
         else:
-            self._alu(opcode, self._operand(bus, opcode & 7, hl))
+            self._execute_alu(opcode, self._operand(bus, opcode & 7, hl))
 
     def _wait_in_halt(self) -> None:
         # A halted Z80 keeps fetching the byte after the HALT, and ignores it.
@@ -195,7 +197,7 @@ class Core:
             self.fetches += count
             bus.tstates += 4 * count
 
-    def _risen(self) -> bool:
+    def _stack_passed_floor(self) -> bool:
         return (self.sp - 1) & 0xFFFF >= self.return_floor  # SP 0 is above 0xFFFF
 
     def _raise_sp(self, bus: Bus, value: int) -> None:
@@ -230,7 +232,7 @@ class Core:
         return self.prefix_at == self.fetches
 
     def forget_history(self) -> None:
-        """Let the stack watch fire again at the boundary where it last did."""
+        """Allow the stack watch to call back again at the same T-state and PC as last time."""
         self._reported_at = -1
 
     def _snapshot(self) -> tuple[Any, ...]:
@@ -403,7 +405,7 @@ class Core:
             self.pc = (pc + 1) & 0xFFFF
 
     def _skip_delay_loop(self, bus: Bus, start: int) -> None:
-        """Loaders and games mark time with DEC r; JR NZ. The last turn is run, and sets the flags."""
+        """Skip all but the last turn of a `DEC r; JR NZ` delay loop. The last turn sets the flags."""
         if self.instruction_pc != start + 1 or start & 0xFF > 0xFD or bus.page_flags[start >> 8]:
             return
         offset = bus.read_offset[start >> 8] + start
@@ -422,7 +424,7 @@ class Core:
         return self.memptr
 
     def _memory_operand(self, bus: Bus, hl: int) -> int:
-        """The address that (HL), (IX+d) or (IY+d) means."""
+        """The address of the operand (HL), (IX+d) or (IY+d)."""
         if hl == H:
             return self.slots[H] << 8 | self.slots[L]
         address = self._displace(bus, hl)
@@ -458,86 +460,63 @@ class Core:
 
     # The ALU. Whatever computes flags also leaves them in Q, which SCF and CCF read.
 
-    def _alu(self, opcode: int, value: int) -> None:
-        """ADD ADC SUB SBC AND XOR OR CP, by `yyy`."""
+    def _add(self, value: int, carry: int) -> None:
         a = self.slots[A]
-        if opcode & 0x20 and opcode & 0x18 != 0x18:
-            if opcode & 0x10:
-                result = a | value
-                flags = self._szxyp[result]
-            elif opcode & 0x08:
-                result = a ^ value
-                flags = self._szxyp[result]
-            else:
-                result = a & value
-                flags = self._szxyp[result] | HALF
-        elif opcode & 0x10:
-            result = (a - value - (self.slots[F] & CARRY if opcode & 0x28 == 0x08 else 0)) & 0x1FF
-            overflow = ((a ^ value) & (a ^ result)) >> 5 & PARITY
-            flags = (
-                self._szxy[result & 0xFF] | (a ^ value ^ result) & HALF | overflow | SUBTRACT | result >> 8
-            )
-            if opcode & 0x20:
-                flags = flags & (0xFF ^ XY) | value & XY
-                result = a
-        else:
-            result = a + value + (self.slots[F] & (opcode >> 3) & CARRY)
-            overflow = ((a ^ result) & (value ^ result)) >> 5 & PARITY
-            flags = self._szxy[result & 0xFF] | (a ^ value ^ result) & HALF | overflow | result >> 8
+        result = a + value + carry
+        overflow = ((a ^ result) & (value ^ result)) >> 5 & PARITY
         self.slots[A] = result & 0xFF
-        self.slots[F] = self.q = flags
+        self.slots[F] = self.q = self._sum_flags(a, value, result) | overflow
 
-    def _count(self, opcode: int, value: int) -> int:
-        """INC, or DEC if bit 0 of the opcode is set."""
-        if opcode & 1:
-            result = (value - 1) & 0xFF
-            flags = SUBTRACT | (PARITY if result == 0x7F else 0)
-        else:
-            result = (value + 1) & 0xFF
-            flags = PARITY if result == 0x80 else 0
-        self.slots[F] = self.q = flags | self._szxy[result] | (value ^ result) & HALF | self.slots[F] & CARRY
+    def _sub(self, value: int, carry: int) -> None:
+        a = self.slots[A]
+        result = (a - value - carry) & 0x1FF
+        overflow = ((a ^ value) & (a ^ result)) >> 5 & PARITY
+        self.slots[A] = result & 0xFF
+        self.slots[F] = self.q = self._sum_flags(a, value, result) | overflow | SUBTRACT
+
+    def _sum_flags(self, a: int, value: int, result: int) -> int:
+        """The flags that adding and subtracting set alike. Bit 8 of `result` is the carry."""
+        return self._szxy[result & 0xFF] | (a ^ value ^ result) & HALF | result >> 8
+
+    def _cp(self, value: int) -> None:
+        a = self.slots[A]
+        self._sub(value, 0)
+        self.slots[A] = a
+        self.slots[F] = self.q = self.q & (0xFF ^ XY) | value & XY
+
+    def _neg(self) -> None:
+        value, self.slots[A] = self.slots[A], 0
+        self._sub(value, 0)
+
+    def _and(self, value: int) -> None:
+        self.slots[A] &= value
+        self.slots[F] = self.q = self._szxyp[self.slots[A]] | HALF
+
+    def _xor(self, value: int) -> None:
+        self.slots[A] ^= value
+        self.slots[F] = self.q = self._szxyp[self.slots[A]]
+
+    def _or(self, value: int) -> None:
+        self.slots[A] |= value
+        self.slots[F] = self.q = self._szxyp[self.slots[A]]
+
+    def _cpl(self) -> None:
+        self.slots[A] ^= 0xFF
+        self.slots[F] = self.q = self.slots[F] & (SZP | CARRY) | self.slots[A] & XY | HALF | SUBTRACT
+
+    def _inc(self, value: int) -> int:
+        result = (value + 1) & 0xFF
+        flags = self._szxy[result] | (value ^ result) & HALF | (PARITY if result == 0x80 else 0)
+        self.slots[F] = self.q = flags | self.slots[F] & CARRY
         return result
 
-    def _shift(self, opcode: int, value: int) -> int:
-        """RLC RRC RL RR SLA SRA SLL SRL, by `yyy`. The carry comes back as bit 8."""
-        kind = (opcode >> 4) & 3
-        if opcode & 0x08:
-            entering = (
-                self.slots[F] & CARRY if kind == 1 else value & 1 if kind == 0 else (value >> 7) & ~kind
-            )
-            return (value & 1) << 8 | entering << 7 | value >> 1
-        entering = self.slots[F] & CARRY if kind == 1 else value >> 7 if kind == 0 else kind & 1
-        return value << 1 | entering
+    def _dec(self, value: int) -> int:
+        result = (value - 1) & 0xFF
+        flags = self._szxy[result] | (value ^ result) & HALF | (PARITY if result == 0x7F else 0)
+        self.slots[F] = self.q = flags | self.slots[F] & CARRY | SUBTRACT
+        return result
 
-    def _rotate_a(self, opcode: int) -> None:
-        result = self._shift(opcode, self.slots[A])
-        self.slots[A] = result & 0xFF
-        self.slots[F] = self.q = self.slots[F] & SZP | result & XY | result >> 8
-
-    def _add_pair(self, bus: Bus, hl: int, value: int) -> None:
-        self._idle_after_fetch(bus, 7)
-        before = self.pair(hl)
-        result = before + value
-        self.memptr = (before + 1) & 0xFFFF
-        self.set_pair(hl, result)
-        half = (before ^ value ^ result) >> 8 & HALF
-        self.slots[F] = self.q = self.slots[F] & SZP | (result >> 8) & XY | half | result >> 16
-
-    def _add_pair_with_carry(self, bus: Bus, value: int, subtracting: bool) -> None:
-        self._idle_after_fetch(bus, 7)
-        before = self.pair(H)
-        if subtracting:
-            result = (before - value - (self.slots[F] & CARRY)) & 0x1FFFF
-            flags = SUBTRACT | ((before ^ value) & (before ^ result)) >> 13 & PARITY
-        else:
-            result = before + value + (self.slots[F] & CARRY)
-            flags = ((before ^ result) & (value ^ result)) >> 13 & PARITY
-        self.memptr = (before + 1) & 0xFFFF
-        self.set_pair(H, result)
-        flags |= (result >> 8) & (SIGN | XY) | (before ^ value ^ result) >> 8 & HALF | result >> 16
-        self.slots[F] = self.q = flags | (0 if result & 0xFFFF else ZERO)
-
-    def _decimal_adjust(self) -> None:
+    def _daa(self) -> None:
         a = self.slots[A]
         flags = self.slots[F]
         carry = CARRY if flags & CARRY or a > 0x99 else 0
@@ -546,21 +525,127 @@ class Core:
         self.slots[A] = result
         self.slots[F] = self.q = self._szxyp[result] | (a ^ result) & HALF | flags & SUBTRACT | carry
 
-    def _bit_operation(self, opcode: int, value: int, leaked: int) -> int:
-        """The CB page: shifts, BIT, RES and SET. BIT shows bits 3 and 5 of `leaked`."""
+    def _scf(self, last_q: int) -> None:
+        flags = self.slots[F]
+        self.slots[F] = self.q = flags & SZP | ((last_q ^ flags) | self.slots[A]) & XY | CARRY
+
+    def _ccf(self, last_q: int) -> None:
+        carry = self.slots[F] & CARRY
+        self._scf(last_q)
+        self.slots[F] = self.q = self.q ^ carry * (CARRY | HALF)  # the old carry goes to the half carry
+
+    def _bit(self, mask: int, value: int, leaked: int) -> None:
+        """Flags 3 and 5 come from `leaked`: the register tested, or for memory, MEMPTR's high byte."""
+        self.slots[F] = self.q = self._szxyp[value & mask] & SZP | leaked & XY | HALF | self.slots[F] & CARRY
+
+    def _res(self, mask: int, value: int) -> int:
+        return value & (0xFF ^ mask)
+
+    def _set(self, mask: int, value: int) -> int:
+        return value | mask
+
+    # Rotations and shifts. Each returns the new byte, with the bit that left it as bit 8.
+
+    def _rlc(self, value: int) -> int:
+        return value << 1 | value >> 7
+
+    def _rrc(self, value: int) -> int:
+        return self._srl(value) | (value & 1) << 7
+
+    def _rl(self, value: int) -> int:
+        return value << 1 | self.slots[F] & CARRY
+
+    def _rr(self, value: int) -> int:
+        return self._srl(value) | (self.slots[F] & CARRY) << 7
+
+    def _sla(self, value: int) -> int:
+        return value << 1
+
+    def _sra(self, value: int) -> int:
+        return self._srl(value) | value & 0x80
+
+    def _sll(self, value: int) -> int:
+        return value << 1 | 1
+
+    def _srl(self, value: int) -> int:
+        return (value & 1) << 8 | value >> 1
+
+    # 16-bit arithmetic. The flags come from the high byte.
+
+    def _add16(self, hl: int, value: int) -> None:
+        before = self.pair(hl)
+        flags = self._store_sum(hl, before, value, before + value)
+        self.slots[F] = self.q = self.slots[F] & SZP | flags & (XY | HALF | CARRY)
+
+    def _adc16(self, value: int) -> None:
+        before = self.pair(H)
+        result = before + value + (self.slots[F] & CARRY)
+        overflow = ((before ^ result) & (value ^ result)) >> 13 & PARITY
+        self.slots[F] = self.q = self._store_sum(H, before, value, result) | overflow
+
+    def _sbc16(self, value: int) -> None:
+        before = self.pair(H)
+        result = (before - value - (self.slots[F] & CARRY)) & 0x1FFFF
+        overflow = ((before ^ value) & (before ^ result)) >> 13 & PARITY
+        self.slots[F] = self.q = self._store_sum(H, before, value, result) | overflow | SUBTRACT
+
+    def _store_sum(self, hl: int, before: int, value: int, result: int) -> int:
+        """Set the pair and MEMPTR, and return the flags that adding and subtracting set alike."""
+        self.memptr = (before + 1) & 0xFFFF
+        self.set_pair(hl, result)
+        half = (before ^ value ^ result) >> 8 & HALF
+        return (result >> 8) & (SIGN | XY) | (0 if result & 0xFFFF else ZERO) | half | result >> 16
+
+    # Decoding. Each chain compiles to a jump table; uncompiled it is walked, so common opcodes come first.
+
+    def _execute_alu(self, opcode: int, value: int) -> None:
+        operation = (opcode >> 3) & 7
+        if operation == AND:
+            self._and(value)
+        elif operation == CP:
+            self._cp(value)
+        elif operation == ADD:
+            self._add(value, 0)
+        elif operation == XOR:
+            self._xor(value)
+        elif operation == OR:
+            self._or(value)
+        elif operation == SUB:
+            self._sub(value, 0)
+        elif operation == ADC:
+            self._add(value, self.slots[F] & CARRY)
+        else:  # SBC
+            self._sub(value, self.slots[F] & CARRY)
+
+    def _execute_shift(self, opcode: int, value: int) -> int:
+        operation = (opcode >> 3) & 7
+        if operation == RR:
+            return self._rr(value)
+        elif operation == RL:
+            return self._rl(value)
+        elif operation == RRC:
+            return self._rrc(value)
+        elif operation == RLC:
+            return self._rlc(value)
+        elif operation == SRL:
+            return self._srl(value)
+        elif operation == SLA:
+            return self._sla(value)
+        elif operation == SRA:
+            return self._sra(value)
+        return self._sll(value)
+
+    def _execute_bits(self, opcode: int, value: int, leaked: int) -> int:
+        """An operation of the CB page. Returns the new value of its operand."""
         if opcode < 0x40:
-            result = self._shift(opcode, value)
+            result = self._execute_shift(opcode, value)
             self.slots[F] = self.q = self._szxyp[result & 0xFF] | result >> 8
             return result & 0xFF
         mask = 1 << ((opcode >> 3) & 7)
         if opcode < 0x80:
-            self.slots[F] = self.q = (
-                self._szxyp[value & mask] & SZP | leaked & XY | HALF | self.slots[F] & CARRY
-            )
+            self._bit(mask, value, leaked)
             return value
-        return value | mask if opcode >= 0xC0 else value & (0xFF ^ mask)
-
-    # Decoding. Each chain compiles to a jump table; uncompiled it is walked, so common opcodes come first.
+        return self._res(mask, value) if opcode < 0xC0 else self._set(mask, value)
 
     def _load_register(self, bus: Bus, opcode: int, hl: int) -> None:
         """01 yyy zzz: LD r,r', with HALT in the place of LD (HL),(HL)."""
@@ -586,16 +671,22 @@ class Core:
             self._idle_after_fetch(bus, 2)
             self.set_pair(hl, self.pair(hl) + (0xFFFF if opcode & 8 else 1))
         elif opcode in {0x07, 0x0F, 0x17, 0x1F}:  # RLCA RRCA RLA RRA
-            self._rotate_a(opcode)
+            value = self._execute_shift(opcode, self.slots[A])
+            self.slots[A] = value & 0xFF
+            self.slots[F] = self.q = self.slots[F] & SZP | value & XY | value >> 8
         elif opcode in {0x09, 0x19, 0x29, 0x39}:  # ADD HL,rr
-            self._add_pair(bus, hl, self._pair_or_sp(opcode, hl))
+            self._idle_after_fetch(bus, 7)
+            self._add16(hl, self._pair_or_sp(opcode, hl))
         elif opcode == 0x10:  # DJNZ d
             self._idle_after_fetch(bus, 1)
             self.slots[B] = (self.slots[B] - 1) & 0xFF
             self._jump_relative(bus, self.slots[B] != 0)
-        elif opcode in {0x04, 0x05, 0x0C, 0x0D, 0x14, 0x15, 0x1C, 0x1D, 0x24, 0x25, 0x2C, 0x2D, 0x3C, 0x3D}:
-            slot = opcode >> 3 if hl == H else self._indexed(opcode >> 3, hl)  # INC r, DEC r
-            self.slots[slot] = self._count(opcode, self.slots[slot])
+        elif opcode in {0x04, 0x0C, 0x14, 0x1C, 0x24, 0x2C, 0x3C}:  # INC r
+            slot = opcode >> 3 if hl == H else self._indexed(opcode >> 3, hl)
+            self.slots[slot] = self._inc(self.slots[slot])
+        elif opcode in {0x05, 0x0D, 0x15, 0x1D, 0x25, 0x2D, 0x3D}:  # DEC r
+            slot = opcode >> 3 if hl == H else self._indexed(opcode >> 3, hl)
+            self.slots[slot] = self._dec(self.slots[slot])
         elif opcode in {0x06, 0x0E, 0x16, 0x1E, 0x26, 0x2E, 0x3E}:  # LD r,n
             self.slots[opcode >> 3 if hl == H else self._indexed(opcode >> 3, hl)] = self._next_byte(bus)
         elif opcode in {0x01, 0x11, 0x21, 0x31}:  # LD rr,nn
@@ -619,10 +710,10 @@ class Core:
             self.memptr = self.slots[A] << 8 | (address + 1) & 0xFF
         elif opcode == 0x18:  # JR d
             self._jump_relative(bus, True)
-        elif opcode in {0x37, 0x3F}:  # SCF, CCF
-            flags = self.slots[F]
-            carry = HALF if opcode == 0x3F and flags & CARRY else CARRY
-            self.slots[F] = self.q = flags & SZP | ((last_q ^ flags) | self.slots[A]) & XY | carry
+        elif opcode == 0x37:
+            self._scf(last_q)
+        elif opcode == 0x3F:
+            self._ccf(last_q)
         elif opcode == 0x08:  # EX AF,AF'
             value = self.af_alt
             self.af_alt = self.slots[A] << 8 | self.slots[F]
@@ -632,19 +723,17 @@ class Core:
             address = self._memory_operand(bus, hl)
             value = self._read(bus, address)
             self._idle(bus, address, 1)
-            self._write(bus, address, self._count(opcode, value))
+            self._write(bus, address, self._inc(value) if opcode == 0x34 else self._dec(value))
         elif opcode == 0x36:  # LD (HL),n: the displacement is added while n is read
             address = self.pair(H) if hl == H else self._displace(bus, hl)
             value = self._next_byte(bus)
             if hl != H:
                 self._idle(bus, (self.pc - 1) & 0xFFFF, 2)
             self._write(bus, address, value)
-        elif opcode == 0x2F:  # CPL
-            value = self.slots[A] ^ 0xFF
-            self.slots[A] = value
-            self.slots[F] = self.q = self.slots[F] & (SZP | CARRY) | value & XY | HALF | SUBTRACT
-        elif opcode == 0x27:  # DAA
-            self._decimal_adjust()
+        elif opcode == 0x2F:
+            self._cpl()
+        elif opcode == 0x27:
+            self._daa()
 
     def _execute_11(self, bus: Bus, opcode: int, hl: int, last_q: int) -> None:
         if opcode == 0xCB:
@@ -676,7 +765,7 @@ class Core:
                 self._idle(bus, (self.pc - 1) & 0xFFFF, 1)
                 self._call(bus, address)
         elif opcode in {0xC6, 0xCE, 0xD6, 0xDE, 0xE6, 0xEE, 0xF6, 0xFE}:  # ADD A,n ... CP n
-            self._alu(opcode, self._next_byte(bus))
+            self._execute_alu(opcode, self._next_byte(bus))
         elif opcode == 0xEB:  # EX DE,HL, which no prefix changes
             self.set_pair(D, self._exchange(H, self.pair(D)))
         elif opcode in {0xC0, 0xC8, 0xD0, 0xD8, 0xE0, 0xE8, 0xF0, 0xF8}:  # RET cc
@@ -749,14 +838,14 @@ class Core:
             opcode = self._fetch(bus)
             if opcode & 7 != AT_HL:
                 value = self.slots[opcode & 7]
-                self.slots[opcode & 7] = self._bit_operation(opcode, value, value)
+                self.slots[opcode & 7] = self._execute_bits(opcode, value, value)
                 return
             address = self.pair(H)
         else:
             address = self._displace(bus, hl)
             opcode = self._next_byte(bus)
             self._idle(bus, (self.pc - 1) & 0xFFFF, 2)
-        value = self._bit_operation(opcode, self._read(bus, address), self.memptr >> 8)
+        value = self._execute_bits(opcode, self._read(bus, address), self.memptr >> 8)
         self._idle(bus, address, 1)
         if opcode & 0xC0 != 0x40:
             self._write(bus, address, value)
@@ -765,8 +854,12 @@ class Core:
 
     def _execute_ed(self, bus: Bus, opcode: int) -> None:
         """Opcodes that are not listed do nothing."""
-        if opcode in {0x42, 0x52, 0x62, 0x72, 0x4A, 0x5A, 0x6A, 0x7A}:  # SBC HL,rr  ADC HL,rr
-            self._add_pair_with_carry(bus, self._pair_or_sp(opcode, H), not opcode & 8)
+        if opcode in {0x42, 0x52, 0x62, 0x72}:  # SBC HL,rr
+            self._idle_after_fetch(bus, 7)
+            self._sbc16(self._pair_or_sp(opcode, H))
+        elif opcode in {0x4A, 0x5A, 0x6A, 0x7A}:  # ADC HL,rr
+            self._idle_after_fetch(bus, 7)
+            self._adc16(self._pair_or_sp(opcode, H))
         elif opcode in {0x43, 0x53, 0x63, 0x73}:  # LD (nn),rr
             self._store_word(bus, self._pair_or_sp(opcode, H))
         elif opcode in {0x4B, 0x5B, 0x6B, 0x7B}:  # LD rr,(nn)
@@ -780,16 +873,14 @@ class Core:
         elif opcode in {0x41, 0x49, 0x51, 0x59, 0x61, 0x69, 0x71, 0x79}:  # OUT (C),r; 71 writes 0 on NMOS
             self.memptr = (self.pair(B) + 1) & 0xFFFF
             bus.port_out(self.pair(B), 0 if opcode == 0x71 else self.slots[(opcode >> 3) & 7])
-        elif opcode in {0x44, 0x4C, 0x54, 0x5C, 0x64, 0x6C, 0x74, 0x7C}:  # NEG is SUB from 0
-            value = self.slots[A]
-            self.slots[A] = 0
-            self._alu(0x90, value)
+        elif opcode in {0x44, 0x4C, 0x54, 0x5C, 0x64, 0x6C, 0x74, 0x7C}:
+            self._neg()
         elif opcode in {0xA1, 0xA9, 0xB1, 0xB9}:
             self._block_compare(bus, opcode)
         elif opcode in {0xA2, 0xAA, 0xB2, 0xBA, 0xA3, 0xAB, 0xB3, 0xBB}:
             self._block_port(bus, opcode)
         elif opcode in {0x45, 0x4D, 0x55, 0x5D, 0x65, 0x6D, 0x75, 0x7D}:  # RETN, RETI
-            if self.iff1 != self.iff2:  # the copy lands too late for this instruction's own check
+            if self.iff1 != self.iff2:  # IFF1 is restored too late to allow an interrupt straight away
                 self.iff1 = self.iff2
                 self._defer_interrupt(bus)
             self.pc = self.memptr = self._pop(bus)
