@@ -1,5 +1,7 @@
-"""The programs that speed.py times: those in ../shared/workloads, or else stand-ins of our own."""
+"""The programs that are timed: those in ../shared/workloads, games in ZXPLUG_CORPUS, and some of our own."""
 
+import os
+import warnings
 from pathlib import Path
 
 import zxplug
@@ -21,6 +23,66 @@ SCRAMBLE = """
     7c fe5b 20e8    ld a,h: cp 0x5b: jr nz,byte
     7b d3fe 18dc    ld a,e: out (0xfe),a: jr pass
 """
+# Two kinds of two-voice beeper engine, one after the other. They run at 0x6000, in contended RAM.
+BEEPER = """
+    f3 112301       di: ld de,0x0123
+    d9 117701 d9    exx: ld de,0x0177: exx
+    0600            note: ld b,0
+    19 9f e610 d3fe add: add hl,de: sbc a,a: and 0x10: out (0xfe),a
+    d9 19 9f e610   exx: add hl,de: sbc a,a: and 0x10
+    d3fe d9 10f0    out (0xfe),a: exx: djnz add
+    d3fe            count: out (0xfe),a
+    25 2003 ee10 63 dec h: jr nz,second: xor 0x10: ld h,e
+    2d 2003 ee10 69 second: dec l: jr nz,next: xor 0x10: ld l,c
+    10f0            next: djnz count
+    1c 0d 18d8      inc e: dec c: jr note
+"""
+# Once a frame, 100 times: page in the next of the eight banks, and change 15 of its bytes.
+PAGING = """
+    fb 76 1664      frame: ei: halt: ld d,100
+    7a e607 f610    bank: ld a,d: and 7: or 0x10
+    01fd7f ed79     ld bc,0x7ffd: out (c),a
+    2100f0 060f     ld hl,0xf000: ld b,15
+    7e 82 77 2c     byte: ld a,(hl): add a,d: ld (hl),a: inc l
+    10fa 15 20e8    djnz byte: dec d: jr nz,bank
+    18e2            jr frame
+"""
+# The keys that start each game, from its snapshot in floooh/chips-test.
+GAMES = {
+    "batty": ["0", "0"],
+    "bombjack_zx": ["1", "0", "ENTER"],
+    "bruce_lee": ["ENTER", "ENTER"],
+    "cyclone": ["6"],
+    "exolon": ["1", "1"],
+    "flying_shark": ["1", "0", "SPACE"],
+    "sir_fred": ["0", "ENTER"],
+}
+
+
+def running(code, address=0x8000, name="zx48"):
+    """A machine that has booted and is about to run `code`, which has its bytes in the first 20 columns."""
+    machine = zxplug.Machine.from_config(name)
+    machine.run(frames=100, tstates=6_950_000)
+    machine.memory[address:] = bytes.fromhex("".join(line[:20] for line in code.splitlines()))
+    machine.cpu.pc = address
+    return machine
+
+
+def games(folder):
+    """(name, path of a .z80 file in mid-play) for each of GAMES that is in ZXPLUG_CORPUS."""
+    corpus = os.environ.get("ZXPLUG_CORPUS")
+    for name, keys in GAMES.items() if corpus else ():
+        if path := next(Path(corpus).rglob(f"{name}.z80"), None):
+            machine = zxplug.Machine.from_config("zx48")
+            with warnings.catch_warnings(action="ignore", category=zxplug.FileWarning):
+                machine.load(path)
+            for key in keys:
+                machine.run(frames=100)
+                machine.keyboard.tap(key, frames=15)
+            machine.run(frames=200)
+            machine.run(tstates=100)  # past the interrupt, which emulators resume differently
+            machine.save(folder / f"{name}.z80")
+            yield name, folder / f"{name}.z80"
 
 
 def snapshots(folder):
@@ -32,14 +94,12 @@ def snapshots(folder):
         ]
     found = []
     for name in ("scramble", *LISTINGS):
-        machine = zxplug.Machine.from_config("zx48")
         if name in LISTINGS:
+            machine = zxplug.Machine.from_config("zx48")
             machine.basic.load(LISTINGS[name])
             machine.run(until="NEXT", frames=1000)
         else:
-            machine.run(frames=100, tstates=6_950_000)
-            machine.memory[0x8000:] = bytes.fromhex("".join(line[:20] for line in SCRAMBLE.splitlines()))
-            machine.cpu.pc = 0x8000
+            machine = running(SCRAMBLE)
         machine.save(folder / f"{name}.z80")
         found.append((name, folder / f"{name}.z80", MAIN_4 if name in LISTINGS else None))
     return found

@@ -32,7 +32,7 @@ MODULES = sorted(
 )
 SPECTRUMS = ("pentagon", "zx128", "zx16", "zx48")
 # Hook specifications, fixtures, and the C structs that compiled plugins cimport.
-NOT_FOR_IMPORT = ("zxplug_pytest.plugin", "zxplug_z80.core", "zxplug_fp_accel.stack")
+NOT_FOR_IMPORT = ("zxplug_pytest.plugin", "zxplug_z80.core", "zxplug_z80.tally", "zxplug_fp_accel.stack")
 
 
 def code_in(text):

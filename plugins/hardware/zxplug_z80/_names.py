@@ -22,8 +22,19 @@ CONTENDED, LOGGED, WATCHED = 1, 2, 4  # the bus's page flags
 CONTENDED_NOTE = -0x4100  # added to a note in `plain_code` on a contended page: below any other note
 NO_FLOOR = 0x10000
 
+# How control came to an instruction, for a `Tally`.
+ONWARD = 0  # from the instruction before, or by a relative or conditional jump
+CALL = 1  # by CALL, RST or an interrupt
+RETURN = 2
+JUMP = 3  # by JP nn
+JUMP_INDIRECT = 4  # by JP (HL), JP (IX) or JP (IY)
+MOVED = 5  # by Python code that set PC
+
 COMPILED = False
-specialise: Callable[..., None]  # a macro in core.pxd, which only compiled code calls
+likely = unlikely = bool  # compiled, these tell the C compiler which way to lay out a branch
+# Macros in core.pxd, which only compiled code calls.
+specialise: Callable[..., None]
+specialise_cb: Callable[..., None]
 
 
 def rarely() -> None:

@@ -1,6 +1,8 @@
 cimport cython
 
 from zxplug.bus cimport Bus
+from zxplug.log cimport Log
+from zxplug_z80.tally cimport CALL, JUMP, JUMP_INDIRECT, MOVED, ONWARD, RETURN, Tally
 
 cdef extern from *:
     """
@@ -10,6 +12,8 @@ cdef extern from *:
     #define CYTHON_INLINE __inline__ __attribute__((always_inline))
     #endif
     #if defined(__GNUC__) && !defined(__clang__)
+    /* Vector stores of neighbouring registers would take PC out of the host's integer registers. */
+    #pragma GCC optimize ("no-tree-vectorize")
     #define zxplug_rarely() { __label__ here; here: __attribute__((cold, unused)); }
     #else
     #define zxplug_rarely()
@@ -21,10 +25,15 @@ cdef extern from *:
     #define zxplug_64(n, c) zxplug_16(n, c) zxplug_16(n + 16, c) zxplug_16(n + 32, c) zxplug_16(n + 48, c)
     #define zxplug_256(c) zxplug_64(0, c) zxplug_64(64, c) zxplug_64(128, c) zxplug_64(192, c)
     #define zxplug_specialise(f, core, bus, opcode, pc) switch (opcode) { zxplug_256(f(core, bus, zxplug_opcode, pc)) }
+    #define zxplug_specialise_cb(f, core, opcode) switch (opcode) { zxplug_256(f(core, zxplug_opcode)) }
     """
     void specialise "zxplug_specialise" (void (*method)(Core, Bus, unsigned int, unsigned int) noexcept,
                                          Core core, Bus bus, unsigned char opcode, unsigned int pc) noexcept
+    void specialise_cb "zxplug_specialise_cb" (void (*method)(Core, unsigned int) noexcept,
+                                               Core core, unsigned char opcode) noexcept
     void rarely "zxplug_rarely" () noexcept
+    bint likely(bint condition) noexcept  # these two are Cython's own macros
+    bint unlikely(bint condition) noexcept
 
 ctypedef unsigned int word
 
@@ -52,6 +61,7 @@ cdef enum:
     RLC, RRC, RL, RR, SLA, SRA, SLL, SRL
 
 cdef long long _NO_LIMIT
+cdef int _LONGEST_COPY_TURN
 
 @cython.final
 cdef class Core:
@@ -62,6 +72,9 @@ cdef class Core:
     cdef public long long fetches, deferred_at, prefix_at, iff_read_at, interrupts, fetch_limit
     cdef public word instruction_pc, return_floor
     cdef public object on_return, on_fetch_limit
+    cdef readonly Tally tally
+    cdef readonly bint counting
+    cdef object _page_marks
     cdef word _r_offset, _r_top, _reported_pc
     cdef long long _reported_at
     cdef unsigned char[::1] _store
@@ -79,13 +92,14 @@ cdef class Core:
     cpdef run(self)
     @cython.locals(pc=word, offset=int, note=int)
     cdef int _run_to_horizon(self, Bus bus) except -1
-    @cython.locals(go_on=bint, opcode=word, last_q=word)
-    cdef bint _run_through_bus(self, Bus bus, word pc) except -1
+    @cython.locals(go_on=bint, counted=bint, started=cython.longlong, opcode=word, last_q=word)
+    cdef _run_through_bus(self, Bus bus, word pc)
     cdef inline bint _ready_to_fetch(self, Bus bus, word pc, int note) noexcept
+    cdef inline bint _wait_to_fetch(self, Bus bus, word pc, int note) noexcept
     @cython.locals(last_q=word)
     cdef inline void _run_opcode(self, Bus bus, word opcode, word pc) noexcept
     cdef void _execute(self, Bus bus, word opcode, word hl, word last_q) noexcept
-    @cython.locals(bus=Bus, count=cython.longlong)
+    @cython.locals(bus=Bus, flags=int, count=cython.longlong)
     cdef void _wait_in_halt(self) noexcept
     cdef inline bint _stack_passed_floor(self) noexcept
     cdef inline void _raise_sp(self, Bus bus, word value) noexcept
@@ -94,19 +108,44 @@ cdef class Core:
     cdef _report_fetch_limit(self)
     cpdef long long opcode_fetches(self) noexcept
     cpdef bint mid_instruction(self) noexcept
-    @cython.locals(bus=Bus, maskable=bint, vector=word, low=word)
-    cdef bint _take_interrupt(self) noexcept
+
+    @cython.locals(was_counting=bint)
+    cpdef count_into(self, Tally tally)
+    @cython.locals(pc=word, note=int, place=word, started=cython.longlong, now=cython.longlong)
+    cdef int _count_to_horizon(self, Bus bus, Tally tally) except -1
+    cdef inline void _count_opcode(self, Bus bus, word opcode, word pc) noexcept
+    cdef inline void _count_flow(self, Bus bus, word opcode, word pc) noexcept
+    @cython.locals(address=word)
+    cdef inline word _byte_after(self, Bus bus, word pc) noexcept
+    cdef inline void _expect(self, int flow) noexcept
+    @cython.locals(jump=int, place=int, tstates=int)
+    cdef inline void _count_skipped_turns(self, int start, int length, int turns) noexcept
+    @cython.locals(place=word)
+    cdef inline int _arrive(self, Bus bus) except -1
+    cdef inline int _depart(self) except -1
+    @cython.locals(sp=word)
+    cdef _count_interrupt(self, Bus bus)
+
+    @cython.locals(bus=Bus, maskable=bint)
+    cdef inline bint _interrupt_due(self) noexcept
+    @cython.locals(vector=word, low=word)
+    cdef void _take_interrupt(self, Bus bus) noexcept
 
     @cython.locals(pc=word, opcode=word)
     cdef inline word _fetch(self, Bus bus) noexcept
+    cdef inline word _read_code(self, Bus bus, word address) noexcept
     cdef inline word _read(self, Bus bus, word address) noexcept
     @cython.locals(end=cython.longlong)
     cdef inline void _write(self, Bus bus, word address, word value) noexcept
+    @cython.locals(flags=int, position=cython.longlong)
+    cdef inline bint _data_needs_bus(self, Bus bus, word address, int special) noexcept
+    cdef inline bint _code_needs_bus(self, Bus bus, word address) noexcept
     @cython.locals(position=cython.longlong)
-    cdef inline bint _wait(self, Bus bus) noexcept
+    cdef inline bint _wait_in_code(self, Bus bus) noexcept
+    @cython.locals(position=cython.longlong)
     cdef inline void _idle(self, Bus bus, word address, int length) noexcept
-    @cython.locals(position=cython.longlong, last=int)
-    cdef inline void _idle_slowly(self, Bus bus, word address, int length) noexcept
+    @cython.locals(delays=int, index=int, _=int, position=cython.longlong)
+    cdef inline int _contended_idle_length(self, Bus bus, long long start, int length) noexcept
     cdef inline void _idle_after_fetch(self, Bus bus, int length) noexcept
     @cython.locals(pc=word)
     cdef inline word _next_byte(self, Bus bus) noexcept
@@ -123,8 +162,10 @@ cdef class Core:
     cdef inline void _call(self, Bus bus, word address) noexcept
     @cython.locals(pc=word, displacement=word)
     cdef inline void _jump_relative(self, Bus bus, bint taken) noexcept
-    @cython.locals(offset=word, counter=word, turns=int)
-    cdef void _skip_delay_loop(self, Bus bus, word start) noexcept
+    @cython.locals(place=word, first=word, loaded=word, other=word)
+    cdef inline bint _is_delay_loop(self, Bus bus, word start, int length) noexcept
+    @cython.locals(place=word, counter=word, turns=cython.longlong, period=int, index=int)
+    cdef void _skip_delay_loop(self, Bus bus, word start, int length) noexcept
     cdef inline word _displace(self, Bus bus, word hl) noexcept
     @cython.locals(address=word)
     cdef inline word _memory_operand(self, Bus bus, word hl) noexcept
@@ -182,7 +223,7 @@ cdef class Core:
 
     @cython.locals(operation=word)
     cdef inline void _execute_alu(self, word opcode, word value) noexcept
-    @cython.locals(operation=word)
+    @cython.locals(operation=word, result=word)
     cdef inline word _execute_shift(self, word opcode, word value) noexcept
     @cython.locals(result=word, mask=word)
     cdef inline word _execute_bits(self, word opcode, word value, word leaked) noexcept
@@ -200,12 +241,20 @@ cdef class Core:
     cdef inline void _execute_indexed(self, Bus bus, word hl, word last_q) noexcept
     @cython.locals(opcode=word, address=word, value=word)
     cdef inline void _execute_cb(self, Bus bus, word hl) noexcept
+    cdef void _execute_cb_register(self, word opcode) noexcept
+    @cython.locals(value=word)
+    cdef inline void _change_register_bits(self, word opcode) noexcept
     @cython.locals(value=word)
     cdef void _execute_ed(self, Bus bus, word opcode) noexcept
     @cython.locals(address=word, value=word, a=word)
     cdef void _rotate_digits(self, Bus bus, bint left) noexcept
     @cython.locals(step=word, source=word, target=word, count=word, value=word, flags=word)
     cdef inline void _block_load(self, Bus bus, word opcode) noexcept
+    @cython.locals(pc=word, code=word, code_flags=int, step=word, source=word, target=word, count=word,
+                   position=cython.longlong, end=cython.longlong, source_flags=int, target_flags=int, read=word,
+                   written=word, turns=word, stored_at=cython.longlong, idle=int, log=Log)
+    cdef void _copy_ahead(self, Bus bus, word opcode) noexcept
+    cdef inline long long _after_cycle(self, Bus bus, long long position, int flags, int length) noexcept
     @cython.locals(step=word, source=word, count=word, value=word, result=word, flags=word)
     cdef void _block_compare(self, Bus bus, word opcode) noexcept
     @cython.locals(step=word, address=word, count=word, value=word, total=word, flags=word,

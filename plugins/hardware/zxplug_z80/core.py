@@ -1,9 +1,10 @@
 """The NMOS Z80 as bus cycles. One module, because the C compiler inlines only within one.
 
-Its parts, in order: the run loop, interrupts, timed access, the ALU, and decoding. An opcode's bits are
-`xx yyy zzz`; `yyy` and `zzz` name a register or an operation, and `pp` (bits 4-5) a pair. A DD or FD prefix
-passes the slot of IX or IY as `hl`, so each instruction is written once. Methods are handed `bus`, though it
-is `self.bus`, because that lets the compiler keep the clock in a register.
+Its parts, in order: the run loop, counting, interrupts, timed access, the ALU, and decoding.
+
+An opcode's bits are `xx yyy zzz`; `yyy` and `zzz` name a register or an operation, and `pp` (bits 4-5) a
+pair. A DD or FD prefix passes the slot of IX or IY as `hl`, so each instruction is written once. Methods are
+handed `bus`, though it is `self.bus`, because that lets the compiler keep the clock in a register.
 
 Nothing here checks a value: Python code uses `machine.cpu`, and compiled code that cimports `Core` masks
 what it stores.
@@ -12,21 +13,24 @@ what it stores.
 from collections.abc import Callable
 from typing import Any
 
+from zxplug import Error, Handle
 from zxplug.bus import Bus
 from zxplug_z80._names import *
+from zxplug_z80.tally import Tally
 
 __all__ = ["Core"]  # the type is public; its fields are for compiled plugins, and may change
 
 _NO_LIMIT = 1 << 60
+_LONGEST_COPY_TURN = 21 + 11 * 255  # it has 11 cycles that can wait
 
 
 class Core:
     # Slots make an uncompiled run a third faster.
     __slots__ = (
-        "_r_offset", "_r_top", "_reported_at", "_reported_pc", "_store", "_szxy", "_szxyp", "af_alt",
-        "bc_alt", "bus", "de_alt", "deferred_at", "fetch_limit", "fetches", "halted", "hl_alt", "i", "iff1",
-        "iff2", "iff_read_at", "im", "instruction_pc", "interrupts", "memptr", "on_fetch_limit", "on_return",
-        "pc", "prefix_at", "q", "return_floor", "slots", "sp",
+        "_page_marks", "_r_offset", "_r_top", "_reported_at", "_reported_pc", "_store", "_szxy", "_szxyp",
+        "af_alt", "bc_alt", "bus", "counting", "de_alt", "deferred_at", "fetch_limit", "fetches", "halted",
+        "hl_alt", "i", "iff1", "iff2", "iff_read_at", "im", "instruction_pc", "interrupts", "memptr",
+        "on_fetch_limit", "on_return", "pc", "prefix_at", "q", "return_floor", "slots", "sp", "tally",
     )  # fmt: skip
 
     def __init__(self, bus: Bus) -> None:
@@ -53,6 +57,10 @@ class Core:
         self._reported_pc = 0
         self.fetch_limit = _NO_LIMIT  # of `fetches` less `interrupts`
         self.on_fetch_limit: Callable[[], object] | None = None
+
+        self.tally: Any = None  # kept after counting stops, which can be in mid-instruction
+        self.counting = False
+        self._page_marks: Handle | None = None
 
         self._store = bus.store
         self.bus.tracks_noted_pages = True
@@ -90,7 +98,11 @@ class Core:
             if left <= 0:
                 self._report_fetch_limit()
                 continue
-            if self._take_interrupt():
+            if self._interrupt_due():
+                if self.counting:
+                    self._count_interrupt(bus)
+                else:
+                    self._take_interrupt(bus)
                 continue
             interruptible = bus.nmi_pending or (self.iff1 and bus.tstates < bus.interrupt_until)
             check_each = interruptible or self._stack_passed_floor()
@@ -98,6 +110,8 @@ class Core:
             bus.horizon = bus.tstates + 1 if check_each else min(bus.deadline, bus.tstates + 4 * left)
             if self.halted:
                 self._wait_in_halt()
+            elif self.counting:
+                self._count_to_horizon(bus, self.tally)
             else:
                 self._run_to_horizon(bus)
             if self._stack_passed_floor():
@@ -110,38 +124,35 @@ class Core:
         note = offset >> 8
         while True:
             self.instruction_pc = pc
-            if bus.plain_code[pc] != note:
+            if unlikely(bus.plain_code[pc] != note) and unlikely(not self._wait_to_fetch(bus, pc, note)):
                 rarely()
                 offset = bus.read_offset[pc >> 8]
                 note = offset >> 8
                 if not self._ready_to_fetch(bus, pc, note):
-                    rarely()
-                    if not self._run_through_bus(bus, pc) or bus.tstates >= bus.horizon:
-                        return self.pc
-                    pc = self.pc
-                    continue
+                    self._run_through_bus(bus, pc)
+                    return self.pc
             if COMPILED:
                 specialise(Core._run_opcode, self, bus, self._store[offset + pc], pc)
             else:
                 self._run_opcode(bus, self._store[offset + pc], pc)
             pc = self.pc
-            if bus.tstates >= bus.horizon:
+            if unlikely(bus.tstates >= bus.horizon):
                 return pc
 
     def _ready_to_fetch(self, bus: Bus, pc: int, note: int) -> bool:
-        """Note that `pc` has no trap or watch, and wait for contention. False if the bus must do the fetch."""
-        if bus.plain_code[pc] == note + CONTENDED_NOTE:
-            return self._wait(bus)
-        if bus.plain_code[pc] == note:
-            return True
-        if bus.page_flags[pc >> 8] & WATCHED or bus.trapped(pc):
-            return False
-        bus.noted_pages[pc >> 8] = True
-        if bus.page_flags[pc >> 8] & CONTENDED:
-            bus.plain_code[pc] = note + CONTENDED_NOTE
-            return self._wait(bus)
-        bus.plain_code[pc] = note
-        return True
+        """Note that `pc` has no trap or watch, and wait for contention. False if the bus must fetch."""
+        if bus.plain_code[pc] != note and bus.plain_code[pc] != note + CONTENDED_NOTE:
+            if bus.page_flags[pc >> 8] & WATCHED or bus.trapped(pc):
+                return False
+            bus.plain_code[pc] = note + CONTENDED_NOTE if bus.page_flags[pc >> 8] & CONTENDED else note
+            bus.noted_pages[pc >> 8] = True
+            if self.counting:  # once is enough, since the notes are wiped when a count starts
+                self.tally.addresses[pc] = 1
+        return bus.plain_code[pc] == note or self._wait_in_code(bus)
+
+    def _wait_to_fetch(self, bus: Bus, pc: int, note: int) -> bool:
+        """Wait for contention, if the note at `pc` says that nothing else is in the way."""
+        return likely(bus.plain_code[pc] == note + CONTENDED_NOTE) and self._wait_in_code(bus)
 
     def _run_opcode(self, bus: Bus, opcode: int, pc: int) -> None:
         """Count the fetch and run the instruction. The C compiler makes a copy of this for each opcode."""
@@ -160,19 +171,29 @@ class Core:
         else:
             self._execute_alu(opcode, self._operand(bus, opcode & 7, H))
 
-    def _run_through_bus(self, bus: Bus, pc: int) -> bool:
-        """Run an instruction that has a trap or a watch. Returns False if a trap kept it from running."""
+    def _run_through_bus(self, bus: Bus, pc: int) -> None:
+        """Run the traps at `pc` and then, unless one prevents it, the instruction. The bus does the fetch."""
         if bus.trapped(pc):
             go_on = bus.serve_traps(pc, self)
             bus.horizon = 0
             self.instruction_pc = pc  # a handler may have run the machine
             if not go_on:
-                return False
+                return
+        counted = self.counting  # a trap may have started or stopped the count
+        if counted:
+            self._arrive(bus)
+        started = bus.tstates
         opcode = self._fetch(bus)
+        if counted:
+            self._count_flow(bus, opcode, pc)
         last_q = self.q
         self.q = 0
         self._execute(bus, opcode, H, last_q)
-        return True
+        if counted:
+            self.tally.addresses[pc] = 1
+            self.tally.runs[self.tally.running] += 1
+            self.tally.tstates[self.tally.running] += bus.tstates - started
+            self._depart()
 
     def _execute(self, bus: Bus, opcode: int, hl: int, last_q: int) -> None:
         if opcode < 0x40:
@@ -188,10 +209,14 @@ class Core:
         # A halted Z80 keeps fetching the byte after the HALT, and ignores it.
         bus = self.bus
         self.q = 0
-        if bus.page_flags[self.pc >> 8]:
+        flags = bus.page_flags[self.pc >> 8]
+        if flags & (CONTENDED | WATCHED):
             while bus.tstates < bus.horizon:
                 self.fetches += 1
-                bus.fetch(self.pc)
+                if flags & WATCHED or not self._wait_in_code(bus):
+                    bus.fetch(self.pc)
+                else:
+                    bus.tstates += 4
         else:
             count = (bus.horizon - bus.tstates + 3) >> 2
             self.fetches += count
@@ -251,13 +276,129 @@ class Core:
         self.deferred_at, self.prefix_at, self.iff_read_at = [self.fetches if on else -1 for on in state[3]]
         self.forget_history()
 
+    # Counting. It has a run loop of its own, so that the plain one pays nothing for it.
+
+    def count_into(self, tally: Tally | None) -> None:
+        """Count every instruction and access in `tally` from now on; None stops. There is only one count."""
+        if tally is not None and tally.places != len(self._store):
+            raise Error("a tally must have as many places as the bus's store")
+        if self._page_marks is not None:
+            self._page_marks.remove()
+        was_counting, self.counting = self.counting, tally is not None
+        if tally is not None:
+            self.tally, self._page_marks = tally, self.bus.count_accesses()
+            if not was_counting:
+                self._depart()
+        self.bus.horizon = 0
+
+    def _count_to_horizon(self, bus: Bus, tally: Tally) -> int:
+        """As `_run_to_horizon`, and count each instruction."""
+        self._arrive(bus)
+        pc = self.pc
+        note = bus.read_offset[pc >> 8] >> 8
+        while True:
+            self.instruction_pc = pc
+            started = bus.tstates
+            place = tally.running = bus.read_offset[pc >> 8] + pc
+            if unlikely(tally.regions[place] != tally.region):
+                tally.arrive(pc, place)
+            if unlikely(bus.plain_code[pc] != note) and unlikely(not self._wait_to_fetch(bus, pc, note)):
+                rarely()
+                note = bus.read_offset[pc >> 8] >> 8
+                if not self._ready_to_fetch(bus, pc, note):
+                    self._depart()
+                    self._run_through_bus(bus, pc)
+                    return self.pc
+            if COMPILED:
+                specialise(Core._count_opcode, self, bus, self._store[place], pc)
+            else:
+                self._count_opcode(bus, self._store[place], pc)
+            pc = self.pc
+            now = bus.tstates
+            tally.runs[place] += 1
+            tally.tstates[place] += now - started
+            if unlikely(now >= bus.horizon):
+                self._depart()
+                return pc
+
+    def _count_opcode(self, bus: Bus, opcode: int, pc: int) -> None:
+        self._count_flow(bus, opcode, pc)
+        self._run_opcode(bus, opcode, pc)
+
+    def _count_flow(self, bus: Bus, opcode: int, pc: int) -> None:
+        """Before an instruction runs, record where it will pass control."""
+        if opcode == 0x10:  # DJNZ
+            self.tally.jumps[self.tally.running] += self.slots[B] != 1
+        elif opcode & 0xE7 == 0x20:  # JR cc
+            self.tally.jumps[self.tally.running] += self._condition(opcode & 0x18)
+        elif opcode & 0xC7 == 0xC2:  # JP cc
+            self.tally.jumps[self.tally.running] += self._condition(opcode)
+        elif opcode & 0xC3 == 0xC0:  # CALL cc, RET cc
+            if self._condition(opcode):
+                self.tally.jumps[self.tally.running] += 1
+                self._expect(CALL if opcode & 4 else RETURN)
+        elif opcode == 0xCD or opcode & 0xC7 == 0xC7:  # CALL, RST
+            self._expect(CALL)
+        elif opcode == 0xC9 or (opcode == 0xED and self._byte_after(bus, pc) & 0xC7 == 0x45):  # RETN, RETI
+            self._expect(RETURN)
+        elif opcode == 0xC3:
+            self._expect(JUMP)
+        elif opcode == 0xE9 or (opcode | 0x20 == 0xFD and self._byte_after(bus, pc) == 0xE9):
+            self._expect(JUMP_INDIRECT)
+
+    def _byte_after(self, bus: Bus, pc: int) -> int:
+        address = (pc + 1) & 0xFFFF
+        return self._store[bus.read_offset[address >> 8] + address]
+
+    def _expect(self, flow: int) -> None:
+        self.tally.flow = flow
+        self.tally.region = -1
+
+    def _count_skipped_turns(self, start: int, length: int, turns: int) -> None:
+        """Count the turns that were skipped of the delay loop at the place `start`."""
+        jump = start + length
+        self.tally.runs[jump] += turns
+        self.tally.jumps[jump] += turns
+        for place in range(start, jump):
+            tstates = turns * (6 if length == 3 and place == start else 4)
+            self.tally.runs[place] += turns
+            self.tally.tstates[place] += tstates
+            self.tally.tstates[jump] -= tstates  # the jump is about to be given all of the skipped time
+
+    def _arrive(self, bus: Bus) -> int:
+        """Tell the tally how control came to PC, if that is news."""
+        if self.pc != self.tally.pc:  # a hook that replaces a routine also pops its return address
+            self._expect(RETURN if self.sp == (self.tally.sp + 2) & 0xFFFF else MOVED)
+            self.tally.pc, self.tally.sp = self.pc, self.sp
+        place = self.tally.running = bus.read_offset[self.pc >> 8] + self.pc
+        if self.tally.regions[place] != self.tally.region:
+            self.tally.arrive(self.pc, place)
+        return 0
+
+    def _depart(self) -> int:
+        """Note the registers, before any Python code can change them."""
+        self.tally.pc, self.tally.sp = self.pc, self.sp
+        if self.halted:
+            self.tally.region = -1
+            self.tally.halt()
+        return 0
+
+    def _count_interrupt(self, bus: Bus) -> None:
+        self._arrive(bus)
+        self.tally.interrupt(self.pc)
+        sp = self.sp
+        self._take_interrupt(bus)
+        self._expect(CALL if self.sp != sp else ONWARD)  # in mode 0, it may run any instruction
+        self._depart()
+
     # Interrupts
 
-    def _take_interrupt(self) -> bool:
+    def _interrupt_due(self) -> bool:
         bus = self.bus
         maskable = self.iff1 and bus.tstates < bus.interrupt_until and self.deferred_at != self.fetches
-        if not (maskable or bus.nmi_pending) or self.prefix_at == self.fetches or bus.served(self.pc):
-            return False
+        return (maskable or bus.nmi_pending) and self.prefix_at != self.fetches and not bus.served(self.pc)
+
+    def _take_interrupt(self, bus: Bus) -> None:
         if not bus.nmi_pending and self.iff_read_at == self.fetches:
             self.slots[F] &= 0xFF ^ PARITY  # on NMOS parts, IFF2 is cleared before the flag is copied
         self.instruction_pc = self.pc
@@ -269,7 +410,7 @@ class Core:
             bus.nmi_pending = False
             bus.tstates += 5
             self._call(bus, 0x66)
-            return True
+            return
         self.iff2 = False
         if self.im == 2:
             bus.tstates += 7
@@ -283,15 +424,13 @@ class Core:
         else:
             bus.tstates += 6
             self._execute(bus, bus.interrupt_data, H, 0)
-        return True
 
     # Timed access. Plain pages are handled here; the bus does the rest.
 
     def _fetch(self, bus: Bus) -> int:
         pc = self.pc
         self.fetches += 1
-        if bus.page_flags[pc >> 8]:
-            rarely()
+        if self._code_needs_bus(bus, pc):
             opcode = bus.fetch(pc)
         else:
             bus.tstates += 4
@@ -299,54 +438,85 @@ class Core:
         self.pc = (pc + 1) & 0xFFFF
         return opcode
 
+    def _read_code(self, bus: Bus, address: int) -> int:
+        if self._code_needs_bus(bus, address):
+            return bus.read(address)
+        bus.tstates += 3
+        return self._store[bus.read_offset[address >> 8] + address]
+
     def _read(self, bus: Bus, address: int) -> int:
-        if bus.page_flags[address >> 8]:
-            rarely()
-            if bus.page_flags[address >> 8] | LOGGED != CONTENDED | LOGGED or not self._wait(bus):
+        if unlikely(bus.page_flags[address >> 8]):
+            if self.counting:
+                self.tally.readers[bus.read_offset[address >> 8] + address] = self.tally.running + 1
+            if self._data_needs_bus(bus, address, WATCHED):
                 return bus.read(address)
         bus.tstates += 3
         return self._store[bus.read_offset[address >> 8] + address]
 
     def _write(self, bus: Bus, address: int, value: int) -> None:
-        if bus.page_flags[address >> 8]:
-            rarely()
-            if bus.page_flags[address >> 8] != CONTENDED or not self._wait(bus):
+        if unlikely(bus.page_flags[address >> 8]):
+            if self.counting:
+                self.tally.writers[bus.write_offset[address >> 8] + address] = self.tally.running + 1
+            if self._data_needs_bus(bus, address, WATCHED | LOGGED):
                 bus.write(address, value)
                 return
         end = bus.tstates + 3  # stored last, or the compiler must assume that the byte overwrote it
         self._store[bus.write_offset[address >> 8] + address] = value
         bus.tstates = end
 
-    def _wait(self, bus: Bus) -> bool:
-        """Wait out contention, unless the bus has yet to find the start of this frame."""
+    def _data_needs_bus(self, bus: Bus, address: int, special: int) -> bool:
+        """Whether the bus must do this cycle, as on a page with `special` flags. If not, wait here."""
+        flags = bus.page_flags[address >> 8]
+        if flags & special:
+            return True
+        if flags & CONTENDED:
+            position = bus.tstates - bus.frame_start
+            if unlikely(not 0 <= position < bus.frame_tstates):
+                return True
+            bus.tstates += bus.delays[position]
+        return False
+
+    def _code_needs_bus(self, bus: Bus, address: int) -> bool:
+        if unlikely(bus.page_flags[address >> 8] & (CONTENDED | WATCHED)):
+            return unlikely(bus.page_flags[address >> 8] & WATCHED) or not self._wait_in_code(bus)
+        return False
+
+    def _wait_in_code(self, bus: Bus) -> bool:
+        """Wait for contention. Returns False if the bus must first work out where this frame starts."""
         position = bus.tstates - bus.frame_start
-        if not 0 <= position < bus.frame_tstates:
+        if unlikely(not 0 <= position < bus.frame_tstates):
             return False
-        bus.tstates += bus.delays[position]
+        # Contended code waits in every cycle while the ULA fetches, and in none otherwise. So the host
+        # predicts this branch, and can run on without waiting for the table to be read.
+        if bus.delays[position]:
+            bus.tstates += bus.delays[position]
         return True
 
     def _idle(self, bus: Bus, address: int, length: int) -> None:
-        if bus.page_flags[address >> 8]:
-            rarely()
-            self._idle_slowly(bus, address, length)
+        if unlikely(bus.page_flags[address >> 8] & (CONTENDED | WATCHED)):
+            position = bus.tstates - bus.frame_start
+            if bus.page_flags[address >> 8] & WATCHED or not 0 <= position < bus.frame_tstates - 256 * length:
+                rarely()
+                bus.idle(address, length)
+            else:
+                bus.tstates += self._contended_idle_length(bus, position, length)
         else:
             bus.tstates += length
 
-    def _idle_slowly(self, bus: Bus, address: int, length: int) -> None:
-        """Contention within the frame is waited out here. The bus does the rest."""
-        position = bus.tstates - bus.frame_start
-        last = bus.frame_tstates - 1
-        if bus.page_flags[address >> 8] | LOGGED == CONTENDED | LOGGED and bus.idle_waits and position >= 0:
-            while length and position <= last:
-                position += bus.delays[position] + 1
-                length -= 1
-            bus.tstates = bus.frame_start + position
-        if length:
-            bus.idle(address, length)
+    def _contended_idle_length(self, bus: Bus, start: int, length: int) -> int:
+        delays = 0
+        for index in range(length):
+            delays |= bus.delays[start + index]
+        if not (delays and bus.idle_waits):
+            return length
+        position = start
+        for _ in range(length):
+            position += bus.delays[position] + 1
+        return position - start
 
     def _idle_after_fetch(self, bus: Bus, length: int) -> None:
         # The refresh address, I and R, is still on the bus.
-        if bus.page_flags[self.i]:
+        if bus.page_flags[self.i] & (CONTENDED | WATCHED):
             rarely()
             bus.idle(self.i << 8 | self.get_r(), length)
         else:
@@ -355,13 +525,13 @@ class Core:
     def _next_byte(self, bus: Bus) -> int:
         pc = self.pc
         self.pc = (pc + 1) & 0xFFFF
-        return self._read(bus, pc)
+        return self._read_code(bus, pc)
 
     def _next_word(self, bus: Bus) -> int:
         pc = self.pc
         self.pc = (pc + 2) & 0xFFFF
-        low = self._read(bus, pc)
-        return self._read(bus, (pc + 1) & 0xFFFF) << 8 | low
+        low = self._read_code(bus, pc)
+        return self._read_code(bus, (pc + 1) & 0xFFFF) << 8 | low
 
     def _load_word(self, bus: Bus) -> int:
         address = self._next_word(bus)
@@ -394,30 +564,56 @@ class Core:
 
     def _jump_relative(self, bus: Bus, taken: bool) -> None:
         pc = self.pc
-        displacement = self._read(bus, pc)
+        displacement = self._read_code(bus, pc)
         if taken:
             self._idle(bus, pc, 5)
             self.pc = self.memptr = (pc + 1 + (displacement ^ 0x80) - 0x80) & 0xFFFF
-            if displacement == 0xFD:
+            if unlikely(displacement >= 0xFB) and self._is_delay_loop(bus, self.pc, 0xFE - displacement):
                 rarely()
-                self._skip_delay_loop(bus, self.pc)
+                self._skip_delay_loop(bus, self.pc, 0xFE - displacement)
         else:
             self.pc = (pc + 1) & 0xFFFF
 
-    def _skip_delay_loop(self, bus: Bus, start: int) -> None:
-        """Skip all but the last turn of a `DEC r; JR NZ` delay loop. The last turn sets the flags."""
-        if self.instruction_pc != start + 1 or start & 0xFF > 0xFD or bus.page_flags[start >> 8]:
+    def _is_delay_loop(self, bus: Bus, start: int, length: int) -> bool:
+        """Whether a jump back over `length` bytes closes one of the three usual loops that only pass time."""
+        if bus.page_flags[start >> 8] & (CONTENDED | WATCHED) or start & 0xFF > 0xFB:
+            return False
+        place = bus.read_offset[start >> 8] + start
+        first = self._store[place]
+        if length == 0:  # DJNZ $
+            return first == 0x10
+        if length == 1:  # DEC r; JR NZ
+            return first & 0xC7 == 0x05 and first != 0x35 and self._store[place + 1] == 0x20
+        if length != 3 or first not in {0x0B, 0x1B, 0x2B} or self._store[place + 3] != 0x20:
+            return False
+        # DEC rr; LD A,r; OR r; JR NZ, with the halves of the pair in either order
+        loaded, other = self._store[place + 1] ^ 0x78, self._store[place + 2] ^ 0xB0
+        return loaded | 1 == first >> 3 and other == loaded ^ 1
+
+    def _skip_delay_loop(self, bus: Bus, start: int, length: int) -> None:
+        """Skip turns of such a loop. One more always follows before the horizon, and sets the flags."""
+        if self.instruction_pc != start + length or bus.page_flags[self.i] & (CONTENDED | WATCHED):
             return
-        offset = bus.read_offset[start >> 8] + start
-        counter = self._store[offset] >> 3
-        if self._store[offset] & 0xC7 != 0x05 or counter == AT_HL or self._store[offset + 1] != 0x20:
+        place = bus.read_offset[start >> 8] + start
+        counter = B if length == 0 else self._store[place] >> 3
+        if length == 3:
+            turns, period = (self.pair(counter - 1) - 1) & 0xFFFF, 26
+        else:
+            turns, period = (self.slots[counter] - 1) & 0xFF, 16 if length else 13
+        turns = min(turns, (bus.horizon - bus.tstates) // period - 1)  # the horizon is 0 after a trap
+        if turns <= 0:
             return
-        turns = (self.slots[counter] - 1) & 0xFF
-        # The horizon is 0 if the jump itself is trapped.
-        if bus.tstates + 16 * turns < bus.horizon and not bus.trapped(start):
-            self.slots[counter] = 1
-            self.fetches += 2 * turns
-            bus.tstates += 16 * turns
+        for index in range(length):
+            if bus.trapped(start + index):
+                return
+        if length == 3:
+            self.set_pair(counter - 1, self.pair(counter - 1) - turns)
+        else:
+            self.slots[counter] = (self.slots[counter] - turns) & 0xFF
+        self.fetches += (length + 1) * turns
+        bus.tstates += period * turns
+        if self.counting:
+            self._count_skipped_turns(place, length, turns)
 
     def _displace(self, bus: Bus, hl: int) -> int:
         self.memptr = (self.pair(hl) + (self._next_byte(bus) ^ 0x80) - 0x80) & 0xFFFF
@@ -620,20 +816,22 @@ class Core:
     def _execute_shift(self, opcode: int, value: int) -> int:
         operation = (opcode >> 3) & 7
         if operation == RR:
-            return self._rr(value)
+            result = self._rr(value)
         elif operation == RL:
-            return self._rl(value)
+            result = self._rl(value)
         elif operation == RRC:
-            return self._rrc(value)
+            result = self._rrc(value)
         elif operation == RLC:
-            return self._rlc(value)
+            result = self._rlc(value)
         elif operation == SRL:
-            return self._srl(value)
+            result = self._srl(value)
         elif operation == SLA:
-            return self._sla(value)
+            result = self._sla(value)
         elif operation == SRA:
-            return self._sra(value)
-        return self._sll(value)
+            result = self._sra(value)
+        else:
+            result = self._sll(value)
+        return result
 
     def _execute_bits(self, opcode: int, value: int, leaked: int) -> int:
         """An operation of the CB page. Returns the new value of its operand."""
@@ -837,8 +1035,7 @@ class Core:
         if hl == H:
             opcode = self._fetch(bus)
             if opcode & 7 != AT_HL:
-                value = self.slots[opcode & 7]
-                self.slots[opcode & 7] = self._execute_bits(opcode, value, value)
+                self._execute_cb_register(opcode)
                 return
             address = self.pair(H)
         else:
@@ -851,6 +1048,16 @@ class Core:
             self._write(bus, address, value)
             if opcode & 7 != AT_HL:
                 self.slots[opcode & 7] = value
+
+    def _execute_cb_register(self, opcode: int) -> None:
+        if COMPILED:
+            specialise_cb(Core._change_register_bits, self, opcode)
+        else:
+            self._change_register_bits(opcode)
+
+    def _change_register_bits(self, opcode: int) -> None:
+        value = self.slots[opcode & 7]
+        self.slots[opcode & 7] = self._execute_bits(opcode, value, value)
 
     def _execute_ed(self, bus: Bus, opcode: int) -> None:
         """Opcodes that are not listed do nothing."""
@@ -929,6 +1136,56 @@ class Core:
         value += self.slots[A]
         flags = self.slots[F] & (SIGN | ZERO | CARRY) | value & 0x08 | (value & 0x02) << 4
         self._end_block(bus, flags | (PARITY if count else 0), opcode & 0x10 != 0 and count != 0, target)
+        if opcode & 0x10 and count > 2:
+            self._copy_ahead(bus, opcode)
+
+    def _copy_ahead(self, bus: Bus, opcode: int) -> None:
+        """Run further turns of LDIR or LDDR in one loop. One more always follows, and sets the flags."""
+        pc = self.pc
+        code = bus.read_offset[pc >> 8] + pc
+        code_flags = bus.page_flags[pc >> 8]
+        if pc & 0xFF == 0xFF or code_flags & WATCHED or bus.trapped(pc):
+            return
+        if self._store[code] != 0xED or self._store[code + 1] != opcode:  # the copy has overwritten itself
+            return
+        step = 0xFFFF if opcode & 8 else 1
+        source, target, count = self.pair(H), self.pair(D), self.pair(B)
+        position = bus.frame_position()
+        end = min(bus.horizon - bus.frame_start, bus.frame_tstates - _LONGEST_COPY_TURN)
+        while count > 1 and position < end:
+            source_flags, target_flags = bus.page_flags[source >> 8], bus.page_flags[target >> 8]
+            read, written = bus.read_offset[source >> 8] + source, bus.write_offset[target >> 8] + target
+            if (source_flags | target_flags) & WATCHED or code <= written <= code + 1:
+                break
+            if (code_flags | source_flags | target_flags) & CONTENDED:
+                stored_at = self._after_cycle(bus, position, code_flags, 4)
+                stored_at = self._after_cycle(bus, stored_at, code_flags, 4)
+                stored_at = self._after_cycle(bus, stored_at, source_flags, 3)
+                stored_at = self._after_cycle(bus, stored_at, target_flags, 3)
+            else:
+                stored_at = position + 14
+            idle = self._contended_idle_length(bus, stored_at, 7) if target_flags & CONTENDED else 7
+            if stored_at + idle >= end:
+                break
+            if target_flags & LOGGED and self._store[written] != self._store[read]:
+                log = bus.page_logs[target >> 8]
+                log.append(bus.frame_start + stored_at, written << 8 | self._store[written])
+            self._store[written] = self._store[read]
+            if self.counting:
+                self.tally.readers[read] = self.tally.writers[written] = code + 1
+            source, target, count = (source + step) & 0xFFFF, (target + step) & 0xFFFF, count - 1
+            position = stored_at + idle
+        turns = self.pair(B) - count
+        if self.counting:
+            self.tally.runs[code] += turns
+        self.fetches += 2 * turns
+        self.set_pair(H, source)
+        self.set_pair(D, target)
+        self.set_pair(B, count)
+        bus.tstates = bus.frame_start + position
+
+    def _after_cycle(self, bus: Bus, position: int, flags: int, length: int) -> int:
+        return position + length + (bus.delays[position] if flags & CONTENDED else 0)
 
     def _block_compare(self, bus: Bus, opcode: int) -> None:
         step = 0xFFFF if opcode & 8 else 1

@@ -17,17 +17,22 @@ def fragment(rng):
 
     prefix = rng.choice([b"", b"", b"", b"\xdd", b"\xfd\xdd"])
     count_down = bytes([rng.randrange(8) << 3 | 5])
+    pair = rng.choice([0x00, 0x10, 0x20])
+    high, low = rng.sample([pair >> 3, pair >> 3 | 1], 2)
+    halves = rng.choice([(0x78 | high, 0xB0 | low)] * 3 + [(0x78 | high, 0xB0 | high), (0x7F, 0xB0 | low)])
     copy = bytes([0xED, rng.choice([0xA0, 0xA8, 0xB0, 0xB8, 0xB1])])
     return rng.choice(
         [
             prefix + count_down + b"\x20\xfd",
             b"\x18\x01" + count_down + b"\x20\xfd",  # entered at its jump
             count_down + bytes([rng.choice([0x10, 0x28, 0x30]), 0xFD]),
+            prefix + bytes([0x06, rng.randrange(256), 0x10, 0xFE]),
+            bytes([pair | 0x01, rng.randrange(256), rng.randrange(2), pair | 0x0B, *halves, 0x20, 0xFB]),
             b"\x21"
             + address()
             + b"\x11"
             + address()
-            + bytes([0x01, rng.randrange(1, 40), 0])
+            + bytes([0x01, rng.randrange(1, 120), 0])
             + prefix
             + copy,
             bytes([0x3E, rng.randrange(256), 0xED, 0x47]),  # I decides whether a refresh is contended

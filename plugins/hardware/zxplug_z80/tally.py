@@ -1,0 +1,63 @@
+"""The counters that the Z80 fills while `core.count_into(tally)` is in force. The analyser builds on this.
+
+Arrays are indexed by place: a byte's offset in `bus.store`, which tells banks apart. They span the whole
+store, so no index needs checking. That takes only address space, until an entry is written.
+"""
+
+import mmap
+import struct
+from typing import Any
+
+from zxplug_z80._names import *
+
+__all__ = ["Tally", "zeros"]  # the type is public; its fields are for compiled plugins, and may change
+
+
+def zeros(typecode: Any, length: int) -> Any:
+    """A memoryview of numbers that start as 0, and take no memory until they are written."""
+    pages = mmap.mmap(-1, length * struct.calcsize(typecode), access=mmap.ACCESS_COPY)
+    return memoryview(pages).cast(typecode)
+
+
+class Tally:
+    """Counts by place. A subclass also follows the flow of control, in the three methods at the end."""
+
+    def __init__(self, places: int) -> None:
+        self.places = places
+        self.running = 0  # the place of the instruction that is running
+        self.flow = MOVED  # how control left the last instruction: see _names.py
+        self.pc = self.sp = 0  # the registers when the processor last stopped, to tell if Python set them
+        self.renew()
+
+    def renew(self) -> None:
+        """Start again with new arrays. The old ones are left as they are, for whoever holds them."""
+        self.runs = zeros("q", self.places)  # of the instruction that starts there
+        self.tstates = zeros("q", self.places)
+        self.jumps = zeros("q", self.places)  # times that its condition held
+        self.readers = zeros("i", self.places)  # the place of the last instruction to read it as data, plus 1
+        self.writers = zeros("i", self.places)
+        self.addresses = zeros("h", 0x10000)  # by address: 1 if an instruction has started there
+        self.forget_regions()
+
+    def forget_regions(self) -> None:
+        """Have `arrive` called again for each place."""
+        self.regions = zeros("i", self.places)
+        self.region = -1
+
+    def arrive(self, pc: int, place: int) -> int:
+        """Called before an instruction, if `regions[place]` differs from `region`.
+
+        So a subclass that numbers the regions hears only of moves between them. The processor sets `region`
+        to -1 whenever `flow` is other than ONWARD.
+        """
+        self.flow = ONWARD
+        self.region = self.regions[place]
+        return 0
+
+    def interrupt(self, pc: int) -> int:
+        """Called before an interrupt is taken, and after `arrive` for the instruction that it delays."""
+        return 0
+
+    def halt(self) -> int:
+        """Called once or more while the processor waits in HALT. The next `arrive` ends the wait."""
+        return 0
