@@ -34,7 +34,7 @@ import doc_pages
 import zxplug
 from support import ROOT, require_tool
 from zxplug_cli import _main as _cli
-from zxplug_cli._flags import WithPluginFlags
+from zxplug_cli.flags import WithPluginFlags
 
 _COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 _SHELL_SIGNS = {"|", "||", "&&", ";", ">", ">>", "<", ">&"}
