@@ -33,6 +33,24 @@ def test_a_declared_hook_is_called_whichever_plugin_is_named_first(order):
     assert machine.plugins.hook.zxplug_score(machine=machine, level=21) == [42]
 
 
+def test_two_plugins_that_declare_hooks_in_the_same_words_both_do(tmp_path):
+    source = """
+import zxplug
+
+class Hooks:
+    @zxplug.hookspec
+    def zxplug_NAME(self): ...
+
+@zxplug.hookimpl
+def zxplug_addhooks(pluginmanager):
+    pluginmanager.add_hookspecs(Hooks)
+"""
+    for name in ("one", "two"):
+        (tmp_path / f"{name}.py").write_text(source.replace("NAME", name))
+    machine = Machine.from_config("bare", [tmp_path / "one.py", tmp_path / "two.py"])
+    assert machine.plugins.hook.zxplug_one() == machine.plugins.hook.zxplug_two() == []
+
+
 def test_results_come_in_plugin_order_and_pluggys_options_work():
     def doubled():
         return [2 * points for points in (yield)]

@@ -34,8 +34,9 @@ class Manager(pluggy.PluginManager):
         for marked in hooks.values():
             if marked.hook == "zxplug_addhooks" and marked.options:
                 marks.check(marked, self.hook.zxplug_addhooks.spec)
-                if marked.function.__code__ not in self._declarers:
-                    self._declarers.append(marked.function.__code__)
+                code = marked.function.__code__  # code from two files compares equal if it reads the same
+                if (code, code.co_filename) not in self._declarers:
+                    self._declarers.append((code, code.co_filename))
                     marked.function(**{"pluginmanager": self} if marks.arguments_of(marked.function) else {})
 
     def add(self, name: str, hooks: Hooks) -> None:
