@@ -1,68 +1,85 @@
-"""How much faster BASIC programs run with basic_accel than with neither accelerator, in one run.
+"""How much faster BASIC programs run with basic_accel than on SkoolKit's contended C simulator, in one run.
 
 Exits with status 1 if a speed-up is below its target, or if the two screens differ.
 """
 
 import argparse
+import statistics
 import sys
-import time
+import tempfile
 from pathlib import Path
+
+import peers
+from workloads import MAIN_4, SHARED
 
 import zxplug
 
-WORKLOADS = Path(__file__).resolve().parents[2] / "shared" / "workloads"
 PROGRAMS = Path(__file__).resolve().parent / "programs"
-SCREEN = slice(0x4000, 0x5B00)
-TARGETS = {"savage": 25, "curves": 20, "mandel": 15, "sieve": 15, "sort": 10, "words": 10}
-EVERYDAY_TARGET = 10
+SHARED_NAMES = ("savage", "curves", "mandel", "sieve", "sort", "words")
+MEAN_TARGET = 150  # for the geometric mean of the shared programs
+SLOWEST_TARGET = 80  # for every program
+NATIVE_RUNS = 3  # for each run of SkoolKit, since they are so short
 
 
-def run(name: str, program: Path, plugins: list[str]) -> tuple[float, int, bytes]:
-    """Processor seconds, T-states, and the screen at the end."""
+def started(name: str, program: Path, plugins: list[str]) -> zxplug.Machine:
     machine = zxplug.Machine.from_config(name, plugins=plugins)
     machine.load(program)
     machine.run(until="LINE-NEW", frames=100)  # past the editor, and RUN's clearing of the screen
-    tstates, seconds = machine.tstates, time.process_time()
-    machine.run(until="MAIN-4", frames=50_000)
-    return time.process_time() - seconds, machine.tstates - tstates, machine.memory[SCREEN]
+    return machine
+
+
+def native_seconds(machine: zxplug.Machine, runs: int) -> float:
+    """The best time to the end of the program, where the machine is left."""
+    start, times = machine.snapshot(), []
+    for _ in range(runs):
+        machine.restore(start)
+        times.append(peers.timed(lambda: machine.run(until="MAIN-4", frames=50_000)))
+    return min(times)
+
+
+def measure(program: Path, options: argparse.Namespace) -> tuple[float, float, float, bool]:
+    """Seconds on SkoolKit, natively in 48 BASIC and in 128 BASIC, and whether the screens are the same."""
+    plugins = ["basic_accel", *options.plugin]
+    with tempfile.TemporaryDirectory() as folder:
+        snapshot = Path(folder, "start.z80")
+        started("zx48", program, []).save(snapshot)
+        seconds, (_, ram) = min(peers.skoolkit(snapshot, MAIN_4, None) for _ in range(options.repeats))
+    zx48, zx128 = started("zx48", program, plugins), started("zx128", program, plugins)
+    times = [native_seconds(machine, NATIVE_RUNS * options.repeats) for machine in (zx48, zx128)]
+    return seconds, *times, ram.startswith(zx48.memory[peers.SCREEN])
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--workloads", type=Path, default=WORKLOADS, help="the folder of savage.bas and so on"
-    )
-    parser.add_argument("--machine", default="zx48", help="zx128 runs them in 128 BASIC")
-    parser.add_argument("--repeats", type=int, default=5, help="the fastest of this many runs counts")
+    parser.add_argument("programs", nargs="*", type=Path, help="listings to time in place of the usual ones")
+    parser.add_argument("--plugin", action="append", default=[], help="add a plugin, and hold no target")
+    parser.add_argument("--repeats", type=int, default=2, help="the fastest of this many runs counts")
     options = parser.parse_args()
-    programs = sorted(PROGRAMS.glob("*.bas"))
-    if options.workloads.is_dir():
-        programs[:0] = [options.workloads / f"{name}.bas" for name in TARGETS]
-    else:
-        print(f"only this project's programs: {options.workloads} is absent", file=sys.stderr)
+    shared = [SHARED / f"{name}.bas" for name in SHARED_NAMES] if SHARED.is_dir() else []
+    if not shared:
+        print(f"only this project's programs: {SHARED} is absent", file=sys.stderr)
 
-    print("| program | ms, ROM | ms, native | speed-up | speed-up in T-states |")
+    print("| program | ms, SkoolKit | ms, native | speed-up | speed-up, 128 BASIC |")
     print("| --- | --- | --- | --- | --- |")
-    failures = []
-    for program in programs:
-        runs = [
-            (run(options.machine, program, []), run(options.machine, program, ["basic_accel"]))
-            for _ in range(options.repeats)
-        ]
-        rom_seconds, rom_tstates, rom_screen = min(rom for rom, _ in runs)
-        seconds, tstates, screen = min(native for _, native in runs)
-        name, target = program.stem, TARGETS.get(program.stem, EVERYDAY_TARGET)
-        print(
-            f"| {name} | {1000 * rom_seconds:.0f} | {1000 * seconds:.1f} | {rom_seconds / seconds:.0f}x "
-            f"| {rom_tstates / tstates:.0f}x |"
-        )
-        if screen != rom_screen:
-            failures.append(f"{name}: the screens differ")
-        if rom_seconds / seconds < target:
-            failures.append(f"{name}: below its target of {target}x")
-    for failure in failures:
-        print(failure, file=sys.stderr)
-    return 1 if failures else 0
+    failures, speed_ups = [], {}
+    for program in options.programs or [*shared, *sorted(PROGRAMS.glob("*.bas"))]:
+        rom, zx48, zx128, same = measure(program, options)
+        speed_ups[program] = rom / zx48
+        times = f"{1000 * rom:.0f} | {1000 * zx48:.2f}"
+        print(f"| {program.stem} | {times} | {rom / zx48:.0f}x | {rom / zx128:.0f}x |")
+        if not same:
+            failures.append(f"{program.stem}: the screens differ")
+        if rom / zx48 < SLOWEST_TARGET:
+            failures.append(f"{program.stem}: below the target of {SLOWEST_TARGET}x")
+    if shared and not options.programs:
+        mean = statistics.geometric_mean(speed_ups[program] for program in shared)
+        print(f"\ngeometric mean of the shared programs: {mean:.0f}x")
+        if mean < MEAN_TARGET:
+            failures.append(f"the mean is below its target of {MEAN_TARGET}x")
+    if failures and not options.plugin:
+        print(*failures, sep="\n", file=sys.stderr)
+        return 1
+    return 0
 
 
 if __name__ == "__main__":

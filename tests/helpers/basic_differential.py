@@ -1,7 +1,10 @@
 """Run seeded BASIC programs with and without basic_accel, and compare them.
 
 Each native statement is verified against the ROM, byte by byte. The two machines must then have made the same
-reports, and end the same. After a report, a program goes on at its next line. For the long run:
+reports, and end the same. Verifying takes one statement at a time, so a third machine runs them in long
+stretches, with searches remembered, and must end in the very state of the second.
+
+After a report, a program goes on at its next line. For the long run:
 
     python tests/helpers/basic_differential.py --statements 1000000
 """
@@ -79,6 +82,7 @@ class Differential:
     def __init__(self, name="zx48", verify=True):
         self.rom = Bench(name)
         self.native = Bench(name, ["basic_accel"], {"basic_accel.verify": verify})
+        self.unverified = Bench(name, ["basic_accel"])
         self.reports = Counter()
         self.unfinished = 0
 
@@ -88,13 +92,18 @@ class Differential:
         self.rom.run(snapshot)
         if not self.rom.ended:
             self.unfinished += 1
-            self.native.run(snapshot, frames=5)
+            self._run_natively(snapshot, frames=5)
             return
-        self.native.run(snapshot)
+        self._run_natively(snapshot, MOST_FRAMES)
         assert self.native.reports == self.rom.reports
         want, got = state(self.rom.machine), state(self.native.machine)
         assert not (different := [name for name in want if want[name] != got[name]]), f"{different} differ"
         self.reports.update("0123456789ABCDEFGHIJKLMNOPQR"[code] for code, _, _ in self.rom.reports)
+
+    def _run_natively(self, snapshot, frames):
+        self.native.run(snapshot, frames)
+        self.unverified.run(snapshot, frames)
+        assert self.unverified.machine.snapshot() == self.native.machine.snapshot(), "stretches differ"
 
 
 def main():

@@ -6,7 +6,7 @@ import zxplug
 from zxplug_fp_accel import Accelerator, Rom, Shortcut
 
 if TYPE_CHECKING:
-    from zxplug_basic_accel._loop import Loop
+    from zxplug_basic_accel._statement_loop import StatementLoop
 
 
 class BasicAccelerator(Shortcut):
@@ -18,7 +18,7 @@ class BasicAccelerator(Shortcut):
         super().__init__(machine, "FAST BASIC", verify)
         self._arithmetic = machine.device(Accelerator)
         self._arithmetic.share_hotkey(self, "Fast BASIC")
-        self._loops: list[Loop] = []
+        self._loops: list[StatementLoop] = []
 
     @property
     def available(self) -> bool:
@@ -36,7 +36,7 @@ class BasicAccelerator(Shortcut):
 
     def set_traps(self) -> list[zxplug.Handle]:
         # Imported late: every window has this plugin, switched off.
-        from zxplug_basic_accel._loop import find_loops
+        from zxplug_basic_accel._statement_loop import find_loops
 
         self._loops = self._loops or find_loops(self._machine, self._arithmetic.roms)
         return [loop.trap(self.verify) for loop in self._loops]

@@ -19,19 +19,25 @@ _NATIVE_STATEMENTS = (
 _LAST_CLASSES = frozenset({0x00, 0x02, 0x03, 0x05, 0x07, 0x0C, 0x0D, 0x0E})  # these end a statement's syntax
 _SYNTAX_TABLE = 0x1A48
 _STMT_R_1 = 0x1B7D
+_END_OF_RETURN = 0x1E79
 _CALL = 0xCD
 
 # The editor ROM. That of the +2 has the same code, further on.
 _SHIFTS = {"zx128-0": 0, "plus2-0": 0x1F}
 _EDITOR_SYNTAX_TABLE = 0x16DC
-_EDITOR_PLACES = {names.STMT_L_1: 0x17C1, names.STMT_RET: 0x1821, names.LINE_END: 0x1863}
+_EDITOR_PLACES = {
+    names.STMT_L_1: 0x17C1,
+    names.STMT_RET: 0x1821,
+    names.LINE_END: 0x1863,
+    names.RETURN: 0x1A85,
+}
 _EDITOR_AFTER_TEST_ZERO = 0x197B
 _SWAP_AND_YOUNGER = slice(0x006B, 0x0088)  # which it copies to RAM
 
 
 @attrs.frozen
 class Dialect:
-    places: Mapping[int, int]  # the loop's own addresses for STMT-L-1, STMT-RET and LINE-END
+    places: Mapping[int, int]  # the loop's addresses for STMT-L-1, STMT-RET, LINE-END and RETURN's last RET
     t_addr: Mapping[int, int]  # by token, what each native statement leaves in T-ADDR
     knows_128_basic: bool
     swap: bytes = b""
@@ -40,7 +46,7 @@ class Dialect:
 
 
 def basic_dialect(image: bytes) -> Dialect:
-    places = {place: place for place in _EDITOR_PLACES}
+    places = {place: place for place in _EDITOR_PLACES} | {names.RETURN: _END_OF_RETURN}
     return Dialect(places, _t_addr(image, _SYNTAX_TABLE), knows_128_basic=image[_STMT_R_1] == _CALL)
 
 

@@ -1,20 +1,20 @@
+cimport zxplug_basic_accel._calculator as calculator
+cimport zxplug_basic_accel._functions as functions
+cimport zxplug_basic_accel._strings as strings
+cimport zxplug_basic_accel._variables as variables
 from zxplug_basic_accel._guest cimport *
-from zxplug_basic_accel._syntax cimport Syntax
 
-cdef class Expressions(Syntax):
-    cdef int scanning(self) except -1
-    cdef int _expression(self, int priority) except -1
-    cdef int _operation(self, int operation) except -1
-    cdef int _reach_outside(self, int literal) except -1
-    cdef int _operand(self) except -1
-    cdef void _s_letter(self) except *
-    cdef int _s_stk_dec(self) except -1
-    cdef int _s_rnd(self) except -1
-    cdef int _s_pi(self) except -1
-    cdef int _s_inkey(self) except -1
-    cdef int _key_scan(self) except -1
-    cdef void _read_screen(self, int token) except *
-    cdef int _val(self, bint numeric) except -1
-    cdef int _s_fn(self) except -1
-    cdef int _find_def_fn(self, int letter, int after_letter) except -1
-    cdef int _store_arguments(self, int parameter) except -1
+cdef int _OPERATIONS[256]
+
+cdef int scanning(Guest guest) except -1
+cdef int _expression(Guest guest, int priority) except -1
+cdef int _operation(Guest guest, int operation) except -1
+cdef int _operand(Guest guest) except -1
+cdef int _s_stk_dec(Guest guest) except -1
+cdef int expect_number(Guest guest) except -1
+cdef int expect_two_numbers(Guest guest) except -1
+cdef int int_exp(Guest guest) except -1
+cdef int prefix(Guest guest, int char) except -1
+cdef int infix(Guest guest, int priority) except -1
+cdef int descend(Guest guest) except -1
+cdef void ascend(Guest guest) noexcept

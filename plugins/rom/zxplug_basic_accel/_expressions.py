@@ -2,250 +2,167 @@
 # ruff: noqa: F403, F405
 """SCANNING: evaluating an expression. Recursion takes the place of the ROM's stack of pending operations."""
 
+from zxplug_basic_accel import _calculator as calculator
+from zxplug_basic_accel import _functions as functions
+from zxplug_basic_accel import _strings as strings
+from zxplug_basic_accel import _variables as variables
+from zxplug_basic_accel._guest import Guest
 from zxplug_basic_accel._names import *
-from zxplug_basic_accel._syntax import Syntax
+
+# By character, the priority and literal of each operator between two numbers
+_OPERATORS = {
+    0xC5: (2, 0x07),  # OR
+    0xC6: (3, 0x08),  # AND
+    0xC7: (5, 0x09),  # <=
+    0xC8: (5, 0x0A),  # >=
+    0xC9: (5, 0x0B),  # <>
+    ord(">"): (5, 0x0C),
+    ord("<"): (5, 0x0D),
+    ord("="): (5, 0x0E),
+    ord("+"): (6, 0x0F),
+    ord("-"): (6, 0x03),
+    ord("*"): (8, 0x04),
+    ord("/"): (8, 0x05),
+    ord("^"): (10, 0x06),
+}
+_OPERATIONS = [0] * 256  # the same, as SCANNING's codes
+for _char, (_priority, _literal) in _OPERATORS.items():
+    _OPERATIONS[_char] = _priority << 8 | TAKES_NUMBER | GIVES_NUMBER | _literal
 
 
-class Expressions(Syntax):
-    def scanning(self) -> None:
-        self.enter(SCANNING)
-        self._expression(0)
+def scanning(guest: Guest) -> None:
+    """Stack the value of the expression at CH-ADD."""
+    guest.enter(SCANNING)
+    _expression(guest, 0)
 
-    def _expression(self, priority: int) -> None:
-        """Evaluate as far as an operator that binds no more tightly than `priority`."""
-        self.descend()
-        self._operand()
-        if not self.numeric:
-            self.slice_while_bracketed()
-        while operation := self.infix(priority):
-            self._operation(operation)
-        self.ascend()
 
-    def _operation(self, operation: int) -> None:
-        """Evaluate the operand after the operator at CH-ADD, and apply that."""
-        self.next_char()
-        self._expression(operation >> 8)
-        literal = operation & LITERAL_BITS
-        if literal == OP_USR and not self.numeric:
-            literal = OP_USR_STRING
-        self.poke(BREG, literal)
-        if literal < OP_STR_AND_NO or literal in (OP_NEGATE, OP_NOT) or OP_LEN < literal < OP_PEEK:
-            self.operate(literal)
-        else:
-            self.begin_literal(literal)
-            self._reach_outside(literal)
-        self.numeric = operation & GIVES_NUMBER != 0
+def _expression(guest: Guest, priority: int) -> None:
+    """Evaluate as far as an operator that binds no more tightly than `priority`."""
+    descend(guest)
+    _operand(guest)
+    if not guest.numeric:
+        variables.slice_while_bracketed(guest)
+    while operation := infix(guest, priority):
+        _operation(guest, operation)
+    ascend(guest)
 
-    def _reach_outside(self, literal: int) -> None:
-        """The literals that need more than the numbers on the stack."""
-        if literal == OP_STR_AND_NO:
-            self.str_and_no()
-        elif literal < OP_STRS_ADD:
-            self.compare_strings()
-        elif literal == OP_STRS_ADD:
-            self.strs_add()
-        elif literal == OP_CODE:
-            self.code()
-        elif literal == OP_LEN:
-            self.stk_fetch()
-            self.stack_bc(self.length)
-        elif literal == OP_CHR:
-            self.chrs()
-        elif literal == OP_STR:
-            self.str_dollar()
-        elif literal in (OP_VAL, OP_VAL_STRING):
-            self._val(literal == OP_VAL)
-        elif literal == OP_PEEK:
-            address = self.find_int2(literal)
-            self.require_steady(address, 1)
-            self.flush()
-            self.stack_bc(self.peek(address))
-        elif literal == OP_IN:
-            self.stack_bc(self.port_in(self.find_int2(literal)))
-        else:
-            self.require(literal == OP_USR_STRING)  # machine code is the Z80's
-            self.usr_string()
 
-    def _operand(self) -> None:
-        char = self.get_char()
-        while char == ord("+"):
-            char = self.next_char()
-        if self.alpha(char):
-            self._s_letter()
-        elif self.is_digit(char) or char in (ord("."), TK_BIN):
-            self._s_stk_dec()
-        elif char == ord("("):
-            self.next_char()
-            self._expression(0)
-            self.separator(ord(")"))
-        elif char == ord('"'):
-            self.s_quote()
-        elif char == TK_FN:
-            self._s_fn()
-        elif char == TK_RND:
-            self._s_rnd()
-        elif char == TK_PI:
-            self._s_pi()
-        elif char == TK_INKEY:
-            self._s_inkey()
-        elif TK_POINT <= char <= TK_ATTR:
-            self._read_screen(char)
-        else:
-            self._operation(self.prefix(char))
+def _operation(guest: Guest, operation: int) -> None:
+    """Evaluate the operand after the operator at CH-ADD, and apply that."""
+    guest.next_char()
+    _expression(guest, operation >> 8)
+    literal = operation & LITERAL_BITS
+    if literal == OP_USR and not guest.numeric:
+        literal = OP_USR_STRING
+    guest.poke(BREG, literal)
+    if literal < OP_STR_AND_NO or literal in (OP_NEGATE, OP_NOT) or OP_LEN < literal < OP_PEEK:
+        calculator.operate(guest, literal)
+    else:
+        functions.perform(guest, literal)
+    guest.numeric = operation & GIVES_NUMBER != 0
 
-    def _s_letter(self) -> None:
-        self.read_name()
-        argument = self.function_argument()
-        if argument:
-            self.stack_num(argument)
-            return
-        address = self.look_vars()
-        self.require(address != 0)
-        if not self.numeric:
-            self.stack_string_variable(address)
-        elif self.kind & SIMPLE_NUMBER:
-            self.stack_num(address + 1)
-        else:
-            self.stack_num(self.element(address) + 1)
 
-    def _s_stk_dec(self) -> None:
-        """A number's digits are for show; its value follows them."""
-        self.enter(S_DECIMAL)
-        address = self.ch_add + 1
-        while address < self.end and self.peek(address) != NUMBER_MARK:
-            address += 1
-        self.require(address + 6 < self.end)
-        self.work += address - self.ch_add
-        self.stack_num(address + 1)
-        self.ch_add = address + 6
-        self.numeric = True
+def _operand(guest: Guest) -> None:
+    char = guest.get_char()
+    while char == ord("+"):
+        char = guest.next_char()
+    if ord("a") <= char | 0x20 <= ord("z"):
+        variables.s_letter(guest)
+    elif ord("0") <= char <= ord("9") or char in (ord("."), TK_BIN):
+        _s_stk_dec(guest)
+    elif char == ord("("):
+        guest.next_char()
+        _expression(guest, 0)
+        guest.separator(ord(")"))
+    elif char == ord('"'):
+        strings.s_quote(guest)
+    elif char == TK_FN:
+        functions.s_fn(guest)
+    elif char == TK_RND:
+        functions.s_rnd(guest)
+    elif char == TK_PI:
+        functions.s_pi(guest)
+    elif char == TK_INKEY:
+        functions.s_inkey(guest)
+    elif TK_POINT <= char <= TK_ATTR:
+        functions.read_screen(guest, char)
+    else:
+        _operation(guest, prefix(guest, char))
 
-    def _s_rnd(self) -> None:
-        self.enter(S_RND)
-        self.stack_bc(self.word(SEED))
-        self.calculate(S_RND + 12)  # two copies of the next seed
-        self.set_word(SEED, self.fp_to_bc(0))
-        if self.exponent():
-            self.poke(self.end - 5, self.exponent() - 16)
-        self.next_char()
-        self.numeric = True
 
-    def _s_pi(self) -> None:
-        self.enter(S_PI)
-        self.test_room(5)
-        self.poke(BREG, 0)
-        self.operate(OP_STK_PI_2)
-        self.poke(self.end - 5, self.exponent() + 1)
-        self.next_char()
-        self.numeric = True
+def _s_stk_dec(guest: Guest) -> None:
+    """Stack a number that is written in the program. Its five bytes follow its digits."""
+    guest.enter(S_DECIMAL)
+    address = guest.ch_add + 1
+    while address < guest.end and guest.peek(address) != NUMBER_MARK:
+        address += 1
+    guest.require(address + 6 < guest.end)
+    guest.work += address - guest.ch_add
+    calculator.stack_num(guest, address + 1)
+    guest.ch_add = address + 6
+    guest.numeric = True
 
-    def _s_inkey(self) -> None:
-        """With no key, or one that is not a shift. With none, 128 BASIC goes on to ask its keypad."""
-        self.enter(S_INKEY)
-        self.require(self.next_char() != ord("#"))
-        key = self._key_scan()
-        if key == 0xFF:
-            self.require(not self.in_editor_rom)
-            self.stk_sto(0xFF, 0xFF, 0)
-        else:
-            char = self.peek(KEYTABLE_A + key)
-            self.stack_character(
-                char | 0x20 if self.alpha(char) and not self.peek(FLAGS2) & CAPS_LOCK else char
-            )
 
-    def _key_scan(self) -> int:
-        """The number of the key that is down; 0xFF for none."""
-        self.enter(KEY_SCAN)
-        key = 0xFF
-        for row in range(8):
-            down = ~self.port_in(0xFFFE ^ 0x100 << row) & 0x1F
-            for column in range(5):
-                if down >> column & 1:
-                    self.require(key == 0xFF)
-                    key = 39 - row - 8 * column
-        self.require(key not in (39, 24))  # the shifts
-        return key
+def expect_number(guest: Guest) -> None:
+    guest.enter(CLASS_06)
+    scanning(guest)
+    guest.require(guest.numeric)
 
-    def _read_screen(self, token: int) -> None:
-        self.enter(S_2_COORD)
-        self.next_char()
-        self.separator(ord("("))
-        self.expect_two_numbers()
-        self.require(self.get_char() == ord(")"))
-        if token == TK_SCREEN:
-            self.s_scrn_s()
-            return
-        if token == TK_POINT:
-            self.point_sub()
-        else:
-            self.s_attr_s()
-        self.next_char()
-        self.numeric = True
 
-    def _val(self, numeric: bool) -> None:
-        resume = self.ch_add
-        self.stk_fetch()
-        text = self.bc_spaces(self.length + 1)
-        self.move(self.start, text, self.length)
-        self.poke(text + self.length, ENTER)
-        self.ch_add = text
-        self.check_expression(0)
-        self.require(self.get_char() == ENTER and self.numeric == numeric)
-        self.ch_add = text
-        self.scanning()
-        self.ch_add = resume
+def expect_two_numbers(guest: Guest) -> None:
+    guest.enter(NEXT_2NUM)
+    expect_number(guest)
+    guest.separator(ord(","))
+    expect_number(guest)
 
-    # FN
 
-    def _s_fn(self) -> None:
-        """The arguments are stored in the DEF FN statement itself, at which DEFADD then points."""
-        self.enter(S_FN_SBRN)
-        letter = self.next_char() & 0xDF
-        after_letter = self.next_char()
-        if after_letter == ord("$"):
-            self.next_char()
-        self.next_char()
-        arguments = self.ch_add
-        parameters = self._find_def_fn(letter, after_letter)
-        self.ch_add = arguments
-        closing = parameters if self.peek(parameters) == ord(")") else self._store_arguments(parameters)
-        self.require(self.get_char() == ord(")"))
-        resume, outer = self.ch_add, self.word(DEFADD)
-        self.set_word(DEFADD, parameters)
-        self.ch_add = closing
-        self.next_char()
-        self.next_char()
-        self.scanning()
-        self.set_word(DEFADD, outer)
-        self.ch_add = resume
-        self.next_char()
+def int_exp(guest: Guest) -> int:
+    """Evaluate a subscript."""
+    guest.enter(INT_EXP1)
+    expect_number(guest)
+    return calculator.find_int2(guest, 0)
 
-    def _find_def_fn(self, letter: int, after_letter: int) -> int:
-        """The address after its opening bracket."""
-        address = self.word(PROG) - 1
-        while True:
-            self.statements_left = 0
-            self.look_prog(address, TK_DEF_FN)
-            name = self.fn_skpovr(self.ch_add)
-            if self.peek(name) & 0xDF == letter and self.peek(self.fn_skpovr(name)) == after_letter:
-                break
-            self.statements_left = 2
-            self.each_stmt(self.ch_add - 1, 0)
-            address = self.ch_add
-        bracket = self.fn_skpovr(self.fn_skpovr(name) if after_letter == ord("$") else name)
-        return self.fn_skpovr(bracket)
 
-    def _store_arguments(self, parameter: int) -> int:
-        """Returns the address of the definition's closing bracket."""
-        while True:
-            numeric = self.peek(parameter + 1) == NUMBER_MARK
-            value = (parameter if numeric else self.fn_skpovr(parameter)) + 2
-            self.scanning()
-            self.require(self.numeric == numeric)
-            self.end -= 5
-            self.copy_number(self.end, value)
-            after = self.fn_skpovr(value + 4)
-            if self.peek(after) == ord(")"):
-                return after
-            self.separator(ord(","))
-            parameter = self.fn_skpovr(after)
+# Operators. A code for one is its literal, with TAKES_NUMBER, GIVES_NUMBER and its priority << 8.
+
+
+def prefix(guest: Guest, char: int) -> int:
+    """The operation of a function or minus sign."""
+    if char == ord("-"):
+        return 9 << 8 | TAKES_NUMBER | GIVES_NUMBER | OP_NEGATE
+    if char == TK_NOT:
+        return 4 << 8 | TAKES_NUMBER | GIVES_NUMBER | OP_NOT
+    if char == TK_VAL_STRING:
+        return 16 << 8 | OP_VAL_STRING
+    guest.require(TK_CODE <= char < TK_NOT)
+    types = (TAKES_NUMBER if char > TK_LEN else 0) | (GIVES_NUMBER if char < TK_STR else 0)
+    return 16 << 8 | types | char - TK_CODE + OP_CODE
+
+
+def infix(guest: Guest, priority: int) -> int:
+    """The operation at CH-ADD, if there is one that binds more tightly than `priority`; otherwise 0."""
+    char = guest.get_char()
+    guest.require(char != ord("("))
+    operation = _OPERATIONS[char & 0xFF]
+    if operation >> 8 <= priority:
+        return 0
+    if guest.numeric:
+        return operation
+    literal = (operation & LITERAL_BITS) + 8
+    guest.require(literal >= OP_STR_AND_NO)
+    if literal == OP_STR_AND_NO:
+        return operation & 0xFF00 | TAKES_NUMBER | literal
+    return operation & 0xFF00 | (0 if literal == OP_STRS_ADD else GIVES_NUMBER) | literal
+
+
+def descend(guest: Guest) -> None:
+    """Go one level deeper into an expression, for which the ROM needs more of the machine stack."""
+    guest.ceiling -= BYTES_PER_LEVEL
+    if guest.ceiling < guest.lowest_ceiling:
+        guest.lowest_ceiling = guest.ceiling
+        guest.require(guest.sp - guest.ceiling <= HEADROOM + MOST_LEVELS * BYTES_PER_LEVEL)
+    guest.require(guest.end <= guest.ceiling and guest.work <= MOST_TSTATES)
+
+
+def ascend(guest: Guest) -> None:
+    guest.ceiling += BYTES_PER_LEVEL

@@ -126,7 +126,8 @@ ROUTINES = {
     FP_TO_BC: f"2DA2-2DC1 {_INT_FETCH}",
     LOG_2_A: "2DC1-2DD5",
     FP_TO_A: "2DD5-2DE3",
-    PRINT_FP: f"2DE3-2F9B 2FBA-300F {_INT_FETCH} {_OUT_CODE}",
+    PRINT_FP: f"2DE3-2E24 2E56-2F9B 2FBA-300F {_INT_FETCH} {_OUT_CODE}",
+    PF_SMALL: "2E24-2E56",
     STACK_NUM: f"33B4-33C6 {_TEST_5_SP}",
 }
 
@@ -160,6 +161,26 @@ _OWN_LITERALS = {
     **dict.fromkeys(range(OP_SERIES, OP_STK_ZERO), "3449-346A"),
 }
 LITERALS = {literal: f"{_CALCULATOR} {_OWN_LITERALS.get(literal, '')}" for literal in range(256)}
+
+# Native NEXT-LOOP is its stream of literals written out, so a hook on any of these bars it.
+NEXT_LOOP_LITERALS = (OP_GET_MEM, 0x36, OP_JUMP_TRUE, OP_EXCHANGE, OP_SUBTRACT, 0x37)  # less-0, greater-0
+
+# The way from one statement to the next. Native code can hand over to it with older values in the registers
+# than the ROM would have left. A patch might read those, so a patch there leaves whole statements to the ROM.
+BETWEEN_STATEMENTS = (
+    *(
+        STMT_RET,
+        STMT_NEXT,
+        STMT_LOOP,
+        LINE_RUN,
+        LINE_NEW,
+        LINE_END,
+        LINE_USE,
+        NEXT_LINE,
+        LINE_ADDR,
+        EACH_STMT,
+    ),
+)
 
 # The detours that the BASIC ROM of the 128K and +2 makes, through what is spare in the 48K's
 DETOURS = {STMT_RET: "3B4D-3B58", STMT_NEXT: "3B5D-3B67", S_INKEY: "3B6C-3B87", PO_ANY: "3B9F-3BB5"}

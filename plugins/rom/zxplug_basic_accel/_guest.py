@@ -1,68 +1,165 @@
 # cython: infer_types=True
 # ruff: noqa: F403, F405
-"""The first layer of the interpreter: the guest's memory, and the right to give a statement up.
+"""The state that the interpreter's routines share: a copy of the guest's memory, and a few fields.
 
-Each layer is a class in a file of its own that adds some of the ROM's routines, under their names, to the
-layer before. A routine makes the writes that the ROM makes, in its order, scraps included. It handles only
-what succeeds: for a report, a hook or an odd state it raises `Declined`, and the statement is undone.
+The routines are plain functions that take a `Guest`, and most have the name of the ROM routine that they
+stand in for. Each makes the writes that the ROM makes, including leftovers that no program needs. It handles
+only what succeeds: for a report, a hook or an odd state it raises `Declined`.
 """
 
-from zxplug.bus import Bus
+from mmap import mmap
+
 from zxplug_basic_accel._names import *
-from zxplug_fp_accel.stack import Stack
+from zxplug_basic_accel._ports import Ports
+from zxplug_number.arithmetic import Operands
 
 
 class Declined(Exception):
-    """This statement is the ROM's."""
+    """Native code gives up this statement, and the ROM must run it."""
 
 
-class Guest(Stack):
-    """`ch_add`, `end` and `numeric` hold CH-ADD, STKEND and bit 6 of FLAGS, from `load` until `flush`."""
+class Primitives:
+    """The smallest and most used methods of `Guest`. Addresses wrap at 64K, and values are cut to size.
 
-    def __init__(self, bus: Bus) -> None:
-        super().__init__(bus)
-        self.barred = bytearray(ROM_SIZE)  # by a routine's address: something there is hooked or patched
+    A C compiler inlines only within one module, so compiled code uses the copies of these methods that are in
+    _guest.pxd. Change both.
+    """
+
+    ram: bytearray
+    barred: bytearray
+    work: int
+    ch_add: int
+
+    def peek(self, address: int) -> int:
+        return self.ram[address & 0xFFFF]
+
+    def poke(self, address: int, value: int) -> None:
+        self.ram[address & 0xFFFF] = value & 0xFF
+
+    def change(self, address: int, mask: int, bits: int) -> None:
+        """Replace the bits that `mask` selects."""
+        self.poke(address, self.peek(address) & ~mask | bits & mask)
+
+    def word(self, address: int) -> int:
+        return int.from_bytes(self.read(address, 2), "little")
+
+    def set_word(self, address: int, value: int) -> None:
+        self.write(address, (value & 0xFFFF).to_bytes(2, "little"))
+
+    def number(self, address: int) -> int:
+        """Five bytes, as `zxplug_number.arithmetic` takes them."""
+        return int.from_bytes(self.read(address, 5))
+
+    def set_number(self, address: int, number: int) -> None:
+        self.write(address, number.to_bytes(5))
+
+    def copy_number(self, source: int, target: int) -> None:
+        self.write(target, self.read(source, 5))
+
+    def copy(self, source: int, target: int, length: int) -> None:
+        """Copy a block, which may overlap its copy. Nothing happens if either runs past the top of memory."""
+        if length > 0 and max(source & 0xFFFF, target & 0xFFFF) + length <= 0x10000:
+            self.write(target, self.read(source, length))
+
+    def fill(self, target: int, length: int, value: int) -> None:
+        if length > 0 and (target & 0xFFFF) + length <= 0x10000:
+            self.write(target, bytes([value & 0xFF]) * length)
+
+    def load_pages(self, page: int, count: int, store: mmap, offset: int) -> None:
+        self.write(page << 8, store[offset : offset + (count << 8)])
+
+    def store_pages(self, page: int, count: int, store: mmap, offset: int) -> None:
+        store[offset : offset + (count << 8)] = self.read(page << 8, count << 8)
+
+    def require(self, condition: bool) -> None:
+        if not condition:
+            raise Declined
+
+    def enter(self, routine: int) -> None:
+        """Begin to stand in for one of the ROM's routines, unless it is hooked or patched."""
+        self.work += ROUTINE_TSTATES
+        self.require(not self.barred[routine & 0x3FFF])
+
+    def get_char(self) -> int:
+        """The character at CH-ADD, which first moves past spaces and colour controls."""
+        return self.skip_over()
+
+    def next_char(self) -> int:
+        self.ch_add += 1
+        return self.get_char()
+
+    def skip_over(self) -> int:
+        raise NotImplementedError
+
+    # Only the uncompiled methods use these two.
+
+    def read(self, address: int, length: int) -> bytes:
+        return bytes(self.ram[address & 0xFFFF : (address & 0xFFFF) + length])
+
+    def write(self, address: int, data: bytes) -> None:
+        self.ram[address & 0xFFFF : (address & 0xFFFF) + len(data)] = data
+
+
+class Guest(Primitives):
+    def __init__(self, ports: Ports, in_editor_rom: bool, after_test_zero: int) -> None:
+        self.ram = bytearray(0x10008)  # with room for a number that starts at the last address
+        self.ram_top = 0  # RAM is unbroken from the screen up to here
+        self.ports = ports
+        self.operands = Operands()
+        self.in_editor_rom = in_editor_rom  # whether 128 BASIC's statement loop is the one that runs
+        self.after_test_zero = after_test_zero  # where that loop's IF comes back to from the other ROM
+        self.barred = bytearray(ROM_SIZE)  # by a routine's address: whether its code is hooked or patched
         self.barred_literals = bytearray(256)
-        self.in_editor_rom = False  # 128 BASIC's statement loop is running
-        self.ch_add = 0
-        self.numeric = False
-        self.sp = 0
-        self.ceiling = 0  # from here to SP the ROM may have its stack, or find too little room
-        self.lowest_ceiling = 0
-        self.levels = 0
-        self.work = 0  # T-states
-        self.frame_end = 0
-        self.port_reads: list[tuple[int, int]] | None = None  # kept for verifying
-        self._rewirings = -1
-        self._listeners: list[tuple[int, int]] = []
 
-    def load(self) -> None:
+        # CH-ADD, STKEND and bit 6 of FLAGS are kept here, from `load_variables` until `store_variables`.
+        self.ch_add = 0
+        self.end = 0
+        self.numeric = False
+
+        self.sp = 0
+        self.popped_to = 0  # how high SP would have been inside the ROM's last GO SUB or RETURN
+        self.ceiling = 0  # from here up to SP, the ROM may have its stack or find too little room
+        self.lowest_ceiling = 0
+        self.work = 0  # the T-states that this statement has cost so far
+
+        # What some routines leave for their callers, as the ROM's do in registers
+        self.kind = 0  # the last name read: its letter, with SIMPLE_NUMBER and SHORT_NAME as in a variable
+        self.name = self.rest_of_name = 0  # the addresses of its first and second characters
+        self.flag = self.start = self.length = 0  # the last string taken from the stack
+        self.statements_left = 0  # EACH-STMT's count
+        self.line_last = 0  # the address of the ENTER of the last line that LOOK-PROG entered
+
+        # The results of searches. An entry counts only if it has the current stamp added to it.
+        self.variables_stamp = self.program_stamp = 0
+        self.found_variables = _zeros(VARIABLE_SLOTS)
+        self.search_keys = _zeros(SEARCH_SLOTS)
+        self.search_results = _zeros(SEARCH_SLOTS)
+        self.line_groups = _zeros(LINE_GROUPS)  # where each group of line numbers starts in the program
+        self.line_groups_known = 0
+
+    def load_variables(self) -> None:
         self.ch_add = self.word(CH_ADD)
         self.end = self.word(STKEND)
         self.numeric = self.peek(FLAGS) & NUMERIC != 0
 
-    def flush(self) -> None:
+    def store_variables(self) -> None:
         self.set_word(CH_ADD, self.ch_add)
         self.set_word(STKEND, self.end)
         self.change(FLAGS, NUMERIC, NUMERIC if self.numeric else 0)
 
-    def change(self, address: int, mask: int, bits: int) -> None:
-        self.poke(address, self.peek(address) & ~mask | bits & mask)
-
-    # Giving up. Compiled, `enter` and `require` are the copies in _program.pxd: change both.
+    def forget_searches(self) -> None:
+        """Called whenever the program or its variables may have changed unseen."""
+        self.variables_stamp += STAMP_STEP
+        self.program_stamp += STAMP_STEP
+        self.line_groups_known = 0
 
     def decline(self) -> None:
         raise Declined
 
-    def enter(self, routine: int) -> None:
-        """Begin to stand in for one of the ROM's routines."""
-        self.work += ROUTINE_TSTATES
-        if self.barred[routine & 0x3FFF] or self.work > MOST_TSTATES:
-            self.decline()
-
-    def require(self, condition: bool) -> None:
-        if not condition:
-            self.decline()
+    def is_running(self) -> bool:
+        """Whether a program is running, with BASIC's areas of memory in their proper order."""
+        in_order = AFTER_SYSTEM_VARIABLES < self.word(PROG) <= self.word(VARS) < self.word(E_LINE)
+        return in_order and self.word(E_LINE) < self.word(WORKSP) and self.peek(FLAGS) & RUNNING != 0
 
     def require_own(self, address: int, length: int) -> None:
         """The bytes must lie where BASIC keeps its program, variables and workspace."""
@@ -70,95 +167,29 @@ class Guest(Stack):
             self.decline()
 
     def require_steady(self, address: int, length: int) -> None:
-        """The bytes must be none that the ROM alone would be changing, in mid-statement."""
+        """The bytes must not be ones that the ROM changes in mid-statement and native code does not."""
         stop = address + length
         self.require(stop <= self.ceiling or address >= self.sp)
         self.require(stop <= T_ADDR or address >= T_ADDR + 2)
         self.require(not self.in_editor_rom or stop <= PAGING_VARIABLES or address >= SYSTEM_VARIABLES)
 
-    def test_room(self, length: int) -> None:
-        if self.end + length > self.ceiling:
-            self.decline()
+    def skip_over(self) -> int:
+        """Move CH-ADD past any spaces and colour controls, and return the character there."""
+        char = self.peek(self.ch_add)
+        while char <= ord(" ") and char != ENTER:
+            if INK_CONTROL <= char <= TAB_CONTROL:
+                self.ch_add += 2 if char >= AT_CONTROL else 1
+            self.ch_add += 1
+            self.work += 1
+            self.require(self.ch_add < self.end)
+            char = self.peek(self.ch_add)
+        return char
 
-    def descend(self) -> None:
-        """Go one level deeper into an expression."""
-        self.levels += 1
-        self.ceiling -= BYTES_PER_LEVEL
-        self.lowest_ceiling = min(self.lowest_ceiling, self.ceiling)
-        if self.levels > MOST_LEVELS or self.end > self.ceiling:
-            self.decline()
-
-    def ascend(self) -> None:
-        self.levels -= 1
-        self.ceiling += BYTES_PER_LEVEL
-
-    def port_in(self, port: int) -> int:
-        """A read cannot be undone, so it is the ROM's if a watchpoint or a device might count it."""
-        bus = self.bus
-        if self._rewirings != bus.rewirings:
-            self._rewirings = bus.rewirings
-            self._listeners = _listeners(bus)
-        for mask, match in self._listeners:
-            self.require(port & mask != match)
-        self.require(bus.tstates < self.frame_end)  # or the interrupt would pass unseen
-        value = bus.port_in(port)
-        if self.port_reads is not None:
-            self.port_reads.append((port, value))
-        return value
-
-    # Making and taking back room
-
-    def move(self, source: int, target: int, length: int) -> None:
-        self.require_own(source, length)
-        self.require_own(target, length)
-        self.work += length >> 2
-        self.ldir(source, target, length)
-
-    def move_up(self, source: int, target: int, length: int) -> None:
-        self.require_own(source, length)
-        self.require_own(target, length)
-        self.work += length >> 2
-        self.lddr(source, target, length)
-
-    def pointers(self, place: int, distance: int) -> None:
-        """Move those of the fourteen pointers that are past `place`."""
-        self.require(place < self.end)
-        self.set_word(CH_ADD, self.ch_add)
-        for index in range(13):
-            pointer = self.word(VARS + 2 * index)
-            if pointer > place:
-                self.set_word(VARS + 2 * index, pointer + distance)
-        self.ch_add = self.word(CH_ADD)
-        self.end += distance
-        self.work += 8 * ROUTINE_TSTATES
-
-    def make_room(self, place: int, length: int) -> None:
-        """Open a gap of `length` bytes at `place`."""
-        self.enter(MAKE_ROOM)
-        self.test_room(length)
-        self.move_up(place, place + length, self.end + 1 - place)
-        self.pointers(place, length)
-
-    def reclaim(self, place: int, length: int) -> None:
-        self.enter(RECLAIM_2)
-        self.require(place + length < self.end)
-        self.move(place + length, place, self.end + 1 - place)  # the ROM copies `length` bytes too many
-        self.pointers(place, -length)
-
-    def bc_spaces(self, length: int) -> int:
-        """Add to the end of the workspace, and return where the new bytes start."""
-        self.enter(RESERVE)
-        worksp, start = self.word(WORKSP), self.word(STKBOT)
-        self.make_room(start - 1, length)
-        self.set_word(WORKSP, worksp)
-        return start
+    def separator(self, char: int) -> None:
+        """Step over a character that must be there."""
+        self.require(self.get_char() == char)
+        self.next_char()
 
 
-def _listeners(bus: Bus) -> list[tuple[int, int]]:
-    """The mask and match of each port watchpoint, and of each handler but those on the ULA's own port."""
-    listeners = []
-    for tap in bus.taps():
-        on_ula_port = tap.mask & 1 and not tap.match & 1
-        if tap.cycle == "in" or (tap.kind == "in" and tap.handler is not None and not on_ula_port):
-            listeners.append((tap.mask, tap.match))
-    return listeners
+def _zeros(count: int) -> list[int]:
+    return [0] * count

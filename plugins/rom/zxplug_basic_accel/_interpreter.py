@@ -2,198 +2,157 @@
 # ruff: noqa: F403, F405
 """The statement loop, run natively, as if each statement were one more Z80 instruction.
 
-A step starts at STMT-L-1 and has two halves, each of which is done whole or undone: the statement, and the
-way to the next one. The Z80 takes over where the first that was undone begins. No state outlives a step, so
-nothing that happens between two steps can make the next one wrong.
+A trap at STMT-L-1 starts a *stretch* of native statements, which lasts until the Z80 is needed: for an
+interrupt, a timer or a statement of its own. The stretch works on a copy of memory, and nothing that it has
+learnt outlives it, so whatever happens between two stretches cannot make the next one wrong.
+
+A statement has two halves: its own work, and finding the next statement. If either is declined, the copy has
+been left half changed. The stretch is then run again from the machine's untouched memory, as far as the half
+before, and the Z80 takes over there. That keeps every write free of bookkeeping.
 """
 
 from collections.abc import Callable
 
+from zxplug_basic_accel import _flow as flow
+from zxplug_basic_accel import _statements as statements
 from zxplug_basic_accel._dialects import Dialect
-from zxplug_basic_accel._guest import Declined
+from zxplug_basic_accel._guest import Declined, Guest
+from zxplug_basic_accel._mirror import Mirror
 from zxplug_basic_accel._names import *
-from zxplug_basic_accel._statements import Statements
+from zxplug_basic_accel._ports import Ports
 from zxplug_z80.core import Core
 
 
-class Interpreter(Statements):
-    """`review()` fills in `barred` and `barred_literals`. It is called first whenever the traps have changed
-    or a new run or frame has begun. `rom_offset` is where the BASIC ROM lies in the bus's store."""
+class Interpreter:
+    """`review()` must fill in `guest.barred` and `guest.barred_literals`. It is called before each stretch.
+    The offsets are those that `Mirror` takes."""
 
-    def __init__(self, core: Core, dialect: Dialect, rom_offset: int, review: Callable[[], object]) -> None:
-        super().__init__(core.bus)
+    def __init__(
+        self, core: Core, dialect: Dialect, home_offset: int, basic_offset: int, review: Callable[[], object]
+    ) -> None:
         self.statements = 0
-        self.rom_top = ROM_SIZE
-        self.rom_offset = rom_offset
-        self.in_editor_rom = dialect.swap != b""
-        self.after_test_zero = dialect.after_test_zero
+        self.guest = Guest(Ports(core.bus), dialect.swap != b"", dialect.after_test_zero)
         self._core = core
+        self._bus = core.bus
+        self._mirror = Mirror(core.bus, self.guest, home_offset, basic_offset)
         self._places = dialect.places
         self._entry = dialect.places[STMT_L_1]
         self._knows_128_basic = dialect.knows_128_basic
         self._swap = dialect.swap
-        self._t_addr = [0] * 256
-        for token, address in dialect.t_addr.items():
-            self._t_addr[token] = address
+        self._t_addr = [dialect.t_addr.get(token, 0) for token in range(256)]  # 0 if it is not native
         self._review = review
-        self._reviewed_changes = -1
-        self._reviewed_deadline = -1
+        # How far the stretch has got
+        self._place = STMT_L_1
+        self._halves = 0
+        self._begun = 0  # statements whose own work is done
 
     def at_statement(self) -> None:
         """The trap's handler."""
-        bus = self.bus
-        while self._may_run() and self._step():
-            if self._core.pc != self._entry or bus.tstates >= bus.horizon:
-                bus.redirected = True
-                break
+        bus, ports = self._bus, self.guest.ports
+        if not self._may_begin():
+            return
+        started = bus.tstates
+        ports.begin()
+        try:
+            self._run(NO_LIMIT)
+        except Declined:
+            if not self._halves:
+                return
+            reached, bus.tstates = bus.tstates, started
+            ports.replaying = True
+            self._run(self._halves)
+            bus.tstates = max(bus.tstates, reached)  # a device has seen that time
+            self._finish()
+        else:
+            if self._halves:
+                self._finish()
+                # If only a statement that is not native has ended the stretch, the Z80 goes straight on.
+                bus.redirected = bus.tstates >= bus.horizon or self._can_begin_statement(self.guest)
 
-    def _may_run(self) -> bool:
-        core, bus = self._core, self.bus
-        if bus.memory_watched or bus.stopping or core.pc != self._entry or core.sp > core.return_floor:
+    def _may_begin(self) -> bool:
+        core, bus, guest = self._core, self._bus, self.guest
+        if bus.memory_watched or bus.stopping or core.pc != self._entry or core.pair(SLOT_IY) != ERR_NR:
             return False
-        if not self._t_addr[self.peek(self.word(CH_ADD)) & 0xFF] or core.pair(SLOT_IY) != ERR_NR:
+        token = bus.peek(bus.peek(CH_ADD) | bus.peek(CH_ADD + 1) << 8)
+        if not self._t_addr[token & 0xFF]:
             return False
-        if bus.traps.changes != self._reviewed_changes or bus.deadline != self._reviewed_deadline:
-            self._reviewed_changes = bus.traps.changes
-            self._reviewed_deadline = bus.deadline
-            self._review()
-        return not self.barred[STMT_L_1] and (not self.in_editor_rom or self._pages_as_usual())
+        self._review()
+        if guest.barred[STMT_L_1] or (guest.in_editor_rom and not self._pages_as_usual()):
+            return False
+        return self._mirror.can_copy()
 
     def _pages_as_usual(self) -> bool:
-        """Whether 128 BASIC's calls to the other ROM, through code in RAM, would do nothing else."""
+        """Whether 128 BASIC's calls to the other ROM, through code in RAM, would do nothing but page."""
         for index in range(len(self._swap)):
             address = PAGING_VARIABLES + index
-            if self.peek(address) != self._swap[index] or self.bus.trapped(address):
+            if self._bus.peek(address) != self._swap[index] or self._bus.trapped(address):
                 return False
         return self._core.iff1
 
-    def _step(self) -> bool:
-        core, bus = self._core, self.bus
+    def _run(self, most_halves: int) -> None:
+        """Run a stretch from the machine's memory, and leave the result in the copy."""
+        guest, bus = self.guest, self._bus
+        self._mirror.copy_in()
+        guest.load_variables()
+        guest.forget_searches()
+        guest.sp, guest.popped_to = self._core.sp, 0
+        self._place, self._halves, self._begun = STMT_L_1, 0, 0
+        if not guest.is_running():
+            return
+        while self._halves < most_halves and self._can_begin_statement(guest):
+            self._step(guest, most_halves)
+            if self._place != STMT_L_1 or guest.popped_to > self._core.return_floor:
+                break
+            if bus.tstates >= bus.horizon and most_halves == NO_LIMIT:
+                break
+
+    def _can_begin_statement(self, guest: Guest) -> bool:
+        return self._t_addr[guest.peek(guest.ch_add)] != 0 and self._can_begin_half(guest)
+
+    def _can_begin_half(self, guest: Guest) -> bool:
+        """Whether this is the loop that FLAGS asks for, and the stacks are clear of each other."""
+        if self._knows_128_basic and guest.in_editor_rom != (guest.peek(FLAGS) & IN_128_BASIC != 0):
+            return False
+        guest.ceiling = guest.sp - HEADROOM
+        in_order = AFTER_SYSTEM_VARIABLES <= guest.ch_add < guest.word(WORKSP) <= guest.end < guest.ceiling
+        return in_order and guest.sp + GO_SUB_ROOM < guest.ram_top
+
+    def _step(self, guest: Guest, most_halves: int) -> None:
+        bus = self._bus
         started = bus.tstates
-        self.frame_end = started - bus.frame_position() + bus.frame_tstates
-        self.work = 0
-        self.return_floor = core.return_floor
-        self.lowest_ceiling = core.sp
-        place = self._attempt(STMT_L_1)
-        if not place:
-            return False
-        if place != STMT_L_1 and not self._attempt(place):
-            core.pc = self._places[place]
-        self.statements += 1
-        core.fetches += 1
-        core.q = 0
+        guest.work = 0
+        guest.lowest_ceiling = guest.ceiling
+        self._place = statements.statement(guest, self._t_addr[guest.peek(guest.ch_add)])
+        self._begun += 1
+        self._halves += 1
+        goes_on = self._place != STMT_L_1 and self._halves < most_halves and not guest.barred[self._place]
+        if goes_on and self._can_begin_half(guest):
+            flow.find_next_statement(guest, self._place)
+            self._place = STMT_L_1
+            self._halves += 1
         # Time that runs past the end of the frame is waived, so that the interrupt is not missed.
-        bus.tstates = max(bus.tstates, min(started + self.work, self.frame_end))
-        return True
+        bus.tstates = max(bus.tstates, min(started + guest.work, guest.ports.frame_end))
 
-    def _attempt(self, place: int) -> int:
-        """Half a step, from that place in the loop. Returns where it ends; 0 if it was undone."""
-        self.begin()
-        self.load()
-        self.sp = self._core.sp
-        self.levels = 0
-        self.ceiling = self.sp - HEADROOM
-        self.lowest_ceiling = min(self.lowest_ceiling, self.ceiling)
-        if not self._is_sane():
-            return 0
-        try:
-            place = self._stmt_l_1() if place == STMT_L_1 else self._find_statement(place)
-        except Declined:
-            self.undo()
-            return 0
-        self.flush()
-        self._core.sp = self.sp
-        return place
+    def _finish(self) -> None:
+        """Give the machine the result of the stretch."""
+        core, guest = self._core, self.guest
+        guest.store_variables()
+        if self._place == STMT_RET:  # the Z80 takes over as if a RET had brought it there
+            guest.set_word(guest.sp - 2, self._places[STMT_RET])
+        self._mirror.copy_out()
+        self.statements += self._begun
+        core.fetches += self._begun
+        core.q = 0
+        if guest.popped_to > core.return_floor:
+            self._tell_stack_watcher()
+        core.pc, core.sp = self._places[self._place], guest.sp
 
-    def _is_sane(self) -> bool:
-        """Whether a program is running, with its areas in their order, clear of both ends of memory."""
-        flags = self.peek(FLAGS)
-        if not flags & RUNNING or (
-            self._knows_128_basic and self.in_editor_rom != (flags & IN_128_BASIC != 0)
-        ):
-            return False
-        worksp = self.word(WORKSP)
-        return (
-            AFTER_SYSTEM_VARIABLES < self.word(PROG) <= self.word(VARS) < self.word(E_LINE) < worksp
-            and AFTER_SYSTEM_VARIABLES <= self.ch_add < worksp <= self.end < self.ceiling
-            and self.sp < 0xFFF0
-        )
+    def _tell_stack_watcher(self) -> None:
+        """GO SUB and RETURN move return addresses that a hook may be waiting on. Show it their last RET.
 
-    def _stmt_l_1(self) -> int:
-        self.enter(STMT_L_1)
-        self.end = self.word(WORKSP)
-        self.set_word(STKBOT, self.end)
-        self.set_word(MEM, MEMBOT)
-        count = self.peek(SUBPPC) + 1 & 0xFF
-        self.require(count < 0x80)
-        self.poke(SUBPPC, count)
-        token = self.get_char()
-        self.next_char()
-        self.set_word(T_ADDR, self._t_addr[token & 0xFF])
-        return self.statement(token)
-
-    # The way to the next statement
-
-    def _find_statement(self, place: int) -> int:
-        if place == LINE_END:
-            self._line_end()
-        else:
-            self.enter(STMT_RET)
-            if self.peek(NSPPC) & 0x80:
-                self._stmt_next()
-            elif self.peek(NEWPPC + 1) & 0x80:
-                self._line_run()
-            else:
-                self._line_new()
-        self.enter(STMT_LOOP)
-        self.next_char()
-        if self.in_editor_rom:  # it has called NEXT-CHAR in the other ROM, from its own RST 20
-            self.set_word(TARGET, NEXT_CHAR)
-            self.set_word(RETADDR, NEXT_CHAR + 3)
-        if place == STMT_RET:  # BREAK, which is tested last here because a read cannot be undone
-            self.require(self.port_in(0x7FFE) & 1 != 0 or self.port_in(0xFEFE) & 1 != 0)
-        return STMT_L_1
-
-    def _stmt_next(self) -> None:
-        self.enter(STMT_NEXT)
-        char = self.get_char()
-        if char == ENTER:
-            self._line_end()
-        else:
-            self.require(char == ord(":"))
-
-    def _line_end(self) -> None:
-        self.enter(LINE_END)
-        self._line_use(self.word(NXTLIN), 1)
-
-    def _line_new(self) -> None:
-        self.enter(LINE_NEW)
-        line, statement = self.word(NEWPPC), self.peek(NSPPC)
-        address = self.line_addr(line)
-        self.require(statement == 0 or self.line_number(address) == line)
-        self._line_use(address, max(1, statement))
-
-    def _line_run(self) -> None:
-        """Go back into a direct command."""
-        self.enter(LINE_RUN)
-        self.set_word(PPC, 0xFFFE)
-        self._next_line(self.word(E_LINE) - 1, self.word(WORKSP) - 1, self.peek(NSPPC))
-
-    def _line_use(self, address: int, statement: int) -> None:
-        self.enter(LINE_USE)
-        self.require_own(address, 4)
-        self.require(self.peek(address) < 0x40)  # else the program has ended
-        self.set_word(PPC, self.line_number(address))
-        self._next_line(address + 3, address + 4 + self.word(address + 2), statement)
-
-    def _next_line(self, before_text: int, following: int, statement: int) -> None:
-        self.enter(NEXT_LINE)
-        self.set_word(NXTLIN, following)
-        self.ch_add = before_text
-        self.poke(NSPPC, 0xFF)
-        self.poke(SUBPPC, statement - 1)
-        if statement != 1:
-            self.statements_left = statement
-            self.each_stmt(before_text, 0)
-            self.require(self.statements_left == 0)
-            self._stmt_next()
+        Handing the statement to the ROM instead would let a hook that only watches change the time taken.
+        """
+        core = self._core
+        core.pc, core.sp, core.return_floor = self._places[RETURN], self.guest.popped_to, NO_FLOOR
+        if core.on_return is not None:
+            core.on_return()

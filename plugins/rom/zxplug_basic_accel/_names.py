@@ -1,8 +1,12 @@
-"""The constants of the native interpreter. List a new one in _guest.pxd too, or it will be slow."""
+"""The constants of the native interpreter. Compiled code has copies in _guest.pxd: change both."""
 
-# What native work costs the guest, in T-states: roughly what the Z80 would get through in the host's time.
+from zxplug_spectrum import sysvars
+
+# What native work costs the guest, in T-states
 ROUTINE_TSTATES = 4
 LITERAL_TSTATES = 8
+LOOK_UP_TSTATES = 8  # finding a variable
+SEARCH_TSTATES = 32  # finding a line, or a statement in it
 MOST_TSTATES = 2_000_000  # a statement that would cost more is the ROM's, which can be interrupted
 
 # How far below SP native code keeps: TEST-ROOM's 80 bytes, the numbers that a function stacks for itself,
@@ -10,68 +14,77 @@ MOST_TSTATES = 2_000_000  # a statement that would cost more is the ROM's, which
 HEADROOM = 256
 BYTES_PER_LEVEL = 32
 MOST_LEVELS = 64
+GO_SUB_ROOM = 15  # the RAM that there must be above SP, for RETURN to read
+NO_LIMIT = 0x7FFFFFFF
+
+# The tables of remembered searches
+STAMP_STEP = 0x1000000  # more than any key or address that a stamp is added to
+VARIABLE_SLOTS = 0x480  # one for each first byte, and one for each two letters that can begin a long name
+SEARCH_SLOTS = 0x100
+LINE_GROUP_BITS = 5
+LINE_GROUPS = 0x200
 
 # Memory
 ROM_SIZE = 0x4000
 DISPLAY_FILE = 0x4000
 ATTRIBUTES = 0x5800
-PAGING_VARIABLES = 0x5B00
-SYSTEM_VARIABLES = 0x5C00
-AFTER_SYSTEM_VARIABLES = 0x5CB6
+PAGING_VARIABLES = sysvars.PRINTER_BUFFER.start
+SYSTEM_VARIABLES = sysvars.KSTATE
+AFTER_SYSTEM_VARIABLES = sysvars.CHINFO
 END_OF_GO_SUBS = 0x3E  # the byte at RAMTOP, where a line number's high byte would be
 
 # System variables
-TARGET = 0x5B58
-RETADDR = 0x5B5A
-DEFADD = 0x5C0B
-TVDATA = 0x5C0E
-CHARS = 0x5C36
-ERR_NR = 0x5C3A
-FLAGS = 0x5C3B
-TV_FLAG = 0x5C3C
-ERR_SP = 0x5C3D
-MODE = 0x5C41
-NEWPPC = 0x5C42
-NSPPC = 0x5C44
-PPC = 0x5C45
-SUBPPC = 0x5C47
-BORDCR = 0x5C48
-VARS = 0x5C4B
-DEST = 0x5C4D
-CHANS = 0x5C4F
-CURCHL = 0x5C51
-PROG = 0x5C53
-NXTLIN = 0x5C55
-DATADD = 0x5C57
-E_LINE = 0x5C59
-K_CUR = 0x5C5B
-CH_ADD = 0x5C5D
-X_PTR = 0x5C5F
-WORKSP = 0x5C61
-STKBOT = 0x5C63
-STKEND = 0x5C65
-BREG = 0x5C67
-MEM = 0x5C68
-FLAGS2 = 0x5C6A
-DF_SZ = 0x5C6B
-FLAGX = 0x5C71
-STRLEN = 0x5C72
-T_ADDR = 0x5C74
-SEED = 0x5C76
-FRAMES = 0x5C78
-UDG = 0x5C7B
-COORDS = 0x5C7D
-ECHO_E = 0x5C82
-DF_CC = 0x5C84
-DF_CCL = 0x5C86
-S_POSN = 0x5C88
-S_POSNL = 0x5C8A
-SCR_CT = 0x5C8C
-ATTR_P = 0x5C8D
-ATTR_T = 0x5C8F
-MASK_T = 0x5C90
-P_FLAG = 0x5C91
-MEMBOT = 0x5C92
+TARGET = sysvars.TARGET
+RETADDR = sysvars.RETADDR
+DEFADD = sysvars.DEFADD
+TVDATA = sysvars.TVDATA
+CHARS = sysvars.CHARS
+ERR_NR = sysvars.ERR_NR
+FLAGS = sysvars.FLAGS
+TV_FLAG = sysvars.TV_FLAG
+ERR_SP = sysvars.ERR_SP
+MODE = sysvars.MODE
+NEWPPC = sysvars.NEWPPC
+NSPPC = sysvars.NSPPC
+PPC = sysvars.PPC
+SUBPPC = sysvars.SUBPPC
+BORDCR = sysvars.BORDCR
+VARS = sysvars.VARS
+DEST = sysvars.DEST
+CHANS = sysvars.CHANS
+CURCHL = sysvars.CURCHL
+PROG = sysvars.PROG
+NXTLIN = sysvars.NXTLIN
+DATADD = sysvars.DATADD
+E_LINE = sysvars.E_LINE
+K_CUR = sysvars.K_CUR
+CH_ADD = sysvars.CH_ADD
+X_PTR = sysvars.X_PTR
+WORKSP = sysvars.WORKSP
+STKBOT = sysvars.STKBOT
+STKEND = sysvars.STKEND
+BREG = sysvars.BREG
+MEM = sysvars.MEM
+FLAGS2 = sysvars.FLAGS2
+DF_SZ = sysvars.DF_SZ
+FLAGX = sysvars.FLAGX
+STRLEN = sysvars.STRLEN
+T_ADDR = sysvars.T_ADDR
+SEED = sysvars.SEED
+FRAMES = sysvars.FRAMES
+UDG = sysvars.UDG
+COORDS = sysvars.COORDS
+ECHO_E = sysvars.ECHO_E
+DF_CC = sysvars.DF_CC
+DF_CCL = sysvars.DF_CCL
+S_POSN = sysvars.S_POSN
+S_POSNL = sysvars.S_POSNL
+SCR_CT = sysvars.SCR_CT
+ATTR_P = sysvars.ATTR_P
+ATTR_T = sysvars.ATTR_T
+MASK_T = sysvars.MASK_T
+P_FLAG = sysvars.P_FLAG
+MEMBOT = sysvars.MEMBOT
 
 # PRINT-FP's use of the calculator's memories 3 to 5
 DIGITS = 0x5CA1
@@ -83,13 +96,13 @@ DECIMAL_EXPONENT = 0x5CAC
 NO_LEADING_SPACE = 0x01
 PRINTER = 0x02
 IN_128_BASIC = 0x10
-NEW_KEY = 0x20
-NUMERIC = 0x40
-RUNNING = 0x80
+NEW_KEY = sysvars.FLAGS_NEW_KEY
+NUMERIC = sysvars.FLAGS_NUMERIC
+RUNNING = sysvars.FLAGS_RUNNING
 # of TV-FLAG
 LOWER_SCREEN = 0x01
 AUTOMATIC_LISTING = 0x10
-CLEAR_LOWER_SCREEN = 0x20
+CLEAR_LOWER_SCREEN = sysvars.TV_FLAG_CLEAR
 # of FLAGS2
 SCREEN_USED = 0x01
 CAPS_LOCK = 0x08
@@ -179,7 +192,9 @@ TK_RETURN = 0xFE
 OP_JUMP_TRUE = 0x00
 OP_EXCHANGE = 0x01
 OP_DELETE = 0x02
+OP_SUBTRACT = 0x03
 OP_TO_POWER = 0x06
+OP_ADDITION = 0x0F
 OP_STR_AND_NO = 0x10
 OP_STRS_ADD = 0x17
 OP_VAL_STRING = 0x18
@@ -198,23 +213,32 @@ OP_USR = 0x2D
 OP_STR = 0x2E
 OP_CHR = 0x2F
 OP_NOT = 0x30
+OP_DUPLICATE = 0x31
 OP_JUMP = 0x33
 OP_STK_DATA = 0x34
 OP_DEC_JR_NZ = 0x35
 OP_END_CALC = 0x38
+OP_TRUNCATE = 0x3A
 OP_RE_STACK = 0x3D
 OP_SERIES = 0x80
 OP_STK_ZERO = 0xA0
 OP_STK_ONE = 0xA1
 OP_STK_PI_2 = 0xA3
 OP_STK_TEN = 0xA4
+OP_ST_MEM = 0xC0
+OP_GET_MEM = 0xE0
 # SCANNING's code for an operation is its literal with these bits, and its priority is in the byte above.
 TAKES_NUMBER = 0x40
 GIVES_NUMBER = 0x80
 LITERAL_BITS = 0x3F
+# The bits of a comparison's relation: swap the two first; test for equal, not greater; do not invert.
+COMPARES_EXCHANGED = 1
+COMPARES_EQUAL = 2
+COMPARES_UPRIGHT = 4
 
 # The Z80
 SLOT_IY = 10
+NO_FLOOR = 0x10000
 
 # The ROM's routines and tables
 NEXT_CHAR = 0x0020
@@ -269,7 +293,6 @@ F_REORDER = 0x1D16
 LOOK_PROG = 0x1D86
 NEXT = 0x1DAB
 NEXT_LOOP = 0x1DDA
-NEXT_2 = 0x1DE9
 READ = 0x1DED
 DATA = 0x1E27
 RESTORE = 0x1E42
@@ -342,6 +365,7 @@ PF_POSTVE = 0x2DF8
 PF_LOOP = 0x2E01
 PF_SMALL = 0x2E24
 PF_MORE = 0x2ECB
+CONSTANTS = 0x32C5
 CALCADDR = 0x32D7
 STACK_NUM = 0x33B4
 SERIES = 0x3449

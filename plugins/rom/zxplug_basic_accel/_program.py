@@ -1,123 +1,160 @@
 # cython: infer_types=True
 # ruff: noqa: F403, F405
-"""Reading the program: its characters, statements and lines."""
+"""Searching the program for lines, statements and keywords.
+
+Loops, jumps and FN make the same searches again and again, so their results are remembered. A search costs
+the guest the same time whether it was remembered or not.
+"""
 
 from zxplug_basic_accel._guest import Guest
 from zxplug_basic_accel._names import *
 
 
-class Program(Guest):
-    statements_left: int  # EACH-STMT's count, which the ROM keeps in D
-    line_last: int  # where the last line that LOOK-PROG entered has its ENTER
+def line_number(guest: Guest, address: int) -> int:
+    return guest.peek(address) << 8 | guest.peek(address + 1)
 
-    def get_char(self) -> int:
-        """The character at CH-ADD, which first moves past spaces and colour controls."""
-        char = self.peek(self.ch_add)
-        while char <= ord(" ") and char != ENTER:
-            if INK_CONTROL <= char <= TAB_CONTROL:
-                self.ch_add += 2 if char >= AT_CONTROL else 1
-            self.ch_add += 1
-            self.work += 1
-            self.require(self.ch_add < self.end)
-            char = self.peek(self.ch_add)
-        return char
 
-    def next_char(self) -> int:
-        self.ch_add += 1
-        return self.get_char()
+def line_addr(guest: Guest, line: int) -> int:
+    """Where that line starts, or else the first one after it."""
+    guest.enter(LINE_ADDR)
+    guest.work += SEARCH_TSTATES
+    group = line >> LINE_GROUP_BITS
+    guest.require(0 <= group < LINE_GROUPS)
+    while guest.line_groups_known <= group:
+        known = guest.line_groups_known
+        start = guest.line_groups[known - 1] if known else guest.word(PROG)
+        guest.line_groups[known] = _first_line_from(guest, start, known << LINE_GROUP_BITS)
+        guest.line_groups_known += 1
+    return _first_line_from(guest, guest.line_groups[group], line)
 
-    def separator(self, char: int) -> None:
-        """Step over a character that must be there."""
-        self.require(self.get_char() == char)
-        self.next_char()
 
-    def is_digit(self, char: int) -> bool:
-        return ord("0") <= char <= ord("9")
+def _first_line_from(guest: Guest, address: int, line: int) -> int:
+    while line_number(guest, address) < line:
+        address += 4 + guest.word(address + 2)
+        guest.require(not guest.barred[NEXT_ONE] and address <= guest.word(VARS))
+    return address
 
-    def alpha(self, char: int) -> bool:
-        return ord("a") <= char | 0x20 <= ord("z")
 
-    def alphanum(self, char: int) -> bool:
-        return self.alpha(char) or self.is_digit(char)
+def skip_to_statement(guest: Guest, before_text: int, statement: int) -> None:
+    """Move CH-ADD from the start of a line to the separator before one of its statements."""
+    work = guest.work
+    key = before_text << 8 | statement
+    guest.ch_add = _recall(guest, key)
+    if not guest.ch_add:
+        guest.statements_left = statement
+        each_stmt(guest, before_text, 0)
+        guest.require(guest.statements_left == 0)
+        if guest.ch_add < guest.word(VARS):  # a direct command moves with the variables
+            _remember(guest, key, guest.ch_add)
+    guest.work = work + SEARCH_TSTATES
 
-    def next_one(self, address: int) -> int:
-        """The line or variable after the one at `address`."""
-        self.enter(NEXT_ONE)
-        first = self.peek(address)
-        if first < 0x40:
-            following = address + 4 + self.word(address + 2)
-        elif not first & SIMPLE_NUMBER:
-            following = address + 3 + self.word(address + 1)
-        elif first & SHORT_NAME:
-            following = address + (19 if first & ARRAY_OR_LOOP else 6)
-        else:
-            following = address + 1
-            while following < self.end and self.peek(following) < 0x80:
-                following += 1
-                self.work += 1
-            following += 6
-        self.require(following < self.end)
-        return following
 
-    def line_number(self, address: int) -> int:
-        return self.peek(address) << 8 | self.peek(address + 1)
+def find_def_fn(guest: Guest, letter: int, after_letter: int) -> int:
+    """The address after the opening bracket of a function's definition. Moves CH-ADD, and sets NEWPPC."""
+    work = guest.work
+    key = letter << 8 | after_letter  # below any of `skip_to_statement`'s keys
+    found = _recall(guest, key)
+    if not found:
+        parameters = _search_for_def_fn(guest, letter, after_letter)
+        guest.require(parameters < guest.word(VARS))
+        found = guest.word(NEWPPC) << 16 | parameters
+        _remember(guest, key, found)
+    guest.set_word(NEWPPC, found >> 16)
+    guest.work = work + 2 * SEARCH_TSTATES
+    return found & 0xFFFF
 
-    def line_addr(self, line: int) -> int:
-        """Where that line starts, or else the first one after it."""
-        self.enter(LINE_ADDR)
-        address = self.word(PROG)
-        while self.line_number(address) < line:
-            address = self.next_one(address)
-        return address
 
-    def each_stmt(self, address: int, token: int) -> int:
-        """Move CH-ADD on from `address`, to a statement that starts with `token`, to the separator at which
-        `statements_left` runs out, or to the end of the line. Says which."""
-        self.enter(EACH_STMT)
-        self.ch_add = address
-        while True:
-            self.statements_left = self.statements_left - 1 & 0xFF
-            if self.statements_left == 0:
-                return AT_STATEMENT
-            if self.next_char() == token:
-                return AT_TOKEN
-            if self._skip_statement() == ENTER:
-                self.statements_left = self.statements_left - 1 & 0xFF
-                return AT_LINE_END
+def _search_for_def_fn(guest: Guest, letter: int, after_letter: int) -> int:
+    address = guest.word(PROG) - 1
+    guest.require(guest.peek(address) != ord(":"))  # or LOOK-PROG might not set NEWPPC
+    while True:
+        guest.statements_left = 0
+        look_prog(guest, address, TK_DEF_FN)
+        name = fn_skpovr(guest, guest.ch_add)
+        if guest.peek(name) & 0xDF == letter and guest.peek(fn_skpovr(guest, name)) == after_letter:
+            break
+        guest.statements_left = 2
+        each_stmt(guest, guest.ch_add - 1, 0)
+        address = guest.ch_add
+    bracket = fn_skpovr(guest, fn_skpovr(guest, name) if after_letter == ord("$") else name)
+    return fn_skpovr(guest, bracket)
 
-    def _skip_statement(self) -> int:
-        """Move CH-ADD to the colon, THEN or ENTER that ends this statement, and return that."""
-        address = self.ch_add
-        quoted = False
-        char = ENTER
-        while address < self.end:
-            char = self.peek(address)
-            if char == NUMBER_MARK:
-                address += 6
-                char = self.peek(address)
-            if char == ord('"'):
-                quoted = not quoted
-            elif char == ENTER or (char in (ord(":"), TK_THEN) and not quoted):
-                break
-            address += 1
-        self.require(address < self.end)
-        self.work += address - self.ch_add
-        self.ch_add = address
-        return char
 
-    def look_prog(self, address: int, token: int) -> None:
-        """Move CH-ADD to the next statement that starts with `token`, from the end of one at `address`."""
-        self.enter(LOOK_PROG)
-        self.require(address >= AFTER_SYSTEM_VARIABLES)
-        ending = AT_LINE_END
-        if self.peek(address) == ord(":"):
-            ending = self.each_stmt(address, token)
-            address = self.ch_add
-        while ending == AT_LINE_END:
-            self.require(self.peek(address + 1) < 0x40)
-            self.set_word(NEWPPC, self.line_number(address + 1))
-            self.line_last = address + 4 + self.word(address + 3)
-            self.statements_left = 0
-            ending = self.each_stmt(address + 4, token)
-            address = self.ch_add
-        self.require(ending == AT_TOKEN)
+def _recall(guest: Guest, key: int) -> int:
+    """The result that was remembered under `key`, or 0."""
+    slot = _slot(key)
+    return guest.search_results[slot] if guest.search_keys[slot] == guest.program_stamp + key else 0
+
+
+def _remember(guest: Guest, key: int, result: int) -> None:
+    guest.search_keys[_slot(key)] = guest.program_stamp + key
+    guest.search_results[_slot(key)] = result
+
+
+def _slot(key: int) -> int:
+    return (key + (key >> 8)) & (SEARCH_SLOTS - 1)
+
+
+def fn_skpovr(guest: Guest, address: int) -> int:
+    """The address of the next character that is not a space or a control code."""
+    guest.enter(STK_F_ARG)
+    address += 1
+    while address < guest.end and guest.peek(address) <= ord(" "):
+        address += 1
+    guest.require(address < guest.end)
+    return address
+
+
+def each_stmt(guest: Guest, address: int, token: int) -> int:
+    """Move CH-ADD on from `address`, to a statement that starts with `token`, to the separator at which
+    `statements_left` runs out, or to the end of the line. Says which."""
+    guest.enter(EACH_STMT)
+    guest.ch_add = address
+    while True:
+        guest.statements_left = guest.statements_left - 1 & 0xFF
+        if guest.statements_left == 0:
+            return AT_STATEMENT
+        if guest.next_char() == token:
+            return AT_TOKEN
+        if _skip_statement(guest) == ENTER:
+            guest.statements_left = guest.statements_left - 1 & 0xFF
+            return AT_LINE_END
+
+
+def _skip_statement(guest: Guest) -> int:
+    """Move CH-ADD to the colon, THEN or ENTER that ends this statement, and return that."""
+    address = guest.ch_add
+    quoted = False
+    char = ENTER
+    while address < guest.end:
+        char = guest.peek(address)
+        if char == NUMBER_MARK:
+            address += 6
+            char = guest.peek(address)
+        if char == ord('"'):
+            quoted = not quoted
+        elif char == ENTER or (char in (ord(":"), TK_THEN) and not quoted):
+            break
+        address += 1
+    guest.require(address < guest.end)
+    guest.work += address - guest.ch_add
+    guest.ch_add = address
+    return char
+
+
+def look_prog(guest: Guest, address: int, token: int) -> None:
+    """Move CH-ADD to the next statement that starts with `token`, from the end of one at `address`."""
+    guest.enter(LOOK_PROG)
+    guest.require(address >= AFTER_SYSTEM_VARIABLES)
+    ending = AT_LINE_END
+    if guest.peek(address) == ord(":"):
+        ending = each_stmt(guest, address, token)
+        address = guest.ch_add
+    while ending == AT_LINE_END:
+        guest.require(guest.peek(address + 1) < 0x40)
+        guest.set_word(NEWPPC, line_number(guest, address + 1))
+        guest.line_last = address + 4 + guest.word(address + 3)
+        guest.statements_left = 0
+        ending = each_stmt(guest, address + 4, token)
+        address = guest.ch_add
+    guest.require(ending == AT_TOKEN)

@@ -1,29 +1,22 @@
-from zxplug_basic_accel._graphics cimport Graphics
+cimport zxplug_basic_accel._assignment as assignment
+cimport zxplug_basic_accel._calculator as calculator
+cimport zxplug_basic_accel._expressions as expressions
+cimport zxplug_basic_accel._graphics as graphics
+cimport zxplug_basic_accel._loops as loops
+cimport zxplug_basic_accel._printing as printing
+cimport zxplug_basic_accel._program as program
+cimport zxplug_basic_accel._screen as screen
 from zxplug_basic_accel._guest cimport *
-from zxplug_number.arithmetic cimport is_zero
 
-cdef class Statements(Graphics):
-    cdef int return_floor, after_test_zero
-
-    cdef int statement(self, int token) except -1
-    cdef int _rarer_statement(self, int token) except -1
-    cdef int _fetch_num(self, int b) except -1
-    cdef int _poke(self) except -1
-    cdef int _if(self) except -1
-    cdef int _go_to(self, int b) except -1
-    cdef int _go_to_2(self, int line, int statement) except -1
-    cdef int _go_sub(self) except -1
-    cdef int _return(self) except -1
-    cdef int _move_error_address(self, int sp) except -1
-    cdef int _class_04(self) except -1
-    cdef int _for(self) except -1
-    cdef bint _next_loop(self) except -1
-    cdef int _skip_loop(self) except -1
-    cdef int _next(self) except -1
-    cdef int _read(self) except -1
-    cdef int _pass_by(self, int token) except -1
-    cdef int _print(self) except -1
-    cdef bint _pr_posn(self) except -1
-    cdef int _pr_item(self) except -1
-    cdef int _pr_at_tab(self, int control, int operands) except -1
-    cdef int _permanent_colour(self, int token) except -1
+cdef int statement(Guest guest, int t_addr) except -1
+cdef int _rarer_statement(Guest guest, int token) except -1
+cdef int _fetch_num(Guest guest, int b) except -1
+cdef void _poke(Guest guest) except *
+cdef int _if(Guest guest) except -1
+cdef int _go_to(Guest guest, int b) except -1
+cdef int _go_to_2(Guest guest, int line, int statement) except -1
+cdef int _go_sub(Guest guest) except -1
+cdef int _return(Guest guest) except -1
+cdef int _move_error_address(Guest guest, int sp) except -1
+cdef int _read(Guest guest) except -1
+cdef int _pass_by(Guest guest, int token) except -1

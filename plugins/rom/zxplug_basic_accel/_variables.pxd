@@ -1,25 +1,23 @@
+cimport zxplug_basic_accel._calculator as calculator
+cimport zxplug_basic_accel._expressions as expressions
+cimport zxplug_basic_accel._program as program
+cimport zxplug_basic_accel._strings as strings
 from zxplug_basic_accel._guest cimport *
-from zxplug_basic_accel._strings cimport Strings
 
-cdef class Variables(Strings):
-    cdef int kind, name, rest_of_name
-
-    cdef int read_name(self) except -1
-    cdef int look_vars(self) except -1
-    cdef int _match_long_name(self, int address) except -1
-    cdef int function_argument(self) except -1
-    cdef int fn_skpovr(self, int address) except -1
-    cdef int element(self, int array) except -1
-    cdef int stack_string_variable(self, int variable) except -1
-    cdef int slice_while_bracketed(self) except -1
-    cdef int _subscripts(self, int limits, int count) except -1
-    cdef int times(self, int first, int second) except -1
-    cdef int find_destination(self) except -1
-    cdef int val_fet(self) except -1
-    cdef int let_number(self) except -1
-    cdef int _new_number(self) except -1
-    cdef int _letters_in_name(self) except -1
-    cdef int _let_string(self) except -1
-    cdef int _l_string(self, int letter) except -1
-    cdef int dim(self) except -1
-    cdef int _dim_from(self, int kind, int dimension, int size) except -1
+cdef bint is_letter(int char) noexcept
+cdef bint is_digit(int char) noexcept
+cdef bint is_letter_or_digit(int char) noexcept
+cdef int s_letter(Guest guest) except -1
+cdef int read_name(Guest guest) except -1
+cdef int look_vars(Guest guest) except -1
+cdef int _first_variable(Guest guest, int slot, int second) except -1
+cdef int _search(Guest guest, int address, int second) except -1
+cdef int next_one(Guest guest, int address) except -1
+cdef int _match_long_name(Guest guest, int address) except -1
+cdef int function_argument(Guest guest) except -1
+cdef int element(Guest guest, int array) except -1
+cdef int stack_string_variable(Guest guest, int variable) except -1
+cdef int _stack_row(Guest guest, int array, int start, int length) except -1
+cdef int slice_while_bracketed(Guest guest) except -1
+cdef int _subscripts(Guest guest, int limits, int count) except -1
+cdef int times(Guest guest, int first, int second) except -1

@@ -21,8 +21,6 @@ class Verifier:
         self._machine = machine
         self._cpu = machine.cpu
         self._interpreter = interpreter
-        self._reads: list[tuple[int, int]] = []
-        interpreter.port_reads = self._reads
         self._home, self._basic = home, basic
         self._spare = SpareZ80(machine)
 
@@ -32,12 +30,11 @@ class Verifier:
         statements, start = self._interpreter.statements, self._cpu.pc
         line, statement = memory.word(PPC), memory[SUBPPC] + 1
         spare.copy_machine()
-        self._reads.clear()
         self._machine.bus.horizon = 0
         self._interpreter.at_statement()
         if self._interpreter.statements == statements:
             return
-        spare.answer_ports(self._reads)
+        spare.answer_ports([(port, value) for port, value, _ in self._interpreter.guest.ports.answers])
         spare.run_to(self._cpu.pc, _LONGEST_STATEMENT, self._home)
         if difference := self._memory_difference(start) or self._register_difference():
             place = "the direct command" if line == _DIRECT_COMMAND else f"line {line}"
@@ -52,7 +49,8 @@ class Verifier:
 
     def _memory_difference(self, start: int) -> str | None:
         spare = self._spare
-        spare.ignore(range(self._interpreter.lowest_ceiling + HEADROOM - _STACK_IN_HEADROOM, self._cpu.sp))
+        lowest = self._interpreter.guest.lowest_ceiling + HEADROOM - _STACK_IN_HEADROOM
+        spare.ignore(range(lowest, self._cpu.sp))
         if self._home is not self._basic and self._cpu.pc != start:
             spare.ignore(range(TARGET, RETADDR + 2))  # the next call between the ROMs overwrites these
         for place, (native, rom) in spare.memory_differences().items():

@@ -6,8 +6,10 @@ for code that someone has hooked or patched, and for whatever would end in a rep
 """
 
 import attrs
+import pluggy
 
 import zxplug
+from zxplug_fp_accel import hookspecs
 from zxplug_fp_accel._device import Accelerator
 from zxplug_fp_accel._mismatch import Mismatch
 from zxplug_fp_accel._rom import Rom
@@ -28,6 +30,10 @@ class Plugin:
     class Settings:
         active: bool = True  # false: wait for the hotkey, or for `machine.fp_accel.active = True`
         verify: bool = False  # run the ROM as well, and stop at the first difference
+
+    @zxplug.hookimpl
+    def zxplug_addhooks(self, pluginmanager: pluggy.PluginManager) -> None:
+        pluginmanager.add_hookspecs(hookspecs)
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:

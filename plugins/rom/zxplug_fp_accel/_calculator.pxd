@@ -9,7 +9,7 @@ cdef word STEP_TSTATES, DISPATCH, SERIES_TERM, CA_10A_C, STEP_KINDS, JUMP_TRUE, 
 cdef word STK_DATA, DEC_JR_NZ, END_CALC, FP_CALC_2, SERIES, STK_CONST, ROM_SIZE, ADDRESS_TABLE, RE_ENTRY
 cdef word SERIES_STREAM, SERIES_TERM_CODE, SERIES_TERM_STREAM, END_CALC_CODE, STKEND, BREG, LOWEST_STKEND, ROOM
 cdef word SLOT_B, SLOT_C, SLOT_D, SLOT_H, SLOT_F, SLOT_A, FLAGS_KEPT_BY_ADD_HL, FLAGS_X_Y, RET, CALCULATE
-cdef word CA_10A_C_CODE
+cdef word CA_10A_C_CODE, TRUNCATE
 
 @cython.final
 cdef class Calculator(Stack):
@@ -17,7 +17,7 @@ cdef class Calculator(Stack):
     cdef readonly long long steps
     cdef Core _core
     cdef object _review
-    cdef long long _reviewed_changes, _reviewed_deadline
+    cdef long long _reviewed_changes, _reviewed_deadline, _last_entered
 
     @cython.locals(core=Core, stream=word)
     cpdef at_calculate(self)
@@ -25,8 +25,10 @@ cdef class Calculator(Stack):
     cpdef at_re_entry(self)
     @cython.locals(core=Core, total=word)
     cpdef at_ca_10a_c(self)
-    @cython.locals(bus=Bus)
+    @cython.locals(bus=Bus, new_run=bint)
     cdef bint _may_run(self, word step, word address) except -1
+    @cython.locals(bus=Bus, differences=int, page=int)
+    cdef bint _rom_is_whole(self) noexcept
     cdef bint _has_room(self) noexcept
     @cython.locals(core=Core, bus=Bus)
     cdef void _run(self) noexcept

@@ -19,8 +19,8 @@ from zxplug_z80.core import Core
 
 
 class Calculator(Stack):
-    """Its `at_` methods are trap handlers. `review()` fills in `allowed`, by step number, and `hooked`, by
-    ROM address; it is called first whenever the traps have changed or a new run or frame has begun."""
+    """The `at_` methods are trap handlers. `review()` fills in `allowed`, by step number, and `hooked`, by
+    ROM address. It is called first whenever the traps have changed or a new run or frame has begun."""
 
     def __init__(self, core: Core, review: Callable[[], object]) -> None:
         super().__init__(core.bus)
@@ -31,6 +31,7 @@ class Calculator(Stack):
         self._review = review
         self._reviewed_changes = -1
         self._reviewed_deadline = -1
+        self._last_entered = 0  # a restore may bring the same deadline back, but takes the clock back too
 
     # The ways in
 
@@ -68,11 +69,21 @@ class Calculator(Stack):
         bus = self.bus
         if bus.memory_watched or bus.stopping or self._core.pc != address:  # the ROM may be mapped elsewhere
             return False
-        if bus.traps.changes != self._reviewed_changes or bus.deadline != self._reviewed_deadline:
+        new_run = bus.deadline != self._reviewed_deadline or bus.tstates < self._last_entered
+        self._last_entered = bus.tstates
+        if new_run or bus.traps.changes != self._reviewed_changes:
             self._reviewed_changes = bus.traps.changes
             self._reviewed_deadline = bus.deadline
             self._review()
-        return self.allowed[step] != 0
+        return self.allowed[step] != 0 and self._rom_is_whole()
+
+    def _rom_is_whole(self) -> bool:
+        """Whether all of the ROM that has the trap is there, with no overlay on any part of it."""
+        bus = self.bus
+        differences = 0
+        for page in range(64):
+            differences |= bus.read_offset[page] ^ bus.read_offset[CALCULATE >> 8]
+        return differences == 0
 
     def _has_room(self) -> bool:
         """Whether the stack is clear of the system variables, and too far from SP for report 4."""
@@ -119,7 +130,7 @@ class Calculator(Stack):
             self._nest(SERIES_STREAM)
         elif self.primitive(literal):
             core.bc_alt = self.operands.bc_alt
-        elif literal > ADDITION or literal == TO_POWER:
+        elif (literal > ADDITION and literal != TRUNCATE) or literal == TO_POWER:
             self._nest(self.word(ADDRESS_TABLE + 2 * literal) + 1)  # past the routine's RST 28
         else:
             core.hl_alt = stream

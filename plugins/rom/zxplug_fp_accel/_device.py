@@ -1,6 +1,7 @@
 """`machine.fp_accel`: sets the traps, and decides which steps may run natively."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import zxplug
@@ -23,11 +24,14 @@ class Accelerator(Shortcut):
 
     def __init__(self, machine: zxplug.Machine, verify: bool = False) -> None:
         super().__init__(machine, "FAST FP", verify)
+        find_mends = partial(machine.plugins.hook.zxplug_arithmetic_mends, machine=machine)
         banks = (bank for bank in machine.bus.banks.values() if not bank.writable)
-        self._roms = [Rom(machine.bus, bank) for bank in banks if len(bank.data) == ROM_SIZE]
+        self._roms = [
+            Rom(machine.bus, bank, find_mends=find_mends) for bank in banks if len(bank.data) == ROM_SIZE
+        ]
         self._calculator: Calculator | None = None
         self._trapped: list[Rom] = []
-        self._decided_for: list[frozenset[range]] | None = None
+        self._decided_for: object = None
         self._on_hotkey: list[Shortcut] = [self]
         self._switch: Switch | None = None
         if "ui" in machine.devices and isinstance(machine.cpu, Z80):
@@ -89,10 +93,14 @@ class Accelerator(Shortcut):
         return {address: verifier.checking(handler) for address, handler in handlers.items()}
 
     def _review(self) -> None:
-        obstacles = [rom.obstacles() for rom in self._trapped]
-        if obstacles != self._decided_for and self._calculator is not None:
-            self._decided_for = obstacles
-            chart = Rom.chart(frozenset().union(*obstacles))
+        """Tell the calculator which steps are hooked or patched, if that has changed."""
+        # Several ROMs share one calculator, which cannot make a mend for only one of them.
+        plain = self.verify or len(self._trapped) > 1
+        findings = [rom.obstacles_and_mends(plain) for rom in self._trapped]
+        if findings != self._decided_for and self._calculator is not None:
+            self._decided_for = findings
+            chart = Rom.chart(obstacle for obstacles, _ in findings for obstacle in obstacles)
+            self._calculator.operands.mend(findings[0][1])
             memoryview(self._calculator.hooked)[:] = chart
             for step, clear in Rom.clear_steps(chart).items():
                 self._calculator.allowed[step] = clear

@@ -1,4 +1,6 @@
-"""The constants of the native calculator. List a new one in _calculator.pxd too, or it will be slow."""
+"""The constants of the native calculator. List a new one in a .pxd too, or it will be slow."""
+
+from zxplug_spectrum import sysvars
 
 STEP_TSTATES = 16  # under the 32 for which the ULA holds an interrupt, so that none is missed
 
@@ -57,9 +59,9 @@ SERIES_TERM_STREAM = 0x3460
 END_CALC_CODE = 0x369B
 
 # System variables, and the limits within which the calculator stack is taken on
-STKEND = 0x5C65
-BREG = 0x5C67
-MEM = 0x5C68
+STKEND = sysvars.STKEND
+BREG = sysvars.BREG
+MEM = sysvars.MEM
 LOWEST_STKEND = 0x5C74  # two operands below it still clear the three variables above
 ROOM = 117  # TEST-ROOM wants 5 + 80 bytes below SP, which no routine has lowered by 32 on its way there
 

@@ -18,7 +18,9 @@ cdef bits _apply_sign(bits word, bits sign) noexcept
 cpdef bits int_fetch(bits number) noexcept
 cpdef bits int_store(bits size, bits sign) noexcept
 
-@cython.locals(mantissa=bits, exponent=bits)
+@cython.locals(places=bits)
+cdef bits _leading_zeros(bits mantissa) noexcept
+@cython.locals(mantissa=bits, places=bits)
 cpdef bits re_stack(bits number) noexcept
 cpdef bits negate(bits number) noexcept
 cpdef bits absolute(bits number) noexcept
@@ -42,9 +44,12 @@ cpdef bits divn_expt(bits exponent, bits mantissa, bits guard, bits sign) noexce
 @cython.final
 cdef class Operands:
     cdef public bits first, second, bc_alt
+    cdef bint finds_34th_bit, refuses_minus_65536
 
+    @cython.locals(result=bits)
+    cpdef bits compare(self, bint equal, bint inverted) noexcept
     cpdef bits subtract(self) noexcept
-    @cython.locals(total=bits, sign=bits)
+    @cython.locals(total=bits, sign=bits, result=bits)
     cpdef bits addition(self) noexcept
     @cython.locals(product=bits, sign=bits, first_exponent=bits, second_exponent=bits, multiplier=bits,
                    multiplicand=bits)

@@ -6,8 +6,10 @@ A number is its five bytes read as one big-endian integer, in either of the ROM'
     short:  00 SS LL HH 00   a sign byte of 00 or FF; a 16-bit two's complement integer, low byte first
 
 Bytes that fit neither form give what the ROM makes of them. Where the ROM stops with report 6, the result is
-`too_big()`. These functions are the hot path and check nothing; `Number` is the friendly face.
+`too_big()`. These functions are written for speed and check nothing: most callers want `Number`.
 """
+
+from collections.abc import Container
 
 __all__ = [
     "Operands",
@@ -93,6 +95,15 @@ def int_store(size: int, sign: int) -> int:
     return _short_form(_apply_sign(size, sign), sign)
 
 
+def _leading_zeros(mantissa: int) -> int:
+    """How far a 32-bit mantissa, which is not 0, must be shifted left to set its top bit."""
+    places = 16 if mantissa >> 16 == 0 else 0
+    places += 8 if mantissa << places >> 24 == 0 else 0
+    places += 4 if mantissa << places >> 28 == 0 else 0
+    places += 2 if mantissa << places >> 30 == 0 else 0
+    return places + (1 if mantissa << places >> 31 == 0 else 0)
+
+
 def re_stack(number: int) -> int:
     """RE-STACK: the same number in the full form."""
     if number >> 32:
@@ -100,11 +111,8 @@ def re_stack(number: int) -> int:
     mantissa = int_fetch(number) << 16
     if mantissa == 0:
         return 0
-    exponent = 0x90
-    while not mantissa & _TOP_BIT:
-        mantissa <<= 1
-        exponent -= 1
-    return _pack(exponent, mantissa, (_sign_byte(number) & 1) << 31)
+    places = _leading_zeros(mantissa)
+    return _pack(0x90 - places, mantissa << places, (_sign_byte(number) & 1) << 31)
 
 
 def negate(number: int) -> int:
@@ -231,7 +239,7 @@ def divn_expt(exponent: int, mantissa: int, guard: int, sign: int) -> int:
 class Operands:
     """The two numbers of a binary operation, which works in place as the ROM's does.
 
-    Each method returns the result. It leaves in `second` the scraps that the ROM leaves just past the end of
+    Each method returns the result. It leaves in `second` the bytes that the ROM leaves just past the end of
     the calculator stack, and in `bc_alt` those that it leaves in BC', if it uses that pair.
     """
 
@@ -239,6 +247,22 @@ class Operands:
         self.first = first
         self.second = second
         self.bc_alt = 0
+        self.finds_34th_bit = False
+        self.refuses_minus_65536 = False
+
+    def mend(self, bugs: Container[str]) -> None:
+        """Match a ROM in which these bugs have been mended. With "division", a quotient is rounded correctly.
+        With "minus_65536", an addition that would give that short form is refused, with `too_big()`."""
+        self.finds_34th_bit = "division" in bugs
+        self.refuses_minus_65536 = "minus_65536" in bugs
+
+    def compare(self, equal: bool, inverted: bool) -> int:
+        """Test whether the first number is equal to the second, or is greater, by subtracting."""
+        result = self.subtract()
+        if result == too_big():
+            return result
+        result = truth(is_zero(result)) if equal else greater_0(result)
+        return truth(is_zero(result)) if inverted else result
 
     def subtract(self) -> int:
         self.second = negate(self.second)
@@ -249,7 +273,10 @@ class Operands:
             total = _short_word(self.first) + _short_word(self.second)
             sign = _sign_byte(self.first) + _sign_byte(self.second) + (total >> 16) & 0xFF
             if sign == 0 or sign == 0xFF:  # lets -65536 through, as 00 FF 00 00 00
-                return _short_form(total, sign) | (self.first & 0xFF)
+                result = _short_form(total, sign)
+                if result == _MINUS_65536 and self.refuses_minus_65536:
+                    return too_big()
+                return result | (self.first & 0xFF)
         self._re_st_two()
         return self._full_addn()
 
@@ -282,6 +309,8 @@ class Operands:
         # The ROM means to find 34 bits but does not shift before the last, which is therefore always 0. So a
         # quotient that needs normalising is never rounded up, and 1/10 ends in CC.
         guard = (quotient & 1) << 7 | quotient >> 27
+        if self.finds_34th_bit and 2 * ((dividend << 32) - quotient * divisor) >= divisor:
+            guard |= 0x40
         self.bc_alt = guard << 8 | (quotient >> 17 & 0xFF)
         return divn_expt(0x100 + first_exponent - second_exponent + 0x81, quotient >> 1, guard, sign)
 

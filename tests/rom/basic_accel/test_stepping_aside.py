@@ -190,3 +190,85 @@ def test_a_foreign_rom_is_left_alone(tmp_path):
         machine = zxplug.Machine.from_config("zx48", plugins=["basic_accel"], settings=settings)
     assert not machine.basic_accel.available
     assert [trap for trap in machine.bus.traps.all() if trap.owner.endswith("accel")] == []
+
+
+@pytest.mark.parametrize(
+    ("address", "bit"),
+    [(0x003A, 4), (0x003D, 5), (0x003E, 2), (0x02C0, 0), (0x1BB4, 3), (0x1F56, 4), (0x1BC0, 3)],
+    ids=hex,
+)
+def test_a_patch_in_the_interrupt_or_between_statements_leaves_all_statements_to_the_rom(address, bit):
+    """Such a patch may use registers in which native code has left other values than the ROM."""
+    machines = pair()
+    for machine in machines:
+        machine.bus.bank("rom").data[address] ^= 1 << bit
+        machine.run(frames=5)
+    assert machines[1].basic_accel.statements == 0
+
+
+@pytest.mark.parametrize("routine", ["LINE-RUN", "LINE-NEW", "STMT-LOOP", "STMT-RET", "MAIN-3"])
+def test_a_pending_return_hook_does_not_change_the_time_that_a_program_takes(routine):
+    _, machine = pair()
+    machine.routines.hook(routine, lambda call: call.on_return(lambda call: None))
+    machine.basic.load("10 LET n=0: PAUSE 9\n20 GO SUB 30: GO TO 20\n30 LET n=n+1: RETURN")
+    machine.run(frames=5)
+    snapshot, endings = machine.snapshot(), []
+    for _ in range(2):
+        machine.run(frames=9)
+        endings.append((machine.tstates, state(machine)))
+        machine.snapshot()  # after which the pending returns do not survive the restore
+        machine.restore(snapshot)
+    assert endings[0] == endings[1]
+    assert machine.basic_accel.statements > 100
+
+
+def overlaid(plugins, address, writable=False):
+    """A machine with an inactive overlay, which is a copy of the page that it covers."""
+    machine = zxplug.Machine.from_config("zx48", plugins=plugins)
+    start(machine, "10 FOR i=1 TO 9: POKE 40000,i: PRINT PEEK 40000+SQR i+1/i: NEXT i")
+    page = address & 0xFF00
+    bank = machine.bus.add_bank("add-on", 0x100, writable=writable, data=machine.memory[page : page + 0x100])
+    return machine, machine.bus.overlay(page, bank)
+
+
+@pytest.mark.parametrize("plugin", ["basic_accel", "fp_accel"])
+@pytest.mark.parametrize(
+    ("address", "byte", "writable"),
+    [
+        (0x1DD9, 0x01, False),
+        (0x3200, 0xDA, False),
+        (0x3D89, 0xFF, False),
+        (40000, 7, False),
+        (40000, 7, True),
+    ],
+    ids=["NEXT", "division", "font", "ROM over RAM", "RAM over RAM"],
+)
+def test_the_code_and_data_of_an_active_overlay_are_obeyed(plugin, address, byte, writable):
+    endings = []
+    for plugins in ([], [plugin]):
+        machine, overlay = overlaid(plugins, address, writable)
+        overlay.bank.data[address & 0xFF] = byte
+        overlay.active = True
+        endings.append(
+            (finish(machine), bytes(overlay.bank.data), machine.bus.bank("ram2").data[40000 % 0x4000])
+        )
+    assert endings[0] == endings[1]
+
+
+def test_an_inactive_overlay_leaves_the_accelerators_on():
+    machine, overlay = overlaid(["basic_accel"], 0x3200)
+    overlay.switch_at(0x0066, True)
+    finish(machine)
+    assert machine.basic_accel.statements == 1 + 9 * 3
+
+
+def test_a_hook_that_only_averts_reports_is_no_obstacle():
+    _, machine = pair()
+
+    def handler():
+        pass
+
+    handler.only_averts_reports = True
+    machine.bus.on_execute(0x26C9, handler)
+    finish(machine)
+    assert machine.basic_accel.statements == NATIVE
