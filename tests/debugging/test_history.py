@@ -201,6 +201,20 @@ def test_replacing_hooks_run_again_and_can_tell(tstates):
         assert (machine.snapshot(), live) == (end, [1, 2, 3])
 
 
+def test_a_return_handler_that_was_waiting_at_a_checkpoint_is_called_again():
+    machine = with_code("cd0680 00 18fe  0b 78 b1 20fb c9")  # a call of a delay that lasts for ten frames
+    machine.cpu.bc = 27_000
+    machine.routines.hook(0x8006, lambda call: call.on_return(lambda call: setattr(call.cpu, "a", 7)))
+    with machine.debug.history():
+        machine.run(until=0x8004, frames=20)
+        end = machine.snapshot()
+        for _ in range(3):
+            machine.debug.step_back()
+        assert machine.cpu.a == 0
+        run_to(machine, end.tstates)
+        assert machine.cpu.a == 7 and machine.snapshot() == end
+
+
 def test_a_hook_that_stopped_the_run_stops_it_again():
     machine = counting()
 
@@ -269,7 +283,8 @@ def test_fast_basic_stays_on_and_ends_as_it_would_have(name):
 def test_logs_sound_and_pictures_are_those_of_the_undisturbed_run(tmp_path):
     def outputs(folder, disturb):
         folder.mkdir()
-        machine = running("10 BEEP .03,SQR 9: BORDER RND*7: GO TO 10")
+        logged = {"plugins": ["fp_log"], "settings": {"fp_log.file": str(folder / "log")}}
+        machine = running("10 BEEP .03,SQR 9: BORDER RND*7: GO TO 10", **logged)
         frames = []
         machine.on_frame_end(lambda: frames.append(machine.frames))
         with (

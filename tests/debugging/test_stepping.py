@@ -96,6 +96,14 @@ def test_a_condition_that_cannot_be_read_is_refused(condition):
     assert machine.debug.breakpoints == []
 
 
+@pytest.mark.parametrize("condition", ["i = 3", "I > 1 AND a = 3", "nobody = 1 or i = 3"])
+def test_a_condition_on_a_basic_line_reads_its_variables(condition):
+    machine = in_basic()
+    machine.debug.add_breakpoint(line=20, statement=2, when=condition)
+    machine.run(frames=200)
+    assert machine.stopped and machine.basic.variables["a"] == 3
+
+
 def test_a_breakpoint_in_a_bank():
     # ld bc,7ffd / ld a,1 / out (c),a / call c000 / ld a,3 / out (c),a / call c000 / jr $
     machine = with_code("01fd7f 3e01 ed79 cd00c0 3e03 ed79 cd00c0 18fe", "zx128")

@@ -33,7 +33,7 @@ _SPELLINGS = re.compile(
 
 
 class _NoValue(Exception):
-    """The condition names a BASIC variable that has not been assigned yet."""
+    """The condition names a BASIC variable that has not been assigned yet, so that test is false."""
 
 
 def compile_condition(machine: zxplug.Machine, text: str, in_basic: bool) -> Callable[[], bool]:
@@ -52,13 +52,18 @@ def compile_condition(machine: zxplug.Machine, text: str, in_basic: bool) -> Cal
 
     def holds() -> bool:
         try:
-            return bool(value())
-        except _NoValue:
-            return False
+            return _is_true(value)
         except (TypeError, ValueError, ArithmeticError) as problem:
             raise zxplug.Error(f'the condition "{shown}" failed: {problem}') from None
 
     return holds
+
+
+def _is_true(value: Value) -> bool:
+    try:
+        return bool(value())
+    except _NoValue:
+        return False
 
 
 def _as_python(match: re.Match[str]) -> str:
@@ -90,14 +95,14 @@ class _Compiler:
                 return lambda: read(int(address()) & 0xFFFF)
             case ast.BoolOp(joiner, operands):
                 join, values = all if isinstance(joiner, ast.And) else any, [*map(self.compile, operands)]
-                return lambda: join(value() for value in values)
+                return lambda: join(map(_is_true, values))
             case ast.UnaryOp(sign, operand):
                 return self._operation(sign, operand)
             case ast.BinOp(left, sign, right):
                 return self._operation(sign, left, right)
             case ast.Compare(left, signs, others):
                 tests = [*map(self._operation, signs, [left, *others], others)]
-                return lambda: all(test() for test in tests)
+                return lambda: all(map(_is_true, tests))
         raise SyntaxError
 
     def _operation(self, sign: ast.AST, *operands: ast.expr) -> Value:

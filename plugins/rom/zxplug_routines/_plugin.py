@@ -1,7 +1,7 @@
 """The plugin that provides `machine.routines`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
@@ -109,6 +109,15 @@ class Plugin:
     def zxplug_close(self) -> None:
         if self._run_by_command and self._routines.checked:
             print(self._routines.checked_table())
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_checkpoint(self) -> Any:
+        return self._routines._returns.checkpoint() if self._routines._made("_returns") else None
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_revisit(self, state: Any) -> None:
+        if self._routines._made("_returns"):
+            self._routines._returns.revisit(state)
 
     @zxplug.hookimpl(trylast=True)  # an unknown name is an error here, so other plugins answer first
     def zxplug_resolve(self, machine: zxplug.Machine, name: str) -> list[zxplug.Location]:
