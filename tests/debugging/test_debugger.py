@@ -1,10 +1,11 @@
+import gzip
 import random
 import subprocess
 
 import pytest
 
 import zxplug
-from support import booted, require_tool, shared_file, with_code
+from support import booted, require_tool, shared_file, with_code, zxplug_process
 from zxplug_routines import rom48
 
 
@@ -184,3 +185,9 @@ def test_the_command_refuses_a_binary_that_does_not_fit(cli, tmp_path, data):
     status, out, err = cli("disassemble", tmp_path / "a.bin")
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert "a.bin" in err
+
+
+def test_a_packed_binary_is_unpacked_first(tmp_path):
+    (tmp_path / "code.bin.gz").write_bytes(gzip.compress(b"\x3c\xc9"))
+    listed = zxplug_process("disassemble", tmp_path / "code.bin.gz").stdout
+    assert listed.split() == ["8000", "3C", "INC", "A", "8001", "C9", "RET"]

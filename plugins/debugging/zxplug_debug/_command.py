@@ -3,6 +3,7 @@
 import click
 
 import zxplug
+from zxplug import discovery
 from zxplug_debug._debugger import Debugger
 from zxplug_debug._disassembler import Instruction, decode, define_bytes
 
@@ -33,8 +34,8 @@ def command(
     """List Z80 code: the ROM's, or that of a binary, snapshot or tape."""
     if origin is not None and file is None:
         raise click.UsageError("--origin needs a FILE.")
-    media = None if file is None else zxplug.MediaFile.read(file)
-    raw = origin is not None or (file is not None and file.lower().endswith(".bin"))
+    media = None if file is None else discovery.formats().unpack(zxplug.MediaFile.read(file))
+    raw = origin is not None or (media is not None and media.extension == ".bin")
     if name is None and media is not None:
         with _assemble("zx48", symbols) as usual:
             if not raw:
