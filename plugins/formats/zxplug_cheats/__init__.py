@@ -14,16 +14,16 @@ from zxplug_cheats._device import EXTENSION, MAX_FILE_BYTES, Cheats
 
 if TYPE_CHECKING:
     from zxplug_cheats._menus import CheatMenus
-    from zxplug_cheats._pok import Poke, Trainer
+    from zxplug_cheats._pok import Poke, Trainer, encode_pok
     from zxplug_cli import Job, Options
     from zxplug_ui import UI, Removable
 
-__all__ = ["Cheats", "Plugin", "Poke", "Trainer"]
+__all__ = ["Cheats", "Plugin", "Poke", "Trainer", "encode_pok"]
 
 
 def __getattr__(name: str) -> Any:
-    """Import these classes only when they are asked for, since most runs open no POK file."""
-    if name not in ("Poke", "Trainer"):
+    """Import these only when they are asked for, since most runs open no POK file."""
+    if name not in ("Poke", "Trainer", "encode_pok"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from zxplug_cheats import _pok
 

@@ -1,6 +1,7 @@
 """The POK format: N and a trainer's name; then for each poke M or Z, bank, address, value and original."""
 
 import re
+from collections.abc import Iterable
 
 import attrs
 
@@ -71,6 +72,21 @@ def _poke(line: str) -> Poke:
     return Poke(
         None if bank & _ANY_BANK else bank, address, None if value == _ASK else value, original or None
     )
+
+
+def encode_pok(trainers: Iterable[Trainer]) -> bytes:
+    """The contents of a POK file that holds these trainers."""
+    lines = []
+    for trainer in trainers:
+        lines.append(f"N{' '.join(trainer.name.split())}")
+        for number, poke in enumerate(trainer.pokes, start=1):
+            mark = "Z" if number == len(trainer.pokes) else "M"
+            bank, value = (
+                _ANY_BANK if poke.bank is None else poke.bank,
+                _ASK if poke.value is None else poke.value,
+            )
+            lines.append(f"{mark} {bank} {poke.address} {value} {poke.original or 0}")
+    return "\n".join([*lines, "Y", ""]).encode(errors="replace")
 
 
 def describe(file: zxplug.MediaFile) -> str:
