@@ -1,6 +1,7 @@
 """What the command line asked for, as something that any frontend can advance a frame at a time."""
 
 import re
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import PurePath
@@ -103,7 +104,7 @@ class Job:
         False if it needs none, or the command line fixed the machine. After an `Error` this job carries on.
         """
         if self._follow is None or self.named_machine is not None:
-            self.media = self.machine.formats.unpack(file)
+            self._keep_for(file, MachineChoice())
             return False
         if not self._follow(None, file):
             return False
@@ -127,7 +128,8 @@ class Job:
 
     def _keep_for(self, file: zxplug.MediaFile, choice: MachineChoice) -> None:
         """Note that the frontend is about to load `file` into this machine."""
-        self.media = self.machine.formats.open(file)[1]
+        with warnings.catch_warnings(action="ignore"):  # loading gives them
+            self.media = self.machine.formats.unpack(file)
         self._explain(choice)
 
     def _explain(self, choice: MachineChoice) -> None:

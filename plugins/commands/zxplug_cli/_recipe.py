@@ -1,6 +1,7 @@
 """From `--machine`, `--plugin`, `--set` and a file to a machine."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -94,7 +95,9 @@ class Recipe:
         formats = discovery.formats()
         try:
             # An archive's plugin is not attached yet, so it gets its settings as options.
-            found, file = formats.open(media, {key.partition(".")[2]: v for key, v in self.settings.items()})
+            options = {key.partition(".")[2]: value for key, value in self.settings.items()}
+            with warnings.catch_warnings(action="ignore"):  # loading gives them
+                found, file = formats.open(media, options)
             stated = MachineChoice(machine=formats.machine_for(file), settings=formats.settings_for(file))
         except zxplug.Error:  # loading reports whatever is wrong, and may know formats that --plugin adds
             return MachineChoice(), self.plan()

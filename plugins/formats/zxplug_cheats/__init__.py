@@ -44,7 +44,7 @@ class Plugin:
     """Cheats from POK files."""
 
     provides = ("cheats",)
-    after = ("ui",)
+    after = ("ui", "tape")
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine) -> None:
@@ -75,7 +75,7 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_job(self, job: "Job") -> None:
-        self._job = job
+        self._job, self._cheats._tell = job, job.advise
         if job.media is not None and job.media.extension == EXTENSION:
             raise zxplug.Error(f"{job.file}: cheats need their game: zxplug run GAME --pok FILE")
         if self._file is not None or self._wanted:

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import zxplug
 from zxplug_files import naming, read_unpacked
+from zxplug_spectrum import ZX48, spectrum_of
 
 if TYPE_CHECKING:
+    from zxplug_cheats._arrival import Arrivals
     from zxplug_cheats._pok import Poke, Trainer
 
     _Cell = tuple[str, int]  # a bank's name and an offset in it
@@ -18,7 +22,6 @@ if TYPE_CHECKING:
 EXTENSION = ".pok"
 MAX_FILE_BYTES = 1 << 20
 _PAGED_FROM = 0xC000
-_BANKS_OF_A_48K = (5, 2, 0)
 
 
 class Cheats:
@@ -28,19 +31,20 @@ class Cheats:
         self._machine = machine
         self._trainers: tuple[Trainer, ...] = ()
         self._enabled: dict[Trainer, dict[_Cell, int]] = {}
-        self._waiting: dict[Trainer, tuple[int, ...]] = {}  # for the game to finish loading
         self._originals: dict[_Cell, int] = {}
-        self._watch: zxplug.Handle | None = None
+        self._arrivals: Arrivals | None = None  # made when a trainer first has to wait for its game
+        self._cells: dict[Poke, _Cell] = {}  # of the pokes that name a bank
+        self._tell: Callable[[str], object] = partial(warnings.warn, category=zxplug.FileWarning)
 
     @property
     def trainers(self) -> tuple[Trainer, ...]:
-        """Those of the file last opened."""
+        """The trainers of the file that was last opened."""
         return self._trainers
 
     @property
     def enabled(self) -> tuple[Trainer, ...]:
-        """A reset or another program ends them all."""
-        return (*self._enabled, *self._waiting)
+        """The trainers that are in, or waiting to go in. A reset or another program disables them all."""
+        return tuple(dict.fromkeys((*self._enabled, *(self._arrivals.trainers if self._arrivals else ()))))
 
     def open(self, source: str | os.PathLike[str] | zxplug.MediaFile) -> None:
         """Read the trainers of a POK file, which may be packed, and enable none."""
@@ -55,21 +59,29 @@ class Cheats:
         self._trainers = ()
 
     def enable(self, trainer: Trainer | str | int, value: _Value = None) -> None:
-        """Poke it in; if a tape is loading, when that ends. `value` is one for all that ask, or one each."""
+        """Poke it in. If its game is still loading or unpacking, that is done once the game is there.
+
+        `value` answers its questions: one number for them all, or one each.
+        """
         found = self._find(trainer)
         values = _values(found, value)
         for poke in found.pokes:
             self._cell(poke)  # refuse it whole, before a byte has changed
-        self._waiting[found] = values
-        self._apply_waiting()
+        deck = self._machine.devices.get("tape")
+        if self._machine.loading or getattr(deck, "just_loaded", False):
+            self._take_out(found)
+            self._watch_arrivals().add(found, values)
+        else:
+            if self._arrivals is not None:
+                self._arrivals.discard(found)
+            self._put_in(found, values)
 
     def disable(self, trainer: Trainer | str | int) -> None:
         """Put back the bytes that it replaced, unless another trainer wants them."""
         found = self._find(trainer)
-        self._waiting.pop(found, None)
-        for cell in self._enabled.pop(found, ()):
-            others = [pokes[cell] for pokes in self._enabled.values() if cell in pokes]
-            self._write(cell, others[-1] if others else self._originals.pop(cell))
+        if self._arrivals is not None:
+            self._arrivals.discard(found)
+        self._take_out(found)
 
     def _load(self, file: zxplug.MediaFile, wanted: Any) -> None:
         from zxplug_cheats._pok import parse
@@ -117,9 +129,14 @@ class Cheats:
         bus = self._machine.bus
         bank = bus.bank_at(poke.address)
         if poke.bank is not None and poke.address >= _PAGED_FROM:  # below, the address settles the bank
-            if "paging" in self._machine.devices:
-                bank = bus.banks.get(f"ram{poke.bank}")
-            elif poke.bank not in _BANKS_OF_A_48K:
+            if poke in self._cells:
+                return self._cells[poke]
+            spectrum = spectrum_of(self._machine)
+            if spectrum is not None and spectrum.model.has_paging:
+                return self._cells.setdefault(
+                    poke, (spectrum.ram[poke.bank].name, poke.address - _PAGED_FROM)
+                )
+            if poke.bank not in ZX48.ram:
                 raise zxplug.Error(f"this trainer pokes bank {poke.bank}, so it is for the 128K")
         if bank is None or not bank.writable:
             raise zxplug.Error(f"this trainer pokes address {poke.address}, where there is no RAM")
@@ -134,14 +151,15 @@ class Cheats:
                 return
         bank.data[offset] = value
 
-    def _apply_waiting(self) -> None:
-        if not self._machine.loading:
-            waiting, self._waiting = self._waiting, {}
-            for trainer, values in waiting.items():
-                self._apply(trainer, values)
-        self._follow_loading()
+    def _watch_arrivals(self) -> Arrivals:
+        if self._arrivals is None:
+            from zxplug_cheats._arrival import Arrivals
 
-    def _apply(self, trainer: Trainer, values: tuple[int, ...]) -> None:
+            self._arrivals = Arrivals(self._machine, self, lambda line: self._tell(line))
+            self._machine.on_close(self._arrivals.report_missed)
+        return self._arrivals
+
+    def _put_in(self, trainer: Trainer, values: tuple[int, ...]) -> None:
         pokes = {}
         for poke, value in zip(trainer.pokes, values, strict=True):
             cell = self._cell(poke)
@@ -152,20 +170,26 @@ class Cheats:
             pokes[cell] = value
         self._enabled[trainer] = pokes
 
-    def _follow_loading(self) -> None:
-        if self._waiting and self._watch is None:
-            self._watch = self._machine.on_frame_end(self._apply_waiting)
-        elif not self._waiting and self._watch is not None:
-            self._watch.remove()
-            self._watch = None
+    def _take_out(self, trainer: Trainer, *, only_intact: bool = False) -> None:
+        """With `only_intact`, a byte that the game has since changed is left alone."""
+        for cell, value in self._enabled.pop(trainer, {}).items():
+            others = [pokes[cell] for pokes in self._enabled.values() if cell in pokes]
+            before = others[-1] if others else self._originals.pop(cell)
+            if not only_intact or self._machine.bus.bank(cell[0]).data[cell[1]] == value:
+                self._write(cell, before)
 
     def _snapshot(self) -> Any:
-        return (dict(self._enabled), dict(self._waiting), dict(self._originals)) if self.enabled else None
+        if not self.enabled:
+            return None
+        arrivals = self._arrivals.snapshot() if self._arrivals and self._arrivals.trainers else None
+        return dict(self._enabled), dict(self._originals), arrivals
 
     def _restore(self, state: Any) -> None:
         if state or self.enabled:
-            self._enabled, self._waiting, self._originals = map(dict, state or ((), (), ()))
-            self._follow_loading()
+            enabled, originals, arrivals = state or ({}, {}, None)
+            self._enabled, self._originals = dict(enabled), dict(originals)
+            if arrivals or self._arrivals:
+                self._watch_arrivals().restore(arrivals)
 
 
 def _values(trainer: Trainer, given: _Value) -> tuple[int, ...]:

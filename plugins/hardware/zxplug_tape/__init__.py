@@ -16,16 +16,18 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import attrs
+
 import zxplug
 from zxplug_files import naming
-from zxplug_spectrum import HARDWARE
+from zxplug_spectrum import HARDWARE, ZX48
 from zxplug_tape import _formats, _settings
-from zxplug_tape._advice import advise, say
 from zxplug_tape._deck import Deck
+from zxplug_tape._model.blocks import Control
 from zxplug_tape._model.saving import encode_tap, encode_tzx, file_blocks
 
 if TYPE_CHECKING:
-    from zxplug_cli import Job
+    from zxplug_cli import Job, MachineChoice, Options
     from zxplug_snapshots import SzxBlock
     from zxplug_tape._contents.index import TapeFile
     from zxplug_tape._contents.reel import Reel, TapeBlock
@@ -41,6 +43,7 @@ __all__ = [
     "encode_tap",
     "encode_tzx",
     "file_blocks",
+    "tape_blocks",
     "tape_files",
 ]
 
@@ -62,6 +65,12 @@ def convert_tape(file: zxplug.MediaFile, extension: str) -> bytes:
 
     with naming(file.name):
         return convert(file, extension)
+
+
+def tape_blocks(file: zxplug.MediaFile) -> tuple[TapeBlock, ...]:
+    """The blocks of a tape, as `Deck.blocks` would give them."""
+    with naming(file.name):
+        return _formats.read_reel(file).contents
 
 
 def tape_files(file: zxplug.MediaFile) -> tuple[TapeFile, ...]:
@@ -112,8 +121,28 @@ class Plugin:
     @zxplug.hookimpl
     def zxplug_job(self, machine: zxplug.Machine, job: Job) -> None:
         if not job.headless:
-            self._deck._keeper.keep_for_user(machine.ui.show if "ui" in machine.devices else say)
-        advise(machine, job, self._deck._transport.reel)
+            self._deck._keeper.keep_for_user(machine.ui.show if "ui" in machine.devices else job.tell)
+        self._deck._tell = job.advise
+        reel = self._deck._transport.reel
+        menus = [block.texts for block in reel.tape.blocks if block.control is Control.SELECT] if reel else []
+        if menus and job.headless:
+            choices = "; ".join(f"{number} {text}" for number, text in enumerate(menus[0], 1))
+            job.tell(f"{self._deck.name}: playing past its menu; --set tape.choice=N takes one of: {choices}")
+
+    @zxplug.hookimpl
+    def zxplug_addoption(self, parser: Options) -> None:
+        text = "RUN a tape's BASIC program if it has no starting line."
+        parser.add("--run", help=text, device="tape", sets={"tape.run": True})
+
+    @zxplug.hookimpl
+    def zxplug_choose_machine(
+        self, file: zxplug.MediaFile, file_format: zxplug.FileFormat, choice: MachineChoice
+    ) -> MachineChoice | None:
+        """Explain the machine that the tape itself asks for."""
+        if file_format.name not in _formats.NAMES or choice.machine in (None, ZX48.machine):
+            return None
+        reason = _formats.read_reel(file).needs.reason
+        return attrs.evolve(choice, explanation=f"using {choice.machine}, as {reason}")
 
     @zxplug.hookimpl(optionalhook=True)
     def zxplug_menus(self, machine: zxplug.Machine, ui: UI) -> Iterable[Removable]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import warnings
 from collections.abc import Callable, Sequence
@@ -9,11 +10,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import zxplug
+from zxplug_files import naming, read_unpacked
 from zxplug_spectrum import require_spectrum
 from zxplug_tape import _formats
-from zxplug_tape._loaders.rom import ROM_LOADER, FastLoader, SaveCatcher, has_usual_loader, on_request
+from zxplug_tape._loaders.rom import (
+    ROM_LOADER,
+    FastLoader,
+    SaveCatcher,
+    has_usual_loader,
+    is_loading_a_block,
+    on_request,
+)
 from zxplug_tape._model.blocks import header_of, stretched, with_choice
-from zxplug_tape._model.saving import CODE, PROGRAM
+from zxplug_tape._model.saving import CODE, NO_LINE, PROGRAM
 from zxplug_tape._model.signal import TSTATES_PER_SECOND
 from zxplug_tape._playing.transport import Transport
 from zxplug_tape._saving.keeper import Keeper
@@ -21,8 +30,10 @@ from zxplug_tape._saving.recording import MAX_BLOCKS, Recording
 from zxplug_tape._settings import Settings
 
 if TYPE_CHECKING:
+    from zxplug_tape._contents.index import Index
     from zxplug_tape._contents.reel import Reel, TapeBlock
 
+_LOAD = 'LOAD ""\n'
 _TRY_CONVERT = "`zxplug convert` copies a whole tape"
 
 
@@ -34,7 +45,11 @@ class Deck:
         self._settings = settings
         self._recording = Recording()
         self._keeper = Keeper(machine, settings.record)
-        self._transport = Transport(machine, settings.autoplay)
+        self._transport = Transport(machine, settings.autoplay, self._ran_out)
+        self._sides: tuple[
+            zxplug.MediaFile, ...
+        ] = ()  # the other sides in order, and last the one in the deck
+        self._tell: Callable[[str], object] = lambda line: None  # what the deck does by itself
         if settings.usr0 and not self._transport.has_128k:
             raise zxplug.SettingError("usr0", "needs a 128K: use the machine zx128")
         self.fast = settings.fast  # while false, the ROM does all of its loading and saving itself
@@ -47,13 +62,28 @@ class Deck:
 
     def insert(self, source: str | os.PathLike[str] | zxplug.MediaFile) -> None:
         """Change the tape and leave the machine running, as for side B. `machine.load` also starts it."""
-        file = source if isinstance(source, zxplug.MediaFile) else zxplug.MediaFile.read(source)
-        found, file = self._machine.formats.open(file)
+        found, file = self._machine.formats.open(read_unpacked(source, _formats.EXTENSIONS))
         if found.name not in _formats.NAMES:
             raise zxplug.Error(zxplug.printable(f"{file.name}: not a tape, but a {found.name} file"))
         self._machine.load(file, autoload=False)
 
+    @property
+    def other_side(self) -> str | None:
+        """The name of the tape's next side, if that lies in the same folder or archive."""
+        return zxplug.printable(Path(self._sides[0].name).name) if self._sides else None
+
+    def turn_over(self) -> None:
+        """Insert `other_side`. The deck does this by itself when a program asks for what is there."""
+        if not self._sides:
+            raise zxplug.Error("no other side of this tape was found beside it")
+        side = self._sides[0]
+        with naming(side.name):
+            self._transport.insert(self._as_played(_formats.read_reel(side), side))
+        self._prefer_tape()
+        self._sides = (*self._sides[1:], side)
+
     def eject(self) -> None:
+        self._sides = ()
         self._transport.insert(None)
 
     def play(self) -> None:
@@ -123,6 +153,11 @@ class Deck:
         return self._transport.playing
 
     @property
+    def just_loaded(self) -> bool:
+        """Whether a loader has listened in the last five seconds, so that its program may be unpacking."""
+        return self._transport.just_loaded
+
+    @property
     def flat_out(self) -> bool:
         """Whether a frontend should run the machine as fast as it can, to get the loading over."""
         return self._is_fast() and self._transport.busy
@@ -163,18 +198,26 @@ class Deck:
         self._suspensions.append(None)
         return zxplug.Handle(self._suspensions.pop)
 
-    def _load(self, reel: Reel, file: zxplug.MediaFile, autoload: bool | None) -> None:
+    def _as_played(self, reel: Reel, file: zxplug.MediaFile) -> Reel:
+        """The tape with the settings for its speed and its menus applied."""
         settings = self._settings
         if settings.motor_speed != 100:
             reel = reel.of(stretched(reel.tape, 100 / settings.motor_speed), file.name)
         if settings.choice is not None:
             reel = reel.of(with_choice(reel.tape, settings.choice), file.name)
+        return reel
+
+    def _load(self, reel: Reel, file: zxplug.MediaFile, autoload: bool | None) -> None:
+        from zxplug_tape._contents.sides import other_sides
+
+        settings, reel = self._settings, self._as_played(reel, file)
         self._prefer_tape()
-        kinds = reel.index.kinds
         autoload = (settings.autoload if autoload is None else autoload) and not self._is_next_side(reel)
         if autoload:
             self.eject()
-            self._type_load(code=CODE in kinds and PROGRAM not in kinds)
+            self._type_load(_load_command(reel, settings.run))
+        others = other_sides(file)
+        self._sides = (*others, zxplug.MediaFile(file.name, file.data)) if others else ()
         self._transport.insert(reel)
         if autoload:
             self._transport.expect_loader()
@@ -186,16 +229,16 @@ class Deck:
         if autoload and unreadable and has_usual_loader(self._machine):
             file.warn("has nothing at the speed of the Spectrum's ROM; it needs another loader or ROM")
 
-    def _type_load(self, code: bool) -> None:
-        """Reset the machine, and give the command that loads a program, or `code`."""
+    def _type_load(self, command: str) -> None:
+        """Reset the machine, and give it the command."""
         self._machine.reset()
-        keyboard, command = self._machine.keyboard, 'LOAD ""CODE\n' if code else 'LOAD ""\n'
+        keyboard = self._machine.keyboard
         if self._settings.usr0:
             spectrum = require_spectrum(self._machine, "tape.usr0")
             spectrum.latches = spectrum.model.values_for(spectrum.latches, rom=len(spectrum.roms) - 1)
         if self._settings.usr0 or not self._transport.has_128k:
             keyboard.queue(command)
-        elif code:  # the 128K's tape loader takes only programs
+        elif command != _LOAD:  # which is all that the 128K's tape loader can do
             keyboard.type(" ")  # waits for the menu, which ignores it
             keyboard.tap("CAPS SHIFT", "6")  # down to 128 BASIC
             keyboard.queue("\n" + command)
@@ -217,7 +260,37 @@ class Deck:
     def _find(self) -> None:
         from zxplug_tape._loaders.finder import find
 
-        self._recording = find(self._machine, self._transport, self._recording, self._settings.autoplay)
+        self._recording = find(
+            self._machine, self._transport, self._recording, self._settings.autoplay, self._turn_to
+        )
+
+    def _turn_to(self, has_it: Callable[[Index], bool]) -> bool:
+        """Insert the first of the other sides that has what a loader wants. False if none has."""
+        for count, side in enumerate(self._sides[:-1], 1):
+            with contextlib.suppress(zxplug.Error):  # it is damaged, or no tape
+                if has_it((reel := _formats.read_reel(side)).index):
+                    self._transport.change_side(self._as_played(reel, side))
+                    self._sides = self._sides[count:] + self._sides[:count]
+                    self._report(f"changed to {reel.name}, as the program wants what is on it")
+                    return True
+        return False
+
+    def _ran_out(self) -> None:
+        """Help a custom loader, whose wishes are not known, by trying the next side or the levels again."""
+        from zxplug_tape._loaders.finder import headerless
+
+        if not is_loading_a_block(self._machine):  # `_find` has done what it can for the ROM's
+            index = self._transport.index
+            if self._turn_to(lambda side: True):
+                return
+            if index is not None and (levels := headerless(index)):
+                self._transport.wind_back(levels[0].start)
+                return
+        self._report(f"{self.name}: the program is waiting for more, and the tape has ended")
+
+    def _report(self, line: str) -> None:
+        if not self._machine.replaying:
+            self._tell(line)
 
     def _record(self, block: bytes, coming: bytes | None) -> None:
         if len(self.recorded) == MAX_BLOCKS:
@@ -238,11 +311,19 @@ class Deck:
         return blocks
 
     def _snapshot(self) -> Any:
-        return self._transport.snapshot(), self._recording
+        return self._transport.snapshot(), self._recording, self._sides
 
     def _restore(self, state: Any) -> None:
-        transport, self._recording = state
+        transport, self._recording, self._sides = state
         self._transport.restore(transport)
+
+
+def _load_command(reel: Reel, run: bool) -> str:
+    headers = (found.header for found in reel.index.found)
+    program = next((header for header in headers if header and header.kind == PROGRAM), None)
+    if program is None:
+        return 'LOAD ""CODE\n' if CODE in reel.index.kinds else _LOAD
+    return 'LOAD "": RUN\n' if run and program.parameter1 >= NO_LINE else _LOAD
 
 
 def _unnamed(block: bytes) -> object:

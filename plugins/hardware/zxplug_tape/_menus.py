@@ -49,6 +49,7 @@ class TapeMenus:
                 Button("Rewind", "r", deck.rewind, loaded),
                 Button("Eject", "e", deck.eject, loaded),
                 Button("Insert...", "i", self._pick_tape),
+                *([Button("Turn over", "t", deck.turn_over)] if deck.other_side else []),
                 Button("Keep", "k", self._keep_recorded, bool(deck.recorded)),
             ),
             rows=[block.description for block in deck.blocks],

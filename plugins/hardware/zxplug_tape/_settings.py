@@ -18,6 +18,7 @@ class Settings:
     motor_speed: int = 100  # per cent, for a tape that was recorded or measured too fast or too slow
     record: Path | None = None  # a .tap or .tzx file, to which SAVE adds each file
     usr0: bool = False  # a 128K loads the tape from 48 BASIC with paging left on, as after USR 0
+    run: bool = False  # RUN a program that was saved with no starting line
     choice: int | None = None  # from 1: the answer to the menus of a TZX
 
     def __attrs_post_init__(self) -> None:

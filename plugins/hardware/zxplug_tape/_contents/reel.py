@@ -7,7 +7,7 @@ import attrs
 import zxplug
 from zxplug_tape._contents.index import Index, index_of
 from zxplug_tape._contents.needs import Needs, needs_of
-from zxplug_tape._model.blocks import Tape, describe_data
+from zxplug_tape._model.blocks import Control, Tape, describe_data
 from zxplug_tape._model.route import Route, plan
 from zxplug_tape._model.signal import TSTATES_PER_SECOND
 
@@ -21,6 +21,7 @@ class TapeBlock:
     description: str  # one line, safe to print
     data: bytes = attrs.field(repr=False)  # with any flag and checksum; empty for tones, recordings and text
     seconds: float
+    stops: bool = False  # it stops the tape, on every machine
 
 
 @attrs.frozen
@@ -37,7 +38,8 @@ class Reel:
         route = plan(tape.blocks)
         index = index_of(tape, route)
         contents = tuple(
-            TapeBlock(b.description, b.data, b.tstates / TSTATES_PER_SECOND) for b in tape.blocks
+            TapeBlock(b.description, b.data, b.tstates / TSTATES_PER_SECOND, b.control is Control.STOP)
+            for b in tape.blocks
         )
         name = zxplug.printable(PurePath(file_name).name)
         return cls(name, tape, route, index, needs_of(tape, index, file_name), contents)

@@ -10,7 +10,7 @@ import zxplug
 from zxplug_tape import _formats
 from zxplug_tape._contents.index import TapeFile, index_of
 from zxplug_tape._convert import audio, pzx, tzx
-from zxplug_tape._formats.reading import MAX_BLOCK_FILE_BYTES
+from zxplug_tape._formats import MAX_BLOCK_FILE_BYTES
 from zxplug_tape._model.blocks import Block, Control, Tape, is_rom_leader, standard_block
 from zxplug_tape._model.route import Route, plan, route_through
 from zxplug_tape._model.saving import GAP_MS, MAX_BLOCK_BYTES, encode_tap, parity

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from zxplug_tape._contents.reel import Reel
 
 CSW_SIGNATURE, PZX_SIGNATURE = b"Compressed Square Wave\x1a", b"PZXT"
+MAX_BLOCK_FILE_BYTES = 32 << 20  # TAP, TZX, PZX and CSW; also the pulses of a file once decompressed
 ENCODERS = {".tap": encode_tap, ".tzx": encode_tzx}
 
 
@@ -75,6 +76,10 @@ def _read(name: str, file: zxplug.MediaFile) -> Reel:
 _READERS = {name: partial(_read, name) for name in NAMES}  # made once, as `MediaFile.parsed` goes by identity
 
 
+def read_reel(file: zxplug.MediaFile) -> Reel:
+    return file.parsed(_READERS[identify(file)])
+
+
 def formats(
     load: Callable[[Reel, zxplug.MediaFile, bool | None], None] | None = None,
     save: Callable[[Path], bytes] | None = None,
@@ -92,6 +97,7 @@ def formats(
             sniff=_SNIFFERS[name],
             load=load_into,
             save=(lambda machine, path: save(path)) if save and extension in ENCODERS else None,
+            limit=None if name == "WAV" else MAX_BLOCK_FILE_BYTES,
             describe=lambda file: file.parsed(read).describe(file),
             machine=lambda file: file.parsed(read).needs.machine,
             settings=lambda file: file.parsed(read).needs.settings,

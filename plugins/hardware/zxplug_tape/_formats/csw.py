@@ -3,8 +3,8 @@
 import zlib
 
 from zxplug import Error
-from zxplug_tape._formats import CSW_SIGNATURE
-from zxplug_tape._formats.reading import MAX_BLOCK_FILE_BYTES, Cursor, CutShort, require_size
+from zxplug_tape._formats import CSW_SIGNATURE, MAX_BLOCK_FILE_BYTES
+from zxplug_tape._formats.reading import Cursor, CutShort, require_size
 from zxplug_tape._model.blocks import Block, Tape
 from zxplug_tape._model.signal import TSTATES_PER_SECOND, Recording, level_due
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from zxplug import Error
+from zxplug_tape._formats import MAX_BLOCK_FILE_BYTES
 from zxplug_tape._model.blocks import Block, Tape
 
-MAX_BLOCK_FILE_BYTES = 32 << 20  # TAP, TZX, PZX and CSW; also the pulses of a file once decompressed
 MAX_BLOCKS = 50_000
 MAX_SEGMENTS = 500_000
 

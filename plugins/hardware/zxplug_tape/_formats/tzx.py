@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 import attrs
 
 from zxplug import Error
+from zxplug_tape._formats import MAX_BLOCK_FILE_BYTES
 from zxplug_tape._formats.csw import recording, unpack_runs
 from zxplug_tape._formats.reading import (
-    MAX_BLOCK_FILE_BYTES,
     MAX_SEGMENTS,
     Cursor,
     CutShort,

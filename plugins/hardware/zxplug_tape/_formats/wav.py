@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zxplug import Error
-from zxplug_tape._formats import is_wav
+from zxplug_tape._formats import MAX_BLOCK_FILE_BYTES, is_wav
 from zxplug_tape._formats.csw import recorded_block, recording, require_rate
-from zxplug_tape._formats.reading import MAX_BLOCK_FILE_BYTES, Cursor, CutShort
+from zxplug_tape._formats.reading import Cursor, CutShort
 from zxplug_tape._model.blocks import Tape
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE

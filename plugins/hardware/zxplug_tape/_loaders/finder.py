@@ -4,10 +4,11 @@ The file may have gone by already, or have just been saved. A running program is
 tape's next block first, since that is how a game gets its next level.
 """
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Sequence
 
 import zxplug
-from zxplug_tape._contents.index import Found
+from zxplug_tape._contents.index import Found, Index
 from zxplug_tape._contents.reel import Reel
 from zxplug_tape._loaders.request import Request
 from zxplug_tape._model.blocks import Tape, standard_block
@@ -17,8 +18,13 @@ from zxplug_tape._saving.recording import Recording
 
 _CLOSING_MS = 2
 
+# Inserts the first other side whose index passes the test, and says whether there was one.
+TurnTo = Callable[[Callable[[Index], bool]], bool]
 
-def find(machine: zxplug.Machine, transport: Transport, recording: Recording, winds_back: bool) -> Recording:
+
+def find(
+    machine: zxplug.Machine, transport: Transport, recording: Recording, winds_back: bool, turn_to: TurnTo
+) -> Recording:
     """Wind to what the ROM wants. Returns `recording`, updated with how far it has been loaded back."""
     request = Request.of(machine)
     if transport.playing_saved and not request.for_header:
@@ -29,17 +35,39 @@ def find(machine: zxplug.Machine, transport: Transport, recording: Recording, wi
     coming = next((found for found in ahead if _answers(found, request)), None)
     saved = recording.find(request)
     if saved is not None and _wants_saved_file(request, recording, saved, transport, coming):
-        transport.begplaying_saved(_reel_of(recording.blocks[saved.start : saved.stop]))
+        transport.play_saved(_reel_of(recording.blocks[saved.start : saved.stop]))
         return recording.read(saved)
-    if winds_back and request.kind is not None and index is not None and index.complete:
-        if coming is not None:
-            transport.passed |= {
-                found.start for found in ahead if found.header and found.start < coming.start
-            }
-            transport.passed -= {coming.start}
-        elif behind := _gone_by(request, index.found, transport.passed):
-            transport.wind_back(behind.start)
+    if not winds_back or index is None or not index.complete:
+        return recording
+
+    def other_side_has_it(side: Index) -> bool:
+        return any(_answers(found, request) for found in side.found)
+
+    if request.kind is None:
+        # A block with the right flag may be what the program wants, whatever its length.
+        is_ahead = any(found.readable and found.data[0] == request.flag for found in ahead)
+        if not is_ahead and not turn_to(other_side_has_it) and (level := _level_gone_by(request, index)):
+            transport.wind_back(level.start)
+    elif coming is not None:
+        transport.passed |= {found.start for found in ahead if found.header and found.start < coming.start}
+        transport.passed -= {coming.start}
+    elif behind := _gone_by(request, index.found, transport.passed):
+        transport.wind_back(behind.start)
+    else:
+        turn_to(other_side_has_it)
     return recording
+
+
+def headerless(index: Index) -> list[Found]:
+    """The blocks that are not part of a file with a header."""
+    pairs = itertools.pairwise((None, *index.found))
+    return [found for before, found in pairs if found and not found.header and not (before and before.header)]
+
+
+def _level_gone_by(request: Request, index: Index) -> Found | None:
+    """The first headerless block with the flag that is asked for, and if possible the length."""
+    same_flag = [found for found in headerless(index) if found.readable and found.data[0] == request.flag]
+    return min(same_flag, key=lambda found: len(found.data) != request.length + 2, default=None)
 
 
 def _answers(found: Found, request: Request) -> bool:

@@ -17,6 +17,7 @@ from zxplug_tape._playing.player import Player
 from zxplug_tape._playing.transport import Transport
 
 ROM_LOADER = range(0x0556, 0x0605)  # LD-BYTES to LD-SAMPLE
+_SA_LD_RET = 0x053F  # LD-BYTES returns through here
 _SA_FLAG, _SA_LOOP = 0x04D0, 0x04FE
 _SA_CONTROL = range(0x0970, 0x09A1)  # BASIC's SAVE: the header, a second's wait, and the data
 _LD_BEGIN = 0x0562  # past the part of LD-BYTES that some callers do for themselves
@@ -54,6 +55,12 @@ def _hook(machine: zxplug.Machine, code: _Code, address: int, handler: Callable[
 
 def has_usual_loader(machine: zxplug.Machine) -> bool:
     return bool(_banks_with(machine, _WHOLE_LOADER))
+
+
+def is_loading_a_block(machine: zxplug.Machine) -> bool:
+    """Whether LD-BYTES itself is running, and not a custom loader that borrows its subroutines."""
+    stack = struct.unpack("<3H", machine.bus.peek_range(machine.cpu.sp, 6))
+    return _SA_LD_RET in stack and machine.cpu.pc in ROM_LOADER
 
 
 def on_request(machine: zxplug.Machine, handler: Callable[[], None]) -> None:

@@ -6,6 +6,7 @@ happens on a port read, a trap or the tick of a timer, so reading the position n
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import zxplug
@@ -27,6 +28,7 @@ _TICK = TSTATES_PER_SECOND // _TICKS_PER_SECOND
 _IDLE_TICKS = 15  # the loader has finished by then; the ROM's stops listening for a second in each leader
 _DECOY_TICKS = 50  # unheard for this long, the data is probably a later level and not a decoy block
 _BOOT_TICKS = 50
+_STARVED_TICKS = 20
 _SMALLEST_LEVEL = 256  # bytes; protected tapes often end with shorter blocks that nothing reads
 _ULA_PORT = 0x0001, 0x0000  # mask and match
 
@@ -34,8 +36,10 @@ _Mark = tuple[int, Place]
 
 
 class Transport:
-    def __init__(self, machine: zxplug.Machine, automatic: bool) -> None:
+    def __init__(self, machine: zxplug.Machine, automatic: bool, ran_out: Callable[[], None]) -> None:
         self._machine = machine
+        self._ran_out = ran_out  # called when a loader goes on listening after the end of the tape
+        self._starved = 0  # ticks for which it has
         self._automatic = automatic
         spectrum = spectrum_of(machine)
         self.has_128k = spectrum is not None and spectrum.model.has_paging
@@ -92,6 +96,10 @@ class Transport:
         if not self.playing:
             return self._idle < 0
         return self._idle < _IDLE_TICKS and self._has_sound()
+
+    @property
+    def just_loaded(self) -> bool:
+        return self.reel is not None and self._idle < patience.BRIEF
 
     @property
     def playing_saved(self) -> bool:
@@ -213,7 +221,13 @@ class Transport:
         self._go_to(self._player.route.step_at(position), self._player.route)
         self._known_position = position
 
-    def begplaying_saved(self, reel: Reel) -> None:
+    def change_side(self, reel: Reel) -> None:
+        """Insert another side, for a loader that is listening."""
+        expected = self._expected
+        self.insert(reel)
+        self._expected = expected
+
+    def play_saved(self, reel: Reel) -> None:
         """Play `reel` in place of the tape in the deck, which comes back afterwards as it was."""
         self._stop_at(self._mark if self.playing else None)
         player = self.player
@@ -270,6 +284,11 @@ class Transport:
         self._held = self._held and self._idle < _IDLE_TICKS
         if heard and not self.playing and not self._has_sound():
             self._expected = False  # the loader wants more, and the tape has ended
+            self._starved += 1
+            if self._starved == _STARVED_TICKS and self._automatic:
+                self._ran_out()
+        elif self._idle >= _IDLE_TICKS:
+            self._starved = 0
         if not self._expected or not self._has_more():
             self._patience = patience.BRIEF
         elif heard:
@@ -345,6 +364,7 @@ class Transport:
             self._go_to(self._player.route.step_at(self._known_position), self._player.route)
         self.playing = self._held = self._expected = False
         self._heard_at = self._mark = self._ear.player = None
+        self._starved = 0
         self._idle = self._patience = patience.BRIEF
         self._ear.restore(AT_REST)
         self.stop_playing_saved()
@@ -352,7 +372,7 @@ class Transport:
     def snapshot(self) -> tuple[Any, ...]:
         player = self.player
         places = self._known_position, self._heard_at, self._mark, self.passed, self._set_aside
-        flags = self.playing, self._idle, self._patience, self._held, self._expected
+        flags = self.playing, self._idle, self._patience, self._held, self._expected, self._starved
         return self.reel, player.place() if player else None, places, flags, self._ear.snapshot()
 
     def restore(self, state: tuple[Any, ...]) -> None:
@@ -362,6 +382,6 @@ class Transport:
         if self._player is not None:
             self._player.go_to(place)
         self._known_position, self._heard_at, self._mark, self.passed, self._set_aside = places
-        self.playing, self._idle, self._patience, self._held, self._expected = flags
+        self.playing, self._idle, self._patience, self._held, self._expected, self._starved = flags
         self._ear.player = self._player if self.playing else None
         self._ear.restore(ear)

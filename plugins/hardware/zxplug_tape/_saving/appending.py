@@ -5,7 +5,8 @@ from pathlib import Path
 
 import zxplug
 from zxplug_tape import _formats
-from zxplug_tape._formats.reading import MAX_BLOCK_FILE_BYTES, is_padding
+from zxplug_tape._formats import MAX_BLOCK_FILE_BYTES
+from zxplug_tape._formats.reading import is_padding
 from zxplug_tape._model.saving import TZX_SIGNATURE
 
 

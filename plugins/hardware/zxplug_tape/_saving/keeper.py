@@ -4,18 +4,22 @@ The disk is no part of the machine's state. A restore takes nothing off it, and 
 again afterwards is not written twice.
 """
 
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import zxplug
-from zxplug_tape._advice import say
 from zxplug_tape._saving.recording import Recording
 
 if TYPE_CHECKING:
     from zxplug_tape._saving.folder import Folder
 
 _File = tuple[bytes, ...]  # a header and its data, or one block alone
+
+
+def _say(line: str) -> None:
+    print(f"zxplug: {zxplug.printable(line)}", file=sys.stderr)
 
 
 class Keeper:
@@ -65,7 +69,7 @@ class Keeper:
 
     def close(self) -> None:
         self._closing = None
-        self._notify = self._notify and say  # the window has gone, so any last notices go to the terminal
+        self._notify = self._notify and _say  # the window has gone, so any last notices go to the terminal
         self._finish()
         self._keep_in_folder()
 

@@ -1,0 +1,221 @@
+"""Getting a trainer into a game that is still loading, moving or decrypting itself.
+
+A POK file's addresses are those of the running game. So the processor's reads of each address are watched:
+
+- If it runs the byte as code, or reads it as a variable, the game is there. The trainer goes in to stay.
+- If it reads the byte on its way through a block, the block is being unpacked, copied or checked. The trainer
+  comes out before that read, and waits.
+
+Until either happens, the trainer is put in provisionally once loading has ended. It never goes in while
+memory differs from the original bytes that the file gives.
+"""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import attrs
+
+import zxplug
+from zxplug_cheats._pok import Poke, Trainer
+
+_REACH = 8  # bytes either side of a poke that are watched and compared
+_LEAST_REPLACED = 3  # of those must change for a poke to count as overwritten, and not just a variable
+_LONGEST_INSTRUCTION = 4
+_BLOCK_COPIES = b"\xed\xb0", b"\xed\xb8"  # LDIR and LDDR
+_LONGEST_GAP = 5000  # T-states between an unpacker's reads of one byte and the next
+# In frames since loading ended. Real games take up to 100 to unpack.
+_UNPACKING, _PATIENCE = 125, 500
+
+
+class Memory(Protocol):
+    """What the cheats device does for this module."""
+
+    def _put_in(self, trainer: Trainer, values: tuple[int, ...]) -> None: ...
+
+    def _take_out(self, trainer: Trainer, *, only_intact: bool = False) -> None: ...
+
+    def _cell(self, poke: Poke) -> tuple[str, int]: ...
+
+
+@attrs.frozen
+class _Progress:
+    values: tuple[int, ...]
+    age: int = 0  # frames since loading ended
+    waits_until: int = 0  # the age before which it is not put in provisionally
+    poked: bytes | None = None  # the bytes round its pokes when it was put in; None while it is out
+    swept: bytes | None = None  # the same, when the block that holds it was last read through
+    in_use: bool = False  # the game has used it, so reads need no more watching
+
+
+class Arrivals:
+    """The trainers whose game has not yet been seen to use them."""
+
+    def __init__(self, machine: zxplug.Machine, memory: Memory, tell: Callable[[str], object]) -> None:
+        self._machine = machine
+        self._memory = memory
+        self._tell = tell
+        self.trainers: dict[Trainer, _Progress] = {}
+        self._last_read = 0, 0, 0  # its address and time, and how many neighbours were read just before it
+        self._watched: set[int] = set()
+        self._watches: list[zxplug.Handle] = []
+        self._frame_watch: zxplug.Handle | None = None
+
+    def add(self, trainer: Trainer, values: tuple[int, ...]) -> None:
+        self.trainers[trainer] = _Progress(values)
+        if not self._machine.loading and self._mismatch(trainer) is None:
+            self._put_in(trainer)
+        self._rewire()
+
+    def discard(self, trainer: Trainer) -> None:
+        self.trainers.pop(trainer, None)
+        self._rewire()
+
+    def report_missed(self) -> None:
+        """The run is over, so name each trainer that never went in and has not been named yet."""
+        for trainer, progress in self.trainers.items():
+            if progress.poked is None and progress.age < _PATIENCE:
+                self._report(trainer)
+
+    def _rewire(self) -> None:
+        waiting = (trainer for trainer, progress in self.trainers.items() if not progress.in_use)
+        addresses = {poke.address for trainer in waiting for poke in trainer.pokes}
+        watched = {
+            at for each in addresses for at in range(max(each - _REACH, 0), min(each + _REACH + 1, 1 << 16))
+        }
+        if watched != self._watched:
+            while self._watches:
+                self._watches.pop().remove()
+            self._watched = watched
+            for start in sorted(at for at in watched if at - 1 not in watched):
+                size = next(size for size in range(1, len(watched) + 1) if start + size not in watched)
+                self._watches.append(self._machine.bus.on_read(start, self._read, size))
+        if self.trainers and self._frame_watch is None:
+            self._frame_watch = self._machine.on_frame_end(self._end_frame)
+        elif not self.trainers and self._frame_watch is not None:
+            self._frame_watch.remove()
+            self._frame_watch = None
+
+    def _end_frame(self) -> None:
+        loading = self._machine.loading
+        for trainer in list(self.trainers):
+            self._notice_overwriting(trainer)
+            progress = self._update(trainer, age=self.trainers[trainer].age + (not loading))
+            if progress.poked is None and not loading:
+                if progress.age >= progress.waits_until and self._mismatch(trainer) is None:
+                    self._put_in(trainer)
+                elif progress.age == _PATIENCE:
+                    self._report(trainer)
+            elif progress.in_use and progress.age >= _PATIENCE:
+                del self.trainers[trainer]
+        self._rewire()
+
+    def _read(self, address: int) -> None:
+        """Called just before the processor reads a watched address."""
+        bus, start = self._machine.bus, self._machine.cpu.instruction_pc
+        instruction = bus.peek_range(start, _LONGEST_INSTRUCTION)
+        is_code = (address - start) & 0xFFFF < _LONGEST_INSTRUCTION
+        # The instruction holds the address, or that of the word which ends there.
+        is_named = any(
+            (at & 0xFFFF).to_bytes(2, "little") in instruction[1:] for at in (address, address - 1)
+        )
+        streak = 0 if is_code or is_named else self._count_streak(address, instruction)
+        bank = bus.bank_at(address)
+        for trainer, progress in list(self.trainers.items()):
+            pokes = (poke for poke in trainer.pokes if poke.address == address)
+            if (
+                not progress.in_use
+                and bank
+                and any(self._memory._cell(poke)[0] == bank.name for poke in pokes)
+            ):
+                self._notice_overwriting(trainer)
+                is_young = progress.age < _UNPACKING
+                if streak >= (1 if is_young else _REACH) and self._protect_block(trainer):
+                    continue
+                self._use(trainer, for_good=is_code or is_named or not is_young)
+
+    def _count_streak(self, address: int, instruction: bytes) -> int:
+        """How many neighbouring bytes were read, one after another, just before this one."""
+        last, time, streak = self._last_read
+        now = self._machine.tstates
+        if now - time > _LONGEST_GAP or abs(address - last) > 1:
+            streak = 0
+        elif address != last:
+            streak += 1
+        self._last_read = address, now, streak
+        return _REACH if instruction.startswith(_BLOCK_COPIES) else streak
+
+    def _protect_block(self, trainer: Trainer) -> bool:
+        """Keep the trainer out of a block that is being read through. False if that is just a table."""
+        progress, around = self.trainers[trainer], self._around(trainer)
+        if progress.swept == around:  # unpacking is done once, but a table is read again and again
+            return progress.poked is None
+        self._memory._take_out(trainer, only_intact=True)
+        # Reads during loading, such as the ROM's memory test, say nothing of what follows it.
+        waits_until = 0 if self._machine.loading else progress.age + _UNPACKING
+        self._update(trainer, poked=None, swept=around, waits_until=waits_until)
+        return True
+
+    def _use(self, trainer: Trainer, for_good: bool) -> None:
+        if self.trainers[trainer].poked is None:
+            # With no original bytes to go by, code that runs during loading may be the loader's.
+            is_known = any(poke.original is not None for poke in trainer.pokes)
+            if self._mismatch(trainer) is not None or (self._machine.loading and not is_known):
+                return
+            self._put_in(trainer)
+        self._update(trainer, in_use=for_good)
+
+    def _notice_overwriting(self, trainer: Trainer) -> None:
+        """If other contents have been put over the trainer, it must go in again."""
+        progress = self.trainers[trainer]
+        if progress.poked is not None and tuple(map(self._byte, trainer.pokes)) != progress.values:
+            changed = sum(old != new for old, new in zip(progress.poked, self._around(trainer), strict=True))
+            has_original_back = self._mismatch(trainer) is None and any(p.original for p in trainer.pokes)
+            if changed >= _LEAST_REPLACED or (has_original_back and not progress.in_use):
+                self._memory._take_out(trainer, only_intact=True)
+                self._update(trainer, poked=None, in_use=False)
+
+    def _put_in(self, trainer: Trainer) -> None:
+        self._memory._put_in(trainer, self.trainers[trainer].values)
+        self._update(trainer, poked=self._around(trainer))
+
+    def _mismatch(self, trainer: Trainer) -> Poke | None:
+        """A poke whose address holds neither its original byte nor its new one."""
+        pairs = zip(trainer.pokes, self.trainers[trainer].values, strict=True)
+        return next(
+            (p for p, value in pairs if p.original and self._byte(p) not in (p.original, value)), None
+        )
+
+    def _byte(self, poke: Poke) -> int:
+        bank, offset = self._memory._cell(poke)
+        return self._machine.bus.bank(bank).data[offset]
+
+    def _around(self, trainer: Trainer) -> bytes:
+        """The bytes near the trainer's pokes, without those that it pokes."""
+        cells = set(map(self._memory._cell, trainer.pokes))
+        near = {(bank, at) for bank, offset in cells for at in range(offset - _REACH, offset + _REACH + 1)}
+        banks = self._machine.bus.banks
+        return bytes(
+            banks[bank].data[at] for bank, at in sorted(near - cells) if 0 <= at < len(banks[bank].data)
+        )
+
+    def _update(self, trainer: Trainer, **changes: Any) -> _Progress:
+        progress = self.trainers[trainer] = attrs.evolve(self.trainers[trainer], **changes)
+        return progress
+
+    def _report(self, trainer: Trainer) -> None:
+        if self._machine.loading:
+            cause = "the game has not finished loading"
+        elif poke := self._mismatch(trainer):
+            cause = f"address {poke.address} holds {self._byte(poke)}, and the cheat expects {poke.original}"
+        else:
+            cause = "the game is still unpacking"
+        if not self._machine.replaying:
+            self._tell(f"the trainer {trainer.name!r} has not been applied: {cause}")
+
+    def snapshot(self) -> object:
+        return dict(self.trainers), self._last_read
+
+    def restore(self, state: tuple[dict[Trainer, _Progress], tuple[int, int, int]] | None) -> None:
+        trainers, self._last_read = state or ({}, (0, 0, 0))
+        self.trainers = dict(trainers)
+        self._rewire()
