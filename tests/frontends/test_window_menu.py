@@ -2,6 +2,7 @@
 
 import json
 import re
+import zipfile
 
 import numpy as np
 import pygame
@@ -219,6 +220,46 @@ def test_spelling_a_program_out_and_saving_its_listing(tmp_path, monkeypatch):
         driver.click(0)
     assert (tmp_path / "untitled.bas").read_text().strip() == "10 PRINT 1/3*PI"
     assert not driver.machine.keyboard.spell_keywords
+
+
+@pytest.fixture
+def two_games(machine):
+    with zipfile.ZipFile("games.zip", "w") as archive:
+        for number in (1, 2):
+            with_code(f"3E0{number} 18FE", "zx48").save("game.z80")
+            archive.write("game.z80", f"Game {number}.z80")
+
+
+def test_a_zip_of_several_programs_shows_a_list(driver, two_games):
+    driver.post(pygame.DROPFILE, file="games.zip")
+    driver.run()
+    assert (driver.labels(), driver.messages()) == (["Game 1.z80", "Game 2.z80"], [])
+    driver.choose("Game 2")
+    assert (driver.machine.cpu.a, driver.messages()) == (2, ["Opened Game 2.z80"])
+    driver.choose("Recent")
+    assert driver.labels() == ["Game 2.z80"]
+
+
+@pytest.mark.filterwarnings("ignore::zxplug.FileWarning")
+def test_a_zip_on_the_command_line_shows_it_too(machine, two_games):
+    job = Job(machine, file="games.zip")
+    job.hand_over(zxplug.MediaFile.read("games.zip"))
+    with open_window(machine, job, scale=2) as driver:
+        driver.run()
+        driver.choose("Game 2")
+        assert machine.cpu.a == 2
+
+
+def test_the_deck_takes_either_side_from_a_zip(driver):
+    with zipfile.ZipFile("game.zip", "w") as archive:
+        for side in "AB":
+            archive.writestr(
+                f"Side {side}.tap", zxplug_tape.encode_tap(zxplug_tape.file_blocks(3, side, b"x"))
+            )
+    for key in ("f8", "i", "return", "down", "return"):
+        driver.tap(key)
+        driver.run()
+    assert driver.dialog.title == "Tape: Side B.tap"
 
 
 def test_cheats_beside_a_game(driver, tmp_path):

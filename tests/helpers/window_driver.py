@@ -144,10 +144,13 @@ def open_window(machine, job=None, welcomed=True, **settings):
     preferences = Preferences(Settings(**settings), fixed=settings)
     if welcomed:
         preferences.choose(welcomed=True)
+    if job is None:
+        job = zxplug.Job(machine)
+        job.begin(headless=False)
     with contextlib.ExitStack() as stack:
         stack.enter_context(mock.patch.dict(os.environ, SDL_VIDEODRIVER="dummy", SDL_AUDIODRIVER="dummy"))
         clock = Clock()
         for name, module in list(sys.modules.items()):
             if name.startswith(("zxplug_pygame.", "zxplug_playback.")) and vars(module).get("time") is time:
                 stack.enter_context(mock.patch.object(module, "time", clock))
-        yield Driver(machine, stack.enter_context(Window(job or zxplug.Job(machine), preferences)), clock)
+        yield Driver(machine, stack.enter_context(Window(job, preferences)), clock)

@@ -27,12 +27,6 @@ def _sniff(data: bytes) -> zxplug.Fit:
     return zxplug.Fit.CERTAIN if data.startswith(_SIGNATURES) else zxplug.Fit.NO
 
 
-def _members(file: zxplug.MediaFile, formats: zxplug.Formats) -> list[str]:
-    from zxplug_archive._zip import members
-
-    return members(file, formats)
-
-
 def _sniff_web_page(data: bytes) -> zxplug.Fit:
     start = data[:1024].lstrip(b"\xef\xbb\xbf \t\r\n").lower()
     return zxplug.Fit.CERTAIN if start.startswith((b"<!doctype", b"<html")) else zxplug.Fit.NO
@@ -60,11 +54,16 @@ class Plugin:
     def zxplug_formats(self) -> list[zxplug.FileFormat]:
         return [
             zxplug.FileFormat(
-                name="ZIP", extensions=(".zip",), sniff=_sniff, unpack=self._unpack, members=_members
+                name="ZIP", extensions=(".zip",), sniff=_sniff, unpack=self._unpack, members=self._members
             ),
             zxplug.FileFormat(name="gzip", extensions=(".gz",), sniff=_sniff_gzip, unpack=_unpack_gzip),
             zxplug.FileFormat(name="web page", extensions=(), sniff=_sniff_web_page, unpack=_refuse_web_page),
         ]
+
+    def _members(self, file: zxplug.MediaFile, formats: zxplug.Formats) -> list[str]:
+        from zxplug_archive._zip import members
+
+        return [] if self._settings.member else members(file, formats)  # the setting leaves no choice
 
     def _unpack(
         self, file: zxplug.MediaFile, formats: zxplug.Formats, member: str | None = None

@@ -1,7 +1,8 @@
 """The program in the machine, and the commands that replace it. Each of them keeps what it replaces."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+import os
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from zxplug_playback import _kept
 from zxplug_playback._kept import KeptState
 from zxplug_playback._program import Program, ProgramTracker
 from zxplug_playback._quick_saves import QuickSaves
+from zxplug_ui import Item, Menu
 
 _NEXT_PROGRAM = "playback.program"  # in `job.carried`, for the machine that takes a file over
 
@@ -47,29 +49,61 @@ class Work:
         self._listeners.append(callback)
         return zxplug.Handle(partial(self._listeners.remove, callback))
 
-    def open(self, path: Path) -> bool:
-        """Load a file. False if a plugin took it instead, or it went to another machine and ended the job."""
+    def open(self, path: Path) -> None:
+        """Load a file, on another machine if it needs one. For an archive, the user may be asked first."""
+        self.choose_in(path, self._open)
+
+    def choose_in(self, path: Path, take: Callable[[Path], object], extensions: Sequence[str] = ()) -> None:
+        """Call `take(path)`; but if it is an archive of several likely files, let the user choose one."""
+        members = self._members(path, extensions)
+        if len(members) > 1:
+            self._ask_which(path, members, take)
+        else:
+            take(path)
+
+    def offer_other_members(self) -> None:
+        """If the command line named an archive of several likely files, let the user choose among them."""
+        job, path = self._job, self.file
+        if path is None or job.media is None or job.frames is not None or job.until is not None:
+            return
+        if len(members := self._members(path)) > 1:
+            loaded = Path(job.media.name)
+            self._ask_which(path, members, lambda member: None if member == loaded else self._open(member))
+
+    def _members(self, path: Path, extensions: Sequence[str] = ()) -> list[Path]:
+        formats = self._machine.formats
+        is_archive = any(found.unpack and path.suffix.lower() in found.extensions for found in formats)
+        if not is_archive or not self._machine.ui.can_open:
+            return []
+        members = map(Path, formats.choices(zxplug.MediaFile.read(path)))
+        return [member for member in members if not extensions or member.suffix.lower() in extensions]
+
+    def _ask_which(self, archive: Path, members: Sequence[Path], take: Callable[[Path], object]) -> None:
+        items = [
+            Item(str(member).removeprefix(f"{archive}{os.sep}"), partial(take, member)) for member in members
+        ]
+        self._machine.ui.open(Menu(archive.name, lambda: items, "Choose a file from this archive."))
+
+    def _open(self, path: Path) -> None:
         machine = self._machine
-        if self._job.done or machine.plugins.hook.zxplug_open_file(machine=machine, path=path):
-            return False
-        _, file = machine.formats.open(zxplug.MediaFile.read(path))
-        return self._load(file, Program.from_file(path, file.data), f"Opened {path.name}")
+        if not self._job.done and not machine.plugins.hook.zxplug_open_file(machine=machine, path=path):
+            file = machine.formats.unpack(zxplug.MediaFile.read(path))
+            self._load(file, Program.from_file(path, file.data), f"Opened {path.name}")
 
     def resume(self, state: KeptState) -> None:
         self._load(zxplug.MediaFile.read(state.snapshot), state._read_program(), f"Resumed {state.name}")
 
-    def _load(self, file: zxplug.MediaFile, program: Program, message: str) -> bool:
+    def _load(self, file: zxplug.MediaFile, program: Program, message: str) -> None:
         machine = self._machine
         if self._job.hand_over(file):  # this machine is kept as its frontend closes
             self._job.carried[_NEXT_PROGRAM] = program
-            return False
+            return
         with self._keeping():
             machine.load(file)
         self._begin(program)
         machine.ui.show(message)
         if program.file is not None:
             machine.plugins.hook.zxplug_file_opened(machine=machine, path=program.file)
-        return True
 
     def reset(self) -> None:
         self.keep()
@@ -135,8 +169,4 @@ class Work:
 def _program_of(job: Job) -> Program:
     if job.file is None:
         return Program()
-    try:
-        data = zxplug.MediaFile.read(job.file).data
-    except zxplug.Error:  # it need not have come from the disk
-        data = job.file.encode(errors="replace")
-    return Program.from_file(Path(job.file), data)
+    return Program.from_file(Path(job.file), job.media.data if job.media else os.fsencode(job.file))

@@ -8,10 +8,10 @@ from pathlib import Path
 import zxplug
 from zxplug_playback import Work, save_picture
 from zxplug_pygame._dialogs.menu import MenuDialog
-from zxplug_pygame._dialogs.picker import SavePicker, by_name_alone
+from zxplug_pygame._dialogs.picker import Picker, SavePicker, by_name_alone
 from zxplug_pygame._drawing.overlays import Overlays
 from zxplug_pygame._preferences import Preferences
-from zxplug_ui import Item, Menu
+from zxplug_ui import FilePrompt, Item, Menu
 
 SNAPSHOTS = (".szx", ".z80", ".sna")
 LISTINGS = (".bas",)
@@ -25,20 +25,30 @@ class Files:
         self._work = work
         self._overlays = overlays
         self._preferences = preferences
-        self._latest = work.file  # the file that was last opened or saved
-        if work.file is not None and os.path.isfile(work.file):
-            preferences.note_file(work.file)
+        self._latest: Path | None = None  # the file that was last opened or saved
+        self._note_program()
+        work.on_new_program(self._note_program)
+
+    def _note_program(self) -> None:
+        if (path := self._work.file) is not None:
+            self._latest = path
+            if any(map(os.path.isfile, (path, *path.parents))):  # it may be inside an archive
+                self._preferences.note_file(path)
 
     @property
     def folder(self) -> Path:
         """Where a picker starts."""
-        return Path() if self._latest is None else self._latest.parent
+        return next(filter(os.path.isdir, self._latest.parents if self._latest else ()), Path())
 
     def open(self, path: Path) -> None:
         with by_name_alone(path):
-            if self._work.open(path):
-                self._latest = path
-                self._preferences.note_file(path)
+            self._work.open(path)
+
+    def ask_for_file(self, prompt: FilePrompt) -> None:
+        choose: Callable[[Path], None] = self._work.open
+        if prompt.choose is not None:
+            choose = partial(self._work.choose_in, take=prompt.choose, extensions=prompt.extensions)
+        self._overlays.open(Picker(prompt.title, prompt.folder or self.folder, prompt.extensions, choose))
 
     def can_save(self, extensions: Sequence[str]) -> bool:
         return any(found.save and extensions[0] in found.extensions for found in self._machine.formats)

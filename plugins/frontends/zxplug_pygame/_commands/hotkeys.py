@@ -10,7 +10,6 @@ from zxplug_pygame._dialogs.help import help_dialog
 from zxplug_pygame._dialogs.menu import MenuDialog
 from zxplug_pygame._dialogs.number import ByteDialog
 from zxplug_pygame._dialogs.panel import PanelDialog
-from zxplug_pygame._dialogs.picker import Picker
 from zxplug_pygame._input.matrix_keyboard import has_matrix
 from zxplug_ui import BytePrompt, FilePrompt, Menu, Panel, Removable, Switch
 
@@ -89,11 +88,7 @@ class Commands:
             case Menu():
                 self._overlays.open(MenuDialog(dialog))
             case FilePrompt():
-                folder, choose = (
-                    dialog.folder or self._parts.files.folder,
-                    dialog.choose or self._parts.files.open,
-                )
-                self._overlays.open(Picker(dialog.title, folder, dialog.extensions, choose))
+                self._parts.files.ask_for_file(dialog)
             case BytePrompt():
                 self._overlays.open(ByteDialog(dialog))
             case Panel():
@@ -117,6 +112,7 @@ class Commands:
             self._machine.ui.show(text, seconds=_WELCOME_SECONDS)
             preferences.choose(welcomed=True)
         if path := self._parts.playback.work.file:
+            self._parts.playback.work.offer_other_members()
             self._machine.plugins.hook.zxplug_file_opened(machine=self._machine, path=path)
 
     def toggle_menu(self) -> None:
