@@ -86,6 +86,20 @@ def test_with_no_border_the_paper_is_centred_on_black(machine):
         assert not picture[:, :44].any() and not picture[:, 556:].any()
 
 
+def test_the_picture_follows_ulaplus_in_and_out():
+    machine = with_code("18FE", "zx48", plugins=["ulaplus"])
+    with open_window(machine) as driver:
+        machine.ui.take_messages()
+        seen = set()
+        for register, value in ((0x40, 1), (8, 0x1C), (8, 0xE3), (0x40, 0)):  # 8 is paper 0's colour
+            machine.bus.port_out(0xBF3B, register)
+            machine.bus.port_out(0xFF3B, value)
+            driver.run(2)
+            assert np.array_equal(driver.picture(), expected_picture(machine, "normal", 1))
+            seen.add(tuple(driver.picture()[120, 160]))
+        assert len(seen) == 3
+
+
 def test_a_window_smaller_than_the_picture_still_works(driver):
     pygame.display.set_mode((9, 5))
     for key in ("f1", "f3", "f8", "f5", "f10"):

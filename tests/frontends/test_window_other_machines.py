@@ -117,6 +117,31 @@ def test_every_hotkey_works_or_says_why_not(build, keyboard, tmp_path, capsys):
         assert np.array_equal(np.array(shot), screen.rgb())
 
 
+@pytest.mark.parametrize("way_out", ["hotkey", "menu", "pause", "focus"])
+def test_a_click_captures_the_mouse_until_it_is_released(build, way_out):
+    mouse = mock.Mock(spec=["move", "press", "release"])
+    with open_window(build(screen=Picture(200, 200, 2), mouse=mouse), scale=2) as driver:
+        driver.post(pygame.MOUSEMOTION, pos=(9, 9), rel=(9, 9))
+        driver.post(pygame.MOUSEBUTTONDOWN, button=pygame.BUTTON_LEFT, pos=(9, 9))
+        driver.run()
+        assert driver.messages()[-1] == "The mouse is captured: press Alt+M to release it"
+        assert not pygame.mouse.get_visible()
+        for kind in (pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP):
+            driver.post(kind, button=pygame.BUTTON_RIGHT, pos=(9, 9))
+        for _ in range(4):
+            driver.post(pygame.MOUSEMOTION, pos=(9, 9), rel=(1, 0))
+            driver.run()
+        move = mock.call.move(1, 0)  # half a pixel in each frame
+        assert mouse.mock_calls == [mock.call.press("right"), move, move, mock.call.release("right")]
+        if way_out == "focus":
+            driver.post(pygame.WINDOWFOCUSLOST)
+        else:
+            driver.tap(*{"hotkey": ["left alt", "m"], "menu": ["left shift", "f1"], "pause": ["f5"]}[way_out])
+        driver.post(pygame.MOUSEMOTION, pos=(9, 9), rel=(8, 8))
+        driver.run(2)
+        assert pygame.mouse.get_visible() and len(mouse.mock_calls) == 4
+
+
 def test_a_plain_source_of_sound_is_played(build):
     stream = mock.Mock(spec=["read", "close", "rate"], **{"read.return_value": np.ones(960, np.int16)})
     audio = mock.Mock(spec=["stream"], **{"stream.return_value": stream})
@@ -125,7 +150,7 @@ def test_a_plain_source_of_sound_is_played(build):
     assert (stream.read.call_count, stream.close.call_count) == (3, 1)
 
 
-@pytest.mark.parametrize("name", ["screen", "keyboard", "audio"])
+@pytest.mark.parametrize("name", ["screen", "keyboard", "audio", "mouse"])
 def test_a_device_that_falls_short_of_its_contract_is_refused_in_one_line(build, name):
     machine = build(**{"screen": Picture(8, 8, 2), name: object()})
     with pytest.raises(zxplug.Error, match=f"a window cannot use the device '{name}', which has no"):

@@ -19,14 +19,19 @@ __all__ = ["Plugin"]
 
 _NEEDED = ("screen", "ui")
 # What the window uses of each device, if the machine has it.
-_CONTRACTS = {"screen": ("pixels", "palette"), "keyboard": ("check", "queue", "typing"), "audio": ("stream",)}
+_CONTRACTS = {
+    "screen": ("pixels", "palette"),
+    "keyboard": ("check", "queue", "typing"),
+    "audio": ("stream",),
+    "mouse": ("move", "press", "release"),
+}
 
 
 class Plugin:
     """Shows the machine in a window, with sound."""
 
     # Not `requires`: a machine that drops one of these must still run headless.
-    after = (*_NEEDED, "keyboard", "audio", "kempston", "sinclair", "cursor")
+    after = (*_NEEDED, "keyboard", "audio", "mouse", "kempston", "sinclair", "cursor")
     brings = ("playback",)
     brings_when_shown: ClassVar[dict[str, dict[str, object]]] = {}  # `cli.when_shown` serves every frontend
     Settings = _settings.Settings

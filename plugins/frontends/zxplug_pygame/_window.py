@@ -208,7 +208,7 @@ class Window:
         layers = self.overlays.layers(display.size, self._badges(), pointing, self._side_panel())
         # Between instructions the beam stands still, and would never show what is written to the screen.
         still = (playback.hold or playback.stepped) and hasattr(type(screen), "still")
-        display.show_pointer(pointing or self.overlays.dialog is not None)
+        display.show_pointer(pointing or self.overlays.dialog is not None, self._controls.mouse_captured)
         display.show(screen.still if still else screen.pixels, layers)
         display.set_title(self._title())
 
@@ -235,6 +235,8 @@ class Window:
             "TYPING": isinstance(self._controls.keys, MatrixKeys) and self._machine.keyboard.typing,
             "JOYSTICK": self._controls.arrows_joystick,
         }
+        if mouse := self._controls.mouse:
+            badges[f"{mouse.hotkey.key} frees the mouse"] = mouse.captured
         return *self.playback.badges, *(text for text, shown in badges.items() if shown)
 
     def _title(self) -> str:

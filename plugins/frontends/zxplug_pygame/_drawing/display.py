@@ -155,8 +155,11 @@ class Display:
             self._title = title
             pygame.display.set_caption(title)
 
-    def show_pointer(self, needed: bool) -> None:
-        visible = needed or not self.full_screen
+    def show_pointer(self, needed: bool, captured: bool) -> None:
+        """A captured pointer is hidden and grabbed, so that the window's edge does not stop its movement."""
+        if captured != pygame.event.get_grab():
+            pygame.event.set_grab(captured)
+        visible = not captured and (needed or not self.full_screen)
         if visible != pygame.mouse.get_visible():
             pygame.mouse.set_visible(visible)
 

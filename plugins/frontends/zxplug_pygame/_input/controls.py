@@ -1,4 +1,4 @@
-"""The emulated keyboard and joystick, as worked by the host's keys and gamepads."""
+"""The emulated keyboard, joystick and mouse, as worked by the host's keys, gamepads and mouse."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -7,6 +7,7 @@ import zxplug
 from zxplug_joystick import KINDS, plug_in
 from zxplug_pygame._input.host_keys import HostKey
 from zxplug_pygame._input.matrix_keyboard import MatrixKeys, has_matrix
+from zxplug_pygame._input.pointer import CapturedMouse
 from zxplug_pygame._input.text_keyboard import TextKeys
 from zxplug_pygame._settings import Settings
 
@@ -25,6 +26,7 @@ class Controls:
             if spectrum
             else TextKeys(machine.devices.get("keyboard"))
         )
+        self.mouse = CapturedMouse(machine, machine.mouse) if "mouse" in machine.devices else None
         self.joystick_kinds = [kind for kind in KINDS if spectrum or kind in machine.devices]
         self.joystick_kind: str | None = None
         self._joystick: Any = None
@@ -36,6 +38,10 @@ class Controls:
         fitted = next((kind for kind in (*ADDED_JOYSTICKS, "sinclair") if kind in machine.devices), None)
         self.use_joystick(settings.joystick if settings.joystick in self.joystick_kinds else fitted)
         self.arrows_joystick = settings.arrows_joystick and self.joystick_kind is not None
+
+    @property
+    def mouse_captured(self) -> bool:
+        return self.mouse is not None and self.mouse.captured
 
     def use_joystick(self, kind: str | None) -> None:
         """Drive this kind of joystick. If the machine has none, one is plugged in while it is used."""
@@ -61,11 +67,15 @@ class Controls:
     def release_all(self) -> None:
         self.keys.release_all()
         self._stick_keys.clear()
+        if self.mouse is not None:
+            self.mouse.release()
         self._set_switches(set())
 
     def close(self) -> None:
         self.release_all()
         self.use_joystick(None)
+        if self.mouse is not None:
+            self.mouse.close()
 
     def note_jump(self) -> None:
         """Set every key afresh before the next frame, since a restored state has its own keys down."""
@@ -74,6 +84,8 @@ class Controls:
     def before_frame(self, gamepad: set[str]) -> None:
         jumped, self._jumped = self._jumped, False
         self.keys.before_frame(jumped)
+        if self.mouse is not None:
+            self.mouse.before_frame(jumped)
         if jumped and self._joystick is not None:
             self._pressed = set()
             self._joystick.release()

@@ -52,8 +52,8 @@ class Input:
 
     @property
     def pointing(self) -> bool:
-        """Whether the mouse has been used in the last few seconds."""
-        return time.monotonic() < self._pointer_rests_at
+        """Whether the mouse has been used on the window's own controls in the last few seconds."""
+        return time.monotonic() < self._pointer_rests_at and not self._controls.mouse_captured
 
     def handle(self, events: Iterable[pygame.event.Event]) -> None:
         for event, text in with_text(events):
@@ -69,7 +69,9 @@ class Input:
                 self._gamepad_press(direction)
 
     def _route(self, event: pygame.event.Event, text: str) -> None:
-        dialog = self._overlays.dialog
+        dialog, mouse = self._overlays.dialog, self._controls.mouse
+        if dialog is None and mouse is not None and mouse.take(event, self._parts.display.scale):
+            return
         if event.type == pygame.KEYDOWN:
             self._key_down(event, text)
         elif event.type == pygame.KEYUP:
@@ -123,6 +125,8 @@ class Input:
                 dialog.click(target)
         elif isinstance(target, str):  # a button of the side panel
             self._machine.ui.press(target)
+        elif self._controls.mouse is not None and position[0] < self._parts.display.size[0]:
+            self._controls.mouse.capture()
 
     def _gamepad_press(self, switch: str) -> None:
         dialog = self._overlays.dialog
@@ -176,6 +180,8 @@ class Input:
 
     def _follow_dialog(self) -> None:
         in_dialog = self._overlays.dialog is not None
+        if self._controls.mouse is not None and (in_dialog or self._parts.playback.paused):
+            self._controls.mouse.release()
         if in_dialog != self._in_dialog:
             self._in_dialog = in_dialog
             pygame.key.set_repeat(*(_DIALOG_REPEAT_MS if in_dialog else ()))
