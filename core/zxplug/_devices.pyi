@@ -21,6 +21,7 @@ from zxplug_keyboard import Keyboard
 from zxplug_mouse import Mouse
 from zxplug_paging import Paging
 from zxplug_profiler import Profiler
+from zxplug_reload import Reloader
 from zxplug_routines import Routines
 from zxplug_rzx import RZX
 from zxplug_tape import Deck
@@ -49,6 +50,7 @@ class Devices:
     mouse: Mouse
     paging: Paging
     profiler: Profiler
+    reload: Reloader
     routines: Routines
     rzx: RZX
     screen: Screen

@@ -18,6 +18,7 @@ class Bank:
     writable: bool
     contended: bool
     offset: int = attrs.field(repr=False)  # where it lies in `bus.store`
+    owner: str = attrs.field(default="", repr=False)  # the plugin that made it as it attached
 
 
 @attrs.frozen
@@ -50,4 +51,4 @@ class Handle:
 def subscribe(subscribers: dict[object, _T], subscriber: _T) -> Handle:
     token = object()
     subscribers[token] = subscriber
-    return Handle(partial(subscribers.pop, token))
+    return Handle(partial(subscribers.pop, token, None))

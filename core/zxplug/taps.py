@@ -81,6 +81,8 @@ class Traps:
         return self._found[slot]
 
     def _remove(self, trap: Tap) -> None:
+        if not trap.active:
+            return
         trap.active = False
         self._flag(trap, 0)
         if trap.stop == trap.start + 1:

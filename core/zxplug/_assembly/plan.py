@@ -8,10 +8,9 @@ from typing import Any
 
 import attrs
 
-from zxplug._assembly import marks, sources
+from zxplug._assembly import sources
 from zxplug._assembly.machine_file import BUILTIN_FOLDER, Config, Origin, Table, read_config
 from zxplug._assembly.plugins import Part, Plugins, declared
-from zxplug._assembly.settings import RESERVED_KEYS, build_settings
 from zxplug._errors import Error, suggest
 from zxplug._files import require_path
 
@@ -26,11 +25,6 @@ class Clock:
     frame_tstates: int = attrs.field(
         default=70_000, validator=[attrs.validators.ge(100), attrs.validators.le(10_000_000)]
     )
-
-
-@attrs.frozen
-class _NoSettings:
-    pass
 
 
 class Plan:
@@ -96,22 +90,11 @@ class Plan:
         if reused is not None:
             self._reusable.remove(reused)
         plugin = _instantiate(name, table, self._given) if reused is None else reused.plugin
-        settings = _checked_settings(plugin, table)
-        part = self._parts[name] = Part(name, plugin, table, settings, marks.find_hooks(plugin))
+        part = self._parts[name] = Part(name, plugin, table)
         for other in part.declared("brings"):
             if other not in self._config.plugins:
                 self._config.merge_plugin(other, {}, _ADDED_BY_A_PLUGIN)
                 self._add(other)
-
-
-def _checked_settings(plugin: object, table: Table) -> Any:
-    cls = getattr(plugin, "Settings", _NoSettings)
-    if not attrs.has(cls):
-        raise table.error("", "the plugin's Settings must be an attrs class")
-    if reserved := [key for key in RESERVED_KEYS if key in attrs.fields_dict(cls)]:
-        raise table.error("", f"a setting cannot be named {reserved[0]!r}, which machine files use")
-    checked = build_settings(cls, table)
-    return None if cls is _NoSettings else checked
 
 
 def _add_plugins(config: Config, extra: Iterable[object]) -> dict[str, object]:

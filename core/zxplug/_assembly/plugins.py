@@ -10,6 +10,7 @@ import attrs
 from zxplug._assembly import blame, marks, sources
 from zxplug._assembly.machine_file import Table
 from zxplug._assembly.manager import Hooks, Manager
+from zxplug._assembly.settings import plugin_settings
 from zxplug._errors import Error
 
 
@@ -25,8 +26,8 @@ class Part:
     name: str
     plugin: object
     table: Table
-    settings: Any
-    hooks: Hooks
+    settings: Any = attrs.Factory(lambda self: plugin_settings(self.plugin, self.table), takes_self=True)
+    hooks: Hooks = attrs.Factory(lambda self: marks.find_hooks(self.plugin), takes_self=True)
 
     def declared(self, what: str) -> tuple[str, ...]:
         return declared(self.plugin, what)
@@ -44,7 +45,7 @@ class Plugins(Mapping[str, Any]):
     def __init__(
         self,
         plugins: Mapping[str, object],
-        _parts: Mapping[str, Part] | None = None,
+        _parts: dict[str, Part] | None = None,
         _skip_broken: bool = False,
     ) -> None:
         self._by_name = dict(plugins)
@@ -85,6 +86,12 @@ class Plugins(Mapping[str, Any]):
     def chosen(self, name: str) -> frozenset[str]:
         """The keys of a plugin's table that the user gave, and not a built-in machine file."""
         return self._parts[name].table.chosen() if name in self._parts else frozenset()
+
+    def replace(self, name: str, plugin: object) -> Any:
+        """Call this plugin's hooks in place of `name`'s from now on. Returns its settings, to attach it."""
+        self._parts[name] = Part(name, plugin, self._parts[name].table)
+        vars(self).update(vars(Plugins({**self, name: plugin}, self._parts)))
+        return self._parts[name].settings
 
     def built_in(self, name: str) -> bool:
         """Whether the plugin comes with zxplug."""

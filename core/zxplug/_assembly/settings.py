@@ -29,6 +29,22 @@ _LONGEST_FILE_NAME, _LONGEST_PATH = 255, 4095
 _folder: ContextVar[Path] = ContextVar("folder")
 
 
+@attrs.frozen
+class _NoSettings:
+    pass
+
+
+def plugin_settings(plugin: object, table: Table) -> Any:
+    """The instance of the plugin's `Settings` that its table gives, or None if it has no such class."""
+    cls = getattr(plugin, "Settings", _NoSettings)
+    if not attrs.has(cls):
+        raise table.error("", "the plugin's Settings must be an attrs class")
+    if reserved := [key for key in RESERVED_KEYS if key in attrs.fields_dict(cls)]:
+        raise table.error("", f"a setting cannot be named {reserved[0]!r}, which machine files use")
+    checked = build_settings(cls, table)
+    return None if cls is _NoSettings else checked
+
+
 def build_settings(cls: type[_T], table: Table) -> _T:
     """An instance of `cls`. A `Path` setting is relative to the file that set it."""
     values = {key: value for key, value in table.values.items() if key not in RESERVED_KEYS}

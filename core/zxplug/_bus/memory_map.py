@@ -53,15 +53,20 @@ class MemoryMap(Clock):
         self, name: str, size: int, *, writable: bool = True, contended: bool = False, data: bytes = b""
     ) -> Bank:
         """Make a bank of `size` bytes (a multiple of 256) that starts with `data`. It is not mapped yet."""
-        if name in self.banks:
-            raise Error(f"there is already a memory bank named {name!r}")
+        if (old := self.banks.get(name)) is not None:
+            if (old.owner, len(old.data), old.writable) != (self.owner or None, size, writable):
+                raise Error(f"there is already a memory bank named {name!r}")
+            if not writable:  # a reloaded plugin gets its bank back, with its RAM as it was or its new ROM
+                old.data[:] = require_bytes(f"the data for bank {name!r}", data).ljust(size, b"\0")
+            return old
         room = _STORE_SIZE - _SPARE - self._store_used
         size = _require_pages(f"the size of bank {name!r}", size, 0x100, room)
         data = require_bytes(f"the data for bank {name!r}", data)
         require_int(f"the length of the data for bank {name!r}", len(data), 0, size)
         start = self._store_used
         self._store_used += size
-        bank = self.banks[name] = Bank(name, self._view[start : start + size], writable, contended, start)
+        view = self._view[start : start + size]
+        bank = self.banks[name] = Bank(name, view, writable, contended, start, self.owner)
         bank.data[: len(data)] = data
         return bank
 

@@ -72,6 +72,20 @@ class Ports(Trapping):
             raise Error(f"port match 0x{match:04X} has bits outside mask 0x{mask:04X}, so no port can match")
         return tap
 
+    def set_aside(self, taps: list[Tap]) -> Handle:
+        """Disconnect listeners, as `taps()` gives them, until the `Handle` is removed."""
+        for trap in taps:
+            if trap.kind == "execute":
+                self.traps._remove(trap)
+        self._disconnect(tuple(taps))
+        return Handle(partial(self._put_back, taps))
+
+    def _put_back(self, taps: list[Tap]) -> None:
+        for tap in taps:
+            tap.active = True
+            self.traps.add(tap) if tap.kind == "execute" else self._connect(tap)
+        self._wipe_notes(0, 0x10000)
+
     def _connect(self, *taps: Tap) -> Handle:
         self._connected += taps
         self._rewire()

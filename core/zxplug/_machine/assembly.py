@@ -30,6 +30,7 @@ class Assembly(Devices):
         if not isinstance(plan, Plan):
             raise Error("make a machine with Machine.from_config")
         self._devices: dict[str, Any] = {}
+        self._providers: dict[str, str] = {}
         self._attached: list[str] = []
         self._close_callbacks: dict[object, Callable[[], object]] = {}
         self._config = plan._config
@@ -106,10 +107,11 @@ class Assembly(Devices):
 
     def provide(self, name: str, device: object) -> None:
         """Make `device` available as `machine.<name>`. Plugins call this as they attach."""
-        if name in self._devices:
+        if name in self._devices and self._providers[name] != (self.bus.owner or None):  # unless reloading
             raise Error(f"another plugin provides {name!r} already; disable one")
-        if name in vars(self) or hasattr(type(self), name):
+        if name not in self._devices and (name in vars(self) or hasattr(type(self), name)):
             raise Error(f"a device cannot be named {name!r}, which is an attribute of every machine")
+        self._providers[name] = self.bus.owner
         self._devices[name] = device
         setattr(self, name, device)
 

@@ -23,12 +23,12 @@ class Running(Assembly):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self.stopped = False  # whether `stop` ended the last run
+        self.failed = False  # whether an exception did
         self._paused_at = -1  # the T-state at which the last run used up its time; see `_run_to_address`
         self.lock = threading.RLock()  # held while the machine changes, for the sake of other threads
         self.depth = 0  # runs under way: more than one while a handler runs the machine
         self._signals = DeferredSignals(self.scheduler, self.bus)
         self._frame_timer = self.scheduler.timer("frame", self._end_frame)
-        self._frame_hooked = bool(self._plugins.implementing("zxplug_frame_end"))
         self._frame_callbacks: dict[object, _Callback] = {}
         self.supervisor: Any = None  # a tool that is handed each run, frame end and jump, as a history is
 
@@ -133,7 +133,7 @@ class Running(Assembly):
             )
         # A handler may run the machine. Keep the outer run's pending stop or failure until this one ends.
         outer = bus.stopping, bus.failure, bus.redirected
-        bus.stopping, bus.failure = False, None
+        bus.stopping, bus.failure, self.failed = False, None, False
         self.depth += 1
         try:
             moved = self.scheduler._run(self.cpu, end, self._signals.outermost)
@@ -141,6 +141,7 @@ class Running(Assembly):
                 raise bus.failure
             return moved
         except BaseException as problem:
+            self.failed = isinstance(problem, Exception)
             self._plugins.blame(problem, bus.failure_owner if problem is bus.failure else "")
             raise
         finally:
@@ -189,11 +190,11 @@ class Running(Assembly):
     def _end_frame(self) -> None:
         if self.supervisor is None:
             self._call_frame_hooks()
-        elif self._frame_hooked or self._frame_callbacks:
+        elif self._plugins._implementations["zxplug_frame_end"] or self._frame_callbacks:
             self.supervisor.end_frame(self._call_frame_hooks)
 
     def _call_frame_hooks(self) -> None:
-        if self._frame_hooked:
+        if self._plugins._implementations["zxplug_frame_end"]:
             self._call_and_defer_failure(lambda: self._plugins.hook.zxplug_frame_end(machine=self))
         if self._frame_callbacks:
             for callback in list(self._frame_callbacks.values()):

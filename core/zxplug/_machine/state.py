@@ -44,6 +44,7 @@ class Stateful(Running):
         self._jump_callbacks: dict[object, tuple[_Callback, _Callback]] = {}
         self._jumping = self._replaying = False
         self._token = object()
+        self.callbacks: tuple[dict[object, Any], ...] = self._frame_callbacks, self._jump_callbacks
 
     def on_jump(self, before: _Callback, after: _Callback) -> Handle:
         """Be called before and after each reset, restore or load, in which the clock may jump."""

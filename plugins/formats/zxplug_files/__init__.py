@@ -27,3 +27,7 @@ class Plugin:
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine) -> None:
         machine.provide("files", Files(machine))
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_reloaded(self, machine: zxplug.Machine) -> None:
+        vars(machine.files).pop("formats", None)  # so that the new code is asked for its formats

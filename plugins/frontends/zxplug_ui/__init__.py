@@ -9,6 +9,7 @@ Nothing here draws or reads a keyboard, so the same plugin runs in a window, in 
 where a test can call `machine.ui.press("Shift+F9")` and read `machine.ui.take_messages()`.
 """
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -72,4 +73,16 @@ class Plugin:
             remap = {canonical_key(old): canonical_key(new) for old, new in settings.remap.items()}
         except zxplug.Error as error:
             raise zxplug.SettingError("remap", str(error)) from None
-        machine.provide("ui", UI(remap, settings.folder))
+        self._ui = UI(remap, settings.folder)
+        self._ui._current_owner = lambda: machine.bus.owner
+        machine.provide("ui", self._ui)
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_unload(self, belongs: Callable[[object, str], bool]) -> zxplug.Handle:
+        return self._ui._set_aside(belongs)
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_reloaded(self, machine: zxplug.Machine, name: str) -> None:
+        if self._ui.can_open:  # the frontend has asked for the menus already
+            for entries in machine.plugins.call(name, "zxplug_menus", machine=machine, ui=self._ui):
+                list(entries or ())  # a generator adds them only as it is read

@@ -3,6 +3,7 @@
 import itertools
 import os
 import time
+import weakref
 from collections import deque
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -35,7 +36,7 @@ class Message(str):
 
 def _register(registry: dict[object, _T], value: _T) -> zxplug.Handle:
     registry[token := object()] = value
-    return zxplug.Handle(partial(registry.pop, token))
+    return zxplug.Handle(partial(registry.pop, token, None))
 
 
 class UI:
@@ -46,6 +47,8 @@ class UI:
         self._folder = folder
         self._hotkeys: dict[str, Hotkey] = {}
         self._menu: list[_InMenu] = []
+        self._owners = weakref.WeakKeyDictionary[Hotkey | _InMenu, str]()  # the plugin that added each
+        self._current_owner: Callable[[], str] = str
         self._messages: deque[Message] = deque(maxlen=_MESSAGES_KEPT)
         self._indicators: dict[str, str] = {}
         self._progress_readers: dict[object, Callable[[], Progress | None]] = {}
@@ -71,6 +74,7 @@ class UI:
         if free is None:
             raise zxplug.Error(f"hotkey {key!r} is taken, and so is every spare key")
         hotkey = self._hotkeys[free] = Hotkey(free, str(description), action, release, self._hotkeys)
+        self._owners[hotkey] = self._current_owner()
         return hotkey
 
     def add_switch(
@@ -104,7 +108,25 @@ class UI:
         if key is not None:
             row._hotkey = self.add_hotkey(key, row.description.removesuffix("..."), action)
         self._menu.append(row)
+        self._owners[row] = self._current_owner()
         return row
+
+    def _set_aside(self, belongs: Callable[[object, str], bool]) -> zxplug.Handle:
+        """Remove one plugin's hotkeys, entries and progress bars, until the `Handle` is removed."""
+        hotkeys, menu, readers = dict(self._hotkeys), list(self._menu), dict(self._progress_readers)
+        for control, owner in list(self._owners.items()):
+            if belongs(control, owner):
+                control.remove()
+        for token, read in readers.items():
+            if belongs(read, ""):
+                del self._progress_readers[token]
+
+        def put_back() -> None:
+            self._hotkeys.update(hotkeys)
+            self._menu[:] = menu
+            self._progress_readers.update(readers)
+
+        return zxplug.Handle(put_back)
 
     def add_progress(self, read: "Callable[[], Progress | None]") -> zxplug.Handle:
         """Show a progress bar whenever `read()`, which is called for every picture, gives a `Progress`."""

@@ -49,16 +49,24 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_ready(self, machine: zxplug.Machine) -> None:
-        for name, plugin in machine.plugins.items():
-            for handler, target, options in marked_handlers(plugin):
-                machine.bus.owner = name
-                try:
-                    self._routines.hook(target, handler, **options)
-                except zxplug.Error as problem:
-                    problem.args = (f"@hook on {handler.__name__}: {problem}",)
-                    machine.plugins.blame(problem, function=handler)
-                    raise
+        for name in machine.plugins:
+            self._add_marked_hooks(machine, name)
         warn_of_strays(machine.plugins.values())
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_reloaded(self, machine: zxplug.Machine, name: str) -> None:
+        self._add_marked_hooks(machine, name)
+        warn_of_strays(machine.plugins.values())
+
+    def _add_marked_hooks(self, machine: zxplug.Machine, name: str) -> None:
+        machine.bus.owner = name
+        for handler, target, options in marked_handlers(machine.plugins[name]):
+            try:
+                self._routines.hook(target, handler, **options)
+            except zxplug.Error as problem:
+                problem.args = (f"@hook on {handler.__name__}: {problem}",)
+                machine.plugins.blame(problem, function=handler)
+                raise
 
     @zxplug.hookimpl
     def zxplug_reset(self) -> None:

@@ -73,9 +73,11 @@ class Commands:
     def add_plugins_menus(self) -> None:
         machine = self._machine
         for name in machine.plugins.implementing("zxplug_menus"):
+            machine.bus.owner = name  # so that reloading a plugin finds its entries
             with self._parts.playback.reporting():
                 for added in machine.plugins.call(name, "zxplug_menus", machine=machine, ui=machine.ui):
                     self._added.extend(added or ())
+        machine.bus.owner = ""
 
     def unbind(self) -> None:
         self._added += self._keys.values()
