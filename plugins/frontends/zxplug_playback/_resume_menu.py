@@ -7,7 +7,7 @@ import zxplug
 from zxplug_playback._work import Work
 from zxplug_ui import UI, Entry, Item, Menu
 
-_NOTE = "The machine is kept whenever you quit, reset or open something else."
+_NOTE = "Kept whenever you quit, reset or open a file."
 _ANNOUNCEMENT_SECONDS = 8
 
 

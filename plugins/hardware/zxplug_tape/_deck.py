@@ -261,7 +261,12 @@ class Deck:
         from zxplug_tape._loaders.finder import find
 
         self._recording = find(
-            self._machine, self._transport, self._recording, self._settings.autoplay, self._turn_to
+            self._machine,
+            self._transport,
+            self._recording,
+            self._settings.autoplay,
+            self._turn_to,
+            self._keeper.users_tapes,
         )
 
     def _turn_to(self, has_it: Callable[[Index], bool]) -> bool:

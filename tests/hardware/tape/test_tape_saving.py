@@ -163,6 +163,32 @@ def test_a_window_keeps_each_program_on_a_tape_of_its_own(folder):
     assert (folder / "p.tap").read_bytes() == b"earlier work"
 
 
+@pytest.mark.parametrize(("model", "tape_in_deck"), [("zx48", False), ("zx48", True), ("zx128", False)])
+def test_load_finds_the_newest_save_from_an_earlier_day_and_its_next_part(folder, model, tape_in_deck):
+    with in_a_window() as yesterday:
+        for version in (1, 2):
+            yesterday.memory[40000] = version
+            for line in f'10 LOAD ""CODE : REM {version}', 'SAVE "my prog" LINE 10', 'SAVE "c"CODE 40000,1':
+                command(yesterday, line)
+        command(yesterday, 'SAVE "my-prog"')  # another name, which gives a like file name
+    (folder / "damaged.tap").write_bytes(b"my prog   ")
+    machine = in_a_window(model)
+    if tape_in_deck:
+        machine.tape.insert(zxplug.MediaFile("old.tap", encode_tap(OLD)))
+    command(machine, 'LOAD "my prog"')
+    machine.run(frames=100)
+    assert ("REM 2" in machine.basic.listing(), machine.memory[40000], machine.tape.recorded) == (True, 2, ())
+
+
+def test_a_headless_run_does_not_load_from_the_folder(folder):
+    folder.mkdir()
+    (folder / "old.tap").write_bytes(encode_tap(OLD))
+    for machine, expected in ((in_a_window(), b"abc"), (at_the_editor(), bytes(3))):
+        machine.keyboard.type('LOAD "old"CODE\n')
+        machine.run(frames=100)
+        assert machine.memory[40000:40003] == expected
+
+
 def test_a_headless_run_leaves_the_folder_alone(folder):
     machine = at_the_editor()
     Job(machine).begin(headless=True)
@@ -183,7 +209,8 @@ def test_a_folder_that_cannot_be_written_is_tried_again(folder):
     folder.write_text("in the way")
     with in_a_window() as machine:
         command(machine, 'SAVE "c"CODE 0,9')
-        assert "not on disk" in machine.ui.take_messages()[0]
+        (message,) = machine.ui.take_messages()
+        assert "not on disk" in message and message.error
         folder.unlink()
     assert names_on(folder / "c.tap") == ["c"]
 

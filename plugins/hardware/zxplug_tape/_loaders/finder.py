@@ -1,11 +1,12 @@
 """Winding the tape, as a user would, to the file that the ROM asks for.
 
-The file may have gone by already, or have just been saved. A running program is always offered the
-tape's next block first, since that is how a game gets its next level.
+The file may have gone by already, or have been saved, just now or on an earlier day. A running program is
+always offered the tape's next block first, since that is how a game gets its next level.
 """
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 
 import zxplug
 from zxplug_tape._contents.index import Found, Index
@@ -14,6 +15,7 @@ from zxplug_tape._loaders.request import Request
 from zxplug_tape._model.blocks import Tape, standard_block
 from zxplug_tape._model.saving import GAP_MS
 from zxplug_tape._playing.transport import Transport
+from zxplug_tape._saving.earlier import newest_save
 from zxplug_tape._saving.recording import Recording
 
 _CLOSING_MS = 2
@@ -23,7 +25,12 @@ TurnTo = Callable[[Callable[[Index], bool]], bool]
 
 
 def find(
-    machine: zxplug.Machine, transport: Transport, recording: Recording, winds_back: bool, turn_to: TurnTo
+    machine: zxplug.Machine,
+    transport: Transport,
+    recording: Recording,
+    winds_back: bool,
+    turn_to: TurnTo,
+    users_tapes: Callable[[], Iterable[Path]],
 ) -> Recording:
     """Wind to what the ROM wants. Returns `recording`, updated with how far it has been loaded back."""
     request = Request.of(machine)
@@ -37,6 +44,10 @@ def find(
     if saved is not None and _wants_saved_file(request, recording, saved, transport, coming):
         transport.play_saved(_reel_of(recording.blocks[saved.start : saved.stop]))
         return recording.read(saved)
+    if earlier := _from_earlier_day(request, recording, index, users_tapes):
+        length = 1 + request.for_header
+        transport.play_saved(_reel_of(earlier[:length]))
+        return recording.followed_by(earlier[length:])
     if not winds_back or index is None or not index.complete:
         return recording
 
@@ -56,6 +67,17 @@ def find(
     else:
         turn_to(other_side_has_it)
     return recording
+
+
+def _from_earlier_day(
+    request: Request, recording: Recording, index: Index | None, users_tapes: Callable[[], Iterable[Path]]
+) -> tuple[bytes, ...]:
+    """The blocks from the wanted file on: a named one that the deck lacks, or such a program's next part."""
+    if request.name is not None:
+        on_tape = index is not None and any(_answers(found, request) for found in index.found)
+        return () if on_tape else newest_save(request, users_tapes())
+    rest = () if request.by_user else recording.rest_of_earlier
+    return next((rest[number:] for number, block in enumerate(rest) if request.wants(block)), ())
 
 
 def headerless(index: Index) -> list[Found]:

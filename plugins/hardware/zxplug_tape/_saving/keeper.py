@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _File = tuple[bytes, ...]  # a header and its data, or one block alone
 
 
-def _say(line: str) -> None:
+def _say(line: str, error: bool = False) -> None:
     print(f"zxplug: {zxplug.printable(line)}", file=sys.stderr)
 
 
@@ -34,16 +34,24 @@ class Keeper:
         self._machine = machine
         self._closing: zxplug.Handle | None = None
         self._record = record
-        self._notify: Callable[[str], object] | None = None
+        self._notify: Callable[..., object] | None = None
         self._folder: Folder | None = None
         self._written: set[tuple[int, int]] = set()  # each file's place in the recording, and its hash
         self._latest: tuple[int, _File] | None = None
         self._promised: tuple[int, _File] | None = None  # a file whose header alone has been saved
         self._unkept: list[_File] = []  # for want of a folder that can be written
 
-    def keep_for_user(self, notify: Callable[[str], object]) -> None:
+    def keep_for_user(self, notify: Callable[..., object]) -> None:
         """Somebody is at the keyboard, whose work must be kept though no file was named for it."""
         self._notify = notify
+
+    def users_tapes(self) -> list[Path]:
+        """The tapes that may hold earlier SAVEs. A headless run must be repeatable, so it has none."""
+        if self._notify is None:
+            return []
+        from zxplug_tape._saving.folder import users_folder
+
+        return [*users_folder().glob("*.tap"), *filter(None, [self._record])]
 
     def saved(self, recording: Recording, coming: bytes | None) -> None:
         """The recording has a new block. If that is a header, `coming` may be the block that will follow."""
@@ -89,7 +97,7 @@ class Keeper:
                 self._record = None
                 if self._notify is None:
                     raise
-                self._notify(str(problem))
+                self._notify(str(problem), error=True)
                 file = self._latest[1]
             else:
                 if self._notify is not None:
@@ -106,7 +114,7 @@ class Keeper:
             try:
                 path = self._folder.add(self._unkept[0])
             except zxplug.Error as problem:
-                self._notify(f"The SAVE is not on disk: {problem}")
+                self._notify(f"The SAVE is not on disk: {problem}", error=True)
                 return
             del self._unkept[0]
             self._notify(f"Saved to {path}")

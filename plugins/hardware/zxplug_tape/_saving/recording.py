@@ -17,6 +17,8 @@ class Recording(NamedTuple):
     total: int = 0  # of all the blocks ever saved, so that one which is saved again after a restore is known
     fresh: bool = False  # nobody has touched the deck since the last SAVE
     read_to: int | None = None  # the block after the file that was last loaded back
+    # After a file from an earlier day has been loaded, the blocks that follow it on its tape.
+    rest_of_earlier: tuple[bytes, ...] = ()
 
     def adding(self, block: bytes) -> Recording:
         return Recording((*self.blocks, block)[-MAX_BLOCKS:], self.total + 1, fresh=True)
@@ -26,6 +28,9 @@ class Recording(NamedTuple):
 
     def read(self, file: range) -> Recording:
         return Recording(self.blocks, self.total, self.fresh, file.stop)
+
+    def followed_by(self, blocks: tuple[bytes, ...]) -> Recording:
+        return Recording(self.blocks, self.total, rest_of_earlier=blocks)
 
     @property
     def last_file(self) -> tuple[bytes, ...]:
