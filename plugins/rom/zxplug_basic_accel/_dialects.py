@@ -1,4 +1,4 @@
-"""The statement loops that are run natively: the BASIC ROM's, and the 128K editor ROM's copy."""
+"""The statement loops that are run natively: the BASIC ROM's, and the copy in a 128K's or +3's other ROM."""
 
 import functools
 import re
@@ -8,6 +8,8 @@ import attrs
 
 import zxplug
 from zxplug_basic_accel import _names as names
+from zxplug_basic_accel._editors import EDITORS, Editor
+from zxplug_basic_accel._footprints import DETOURS
 from zxplug_memory import rom_image
 
 _NATIVE_STATEMENTS = (
@@ -18,49 +20,38 @@ _NATIVE_STATEMENTS = (
 )
 _LAST_CLASSES = frozenset({0x00, 0x02, 0x03, 0x05, 0x07, 0x0C, 0x0D, 0x0E})  # these end a statement's syntax
 _SYNTAX_TABLE = 0x1A48
-_STMT_R_1 = 0x1B7D
+_STMT_R_1 = slice(0x1B7D, 0x1B80)
 _END_OF_RETURN = 0x1E79
-_CALL = 0xCD
-
-# The editor ROM. That of the +2 has the same code, further on.
-_SHIFTS = {"zx128-0": 0, "plus2-0": 0x1F}
-_EDITOR_SYNTAX_TABLE = 0x16DC
-_EDITOR_PLACES = {
-    names.STMT_L_1: 0x17C1,
-    names.STMT_RET: 0x1821,
-    names.LINE_END: 0x1863,
-    names.RETURN: 0x1A85,
-}
-_EDITOR_AFTER_TEST_ZERO = 0x197B
-_SWAP_AND_YOUNGER = slice(0x006B, 0x0088)  # which it copies to RAM
 
 
 @attrs.frozen
 class Dialect:
-    places: Mapping[int, int]  # the loop's addresses for STMT-L-1, STMT-RET, LINE-END and RETURN's last RET
+    """What the interpreter must know about one statement loop."""
+
+    places: Mapping[int, int]  # its addresses for STMT-L-1, STMT-RET, LINE-END and RETURN's last RET
     t_addr: Mapping[int, int]  # by token, what each native statement leaves in T-ADDR
-    knows_128_basic: bool
-    swap: bytes = b""
-    after_test_zero: int = 0
-    shift: int = 0
+    detours: Mapping[int, str]  # the BASIC ROM's additions for 128 BASIC; none in the 48K's
+    editor: Editor | None = None
+    swap: bytes = b""  # the editor's paging code, as it should be in RAM
 
 
 def basic_dialect(image: bytes) -> Dialect:
-    places = {place: place for place in _EDITOR_PLACES} | {names.RETURN: _END_OF_RETURN}
-    return Dialect(places, _t_addr(image, _SYNTAX_TABLE), knows_128_basic=image[_STMT_R_1] == _CALL)
+    places = {place: place for place in (names.STMT_L_1, names.STMT_RET, names.LINE_END)}
+    detours = DETOURS.get(image[_STMT_R_1].hex(" ").upper(), {})
+    return Dialect(places | {names.RETURN: _END_OF_RETURN}, _t_addr(image, _SYNTAX_TABLE), detours)
 
 
-def editor_dialect(image: bytes) -> Dialect | None:
+def editor_dialect(image: bytes, basic: Dialect) -> Dialect | None:
+    """The dialect of an editor ROM that calls on the BASIC ROM of `basic`; None for any other ROM."""
     if (name := _editor_name(image)) is None:
         return None
-    original, shift = rom_image(name, original=True), _SHIFTS[name]
+    editor = EDITORS[name]
     return Dialect(
-        {place: address + shift for place, address in _EDITOR_PLACES.items()},
-        _t_addr(original, _EDITOR_SYNTAX_TABLE + shift),
-        knows_128_basic=True,
-        swap=original[_SWAP_AND_YOUNGER],
-        after_test_zero=_EDITOR_AFTER_TEST_ZERO + shift,
-        shift=shift,
+        {place: address + editor.shift for place, address in editor.places.items()},
+        _t_addr(rom_image(name, original=True), editor.syntax_table + editor.shift),
+        basic.detours,
+        editor,
+        rom_image(editor.swap_rom, original=True)[editor.swap],
     )
 
 
@@ -74,17 +65,18 @@ def editor_patches(image: bytes) -> tuple[range, ...] | None:
 
 @functools.lru_cache(maxsize=4)
 def _editor_name(image: bytes) -> str | None:
-    for name, shift in _SHIFTS.items():
-        loop = slice(_EDITOR_PLACES[names.STMT_L_1] + shift, _EDITOR_PLACES[names.STMT_RET] + shift)
+    for name, editor in EDITORS.items():
+        loop = slice(*(editor.places[place] + editor.shift for place in (names.STMT_L_1, names.STMT_RET)))
         try:
             if image[loop] == rom_image(name, original=True)[loop]:
                 return name
-        except zxplug.Error:
+        except zxplug.Error:  # that ROM is not installed
             continue
     return None
 
 
 def _t_addr(image: bytes, table: int) -> dict[int, int]:
+    """Where the ROM stops reading its syntax table, for each native statement."""
     ends = {}
     for token in _NATIVE_STATEMENTS:
         entry = table + token - names.TK_DEF_FN

@@ -104,6 +104,7 @@ def _s_stk_dec(guest: Guest) -> None:
 
 
 def expect_number(guest: Guest) -> None:
+    """Stack the value of the expression at CH-ADD, which must be a number."""
     guest.enter(CLASS_06)
     scanning(guest)
     guest.require(guest.numeric)

@@ -182,35 +182,11 @@ BETWEEN_STATEMENTS = (
     ),
 )
 
-# The detours that the BASIC ROM of the 128K and +2 makes, through what is spare in the 48K's
-DETOURS = {STMT_RET: "3B4D-3B58", STMT_NEXT: "3B5D-3B67", S_INKEY: "3B6C-3B87", PO_ANY: "3B9F-3BB5"}
-
-# The editor ROM's copies. The +2 has all but the restarts further on.
-EDITOR_RESTARTS = "0018-0037 005C-006B"
-EDITOR_ROUTINES = {
-    STMT_LOOP: "17C0-17C1",
-    STMT_L_1: "16DC-17AF 17C1-1821 18A1-18A8 18B5-1912",
-    STMT_RET: "1821-1838 05D6-05E2",
-    LINE_RUN: "1838-184C",
-    LINE_NEW: "184C-1862",
-    REM: "1862-1863",
-    LINE_END: "1863-1870",
-    LINE_USE: "1870-1882",
-    NEXT_LINE: "1882-189D",
-    STMT_NEXT: "18A8-18B5",
-    CLASS_07: "191A-1944",
-    CLASS_09: "1944-1948",
-    IF_CMD: "1967-1981",
-    FOR: "1981-19AA",
-    READ: "19AA-19EB",
-    DATA: "19EB-1A02",
-    GO_SUB: "1A53-1A6F",
-    RETURN: "1A6F-1A86",
-    DEF_FN: "1A8C-1A97 19FE-1A02",
-    PRINT: "2178-218C",
-    CIRCLE: "21AE-21BE",
-    DRAW: "21BE-21D5",
-    DIM: "21D5-21EB",
+# The detours that later BASIC ROMs make through what is spare in the 48K's, by the CALL that each has
+# at STMT-R-1: first that of the 128K and +2, then that of the +2A and +3.
+DETOURS = {
+    "CD 4D 3B": {STMT_RET: "3B4D-3B58", STMT_NEXT: "3B5D-3B67", S_INKEY: "3B6C-3B87", PO_ANY: "3B9F-3BB5"},
+    "CD 3B 3A": {STMT_RET: "3A3B-3A46", STMT_NEXT: "3A4B-3A55", S_INKEY: "3A5A-3A7E", PO_ANY: "3A7E-3A94"},
 }
 
 

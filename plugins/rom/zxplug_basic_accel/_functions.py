@@ -81,7 +81,7 @@ def s_inkey(guest: Guest) -> None:
     guest.require(guest.next_char() != ord("#"))
     key = _key_scan(guest)
     if key == 0xFF:
-        guest.require(not guest.in_editor_rom)
+        guest.require(not guest.asks_keypad)
         strings.stk_sto(guest, 0xFF, 0xFF, 0)
     else:
         char = guest.peek(KEYTABLE_A + key)
@@ -94,6 +94,8 @@ def _key_scan(guest: Guest) -> int:
     """The number of the key that is down; 0xFF for none."""
     guest.enter(KEY_SCAN)
     key = 0xFF
+    if guest.ports.no_key_is_down:
+        return key
     for row in range(8):
         down = ~_port_in(guest, 0xFFFE ^ 0x100 << row) & 0x1F
         for column in range(5):

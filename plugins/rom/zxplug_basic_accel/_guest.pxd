@@ -86,7 +86,7 @@ cdef class Guest(Primitives):
     cdef readonly Operands operands
     cdef public unsigned char barred_literals[256]
     cdef readonly int lowest_ceiling
-    cdef bint in_editor_rom, numeric
+    cdef bint in_editor_rom, asks_keypad, numeric
     cdef int ram_top, after_test_zero, end, sp, popped_to, ceiling
     cdef int kind, name, rest_of_name, flag, start, length, statements_left, line_last
     cdef long long variables_stamp, program_stamp

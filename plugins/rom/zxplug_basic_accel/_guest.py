@@ -9,6 +9,7 @@ only what succeeds: for a report, a hook or an odd state it raises `Declined`.
 
 from mmap import mmap
 
+from zxplug_basic_accel._editors import Editor
 from zxplug_basic_accel._names import *
 from zxplug_basic_accel._ports import Ports
 from zxplug_number.arithmetic import Operands
@@ -101,13 +102,14 @@ class Primitives:
 
 
 class Guest(Primitives):
-    def __init__(self, ports: Ports, in_editor_rom: bool, after_test_zero: int) -> None:
+    def __init__(self, ports: Ports, editor: Editor | None) -> None:
         self.ram = bytearray(0x10008)  # with room for a number that starts at the last address
         self.ram_top = 0  # RAM is unbroken from the screen up to here
         self.ports = ports
         self.operands = Operands()
-        self.in_editor_rom = in_editor_rom  # whether 128 BASIC's statement loop is the one that runs
-        self.after_test_zero = after_test_zero  # where that loop's IF comes back to from the other ROM
+        self.in_editor_rom = editor is not None  # whether 128 BASIC's statement loop is the one that runs
+        self.after_test_zero = editor.after_test_zero + editor.shift if editor else 0
+        self.asks_keypad = editor is not None and editor.asks_keypad
         self.barred = bytearray(ROM_SIZE)  # by a routine's address: whether its code is hooked or patched
         self.barred_literals = bytearray(256)
 

@@ -19,8 +19,10 @@ cdef class Interpreter:
     cdef bint _knows_128_basic
     cdef int _entry, _place, _halves, _begun
     cdef int _t_addr[256]
+    cdef long long _reviewed_changes, _reviewed_deadline, _last_entered
 
     cpdef at_statement(self)
+    @cython.locals(new_run=bint)
     cdef bint _may_begin(self) except -1
     @cython.locals(index=int)
     cdef bint _pages_as_usual(self) except -1

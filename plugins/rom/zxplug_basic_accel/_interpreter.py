@@ -24,23 +24,25 @@ from zxplug_z80.core import Core
 
 
 class Interpreter:
-    """`review()` must fill in `guest.barred` and `guest.barred_literals`. It is called before each stretch.
-    The offsets are those that `Mirror` takes."""
+    """`review()` must fill in `guest.barred` and `guest.barred_literals`. It is called whenever the traps
+    have changed or a new run or frame has begun. The offsets are those that `Mirror` takes."""
 
     def __init__(
         self, core: Core, dialect: Dialect, home_offset: int, basic_offset: int, review: Callable[[], object]
     ) -> None:
         self.statements = 0
-        self.guest = Guest(Ports(core.bus), dialect.swap != b"", dialect.after_test_zero)
+        self.guest = Guest(Ports(core.bus), dialect.editor)
         self._core = core
         self._bus = core.bus
         self._mirror = Mirror(core.bus, self.guest, home_offset, basic_offset)
         self._places = dialect.places
         self._entry = dialect.places[STMT_L_1]
-        self._knows_128_basic = dialect.knows_128_basic
+        self._knows_128_basic = bool(dialect.detours)
         self._swap = dialect.swap
         self._t_addr = [dialect.t_addr.get(token, 0) for token in range(256)]  # 0 if it is not native
         self._review = review
+        self._reviewed_changes = self._reviewed_deadline = -1
+        self._last_entered = 0  # a restore may bring the same deadline back, but takes the clock back too
         # How far the stretch has got
         self._place = STMT_L_1
         self._halves = 0
@@ -76,7 +78,12 @@ class Interpreter:
         token = bus.peek(bus.peek(CH_ADD) | bus.peek(CH_ADD + 1) << 8)
         if not self._t_addr[token & 0xFF]:
             return False
-        self._review()
+        new_run = bus.deadline != self._reviewed_deadline or bus.tstates < self._last_entered
+        self._last_entered = bus.tstates
+        if new_run or bus.traps.changes != self._reviewed_changes:
+            self._reviewed_changes, self._reviewed_deadline = bus.traps.changes, bus.deadline
+            self._review()
+            self._mirror.copy_rom()
         if guest.barred[STMT_L_1] or (guest.in_editor_rom and not self._pages_as_usual()):
             return False
         return self._mirror.can_copy()

@@ -89,9 +89,8 @@ def next_statement(guest: Guest) -> None:
     guest.poke(BREG, NEXT >> 8)
     guest.require(value + 18 < guest.word(E_LINE) and not guest.barred_literals[OP_ST_MEM])
     guest.work += 5 * LITERAL_TSTATES
-    guest.set_number(
-        value, calculator.binary(guest, OP_ADDITION, guest.number(value), guest.number(value + 10))
-    )
+    total = calculator.binary(guest, OP_ADDITION, guest.number(value), guest.number(value + 10))
+    guest.set_number(value, total)
     if _next_loop(guest, value):
         guest.enter(GO_TO_2)
         guest.set_word(NEWPPC, guest.word(value + 15))

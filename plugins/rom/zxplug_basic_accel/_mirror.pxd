@@ -16,5 +16,6 @@ cdef class Mirror:
     cdef bint can_copy(self) except -1
     @cython.locals(page=int, offset=int, count=int, writable=bint, whole_rom=bint)
     cdef int _survey(self) except -1
+    cdef int copy_rom(self) except -1
     cdef int copy_in(self) except -1
     cdef int copy_out(self) except -1

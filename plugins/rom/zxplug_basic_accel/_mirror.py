@@ -32,6 +32,7 @@ class Mirror:
         return self._usable
 
     def _survey(self) -> None:
+        """Find the runs of pages above the ROM that lie together in the store."""
         bus = self._bus
         whole_rom = True
         self._runs = []
@@ -50,8 +51,10 @@ class Mirror:
                 self._guest.ram_top = page << 8
         self._usable = whole_rom and not _overlap(self._runs)
 
-    def copy_in(self) -> None:
+    def copy_rom(self) -> None:
         self._guest.load_pages(0, ROM_SIZE >> 8, self._bus.store, self._basic_offset)
+
+    def copy_in(self) -> None:
         for page, count, offset, _ in self._runs:
             self._guest.load_pages(page, count, self._bus.store, offset)
 

@@ -1,13 +1,14 @@
 # cython: infer_types=True
 """The interpreter's port reads, for IN, INKEY$ and the test for BREAK.
 
-A read cannot be taken back, so native code reads only ports where nobody minds an extra one. Its loops
-are written out, since a generator is slow when compiled.
+A read cannot be taken back, so native code reads only ports where nobody minds an extra one. The keyboard and
+joysticks answer from tables, which can be looked at freely.
 """
 
 from zxplug.bus import Bus
 from zxplug.taps import Tap
 
+_KEY_ROWS = tuple(0xFFFE ^ 0x100 << row for row in range(8))
 _SPACE_ROW = 0x7FFE
 _CAPS_SHIFT_ROW = 0xFEFE
 _END_OF_FRAME = 2000  # T-states: long enough to hold several statements
@@ -20,13 +21,14 @@ class Ports:
         self.replaying = False  # statements are being run again, and must get the same answers
         self.answers: list[tuple[int, int, int]] = []  # the port, value and time of reads that called Python
         self._replayed = 0
+        self.no_key_is_down = False  # true only if that is certain, so that INKEY$ need not scan the rows
         self._break_held = False
+        # Who is on the ports, as of `bus.rewirings`
         self._rewirings = -1
         self._counted: list[Tap] = []  # watchpoints and devices, whose ports only the ROM may read
-        self._tables: list[Tap] = []  # devices that answer from a table: the keyboard and joysticks
+        self._tables: list[Tap] = []
         self._has_handlers = False  # a device such as the tape deck answers the ULA's port from Python
-        self._break_is_counted = False
-        self._key_tables: list[Tap] = []
+        self._keys_are_counted = self._break_is_counted = self._keys_have_tables = False
 
     def begin(self) -> None:
         """Start a stretch of native statements, during which no key can change."""
@@ -37,8 +39,14 @@ class Ports:
         self.frame_end = bus.tstates - bus.frame_position() + bus.frame_tstates
         self.replaying = False
         self._replayed = 0
-        self.answers.clear()
-        self._break_held = self._is_down(_SPACE_ROW) and self._is_down(_CAPS_SHIFT_ROW)
+        if self.answers:
+            self.answers.clear()
+        keys = 0x1F
+        for port in _KEY_ROWS:
+            keys &= self._from_tables(port)
+        tables_tell_all = self._keys_have_tables and not (self._has_handlers or self._keys_are_counted)
+        self.no_key_is_down = tables_tell_all and keys == 0x1F
+        self._break_held = not (self._from_tables(_SPACE_ROW) | self._from_tables(_CAPS_SHIFT_ROW)) & 1
 
     def read(self, port: int) -> int:
         """The port's value, or -1 if the ROM must read it."""
@@ -67,7 +75,7 @@ class Ports:
         if not self._has_handlers:
             return False
         # A handler could press keys too. Asking after each statement is slow, so ask as each frame ends.
-        if self._key_tables and self._bus.tstates + work + _END_OF_FRAME < self.frame_end:
+        if self._keys_have_tables and self._bus.tstates + work + _END_OF_FRAME < self.frame_end:
             return False
         return self._may_be_down(_SPACE_ROW) and self._may_be_down(_CAPS_SHIFT_ROW)
 
@@ -75,35 +83,32 @@ class Ports:
         value = self.read(port)
         return value < 0 or not value & 1
 
-    def _is_down(self, port: int) -> bool:
-        """Whether a device's table shows the first key of this row as down. No time passes."""
-        for tap in self._key_tables:  # noqa: SIM110
-            if port & tap.mask == tap.match and not tap.table[port >> 8] & 1:
-                return True
-        return False
+    def _from_tables(self, port: int) -> int:
+        """What the tables hold for a port. No time passes."""
+        value = 0xFF
+        for tap in self._tables:
+            if port & tap.mask == tap.match:
+                value &= tap.table[port >> 8 if tap.log is None else tap.log.last & 0xFF]
+        return value
 
     def _sort_listeners(self) -> None:
-        self._counted, self._tables, self._key_tables = [], [], []
-        self._has_handlers = False
+        self._counted, self._tables, self._has_handlers = [], [], False
         for tap in self._bus.taps():
-            on_ula_port = tap.mask & 1 and not tap.match & 1
-            if tap.cycle == "in" or (tap.kind == "in" and tap.handler is not None and not on_ula_port):
-                self._counted.append(tap)
-            elif tap.kind == "in" and tap.handler is not None:
-                self._has_handlers = True
-                if tap.exclusive:  # it may hide the tables
-                    self._counted.append(tap)
-            elif tap.kind == "in":
+            shares_ula_port = tap.mask & 1 and not tap.match & 1 and not tap.exclusive
+            if tap.kind == "in" and tap.handler is None:
                 self._tables.append(tap)
-                if tap.log is None and on_ula_port:
-                    self._key_tables.append(tap)
-        self._break_is_counted = _selects(self._counted, _SPACE_ROW) or _selects(
-            self._counted, _CAPS_SHIFT_ROW
-        )
+            elif tap.kind == "in" and shares_ula_port:
+                self._has_handlers = True
+            elif "in" in (tap.kind, tap.cycle):
+                self._counted.append(tap)
+        counted = [port for port in _KEY_ROWS if _selects(self._counted, port)]
+        self._keys_are_counted = bool(counted)
+        self._break_is_counted = _SPACE_ROW in counted or _CAPS_SHIFT_ROW in counted
+        self._keys_have_tables = _selects(self._tables, _SPACE_ROW)
 
 
 def _selects(taps: list[Tap], port: int) -> bool:
-    for tap in taps:  # noqa: SIM110
+    for tap in taps:  # noqa: SIM110, since a generator is slow when compiled
         if port & tap.mask == tap.match:
             return True
     return False

@@ -138,8 +138,9 @@ def _po_any(guest: Guest, char: int) -> None:
             guest.word(CHARS) + 8 * char if char < FIRST_BLOCK else guest.word(UDG) + 8 * (char - FIRST_UDG)
         )
         glyph &= 0xFFFF
-        guest.require_steady(glyph, 8)
-        guest.require(glyph + 8 <= SYSTEM_VARIABLES or glyph >= AFTER_SYSTEM_VARIABLES)
+        if glyph + 8 > ROM_SIZE:
+            guest.require_steady(glyph, 8)
+            guest.require(glyph + 8 <= SYSTEM_VARIABLES or glyph >= AFTER_SYSTEM_VARIABLES)
         guest.change(FLAGS, NO_LEADING_SPACE, NO_LEADING_SPACE if char == ord(" ") else 0)
     _pr_all(guest, glyph)
 

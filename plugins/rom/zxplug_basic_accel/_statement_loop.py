@@ -56,12 +56,11 @@ class StatementLoop:
 
     def _barred_routines(self, chart: bytearray, editor_chart: bytearray) -> set[int]:
         barred = {routine for routine, code in footprints.ROUTINES.items() if is_obstructed(chart, code)}
-        if self._dialect.knows_128_basic:
-            barred |= {routine for routine, code in footprints.DETOURS.items() if is_obstructed(chart, code)}
-        if self._home is not self._basic:
-            if is_obstructed(editor_chart, footprints.EDITOR_RESTARTS):
+        barred |= {routine for routine, code in self._dialect.detours.items() if is_obstructed(chart, code)}
+        if editor := self._dialect.editor:
+            if is_obstructed(editor_chart, editor.restarts):
                 barred.add(STMT_L_1)
-            copies, shift = footprints.EDITOR_ROUTINES.items(), self._dialect.shift
+            copies, shift = editor.routines.items(), editor.shift
             barred |= {routine for routine, code in copies if is_obstructed(editor_chart, code, shift)}
         return barred
 
@@ -79,8 +78,8 @@ def find_loops(machine: zxplug.Machine, roms: list[Rom]) -> list[StatementLoop]:
     for basic in roms:
         dialect = basic_dialect(bytes(basic.bank.data))
         loops.append(StatementLoop(machine, basic, basic, dialect))
-        for bank in machine.bus.banks.values() if dialect.knows_128_basic and len(roms) == 1 else ():
+        for bank in machine.bus.banks.values() if dialect.detours and len(roms) == 1 else ():
             is_other_rom = not bank.writable and len(bank.data) == ROM_SIZE and bank is not basic.bank
-            if is_other_rom and (editor := editor_dialect(bytes(bank.data))):
+            if is_other_rom and (editor := editor_dialect(bytes(bank.data), dialect)):
                 loops.append(StatementLoop(machine, Rom(machine.bus, bank, editor_patches), basic, editor))
     return loops

@@ -44,7 +44,7 @@ cpdef bits divn_expt(bits exponent, bits mantissa, bits guard, bits sign) noexce
 @cython.final
 cdef class Operands:
     cdef public bits first, second, bc_alt
-    cdef bint finds_34th_bit, refuses_minus_65536
+    cdef public bint finds_34th_bit, refuses_minus_65536
 
     @cython.locals(result=bits)
     cpdef bits compare(self, bint equal, bint inverted) noexcept

@@ -11,6 +11,7 @@ import support
 import zxplug
 from basic_differential import HANDLER, Bench, start, state
 from zxplug_basic_accel import _footprints as footprints
+from zxplug_basic_accel._editors import EDITORS
 from zxplug_fp_accel._footprints import FOOTPRINTS
 
 pytestmark = support.needs_compiled
@@ -23,8 +24,8 @@ LIMITS = sorted(
         for table in (
             footprints.ROUTINES,
             footprints.LITERALS,
-            footprints.DETOURS,
-            footprints.EDITOR_ROUTINES,
+            *footprints.DETOURS.values(),
+            *(editor.routines for editor in EDITORS.values()),
         )
         for code in table.values()
         for run in footprints.runs(code)
