@@ -217,12 +217,15 @@ class Display:
             place.center = width // 2, height // 2
         self._columns = _sources(crop.left, crop.width, place.width, scale, self._whole.width)
         self._rows = _sources(crop.top, crop.height, place.height, scale, self._whole.height)
+        self._widened = np.empty((self._whole.height, place.width), np.uint32)  # kept, as it is slow to make
         self._enlarged = pygame.Surface(place.size, depth=32, masks=_MASKS)
         self.invalidate()
 
     def _enlarge(self, pixels: NDArray[np.uint8], top: int, bottom: int) -> None:
         """Draw these rows of the window. Each of the picture's is widened once, and then copied."""
         rows = self._rows[top:bottom]
-        wide = self._colours.take(pixels[rows[0] : rows[-1] + 1]).take(self._columns, axis=1, mode="clip")
+        first, end = rows[0], rows[-1] + 1
+        wide = self._widened[first:end]
+        self._colours.take(pixels[first:end]).take(self._columns, axis=1, out=wide, mode="clip")
         lines = pygame.surfarray.pixels2d(self._enlarged).T[top:bottom]
-        wide.take(rows - rows[0], axis=0, out=lines, mode="clip")
+        self._widened.take(rows, axis=0, out=lines, mode="clip")
