@@ -29,12 +29,7 @@ def evaluate(machine: Machine, spectrum: Spectrum, text: str, dialect: Dialect) 
         if not workspace.is_set_up:
             raise Error(f"{machine.name} is not running BASIC, so it cannot evaluate an expression")
         _prepare_call(machine, spectrum, workspace.sp)
-        # The expression goes at the end of the workspace, under an empty calculator stack.
-        start = memory.word(sysvars.STKBOT)
-        memory.set_word(sysvars.STKEND, start)
-        workspace.splice(start, start, tokens)
-        for pointer in (sysvars.STKBOT, sysvars.STKEND):
-            memory.set_word(pointer, start + len(tokens))
+        start = workspace.append(tokens)
         # As with VAL, the first pass checks the syntax and gives each number its five bytes.
         for running in (0, sysvars.FLAGS_RUNNING):
             memory[sysvars.FLAGS] = memory[sysvars.FLAGS] & ~sysvars.FLAGS_RUNNING | running

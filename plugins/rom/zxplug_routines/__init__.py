@@ -6,6 +6,7 @@
 Hooks are traps on the bus, so memory is never patched. A ROM's names hold wherever its code is unchanged.
 """
 
+from zxplug_routines._calculator import CalculatorStack
 from zxplug_routines._checked import Branch, CheckedRoutine
 from zxplug_routines._dispatch import Call
 from zxplug_routines._marks import hook
@@ -13,14 +14,16 @@ from zxplug_routines._mismatch import Mismatch, MismatchError
 from zxplug_routines._names import Target
 from zxplug_routines._plugin import Plugin
 from zxplug_routines._processor import require_z80
-from zxplug_routines._reports import Report, ReportError
+from zxplug_routines._reports import BasicReport, Report, ReportError
 from zxplug_routines._rom48 import rom48
 from zxplug_routines._roms import rom_patches
 from zxplug_routines._routines import Routines
 from zxplug_routines._symbols import Symbol, SymbolTable
 
 __all__ = [
+    "BasicReport",
     "Branch",
+    "CalculatorStack",
     "Call",
     "CheckedRoutine",
     "Mismatch",

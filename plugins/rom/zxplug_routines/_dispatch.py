@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import zxplug
 from zxplug_routines._processor import require_z80
+from zxplug_routines._reports import BasicReport
 from zxplug_z80 import Z80
 
 if TYPE_CHECKING:
+    from zxplug_routines._calculator import CalculatorStack
     from zxplug_routines._reports import Report
     from zxplug_routines._returns import Returns
 
@@ -69,6 +71,8 @@ class Hook:
         call._spoils = None
         try:
             self.handler(call)
+        except BasicReport as report:
+            report.give(self.machine)
         finally:
             call._entering = False
 
@@ -117,6 +121,12 @@ class Call:
         return self._hook.machine.memory
 
     @property
+    def calculator(self) -> "CalculatorStack":
+        from zxplug_routines._calculator import CalculatorStack
+
+        return CalculatorStack(self._hook.machine)
+
+    @property
     def sp(self) -> int:
         self._require_z80("call.sp")
         return self._sp
@@ -135,7 +145,10 @@ class Call:
         def ended(unwound: bool, report: "Report | None") -> None:
             self.unwound = unwound
             self.report = report
-            handler(self)
+            try:
+                handler(self)
+            except BasicReport as raised:
+                raised.give(self._hook.machine)
 
         self._hook.returns().expect(self.address, self._sp, self._return_address, ended)
 

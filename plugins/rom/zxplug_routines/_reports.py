@@ -3,6 +3,9 @@
 import attrs
 
 import zxplug
+from zxplug_spectrum import require_spectrum, sysvars
+
+_ERROR_1 = 0x0008
 
 _TEXTS = (
     "OK",
@@ -91,3 +94,39 @@ class ReportError(zxplug.Error):
 
     def __str__(self) -> str:
         return f"{self.routine} ended with report {self.report}"
+
+
+class BasicReport(zxplug.Error):
+    """Raise this in a hook to stop BASIC with a report: `BasicReport("B")`, or by the report's text."""
+
+    def __init__(self, report: str | int | Report) -> None:
+        super().__init__(report)
+        name = report.code if isinstance(report, Report) else str(report)
+        numbers = *range(len(_TEXTS)), *range(_FIRST_128_NUMBER, _FIRST_128_NUMBER + len(_TEXTS_128))
+        known = {
+            Report.from_err_nr(number - 1 & 0xFF, basic128=True): number - 1 & 0xFF for number in numbers
+        }
+        chosen = [
+            each for each in known if name in (each.code, str(each)) or name.lower() == each.text.lower()
+        ]
+        if not chosen:
+            advice = zxplug.suggest(name, [each.text for each in known])
+            raise zxplug.Error(f"BASIC has no report {name!r}{advice}")
+        self.report = chosen[0]
+        self._err_nr = known[self.report]
+
+    def __str__(self) -> str:
+        return str(self.report)
+
+    def give(self, machine: zxplug.Machine) -> None:
+        """Send the processor to the ROM's error routine. A hook's handler need only raise the report."""
+        spectrum, cpu = require_spectrum(machine, f"report {self}"), machine.cpu
+        in_128_basic = spectrum.editor.full_screen and machine.memory[sysvars.FLAGS] & sysvars.FLAGS_128_BASIC
+        if self.report.code.islower() and not in_128_basic:
+            raise zxplug.Error(f"only 128 BASIC has the report {self}")
+        spectrum.page(rom=spectrum.basic_rom, ram=0)
+        # RST 8 finds the report's number at its return address, and any byte of that value will do.
+        cpu.push(bytes(spectrum.basic_rom.data).index(self._err_nr))
+        cpu.pc, cpu.iy, cpu.halted = _ERROR_1, sysvars.ERR_NR, False
+        cpu.iff1 = cpu.iff2 = True  # the ROM waits for an interrupt before it shows a report
+        machine.bus.redirected = True

@@ -53,6 +53,15 @@ class Workspace:
         with self._spectrum.paged(ram=0) if hidden else contextlib.nullcontext():
             self._machine.memory[start:] = data
 
+    def append(self, data: bytes) -> int:
+        """Add bytes to the workspace proper, just under the calculator's stack. Returns their address."""
+        memory = self._machine.memory
+        start, end = memory.word(sysvars.STKBOT), memory.word(sysvars.STKEND)
+        self.splice(start, start, data)
+        memory.set_word(sysvars.STKBOT, start + len(data))
+        memory.set_word(sysvars.STKEND, end + len(data))
+        return start
+
     def splice(self, start: int, stop: int, data: bytes) -> None:
         """Put `data` in place of the bytes from `start` up to `stop`, and move all that follows.
 
