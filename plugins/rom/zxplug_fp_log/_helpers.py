@@ -99,6 +99,12 @@ def _normalise(call: Call) -> Reading:
     return operands, lambda: (number_value(_five_bytes(call, address)),)
 
 
+def _loop_pass(call: Call) -> Reading:
+    """The product or remainder so far, and the bit that the carry flag holds."""
+    bit = call.cpu.f & 1
+    return (_held_fraction(call.cpu, "H'L'HL"), Value(bit, bytes([bit]), "carry")), tuple
+
+
 READERS: dict[str, Callable[[Call], Reading]] = {
     "CA=10*A+C": _ca_10a_c,
     "PREP-ADD": _prep_add,
@@ -107,7 +113,10 @@ READERS: dict[str, Callable[[Call], Reading]] = {
     "ADDEND-0": partial(_in_place, _SECOND),
     "ZEROS-4/5": _zeros_4_5,
     "ADD-BACK": partial(_in_place, _MANTISSA),
+    "MLT-LOOP": _loop_pass,
+    "DIV-LOOP": _loop_pass,
     "DIVN-EXPT": _divn_expt,
     "NORMALISE": _normalise,
 }
+LOOPS = frozenset({"MLT-LOOP", "DIV-LOOP"})  # a line for each pass, so only for those who name them
 TAILS = frozenset({"DIVN-EXPT", "NORMALISE"})  # jumped to, and ending with the operation that they finish

@@ -51,7 +51,8 @@ class Logger:
             routine = Symbol(self._names[literal], address, "routine", address + 1, in_rom=True)
             self._routines.hook(routine, partial(self._operation, literal))
         for name in _helpers.READERS if helpers else ():
-            self._routines.hook(symbols[name], partial(self._helper, name))
+            if name in chosen or name not in _helpers.LOOPS:
+                self._routines.hook(symbols[name], partial(self._helper, name))
 
     def _operation(self, literal: int, call: Call) -> None:
         cpu = call.cpu
@@ -84,7 +85,10 @@ class Logger:
         return operands, lambda: stacked(cpu.de, leaves)
 
     def _helper(self, name: str, call: Call) -> None:
-        if name not in _helpers.TAILS:
+        if name in _helpers.LOOPS:
+            self._begin(call, name, None, _helpers.READERS[name])
+            self._end(self.pending[-1], call)
+        elif name not in _helpers.TAILS:
             self._begin(call, name, None, _helpers.READERS[name])
             call.on_return(partial(self._end, self.pending[-1]))
         elif self.pending:
@@ -96,7 +100,7 @@ class Logger:
             return
         if source is not None:
             caller = self._routines.describe(source)
-        elif self.pending and (call.sp == self.pending[-1].sp or name in _helpers.TAILS):
+        elif self.pending and (call.sp == self.pending[-1].sp or name in _helpers.TAILS | _helpers.LOOPS):
             caller = self.pending[-1].name  # which jumped here, or fell in
         else:
             caller = self._routines.describe(call.return_address)
@@ -127,5 +131,17 @@ def _choose(names: Iterable[str], choices: dict[str, set[str]]) -> set[str]:
         try:
             chosen |= choices[table[name].name]
         except zxplug.Error as problem:
-            raise zxplug.SettingError("only", str(problem)) from None
+            raise zxplug.SettingError("only", _not_logged(name) or str(problem)) from None
     return chosen
+
+
+def _not_logged(name: str) -> str | None:
+    """What to say of a name that the ROM has and the log lacks. None for any other name."""
+    try:
+        symbol = rom48()[name]
+    except zxplug.Error:
+        return None
+    return (
+        f"{symbol.name} is in the ROM, but the log has only the calculator's literals and the helpers"
+        f" {', '.join(_helpers.READERS)}; to watch anything else, hook it"
+    )

@@ -223,6 +223,7 @@ def test_an_earlier_log_is_replaced_only_by_a_run(cli, tmp_path):
 @pytest.mark.parametrize(
     ("name", "settings", "message"),
     [
+        ("zx48", {"fp_log.only": ["one-shift"]}, "ONE-SHIFT is in the ROM, but the log has only"),
         ("zx48", {"fp_log.only": ["mutliply"]}, "did you mean 'multiply'"),
         ("zx48", {"fp_log.file": "no/such/folder/fp.log"}, "fp.log: cannot write: no such folder"),
         ("zx48", {"fp_log.format": "xml"}, "format"),
@@ -239,3 +240,12 @@ def test_a_quote_in_a_string_is_doubled_in_text(capsys):
     machine.basic.load('10 PRINT LEN "a""b"')
     machine.run(until=MAIN_4, frames=50)
     assert ' len "a""b" [' in capsys.readouterr().out
+
+
+def test_each_pass_of_a_loop_is_logged_when_it_is_named():
+    records = log_of("10 LET a=1/3*3", only=["MLT-LOOP", "DIV-LOOP"])
+    assert [(record["caller"], record["name"]) for record in records] == [
+        *[("division", "DIV-LOOP")] * 32,
+        *[("multiply", "MLT-LOOP")] * 32,
+    ]
+    assert [record["operands"][1]["value"] for record in records[:4]] == [0, 1, 0, 1]
