@@ -13,6 +13,7 @@ from zxplug_basic_accel import BasicAccelerator
 from zxplug_cheats import Cheats
 from zxplug_cpm import CPM
 from zxplug_debug import Debugger
+from zxplug_extend import Extensions
 from zxplug_files import Files
 from zxplug_fp_accel import Accelerator
 from zxplug_gif import Recorder
@@ -24,6 +25,7 @@ from zxplug_profiler import Profiler
 from zxplug_reload import Reloader
 from zxplug_routines import Routines
 from zxplug_rzx import RZX
+from zxplug_streams import Streams
 from zxplug_tape import Deck
 from zxplug_trace import Trace
 from zxplug_ui import UI
@@ -42,6 +44,7 @@ class Devices:
     cpu: Z80
     cursor: Joystick
     debug: Debugger
+    extend: Extensions
     files: Files
     fp_accel: Accelerator
     gif: Recorder
@@ -56,6 +59,7 @@ class Devices:
     screen: Screen
     sinclair: Joystick
     sinclair2: Joystick
+    streams: Streams
     tape: Deck
     trace: Trace
     ui: UI

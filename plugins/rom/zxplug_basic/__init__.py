@@ -17,7 +17,7 @@ from zxplug_binary import Plus3File
 if TYPE_CHECKING:
     from zxplug_basic._program import Program
 
-__all__ = ["Basic", "Plugin", "Program", "read_program"]
+__all__ = ["Basic", "Plugin", "Program", "check_word", "read_program"]
 
 _PROGRAM_FILE = 0  # the kind in a +3DOS header
 _SNIFFED_BYTES = 4096
@@ -40,6 +40,13 @@ def read_program(file: zxplug.MediaFile) -> "Program":
     from zxplug_basic._files import read
 
     return read(file)
+
+
+def check_word(word: str) -> str:
+    """A new command ("*DPOKE") or function ("HYPOT") in capitals, or an Error if it cannot be one."""
+    from zxplug_basic._dialect import require_new_word
+
+    return require_new_word(word)
 
 
 def _sniff(data: bytes) -> zxplug.Fit:
