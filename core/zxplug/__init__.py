@@ -18,15 +18,7 @@ from zxplug._errors import (
     require_int,
     suggest,
 )
-from zxplug._files import (
-    decode_text,
-    printable,
-    read_file,
-    require_path,
-    require_writable,
-    write_file,
-    writing,
-)
+from zxplug._files import decode_text, printable, read_file, require_path
 from zxplug._machine import Machine
 from zxplug._machine.state import State
 from zxplug._memory import Memory
@@ -40,9 +32,19 @@ from zxplug.log import Log
 
 if TYPE_CHECKING:
     from zxplug_cli import Job, SettingText
-    from zxplug_files import FileFormat, FileWarning, Fit, Formats, MediaFile
+    from zxplug_files import (
+        FileFormat,
+        FileWarning,
+        Fit,
+        Formats,
+        MediaFile,
+        require_writable,
+        write_file,
+        writing,
+    )
 else:
     _OF_FILES = ["FileFormat", "FileWarning", "Fit", "Formats", "MediaFile"]
+    _OF_FILES += ["require_writable", "write_file", "writing"]
     __getattr__ = forwarder({"zxplug_cli": ["Job", "SettingText"], "zxplug_files": _OF_FILES})
 
 __all__ = [

@@ -1,5 +1,6 @@
 """`machine.memory`: the address space as the processor sees it, with no time passing."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 from typing import overload
 
@@ -21,6 +22,27 @@ class Memory:
 
     def __iter__(self) -> Iterator[int]:
         return iter(self[:])
+
+    def __repr__(self) -> str:
+        """A hex dump of 16 lines: the start of each 4K. `print` gives all of it."""
+        return "\n".join(self._dump_line(address) for address in range(0, 0x10000, 0x1000))
+
+    def __str__(self) -> str:
+        """A hex dump, in which `*` stands for more lines like the one above."""
+        lines = []
+        for _, alike in itertools.groupby(range(0, 0x10000, 16), lambda at: self[at : at + 16]):
+            lines += [self._dump_line(next(alike)), *("*" for _ in itertools.islice(alike, 1))]
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        import html
+
+        return f'<pre style="max-height:32em;overflow:auto">{html.escape(str(self))}</pre>'
+
+    def _dump_line(self, address: int) -> str:
+        data = self[address : address + 16]
+        text = "".join(chr(byte) if 32 <= byte < 127 else "." for byte in data)
+        return f"{address:04X}  {data.hex(' ').upper()}  {text}"
 
     @overload
     def __getitem__(self, where: int) -> int: ...

@@ -77,6 +77,7 @@ def test_the_core_imports_no_plugin():
         ("__main__.py", "zxplug_cli"),
         ("__init__.py", "zxplug_cli"),
         ("__init__.py", "zxplug_files"),
+        ("contracts.py", "zxplug_contracts"),
         ("discovery.py", "zxplug_files"),
         ("hookspecs.py", "zxplug_cli.hookspecs"),
     }

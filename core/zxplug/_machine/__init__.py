@@ -64,5 +64,9 @@ class Machine(Stateful):
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    def _repr_png_(self) -> bytes | None:
+        """For a notebook: the screen's picture, if it offers one."""
+        return getattr(self._devices.get("screen"), "_repr_png_", lambda: None)()
+
     def __repr__(self) -> str:
         return f"<zxplug.Machine {self.name} at T-state {self.tstates}>"

@@ -6,6 +6,7 @@ from zxplug_files._formats import FileFormat, Fit, Formats
 from zxplug_files._formats import installed_formats as formats
 from zxplug_files._media import FileWarning, MediaFile, naming
 from zxplug_files._reading import read_unpacked
+from zxplug_files._writing import require_writable, write_file, writing
 
 __all__ = [
     "FileFormat",
@@ -18,6 +19,9 @@ __all__ = [
     "formats",
     "naming",
     "read_unpacked",
+    "require_writable",
+    "write_file",
+    "writing",
 ]
 
 

@@ -50,16 +50,35 @@ class Stream:
         """The samples from the last read up to the machine's present, or up to `close`."""
         import numpy as np
 
+        from zxplug_audio._samples import Samples
+
+        self._catch_up()
+        data = bytearray()
+        with contextlib.suppress(IndexError):
+            while True:
+                data += self._unread.popleft()
+        samples = np.frombuffer(data, np.int16).view(Samples)
+        samples.rate = self._rate
+        return samples
+
+    def _catch_up(self) -> None:
         if self._machine.lock.acquire(blocking=False):
             try:
                 self._mix()
             finally:
                 self._machine.lock.release()
-        samples = bytearray()
-        with contextlib.suppress(IndexError):
-            while True:
-                samples += self._unread.popleft()
-        return np.frombuffer(samples, np.int16)
+
+    def __repr__(self) -> str:
+        self._catch_up()
+        seconds = sum(map(len, list(self._unread))) / 2 / self._rate
+        return f"<Stream of {self._rate:,.0f} samples a second, with {seconds:.2f} seconds unread>"
+
+    def _repr_html_(self) -> str:
+        """A player for what is unread, which stays unread."""
+        from zxplug_display import html_audio
+
+        self._catch_up()
+        return html_audio(b"".join(list(self._unread)), self._rate)
 
     def close(self) -> None:
         """Stop listening. What is unread can still be read."""

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import zxplug
+from zxplug_display import Text, png
 from zxplug_spectrum import Spectrum, spectrum_of
 from zxplug_ula import _text
 from zxplug_ula._colours import Colours, beam_times, nearest
@@ -175,11 +176,18 @@ class Screen:
         Shapes are those of the ROM's font, the font that CHARS points to, and the block graphics.
         """
         fonts = (self._spectrum.rom_font, self._spectrum.font) if self._spectrum else ()
-        return "\n".join(_text.read_lines(bytes(self.bank.data[:SCREEN_BYTES]), fonts))
+        return Text("\n".join(_text.read_lines(bytes(self.bank.data[:SCREEN_BYTES]), fonts)))
 
     @functools.cached_property
     def _spectrum(self) -> Spectrum | None:
         return spectrum_of(self._machine)
+
+    def __repr__(self) -> str:
+        """The text on the screen, for a terminal."""
+        return "\n".join(self.lines()).rstrip() or "(a blank screen)"
+
+    def _repr_png_(self) -> bytes:
+        return png(self.image())
 
     def lines(self) -> list[str]:
         """The 24 lines of `text`, without their trailing spaces."""

@@ -161,3 +161,12 @@ class Z80:
     def __repr__(self) -> str:
         words = ("pc", "sp", "af", "bc", "de", "hl", "ix", "iy")
         return f"<Z80 {' '.join(f'{name}={getattr(self, name):04X}' for name in words)}>"
+
+    def _repr_html_(self) -> str:
+        from zxplug_display import html_table
+
+        words = ("pc", "sp", "af", "bc", "de", "hl", "ix", "iy", "af_alt", "bc_alt", "de_alt", "hl_alt")
+        cells = {name.upper().replace("_ALT", "'"): f"{getattr(self, name):04X}" for name in words}
+        cells |= {"I": f"{self.i:02X}", "R": f"{self.r:02X}", "IM": str(self.im), "IFF1": str(int(self.iff1))}
+        cells["flags"] = "".join(name if self.f << at & 0x80 else "-" for at, name in enumerate("SZ5H3PNC"))
+        return html_table(cells, [cells.values()])
