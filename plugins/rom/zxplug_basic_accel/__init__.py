@@ -1,8 +1,15 @@
 """Sinclair BASIC in native code, with the ROM's own results.
 
-A trap in the ROM's statement loop hands each statement to `_interpreter`, which works on the guest's memory
-as the ROM would. A statement that it does not know, that would end in a report, or that would pass through
-hooked or patched code is undone and left to the ROM.
+A trap in the ROM's statement loop hands statements to the interpreter, which changes the guest's memory as
+the ROM would. It leaves to the ROM any statement that it does not know, that would end in a report, or that
+would pass through hooked or patched code. Read `_interpreter` and `_guest` first.
+
+when to run   _statement_loop sets the trap, and bars routines by the ROM addresses in _footprints;
+              _dialects and _editors describe each ROM's loop; _verify checks the results
+the machine   _interpreter runs the loop on a _guest, whose memory _mirror copies and whose _ports it reads
+statements    _statements, _assignment, _loops, _printing and _graphics; _flow finds the next one
+expressions   _expressions, _functions, _variables, _strings, _decimal, _calculator and _syntax
+beneath them  _program searches the text, _areas makes room, and _screen prints characters
 """
 
 import warnings

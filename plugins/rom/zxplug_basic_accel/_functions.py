@@ -85,9 +85,9 @@ def s_inkey(guest: Guest) -> None:
         strings.stk_sto(guest, 0xFF, 0xFF, 0)
     else:
         char = guest.peek(KEYTABLE_A + key)
-        strings.stack_character(
-            guest, char | 0x20 if variables.is_letter(char) and not guest.peek(FLAGS2) & CAPS_LOCK else char
-        )
+        if variables.is_letter(char) and not guest.peek(FLAGS2) & CAPS_LOCK:
+            char |= 0x20
+        strings.stack_character(guest, char)
 
 
 def _key_scan(guest: Guest) -> int:

@@ -68,7 +68,7 @@ class Interpreter:
         else:
             if self._halves:
                 self._finish()
-                # If only a statement that is not native has ended the stretch, the Z80 goes straight on.
+                # Unless the next statement is the Z80's and may start now, the Z80 must come back here.
                 bus.redirected = bus.tstates >= bus.horizon or self._can_begin_statement(self.guest)
 
     def _may_begin(self) -> bool:
@@ -110,7 +110,7 @@ class Interpreter:
             self._step(guest, most_halves)
             if self._place != STMT_L_1 or guest.popped_to > self._core.return_floor:
                 break
-            if bus.tstates >= bus.horizon and most_halves == NO_LIMIT:
+            if bus.tstates >= min(bus.horizon, guest.ports.frame_end) and most_halves == NO_LIMIT:
                 break
 
     def _can_begin_statement(self, guest: Guest) -> bool:

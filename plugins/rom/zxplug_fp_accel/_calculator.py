@@ -33,7 +33,7 @@ class Calculator(Stack):
         self._reviewed_deadline = -1
         self._last_entered = 0  # a restore may bring the same deadline back, but takes the clock back too
 
-    # The ways in
+    # Trap handlers
 
     def at_calculate(self) -> None:
         core = self._core
@@ -92,7 +92,7 @@ class Calculator(Stack):
     def _run(self) -> None:
         core = self._core
         bus = self.bus
-        # Past `return_floor`, someone is waiting to hear that a routine has returned.
+        # When SP rises past `return_floor`, the Z80 must tell a hook that its routine has returned.
         while core.pc == RE_ENTRY and bus.tstates < bus.horizon and core.sp <= core.return_floor:
             if not self._literal():
                 break
@@ -156,7 +156,7 @@ class Calculator(Stack):
         self.set_word(core.sp + 0xFFFE, following)
         core.slots[SLOT_A] = RE_ENTRY >> 8  # POP AF is how the ROM drops its return address
         core.slots[SLOT_F] = RE_ENTRY & 0xFF
-        core.set_pair(SLOT_B, self.word(STKEND + 1))  # which takes in BREG
+        core.set_pair(SLOT_B, self.word(STKEND + 1))  # the high byte is BREG
         core.de_alt = END_CALC_CODE
         core.pc = core.memptr = self._pop() if self._returns_to_re_entry(following) else following
 

@@ -46,7 +46,7 @@ _COMPARE = (range(0x353B, 0x3559), range(0x358C, 0x359C), *_EXCHANGE, *_SUBTRACT
 
 
 def _nested(address: int) -> Footprint:
-    """A routine that is itself RST 28 and a stream of literals: only the way in is one step."""
+    """The footprint of a routine that is RST 28 and a stream of literals. Entering it is one step."""
     return (range(address, address + 1), _FP_CALC)
 
 

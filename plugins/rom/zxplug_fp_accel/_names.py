@@ -4,7 +4,7 @@ from zxplug_spectrum import sysvars
 
 STEP_TSTATES = 16  # under the 32 for which the ULA holds an interrupt, so that none is missed
 
-# Steps are numbered by their literals, and these follow.
+# A step has the number of its literal. These steps are not literals.
 DISPATCH = 0x100
 SERIES_TERM = 0x101
 CA_10A_C = 0x102
@@ -62,8 +62,8 @@ END_CALC_CODE = 0x369B
 STKEND = sysvars.STKEND
 BREG = sysvars.BREG
 MEM = sysvars.MEM
-LOWEST_STKEND = 0x5C74  # two operands below it still clear the three variables above
-ROOM = 117  # TEST-ROOM wants 5 + 80 bytes below SP, which no routine has lowered by 32 on its way there
+LOWEST_STKEND = 0x5C74  # any lower, and two operands on the stack could overlap those three variables
+ROOM = 117  # TEST-ROOM wants 5 + 80 bytes below SP, and the ROM's calls lower SP by less than 32 first
 
 # The Z80
 SLOT_B = 0

@@ -38,7 +38,7 @@ class Number:
     _packed: int
 
     def __init__(self, value: "Number | float | Fraction" = 0) -> None:
-        """The nearest number, ties to even: in the short form if it is whole and within 65535 of zero."""
+        """Round to the nearest number, ties to even. Integers from -65535 to 65535 get the short form."""
         packed = value._packed if isinstance(value, Number) else _encode(_exact(value))
         object.__setattr__(self, "_packed", packed)
 
@@ -62,7 +62,7 @@ class Number:
         return self._packed >> _MANTISSA_BITS == 0
 
     def full_form(self) -> Self:
-        """The ROM's re-stack: the same value with an exponent and a mantissa."""
+        """The same value with an exponent and a mantissa, as the ROM's RE-STACK gives it."""
         return self._from_packed(arithmetic.re_stack(self._packed))
 
     def as_fraction(self) -> Fraction:
@@ -83,7 +83,7 @@ class Number:
         return self.as_fraction().denominator
 
     def hex(self) -> str:
-        """The bytes as they are usually quoted: `7D 4C CC CC CC`."""
+        """The five bytes in hexadecimal, such as `7D 4C CC CC CC`."""
         return bytes(self).hex(" ").upper()
 
     def __bytes__(self) -> bytes:
@@ -180,7 +180,7 @@ class Number:
         return self._from_packed(_operands(other, self).division())
 
 
-numbers.Rational.register(Number)  # which is what Fraction(number) asks for
+numbers.Rational.register(Number)  # so that Fraction(number) works
 
 
 def _operands(first: Number | float | Fraction, second: Number | float | Fraction) -> Operands:

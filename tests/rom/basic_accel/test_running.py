@@ -55,6 +55,14 @@ def test_the_state_is_the_same_however_the_run_is_cut(name):
     assert cut.snapshot() == whole.snapshot()
 
 
+def test_time_passes_the_end_of_a_frame_at_which_no_timer_is_due():
+    machine = running("10 GO TO 10")
+    machine.run(tstates=1000)
+    goal = machine.bus.deadline = machine.tstates + 3 * support.FRAME
+    machine.cpu.run()  # with no scheduler, as on a machine whose screen raises no interrupts
+    assert machine.tstates >= goal and machine.basic_accel.statements > 1000
+
+
 def test_a_step_is_one_statement():
     machine = running(FINITE)
     machine.run(until=0x1B29, frames=5)
@@ -158,6 +166,7 @@ def test_corrupted_basic_is_run_as_the_rom_runs_it(seeds):
     machine = zxplug.Machine.from_config(
         "zx48", plugins=["basic_accel"], settings={"basic_accel.verify": True}
     )
+    unverified = zxplug.Machine.from_config("zx48", plugins=["basic_accel"])
     for seed in seeds:
         rng = random.Random(seed)
         start(machine, basic_programs.program(seed))
@@ -172,5 +181,8 @@ def test_corrupted_basic_is_run_as_the_rom_runs_it(seeds):
                 memory[rng.choice(area)] = rng.choice(
                     [0, 1, 13, 14, 255, rng.randrange(256), rng.randrange(256)]
                 )
+            unverified.restore(machine.snapshot())
             machine.run(frames=2)
+            unverified.run(frames=2)  # in stretches, with searches remembered
+            assert unverified.memory[:] == machine.memory[:]
     assert machine.basic_accel.statements > 100 * len(seeds)
