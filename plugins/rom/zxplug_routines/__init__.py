@@ -19,6 +19,7 @@ from zxplug_routines._rom48 import rom48
 from zxplug_routines._roms import rom_patches
 from zxplug_routines._routines import Routines
 from zxplug_routines._symbols import Symbol, SymbolTable
+from zxplug_routines._worst_case import WorstCase
 
 __all__ = [
     "BasicReport",
@@ -35,6 +36,7 @@ __all__ = [
     "Symbol",
     "SymbolTable",
     "Target",
+    "WorstCase",
     "hook",
     "require_z80",
     "rom48",

@@ -77,7 +77,7 @@ class Caller:
         return Limit(zxplug.require_int("tstates", tstates, 0, 1 << 48), f"{tstates} T-states")
 
     def call(
-        self, symbol: Symbol, registers: Mapping[str, int], limit: Limit, on_the_side: bool = False
+        self, symbol: Symbol, registers: Mapping[str, int], limit: Limit, at: int | None, on_the_side: bool
     ) -> int:
         """`on_the_side` runs it on the spare Z80, for a handler whose work a recording must not notice."""
         machine, cpu = self._machine, self._cpu
@@ -92,6 +92,8 @@ class Caller:
             own, hooks_ran = earlier.registers, earlier.hooks_ran
         else:
             own, hooks_ran = self._pairs(), machine.bus.served(cpu.pc)
+        if at is not None:  # timers that this passes run first, as soon as the machine does
+            machine.bus.tstates += (at - machine.bus.frame_position()) % machine.frame_tstates
         started = machine.tstates
         with (
             flags_for(machine, self._names, symbol),
@@ -118,14 +120,16 @@ class Caller:
         frame, end = self._run_on_spare(entry, limit) if on_the_side else self._run_on_machine(pc, limit)
         taken = machine.tstates - entry.tstates
 
+        place = self._names.place
+
         def where(ended_at: int | None) -> str:
-            return where_control_was_lost(self._spare(), entry, taken, ended_at, self._names.place)
+            return where_control_was_lost(self._spare(), entry, taken, ended_at, place)
 
         if end is None:
             if machine.stopped and not on_the_side:
                 raise zxplug.Error(f"a handler stopped the machine before {name} returned")
             raise zxplug.LimitReached(
-                f"{name} did not return in {limit.words}; PC is {self._names.place(cpu.pc)}{where(None)}"
+                f"{name} did not return in {limit.words}; PC is {place(cpu.pc)}{where(None)}"
             )
         machine.stopped = False
         if frame.report is not None:
@@ -136,7 +140,7 @@ class Caller:
             raise zxplug.Error(f"{name} did not return: it restarted the machine{where(end[0])}")
         elif not (frame.returned and (end[0] == pc or (end[1] == sp and frame.returns_to(end[0])))):
             raise zxplug.Error(
-                f"{name} did not return: its stack was unwound, and PC is 0x{cpu.pc:04X}{where(end[0])}"
+                f"{name} did not return: its stack was unwound, and PC is {place(cpu.pc)}{where(end[0])}"
             )
         elif frame.was_followed and end[0] == pc and arrives_by_itself(self._spare(), entry, taken, *end):
             raise zxplug.Error(f"{name} did not return: it went back into the interrupted program{where(pc)}")

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import NamedTuple
 
 from zxplug_routines._mismatch import Mismatch
@@ -34,8 +35,8 @@ class CheckedRoutine(NamedTuple):
     untaken: tuple[Branch, ...]
 
 
-def table(routines: Iterable[CheckedRoutine], place: Callable[[int], str]) -> str:
-    """`place` puts an address into words."""
+def table(routines: Iterable[CheckedRoutine], place_in: Callable[[str, int], str]) -> str:
+    """`place_in` puts an address into words, given the name of the routine that it belongs to."""
     everything = list(routines)
     uncalled = [each for each in everything if not each.calls]
     listed = [each for each in everything if each.calls] + uncalled[:_MOST_UNCALLED]
@@ -53,6 +54,7 @@ def table(routines: Iterable[CheckedRoutine], place: Callable[[int], str]) -> st
     if len(uncalled) > _MOST_UNCALLED:
         lines.append(f"and {len(uncalled) - _MOST_UNCALLED:,} more routines that were never called")
     for each in listed:
+        place = partial(place_in, each.name)
         notes = [
             *_note("never reached", _stretches(each, place)),
             *_note("never taken", _one_way(each, True, place)),

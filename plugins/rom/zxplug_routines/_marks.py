@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterator
 from typing import Any, TypeVar
 
 import zxplug
-from zxplug_routines._names import Target
+from zxplug_routines._names import BankName, Target
 
 _F = TypeVar("_F", bound=Callable[..., object])
 _MARK = "_zxplug_routine_hooks"
@@ -16,7 +16,7 @@ _MARKED_HERE = "_zxplug_marked_code"  # in a module: all that it has marked, eve
 
 
 def hook(
-    target: Target, *, priority: float = 0, bank: str | None = None, verify: bool | None = None
+    target: Target, *, priority: float = 0, bank: BankName | None = None, verify: bool | None = None
 ) -> Callable[[_F], _F]:
     """Mark a plugin's function or method as a handler, for `Routines.hook` once every plugin has attached."""
     if callable(target):

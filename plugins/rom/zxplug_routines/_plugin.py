@@ -25,11 +25,9 @@ class Plugin:
 
     @attrs.frozen
     class Settings:
-        symbols: tuple[Path, ...] = ()  # an assembler's symbol files, loaded in this order
+        symbols: tuple[Path, ...] = ()  # symbol files, loaded in this order
         verify: bool = False  # check every replacement against the routine that it replaces
-        keep_going: bool = (
-            False  # count the differences that verifying finds, instead of stopping at the first
-        )
+        keep_going: bool = False  # count the mismatches, instead of stopping at the first
 
     @zxplug.hookimpl
     def zxplug_addhooks(self, pluginmanager: "pluggy.PluginManager") -> None:
@@ -105,14 +103,6 @@ class Plugin:
     def zxplug_job(self) -> None:
         self._run_by_command = True
 
-    @zxplug.hookimpl(optionalhook=True)
-    def zxplug_results(self) -> dict[str, object] | None:
-        counts = {
-            name: {"calls": each.calls, "mismatches": each.mismatches}
-            for name, each in self._routines.checked.items()
-        }
-        return {"verified": counts} if counts else None
-
     @zxplug.hookimpl
     def zxplug_close(self) -> None:
         if self._run_by_command and self._routines.checked:
@@ -128,6 +118,6 @@ class Plugin:
             self._routines._returns.revisit(state)
 
     @zxplug.hookimpl(trylast=True)  # an unknown name is an error here, so other plugins answer first
-    def zxplug_resolve(self, machine: zxplug.Machine, name: str) -> list[zxplug.Location]:
+    def zxplug_resolve(self, machine: zxplug.Machine, name: str) -> list[zxplug.Location] | None:
         names = self._routines._names
-        return names.places(names.code(name))
+        return None if name in names.asking_plugins else names.places(names.code(name))

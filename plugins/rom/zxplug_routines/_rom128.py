@@ -26,6 +26,6 @@ def rom128(image: str, bank: str) -> SymbolTable:
 
 
 @functools.cache
-def stand_ins() -> dict[int, str]:
+def copied_routines() -> dict[int, str]:
     """By the address of a 48K routine, the name of the copy that 128 BASIC runs in its place."""
     return {rom48()[row[4]].address: row[3] for row in rows("rom128-editor.tsv") if row[4:]}

@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import warnings
 from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar, overload
@@ -10,28 +9,33 @@ from typing import TYPE_CHECKING, TypeVar, overload
 import zxplug
 from zxplug_routines import _boot
 from zxplug_routines._dispatch import Call, Hook
-from zxplug_routines._names import Names, Target, require_address
+from zxplug_routines._names import BankName, Names, Target, require_address
 from zxplug_routines._processor import require_z80
 from zxplug_routines._rom48 import selector
 from zxplug_routines._symbols import Symbol, SymbolTable
+from zxplug_routines._worst_case import WorstCase, find_worst_case
 from zxplug_z80 import Z80
 
 if TYPE_CHECKING:
     from zxplug_routines._calling import Caller
+    from zxplug_routines._cells import CellHooks
     from zxplug_routines._checked import CheckedRoutine
     from zxplug_routines._returns import Returns
     from zxplug_routines._runner import Runner
     from zxplug_routines._verifying.verifier import Verifier
+    from zxplug_symbols import SourceLine
 
 Handler = Callable[[Call], object]
 _H = TypeVar("_H", bound=Handler)
 
 _CALL_FRAMES = 3000  # a minute
-_MOST_SYMBOL_FILE_BYTES = 32 << 20
 
 
 class Routines:
-    """Symbols, hooks and calls. A `target` is a name, an address (as text too) or a `Symbol`."""
+    """Symbols, hooks and calls. A `target` is a name, an address (as text too) or a `Symbol`.
+
+    A `bank` is a bank's name, or the number of a RAM bank. Without one, memory is as paged now.
+    """
 
     def __init__(self, machine: zxplug.Machine, verify: bool = False, keep_going: bool = False) -> None:
         self._keep_going = keep_going
@@ -75,6 +79,12 @@ class Routines:
         require_z80(self._machine, "verifying")
         return Verifier(self._machine, self._names, self._keep_going)
 
+    @cached_property
+    def _cells(self) -> "CellHooks":
+        from zxplug_routines._cells import CellHooks
+
+        return CellHooks()
+
     def _made(self, part: str) -> bool:
         return part in vars(self)
 
@@ -107,36 +117,16 @@ class Routines:
 
     @property
     def own_symbols(self) -> SymbolTable:
-        """Those from `load_symbols` and `define`."""
+        """The symbols that `load_symbols` and `define` have added."""
         return self._names.own
 
     def load_symbols(self, path: str | os.PathLike[str]) -> None:
-        """Add the labels of a pasmo or sjasmplus symbol file or a z88dk map. A known name moves."""
-        from zxplug_routines._symbol_files import is_unlinked, parse_symbols
+        """Add the labels and source lines of a symbol file of any known kind. A name that is known moves."""
+        self._names.load(zxplug.require_path(path))
 
-        text = zxplug.decode_text(zxplug.read_file(path, _MOST_SYMBOL_FILE_BYTES))
-        shown = zxplug.printable(os.fspath(path))
-        try:
-            definitions = parse_symbols(text)
-        except zxplug.Error as problem:
-            raise zxplug.Error(f"{shown}: {problem}") from None
-        if is_unlinked(os.fspath(path), definitions):
-            advice = (
-                f"{shown}: z88dk writes a .sym file before linking, with offsets in place of addresses;"
-                " link with -m and load the .map file"
-            )
-            if self._rom_banks:
-                raise zxplug.Error(advice)
-            warnings.warn(advice, zxplug.FileWarning, stacklevel=2)  # right, for one section at address 0
-        self._names.add(definitions)
-
-    def define(self, name: str, address: int | str) -> None:
+    def define(self, name: str, address: int | str, bank: BankName | None = None) -> None:
         """Add one label, or move it."""
-        from zxplug_routines._symbol_files import Definition
-
-        if not isinstance(name, str) or not name.strip() or not name.isprintable():
-            raise zxplug.Error(f"a label's name must be some text, not {name!r}")
-        self._names.add([Definition(name, require_address(address))])
+        self._names.define(name, require_address(address), bank)
 
     def symbol(self, name: str) -> Symbol:
         """An exact spelling wins, then one of your own labels; case and punctuation may be left out."""
@@ -145,21 +135,30 @@ class Routines:
     def address(self, name: str) -> int:
         return self.symbol(name).address
 
-    def symbol_at(self, address: int | str) -> Symbol | None:
-        """The symbol that starts at `address`, with memory paged as it is now."""
-        return self._names.look_up(SymbolTable.at, require_address(address))
+    def symbol_at(self, address: int | str, bank: BankName | None = None) -> Symbol | None:
+        """The symbol that starts at `address`."""
+        return self._names.look_up(SymbolTable.at, require_address(address), bank)
 
-    def nearest(self, address: int | str) -> Symbol | None:
+    def nearest(self, address: int | str, bank: BankName | None = None) -> Symbol | None:
         """The last symbol at or before `address`, if it reaches that far."""
-        return self._names.look_up(SymbolTable.nearest, require_address(address))
+        return self._names.look_up(SymbolTable.nearest, require_address(address), bank)
 
-    def routine_at(self, address: int | str) -> Symbol | None:
+    def routine_at(self, address: int | str, bank: BankName | None = None) -> Symbol | None:
         """The routine that spans `address`."""
-        return self._names.look_up(SymbolTable.routine_at, require_address(address))
+        return self._names.look_up(SymbolTable.routine_at, require_address(address), bank)
 
-    def describe(self, address: int | str) -> str:
+    def describe(self, address: int | str, bank: BankName | None = None) -> str:
         """`address` as "multiply", "multiply+3" or "0x8000"."""
-        return self._names.describe(require_address(address))
+        return self._names.describe(require_address(address), bank)
+
+    def source_line(self, address: int | str, bank: BankName | None = None) -> "SourceLine | None":
+        """The line that the instruction at `address` was assembled from, if a symbol file says."""
+        return self._names.source_line(require_address(address), bank)
+
+    @property
+    def source_lines(self) -> "tuple[SourceLine, ...]":
+        """The line of every instruction that the symbol files know."""
+        return self._names.source_lines
 
     # Hooks and calls
 
@@ -170,12 +169,12 @@ class Routines:
         handler: Handler,
         *,
         priority: float = 0,
-        bank: str | None = None,
+        bank: BankName | None = None,
         verify: bool | None = None,
     ) -> zxplug.Handle: ...
     @overload
     def hook(
-        self, target: Target, *, priority: float = 0, bank: str | None = None, verify: bool | None = None
+        self, target: Target, *, priority: float = 0, bank: BankName | None = None, verify: bool | None = None
     ) -> Callable[[_H], _H]: ...
     def hook(
         self,
@@ -183,7 +182,7 @@ class Routines:
         handler: Handler | None = None,
         *,
         priority: float = 0,
-        bank: str | None = None,
+        bank: BankName | None = None,
         verify: bool | None = None,
     ) -> zxplug.Handle | Callable[[_H], _H]:
         """Run `handler(call)` on each entry to `target`. With no handler, this is a decorator.
@@ -192,11 +191,11 @@ class Routines:
         A ROM name applies while that ROM is paged in; anything else always, or while `bank` is.
         With `verify`, each replacement is checked against the routine; None follows the plugin's setting.
         """
-        symbol = self._names.code(target)
+        symbol = self._names.code(target, bank)
         if handler is None:
 
             def decorate(function: _H) -> _H:
-                self.hook(symbol, function, priority=priority, bank=bank, verify=verify)
+                self.hook(symbol, function, priority=priority, verify=verify)
                 return function
 
             return decorate
@@ -205,16 +204,9 @@ class Routines:
             raise zxplug.Error(f"priority must be a number, not {priority!r}")
         bus = self._machine.bus
         places = self._names.places(symbol)
-        if bank is not None and not symbol.in_rom and self._names.bank_of(symbol) is None:
-            places = [zxplug.Location(symbol.address, bus.bank(bank))]
-        elif bank is not None:
-            places = [place for place in places if place.bank and place.bank.name == bank]
-            if not places:
-                raise zxplug.Error(f"{symbol.name} is not in bank {bank!r}")
         verified = self._verify_all if verify is None else verify
-        if verified:
-            handler = self._verifier.wrap(symbol.name, handler)
-        hook = Hook(self._machine, lambda: self._returns, symbol.name, handler, selector(symbol))
+        run = self._verifier.wrap(symbol.name, handler) if verified else handler
+        hook = Hook(self._machine, lambda: self._returns, symbol.name, run, selector(symbol))
         traps = [bus.on_execute(at.address, hook.fire, bank=at.bank, priority=priority) for at in places]
         if not verified:
             self._unverified[hook] = None
@@ -223,8 +215,11 @@ class Routines:
             self._unverified.pop(hook, None)
             for trap in traps:
                 trap.remove()
+            self._cells.forget(handle)
 
-        return zxplug.Handle(remove)
+        handle = zxplug.Handle(remove)
+        self._cells.add(handle, (places, symbol.literal), handler)
+        return handle
 
     @property
     def verified(self) -> int:
@@ -242,24 +237,76 @@ class Routines:
         """`checked` as text: each routine's calls, and the original's code that they never reached."""
         from zxplug_routines._checked import table
 
-        return table(self.checked.values(), self._names.place)
+        return table(self.checked.values(), lambda name, address: self._verifier.place(name, address))
 
     def call(
-        self, target: Target, /, *, frames: int = _CALL_FRAMES, tstates: int | None = None, **registers: int
+        self,
+        target: Target,
+        /,
+        *,
+        frames: int = _CALL_FRAMES,
+        tstates: int | None = None,
+        bank: BankName | None = None,
+        at: int | None = None,
+        **registers: int,
     ) -> int:
         """Set `registers`, run `target` to its return, and give the T-states that took, its RET included.
 
-        Boots first if need be. Raises `ReportError` if the ROM gives a report instead, and `LimitReached`
+        Boots first if need be. With `at`, the clock then skips to the next time that it is so many T-states
+        into a frame. Raises `ReportError` if the ROM gives a report instead of returning, and `LimitReached`
         after `frames` frames' time or `tstates`.
         """
-        symbol = self._names.code(target)
+        if at is not None:
+            at = zxplug.require_int("at", at, 0, self._machine.frame_tstates - 1)
+        return self._prepare_call(target, frames, tstates, bank, registers)(at)
+
+    def worst_case(
+        self,
+        target: Target,
+        /,
+        *,
+        frames: int = _CALL_FRAMES,
+        tstates: int | None = None,
+        bank: BankName | None = None,
+        **registers: int,
+    ) -> WorstCase:
+        """Find the place in the frame at which `call` takes longest, and make the call there.
+
+        It is tried at some thousands of places first, each time from the same state. Hooks run in those
+        trials, with `machine.replaying` true.
+        """
+        machine, call_at = self._machine, self._prepare_call(target, frames, tstates, bank, registers)
+        start, was_replaying = machine.snapshot(), machine.replaying
+
+        def trial(at: int) -> int:
+            machine.restore(start)
+            return call_at(at)
+
+        machine.replaying = True
+        try:
+            worst = find_worst_case(trial, machine.frame_tstates)
+        finally:
+            machine.restore(start)
+            machine.replaying = was_replaying
+        return WorstCase(call_at(worst.at), worst.at)
+
+    def _prepare_call(
+        self,
+        target: Target,
+        frames: int,
+        tstates: int | None,
+        bank: BankName | None,
+        registers: dict[str, int],
+    ) -> Callable[[int | None], int]:
+        """Check the arguments and boot. The result makes the call, at a place in the frame or at once."""
+        symbol = self._names.code(target, bank)
         self._caller.check_registers(registers)
         limit = self._caller.limit(frames, tstates)
         if chosen := selector(symbol):
             registers = {chosen[0]: chosen[1], **registers}
         self.boot()
         on_the_side = self._made("_verifier") and self._verifier.note_call()
-        return self._caller.call(symbol, registers, limit, on_the_side)
+        return lambda at: self._caller.call(symbol, registers, limit, at, on_the_side)
 
 
 def _check_handler(handler: Handler) -> None:

@@ -32,7 +32,9 @@ def paged_for(machine: zxplug.Machine, names: Names, symbol: Symbol, own_sp: int
     """Page in the symbol's bank, and for a user's code what USR would. A failed call does not undo it."""
     bus, cpu, memory, spectrum = machine.bus, machine.cpu, machine.memory, names.spectrum
     bank = names.bank_of(symbol)
-    hidden = bank if bank is not None and bus.bank_at(symbol.address) is not bank else None
+    hidden = (
+        bank if bank is not None and not symbol.in_rom and bus.bank_at(symbol.address) is not bank else None
+    )
     overlay = next((each for each in bus.overlays if each.bank is hidden), None)
     if overlay is not None:
         was_active, overlay.active = overlay.active, True
@@ -53,7 +55,8 @@ def paged_for(machine: zxplug.Machine, names: Names, symbol: Symbol, own_sp: int
     rom = names.basic[-1].bank if wants_basic else None
     if wants_basic and in_editor and not memory.word(sysvars.MEM):  # the menu comes before this is set
         memory.set_word(sysvars.MEM, sysvars.MEMBOT)
-    leaves_editor = wants_basic and in_editor and bank is None and not _is_in_bank_7(spectrum, symbol.address)
+    is_paged = symbol.address >= PAGED_RAM and (bank is not None or _is_in_bank_7(spectrum, symbol.address))
+    leaves_editor = wants_basic and in_editor and not (is_paged or hidden)
     if leaves_editor:
         ram, cpu.sp = 0, memory.word(spectrum.model.oldsp)
     elif hidden in spectrum.roms:
@@ -93,4 +96,4 @@ def _is_users(names: Names, symbol: Symbol) -> bool:
 
 def _is_in_bank_7(spectrum: Spectrum, address: int) -> bool:
     # Code put at 0xC000 before booting is in bank 0. Code put there afterwards is in the editor's bank 7.
-    return address >= PAGED_RAM and not any(spectrum.ram[0].data[address - PAGED_RAM :][:8])
+    return not any(spectrum.ram[0].data[address - PAGED_RAM :][:8])

@@ -1,11 +1,22 @@
 """The hooks that `routines` calls."""
 
 from collections.abc import Iterator
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import zxplug
 
-__all__ = ["Playback", "zxplug_playback"]
+if TYPE_CHECKING:
+    from zxplug_symbols import SymbolFile
+
+__all__ = ["Playback", "zxplug_playback", "zxplug_read_symbols"]
+
+
+@zxplug.hookspec(firstresult=True)
+def zxplug_read_symbols(machine: zxplug.Machine, file: "zxplug.MediaFile") -> "SymbolFile | None":
+    """Read a symbol file of a kind that the plugin knows by its content, or else return None.
+
+    Called in plugin order by `load_symbols`, before the built-in readers are tried. The first answer wins.
+    """
 
 
 class Playback(Protocol):

@@ -58,7 +58,7 @@ PARSERS = {
     "tokenised": Entry("listings:Tokenised", 50_000, _BASIC),
     "listing-run": Entry("listings:ListingRun", 2_000, _BASIC),
     "convert": Entry("conversions:Conversion", 3_000, ("zxplug_convert", *_TAPE)),
-    "symbols": Entry("symbols:Symbols", 130_000, ("zxplug_routines",)),
+    "symbols": Entry("symbols:Symbols", 130_000, ("zxplug_routines", "zxplug_symbols")),
     "machine": Entry("machine_files:MachineFile", 30_000, ("zxplug",)),
     "condition": Entry("conditions:Condition", 30_000, ("zxplug_debug",)),
     "dzrp": Entry("dzrp:Dzrp", 200_000, ("zxplug_dzrp",)),

@@ -117,12 +117,21 @@ def test_paging_goes_on_beneath_an_active_overlay():
 )
 def test_native_basic_is_verified_with_a_bank_paged_in_twice(bank, statement):
     machine = booted("zx128", settings={"basic_accel.verify": True})
-    machine.basic.load(f"10 CLEAR 49151: POKE 23388,{16 + bank}: {statement}: POKE 23388,16")
+    machine.basic.load(f"10 LET a=1: CLEAR 49151: POKE 23388,{16 + bank}: {statement}: POKE 23388,16")
     machine.run(frames=200, until="MAIN-4")
     assert machine.basic_accel.statements > 0
 
 
-def test_a_spare_needs_a_z80_and_no_routines_plugin():
+def test_a_bank_that_is_paged_in_twice_is_one_bank():
+    machine = with_code("3E07 3200D0 3A0090 18FE", "zx128")
+    machine.paging.latch = 2
+    spare = SpareZ80(machine)
+    spare.copy_machine()
+    spare.run_to(0x8008, tstates=100)
+    assert (spare.cpu.a, spare.memory_differences()) == (7, {0x9000: (0, 7)})
+
+
+def test_a_spare_needs_no_routines_plugin():
     machine = zxplug.Machine.from_config("bare", settings={"routines.enabled": False})
     spare = SpareZ80(machine)
     spare.copy_machine()

@@ -35,9 +35,12 @@ def explain(comparison: Comparison, call: Call, names: Names, frame: int, in_rec
     target = repr(call.name) if names.is_name(call.name) else f"0x{call.address:04X}"
     arguments = ", ".join(f"{name}=0x{value:04X}" for name, value in registers.items())
     steps = [*([] if too_much else steps), f"machine.routines.call({target}, {arguments})"]
+    spare.start_from(entry)
+    line = names.source_line(call.address, spare.bus.bank_at(call.address))
     when = f"in frame {frame:,}{' of the recording' * in_recording}"
+    routine = f"{call.name} ({line})" if line else call.name
     return Mismatch(
-        f"the replacement of {call.name} is wrong at T-state {call.tstates},"
+        f"the replacement of {routine} is wrong at T-state {call.tstates},"
         f" {when}: {problem}. To repeat it{', with the RAM in Mismatch.memory' * too_much}:"
         f" {'; '.join(steps)}",
         call.name,

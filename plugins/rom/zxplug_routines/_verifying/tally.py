@@ -1,5 +1,6 @@
 """Counting a routine's checked calls, and working out which of its code they never reached."""
 
+import zxplug
 from zxplug_routines._checked import Branch, CheckedRoutine
 from zxplug_routines._mismatch import Mismatch
 from zxplug_routines._moment import Moment
@@ -21,13 +22,14 @@ class Tally:
         self.loop_passes = self.loop_slot = 0  # entries to come that are part of a call already checked
         self._trail: Trail | None = None
         self._address = 0
+        self.banks: list[zxplug.Bank | None] = []  # for each 256-byte page, at the first call
         self._foreign_pages: set[int] = set()
 
     def trail(self, spare: Spare, entry: Moment) -> Trail:
         if self._trail is None:
             spare.start_from(entry)
             self._trail, self._address = Trail(spare.bus.peek_range(0, 0x10000)), entry.register("pc")
-            banks = [spare.bus.bank_at(page << 8) for page in range(256)]
+            self.banks = banks = [spare.bus.bank_at(page << 8) for page in range(256)]
             in_rom = {page for page, bank in enumerate(banks) if bank is None or not bank.writable}
             # A game's routine may call the ROM, but nobody wants a list of all that the ROM could have done.
             self._foreign_pages = set() if self._address >> 8 in in_rom else in_rom

@@ -48,6 +48,11 @@ class Verifier:
             self.tallies.append(tally := Tally(name))
         return lambda call: self._run(handler, tally, call)
 
+    def place(self, name: str, address: int) -> str:
+        """An address in the routine of this name, in words, with memory paged as it was for the routine."""
+        tally = next(each for each in self.tallies if each.name == name)
+        return self._names.place(address, tally.banks[address >> 8])
+
     def note_call(self) -> bool:
         """For `routines.call`. Returns whether a handler that is running on the side made the call."""
         self._calls_made += 1

@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import zxplug
-from zxplug_routines._symbol_files import build_table, parse_symbols
+from zxplug_routines._own_symbols import build_table
+from zxplug_symbols import read_symbols
 
 PASMO = "00000000\tEQU 08002H\ndraw\t\tEQU 08010H\nstart\t\tEQU 08000H\n"
 SJASMPLUS = "; exported\nstart: EQU 0x00008000\nstart.loop: EQU 0x00008002\ndraw: equ 0x00008010\n"
@@ -21,7 +22,7 @@ CLOCK       = $3567E0 ; const, local, , crt0, , crt0.asm:7
 
 
 def table(text):
-    return build_table(parse_symbols(text))
+    return build_table(read_symbols(text).labels)
 
 
 @pytest.mark.parametrize("text", [PASMO, SJASMPLUS, Z88DK])
@@ -67,7 +68,7 @@ def test_a_name_with_two_values_is_refused_when_used():
 )
 def test_bad_files(text, problem):
     with pytest.raises(zxplug.Error, match=problem):
-        parse_symbols(text)
+        read_symbols(text)
 
 
 @settings(derandomize=True, max_examples=150, deadline=None)
