@@ -13,7 +13,6 @@ MISTAKES = {
     "routine hook": "@hook(0x8000)\ndef f(call): slip()",
     "frame hook": "@zxplug.hookimpl\ndef zxplug_frame_end(): slip()",
     "port": f"{ATTACH}bus.on_out(0xFF, 0x3B, slip)",
-    "snapshot": "@zxplug.hookimpl\ndef zxplug_snapshot(): slip()",
     "tick": "@zxplug.hookimpl\ndef zxplug_tick(): slip()",
     "progress": f"{ATTACH}ui.add_progress(slip)",
 }
@@ -55,6 +54,17 @@ def test_the_same_mistake_pauses_again_after_a_while(build):
         for _ in range(50):
             playback.tick()
         assert (playback.paused, machine.frames) == (True, 41)
+
+
+def test_a_plugin_that_spoils_every_snapshot_pauses_again_and_the_work_is_still_kept(build):
+    machine = build("@zxplug.hookimpl\ndef zxplug_snapshot(): slip()")
+    with Playback(zxplug.Job(machine)) as playback:
+        playback.tick()
+        machine.ui.press("F5")
+        for _ in range(3):
+            playback.tick()
+        assert playback.paused and "mine.py, line 3" in playback.error
+    assert len(playback.work.kept) == 1
 
 
 def test_queued_typing_stops(build):

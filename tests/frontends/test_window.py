@@ -283,6 +283,27 @@ def test_a_128k_file_changes_the_machine_unless_one_was_named(tmp_path, monkeypa
     assert (result.returncode, result.stdout.splitlines()[-1]) == (0, expected)
 
 
+@needs_compiled
+@pytest.mark.slow
+def test_a_dropped_tape_gets_the_machine_that_run_gives_it(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
+    author = booted()
+    author.basic.load("10 POKE 23388,17: OUT 32765,17: PAUSE 0", run=False)
+    author.save("paging.tap")
+    (tmp_path / "drop.py").write_text(
+        "import pygame, zxplug\n@zxplug.hookimpl\ndef zxplug_job(machine, job):\n"
+        "    if job.file: print(machine.name); job.done = True\n"
+        "@zxplug.hookimpl\ndef zxplug_frame_end(machine):\n"
+        "    drop = pygame.event.Event(pygame.DROPFILE, file='paging.tap')\n"
+        "    if machine.frames == 1: pygame.event.post(drop)\n"
+        "    if machine.frames == 9: machine.stop()\n"
+    )
+    by_run = cli("run", "paging.tap", "--headless", "--frames", 1, "--plugin", "drop.py")[1]
+    by_window = cli("run", "--plugin", "drop.py", "--set", "pygame.sound=false")[1]
+    assert by_window == by_run == "zx128\n"
+
+
 def test_the_picker(driver, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "games").mkdir()

@@ -1,4 +1,4 @@
-"""Describing an exception to the author of the plugin that raised it."""
+"""Describing an exception to the author of the plugin that raised it, and noticing when it repeats."""
 
 import contextlib
 import functools
@@ -12,6 +12,7 @@ from types import FrameType
 import zxplug
 
 _LONGEST_MESSAGE = 200
+_REPEAT_FRAMES = 25  # a failure that comes back within these is still the one that the user has seen
 
 
 @functools.cache
@@ -77,3 +78,30 @@ def print_traceback(problem: BaseException) -> None:
         return  # its message says it all
     with contextlib.suppress(OSError):  # the terminal may have gone
         summary.print()
+
+
+class Repeats:
+    """Recognises the failure that the user has just seen.
+
+    Without this, a hook that raises in every frame would pause the machine again as soon as it carried on.
+    """
+
+    def __init__(self, machine: zxplug.Machine) -> None:
+        self._machine = machine
+        self._latest: object = None  # the exception's type and place
+        self._frame = 0  # in which it was last raised
+
+    @property
+    def recent(self) -> bool:
+        """Whether the last failure has been raised in the last few frames."""
+        return self._latest is not None and 0 <= self._machine.frames - self._frame <= _REPEAT_FRAMES
+
+    def is_repeat(self, problem: BaseException) -> bool:
+        """Note a failure, and say whether it is the last one again."""
+        failure = type(problem), place_of(problem)
+        repeat = self.recent and failure == self._latest
+        self._latest, self._frame = failure, self._machine.frames
+        return repeat
+
+    def forget(self) -> None:
+        self._latest = None

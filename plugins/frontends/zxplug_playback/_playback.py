@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from zxplug.contracts import SoundStream
 
 _SHARE_OF_TICK_FOR_HURRYING = 0.8  # the rest is for input and drawing
-_REPEAT_FRAMES = 25  # a failure that comes back within these is still the one that the user has seen
 _ANNOUNCED = "playback.announced"  # in `job.carried`
 
 _T = TypeVar("_T")
@@ -52,10 +51,8 @@ class Playback:
         self.muted = False
         self.speed = 100  # per cent
         self.error = ""  # to keep in view until it is cleared
-        self._failure: object = None  # the type and place of the exception that paused the machine
-        self._accepted: tuple[object, int] | None = (
-            None  # a failure that the user ran on from, and its last frame
-        )
+        self._repeats = _failures.Repeats(job.machine)
+        self._still_failing = False  # the user has carried on, and the same exception keeps coming
         self._job = job
         self._machine = machine = job.machine
         if not hasattr(machine.plugins.hook, "zxplug_tick"):
@@ -136,7 +133,7 @@ class Playback:
             "FAST-FORWARD": self.hurrying and not self.paused,
             f"SPEED {self.speed}%": self.speed != 100,
             "MUTED": self.muted,
-            "PLUGIN STILL FAILING": self._accepted and not self.paused,
+            "PLUGIN STILL FAILING": self._still_failing and self._repeats.recent and not self.paused,
         }
         return tuple(text for text, shown in badges.items() if shown)
 
@@ -150,7 +147,8 @@ class Playback:
         self._machine.ui.show(text, error=True)
 
     def clear_error(self) -> None:
-        self.error, self._failure, self._accepted = "", None, None
+        self.error = ""
+        self._repeats.forget()
 
     def carry_on(self) -> None:
         """Clear the error, and end the pause."""
@@ -158,23 +156,17 @@ class Playback:
         self.paused = False
 
     def _toggle_pause(self) -> None:
+        self.paused = not self.paused
         if not self.paused:
-            self.paused = True
-            return
-        failure = self._failure
-        self.carry_on()
-        # A hook that raises in every frame must not keep the user from the machine.
-        self._accepted = None if failure is None else (failure, self._machine.frames)
+            self.error = ""  # but the failure is remembered, in case it comes straight back
 
     def _fail(self, problem: Exception, running: bool) -> None:
-        """Pause, and show the exception, unless it repeats one that the user has just seen."""
-        machine, failure = self._machine, (type(problem), _failures.place_of(problem))
-        if self._accepted is not None and self._accepted[0] == failure:
-            self._accepted = failure, machine.frames
+        """Pause, and show the exception, unless it repeats the one that the user has just seen."""
+        machine = self._machine
+        self._still_failing = self._repeats.is_repeat(problem)
+        if self._still_failing:
             return
-        if self.paused and failure == self._failure:
-            return
-        self.paused, self._failure = True, failure
+        self.paused = True
         self._set_error(f"{_failures.describe(problem)}  ({self.keys['pause'].key} carries on)")
         _failures.print_traceback(problem)
         arguments = {"machine": machine, "playback": self, "problem": problem, "running": running}
@@ -219,8 +211,6 @@ class Playback:
         for name in machine.plugins.implementing("zxplug_tick"):
             with self.reporting():
                 machine.plugins.call(name, "zxplug_tick", machine=machine, playback=self)
-        if self._accepted is not None and not 0 <= machine.frames - self._accepted[1] <= _REPEAT_FRAMES:
-            self._accepted = None
         if self.rewinding or self.paused or waiting or self.hold:
             self._listen(False)
             self._speedometer.clear()
@@ -262,9 +252,11 @@ class Playback:
 
     def _run_frame(self) -> bool:
         """Run one frame, and say whether it got to its end."""
-        start = self._machine.frames
+        start, start_tstates = self._machine.frames, self._machine.tstates
         self._attempt(self._before_frame)
         self._attempt(self._job.run_frame)
+        if self._still_failing and self._machine.tstates == start_tstates:
+            self._repeats.forget()  # the failure keeps the machine from running at all, so show it again
         self._tracker.look()
         return self._machine.frames != start
 

@@ -10,9 +10,9 @@ import attrs
 class Item:
     """A row of a menu. With neither `action` nor `submenu` it is only there to be read."""
 
-    label: str
+    label: str = attrs.field(converter=str)
     action: Callable[[], object] | None = attrs.field(default=None, eq=False)
-    detail: str = ""  # shown at the right, such as a hotkey or the present value
+    detail: str = attrs.field(default="", converter=str)  # at the right: a hotkey, or the present value
     ticked: bool | None = None  # a row with a tick box leaves the menu open when it is chosen
     submenu: "Menu | None" = attrs.field(default=None, eq=False)
     starts_group: bool = False

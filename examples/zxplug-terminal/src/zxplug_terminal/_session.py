@@ -38,7 +38,8 @@ class Session:
         self._pixels = b""
         self._lines: list[str] = []
         self._drawn_at = self._repainted_at = 0.0
-        self._say("Ctrl+C quits, Esc is BREAK")
+        self._messages: dict[str, float] = {}  # when each leaves the screen
+        self._ui.show("Ctrl+C quits, Esc is BREAK")
         self._playback = Playback(job, before_frame=self._press_keys)
 
     def run(self) -> None:
@@ -90,14 +91,16 @@ class Session:
         strokes, self._strokes = self._strokes, []
         self._fingers.next_frame(strokes)
 
-    def _say(self, message: str) -> None:
-        self._message, self._message_ends = message, time.monotonic() + _MESSAGE_SECONDS
-
-    def _banner(self) -> str:
+    def _banners(self) -> list[str]:
+        """The lines to show over the top right of the picture: badges, then errors and messages."""
+        now = time.monotonic()
         for message in self._ui.take_messages():
-            self._say(message)
-        messages = [self._message] if time.monotonic() < self._message_ends else []
-        return "".join(f" {text} " for text in (*self._playback.badges, *self._ui.indicators, *messages))
+            self._messages[f"Error: {message}" if message.error else message] = now + _MESSAGE_SECONDS
+        if self._playback.error:
+            self._messages[f"Error: {self._playback.error}"] = now + _DRAW_SECONDS
+        self._messages = {text: ends for text, ends in self._messages.items() if ends > now}
+        badges = "  ".join((*self._playback.badges, *self._ui.indicators))
+        return [f" {text} " for text in (badges, *self._messages) if text]
 
     def _draw(self) -> None:
         """Send the lines that have changed."""
@@ -108,8 +111,8 @@ class Session:
             self._lines = render(self._screen, columns, rows, scale, self._letters)
             self._pixels, self._size = pixels, size
         lines = list(self._lines)
-        if banner := self._banner()[:columns]:
-            lines[0] += f"\x1b[1;{columns - len(banner) + 1}H\x1b[0;7m{banner}"
+        for row, banner in enumerate(self._banners()[:rows]):
+            lines[row] += f"\x1b[{row + 1};{max(1, columns - len(banner) + 1)}H\x1b[0;7m{banner[:columns]}"
         self._drawn_at = time.monotonic()
         if resized or self._drawn_at - self._repainted_at >= _REPAINT_SECONDS:
             self._shown, self._repainted_at = [""] * rows, self._drawn_at
