@@ -9,7 +9,7 @@ A plugin brings a new model by providing its `Model` as the device "model".
 
 from zxplug_spectrum import sysvars
 from zxplug_spectrum._editor import Editor
-from zxplug_spectrum._models import BANK_SIZE, PENTAGON, PLUS2, ZX16, ZX48, ZX128, Latch, Model
+from zxplug_spectrum._models import BANK_SIZE, PENTAGON, PLUS2, PLUS2A, PLUS3, ZX16, ZX48, ZX128, Latch, Model
 from zxplug_spectrum._recognition import HARDWARE, require_spectrum, spectrum_of
 from zxplug_spectrum._spectrum import Spectrum
 from zxplug_spectrum._workspace import Workspace
@@ -19,6 +19,8 @@ __all__ = [
     "HARDWARE",
     "PENTAGON",
     "PLUS2",
+    "PLUS2A",
+    "PLUS3",
     "ZX16",
     "ZX48",
     "ZX128",

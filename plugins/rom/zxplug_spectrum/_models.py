@@ -11,6 +11,9 @@ Values = tuple[int, ...]
 
 # The bits of port 0x7FFD. Bit 3, which chooses the screen, changes no address.
 _RAM_BITS, _ROM_BIT, _LOCK_BIT = 0x07, 0x10, 0x20
+# The bits of port 0x1FFD. With RAM at every address, bits 1 and 2 choose one of four sets of banks.
+_ALL_RAM_BIT, _HIGH_ROM_BIT = 0x01, 0x04
+_ALL_RAM_BANKS = ((0, 1, 2, 3), (4, 5, 6, 7), (4, 5, 6, 3), (4, 7, 6, 3))
 
 
 @attrs.frozen
@@ -62,6 +65,22 @@ class Model:
         return bool(values and values[0] & _LOCK_BIT)
 
 
+class _GateArrayModel(Model):
+    """A +2A or +3, which has four ROMs, and modes with no ROM at all."""
+
+    def banks_for(self, values: Values) -> tuple[str | None, ...]:
+        if values[1] & _ALL_RAM_BIT:
+            return tuple(f"ram{number}" for number in _ALL_RAM_BANKS[values[1] >> 1 & 3])
+        rom = 2 * bool(values[1] & _HIGH_ROM_BIT) + bool(values[0] & _ROM_BIT)
+        return f"rom{rom}", *super().banks_for(values)[1:]
+
+    def values_for(self, values: Values, *, rom: int | None = None, ram: int | None = None) -> Values:
+        first, second = super().values_for(values, rom=rom, ram=ram)
+        if rom is not None:
+            second = second & ~_HIGH_ROM_BIT | _HIGH_ROM_BIT * (rom >> 1)
+        return first, second if rom is None and ram is None else second & ~_ALL_RAM_BIT
+
+
 ZX48 = Model(
     name="48K", machine="zx48", ram=(5, 2, 0), roms=("zx48",), frame_tstates=69888, interrupt_tstates=32
 )
@@ -75,5 +94,19 @@ ZX128 = Model(
     interrupt_tstates=36,
     latches=(Latch(0x7FFD, 0x8002, "latch", sysvars.BANKM),),
 )
-PLUS2 = attrs.evolve(ZX128, name="+2", roms=("plus2-0", "plus2-1"))
+PLUS2 = attrs.evolve(ZX128, name="+2", machine="plus2", roms=("plus2-0", "plus2-1"))
 PENTAGON = attrs.evolve(ZX128, name="Pentagon", machine="pentagon", frame_tstates=71680)
+PLUS2A: Model = _GateArrayModel(
+    name="+2A",
+    machine="plus2a",
+    ram=ZX128.ram,
+    roms=("plus3-0", "plus3-1", "plus3-2", "plus3-3"),
+    frame_tstates=70908,
+    interrupt_tstates=32,
+    latches=(
+        Latch(0x7FFD, 0xC002, "latch", sysvars.BANKM),
+        Latch(0x1FFD, 0xF002, "latch_1ffd", sysvars.BANK678),
+    ),
+    oldsp=sysvars.OLDSP_PLUS3,
+)
+PLUS3 = attrs.evolve(PLUS2A, name="+3", machine="plus3")

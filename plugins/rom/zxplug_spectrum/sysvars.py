@@ -6,6 +6,9 @@ RETADDR = 0x5B5A
 BANKM = 0x5B5C
 FLAGS3 = 0x5B66
 OLDSP = 0x5B81
+# The +2A and +3 have a copy of their second latch, and keep OLDSP elsewhere.
+BANK678 = 0x5B67
+OLDSP_PLUS3 = 0x5B6A
 
 KSTATE = 0x5C00
 LAST_K = 0x5C08
