@@ -63,6 +63,7 @@ class Plugin:
     @attrs.frozen
     class Settings:
         volume: float = attrs.field(default=1.0, validator=[attrs.validators.ge(0), attrs.validators.le(2)])
+        read_both_ports: bool = False  # port 0xBFFD also gives the register, as on the +2A and +3
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
@@ -75,6 +76,8 @@ class Plugin:
                 stop=lambda: chip.connect(bus.tstates, None),
             )
         bus.on_in(_PORT_MASK, _SELECT_PORT, lambda port: chip.read())
+        if settings.read_both_ports:
+            bus.on_in(_PORT_MASK, _DATA_PORT, lambda port: chip.read())
         bus.on_out(_PORT_MASK, _SELECT_PORT, lambda port, value: setattr(chip, "selected", value))
         bus.on_out(_PORT_MASK, _DATA_PORT, lambda port, value: chip.write(bus.tstates, chip.selected, value))
         machine.provide("ay", AY(chip, bus))

@@ -26,11 +26,12 @@ class Plugin:
     @attrs.frozen
     class Settings:
         issue: Literal[2, 3] = 3
+        ear_feedback: bool = True  # false if bit 6 is always 0 with no tape, as on the +2A
         keywords: bool = True  # false for a ROM whose editor takes keywords letter by letter
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
-        self._keyboard = Keyboard(machine, settings.issue, settings.keywords)
+        self._keyboard = Keyboard(machine, settings.issue, settings.keywords, settings.ear_feedback)
         machine.provide("keyboard", self._keyboard)
 
     @zxplug.hookimpl

@@ -22,12 +22,15 @@ _EAR_FEEDBACK = {
     issue: bytes(0xFF if value & bits else 0xFF ^ _EAR_IN for value in range(256))
     for issue, bits in ((2, _EAR | _MIC), (3, _EAR))
 }
+_NO_EAR_FEEDBACK = dict.fromkeys(_EAR_FEEDBACK, bytes([0xFF ^ _EAR_IN]) * 256)
 
 
 class Keyboard:
     """Keys are "A" to "Z", "0" to "9", "ENTER", "SPACE", "CAPS SHIFT" and "SYMBOL SHIFT", in any case."""
 
-    def __init__(self, machine: zxplug.Machine, issue: int, keywords: bool) -> None:
+    def __init__(
+        self, machine: zxplug.Machine, issue: int, keywords: bool, ear_feedback: bool = True
+    ) -> None:
         self._machine = machine
         self._fitted_issue = self._issue = issue
         self._ear_driven = False
@@ -36,7 +39,8 @@ class Keyboard:
         self._letter_editor: LetterEditor | None = None
         self._typist = Typist(machine, keywords, self._update_matrix)
         self._matrix = bytearray(_NO_KEYS)
-        self._feedback = bytearray(_EAR_FEEDBACK[issue])
+        self._feedback_by_issue = _EAR_FEEDBACK if ear_feedback else _NO_EAR_FEEDBACK
+        self._feedback = bytearray(self._feedback_by_issue[issue])
         machine.bus.in_table(*_PORT, table=self._matrix)
         machine.bus.in_table(*_PORT, table=self._feedback, latch=machine.bus.out_log(*_PORT))
 
@@ -125,7 +129,7 @@ class Keyboard:
         self._update_feedback()
 
     def _update_feedback(self) -> None:
-        memoryview(self._feedback)[:] = _NO_KEYS if self._ear_driven else _EAR_FEEDBACK[self._issue]
+        memoryview(self._feedback)[:] = _NO_KEYS if self._ear_driven else self._feedback_by_issue[self._issue]
 
     def _hold_only(self, keys: frozenset[str]) -> None:
         if keys != self._held:
