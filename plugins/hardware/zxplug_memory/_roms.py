@@ -1,9 +1,11 @@
 """The ROM catalogue, and finding the images that it names."""
 
+import contextlib
 import functools
 import hashlib
+import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib import import_module, metadata
 from pathlib import Path
 from types import MappingProxyType
@@ -18,15 +20,15 @@ _FOLDER = Path(import_module("zxplug_roms").__path__[0])
 
 @attrs.frozen
 class RomImage:
-    """An entry of the catalogue. The image is the data file `member` of the installed `distribution`."""
+    """An entry of the catalogue. If a Python `distribution` ships the image, it is the data file `member`."""
 
     description: str
     file: str
     size: int
     sha1: str
     licence: str
-    distribution: str
-    member: str
+    distribution: str = ""
+    member: str = ""
 
 
 @functools.cache
@@ -38,25 +40,47 @@ def rom_catalogue() -> Mapping[str, RomImage]:
 def rom_image(name: str, *, original: bool = False) -> bytes:
     """The image with this catalogue name. A file in `roms/` or the user's data folder comes first.
 
-    With `original`, such a file is passed over if it has been altered.
+    With `original`, a file is passed over if it has been altered.
     """
     if name not in rom_catalogue():
         raise zxplug.Error(f"no ROM is named {name!r}{zxplug.suggest(name, rom_catalogue())}")
     entry = rom_catalogue()[name]
     user_folder = platformdirs.user_data_path("zxplug", appauthor=False) / "roms"
-    for folder in (_FOLDER, user_folder):
-        if (folder / entry.file).is_file():
-            data = zxplug.read_file(folder / entry.file, limit=1 << 20)
+    if data := _in_folders(entry, (_FOLDER, user_folder), original):
+        return data
+    if entry.distribution:
+        with contextlib.suppress(metadata.PackageNotFoundError, OSError):
+            return _packaged(entry)
+    if data := _in_folders(entry, _fuse_folders(), original):
+        return data
+    package = entry.distribution or "Debian's spectrum-roms or the Fuse emulator"
+    family = name.rpartition("-")[0]
+    files = [other.file for key, other in rom_catalogue().items() if family and key.startswith(f"{family}-")]
+    wanted = f"{files[0]} to {files[-1]}" if len(files) > 2 else entry.file
+    raise zxplug.Error(f"the ROM {name!r} was not found; install {package}, or put {wanted} in {user_folder}")
+
+
+def _in_folders(entry: RomImage, folders: Iterable[Path], original: bool) -> bytes | None:
+    for path in (folder / entry.file for folder in folders):
+        if os.path.isfile(path):
+            data = zxplug.read_file(path, limit=1 << 20)
             if original and _sha1(data) != entry.sha1:
                 continue
             if len(data) != entry.size:
-                raise zxplug.Error(f"{folder / entry.file} has {len(data):,} bytes, and not {entry.size:,}")
+                raise zxplug.Error(f"{path} has {len(data):,} bytes, and not {entry.size:,}")
             return data
-    try:
-        return _packaged(entry)
-    except (metadata.PackageNotFoundError, OSError):
-        advice = f"install {entry.distribution}, or put {entry.file} in {user_folder}"
-        raise zxplug.Error(f"the ROM {name!r} was not found; {advice}") from None
+    return None
+
+
+def _fuse_folders() -> list[Path]:
+    """Where Fuse and Debian's spectrum-roms install their ROMs, on Linux, macOS and Windows."""
+    shared = (os.environ.get("XDG_DATA_DIRS") or "/usr/local/share:/usr/share:/opt/homebrew/share").split(":")
+    programs = filter(None, map(os.environ.get, ("ProgramFiles", "ProgramFiles(x86)")))
+    return [
+        *(Path(folder, name) for folder in filter(None, shared) for name in ("spectrum-roms", "fuse")),
+        Path("/Applications/Fuse.app/Contents/Resources"),
+        *(Path(folder, "Fuse", "roms") for folder in programs),
+    ]
 
 
 @functools.cache
