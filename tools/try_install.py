@@ -26,7 +26,7 @@ from zxplug import discovery
 assert zxplug.__file__.startswith(sys.prefix), f"{zxplug.__file__} is not the installed one"
 for name in discovery.installed():
     discovery.load(name)
-for name in discovery.machines():
+for name in discovery.machines().keys() - {"plus2a", "plus3"}:  # whose ROMs come with no package
     zxplug.Machine.from_config(name).run(frames=1)
 import pygame
 """

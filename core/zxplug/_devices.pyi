@@ -13,6 +13,7 @@ from zxplug_basic_accel import BasicAccelerator
 from zxplug_cheats import Cheats
 from zxplug_cpm import CPM
 from zxplug_debug import Debugger
+from zxplug_disk import Drives
 from zxplug_extend import Extensions
 from zxplug_files import Files
 from zxplug_fp_accel import Accelerator
@@ -25,6 +26,7 @@ from zxplug_profiler import Profiler
 from zxplug_reload import Reloader
 from zxplug_routines import Routines
 from zxplug_rzx import RZX
+from zxplug_spectrum import Model
 from zxplug_streams import Streams
 from zxplug_tape import Deck
 from zxplug_trace import Trace
@@ -45,11 +47,13 @@ class Devices:
     cursor: Joystick
     debug: Debugger
     extend: Extensions
+    disk: Drives
     files: Files
     fp_accel: Accelerator
     gif: Recorder
     kempston: Joystick
     keyboard: Keyboard
+    model: Model
     mouse: Mouse
     paging: Paging
     profiler: Profiler

@@ -30,7 +30,7 @@ MODULES = sorted(
     for path in root.glob("*/*.py")
     if path.stem == "__init__" or not path.stem.startswith("_")
 )
-SPECTRUMS = ("pentagon", "zx128", "zx16", "zx48")
+SPECTRUMS = ("pentagon", "plus2", "plus2a", "plus3", "zx128", "zx16", "zx48")
 # Hook specifications, fixtures, and the C structs that compiled plugins cimport.
 NOT_FOR_IMPORT = ("zxplug_pytest.plugin", "zxplug_z80.core", "zxplug_z80.tally", "zxplug_fp_accel.stack")
 

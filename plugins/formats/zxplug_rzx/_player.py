@@ -58,7 +58,7 @@ class Player:
         self._interrupting = interrupting
         self._finished = finished
         self._port: zxplug.Handle | None = None
-        self._add_ons = add_on_plugins(machine)
+        self._add_ons: list[str] = []
         self._add_on_ports: list[Tap] = []
         self._loading = False
         self._ending = False  # the last frame is over, and its interrupt is being taken
@@ -106,6 +106,7 @@ class Player:
         # Fuse interrupts after a snapshot and after an empty frame, never after EI, and has the parity bug.
         self._by_fuse = recording.creator.startswith("Fuse")
         if self._port is None:
+            self._add_ons = add_on_plugins(self._machine)
             readers = [tap for tap in self._bus.taps() if tap.kind == "in" and tap.handler is not None]
             self._add_on_ports = [tap for tap in readers if tap.owner in self._add_ons]
             self._port = self._bus.on_in(0, 0, self._read_port, exclusive=True)

@@ -1,4 +1,4 @@
-"""SNA, Z80 and SZX snapshots of the 16K, 48K, 128K, +2 and Pentagon.
+"""SNA, Z80 and SZX snapshots of the 16K, 48K, 128K, +2, +2A, +3 and Pentagon.
 
 Each format is a pair of pure functions between bytes and a `Snapshot`; `_transfer` moves one of those
 into or out of a machine. Devices bring their own blocks (`hookspecs`), and `_add_ons` saves the state of
@@ -146,15 +146,16 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_reset(self) -> None:
-        self._roms.lend(None)
+        self.zxplug_restore((None, ""))
 
     @zxplug.hookimpl
-    def zxplug_snapshot(self) -> Images | None:
-        return self._roms.on_loan
+    def zxplug_snapshot(self) -> tuple[Images | None, str]:
+        return self._roms.on_loan, self._roms.standing_in_for
 
     @zxplug.hookimpl
-    def zxplug_restore(self, state: Images | None) -> None:
-        self._roms.lend(state)
+    def zxplug_restore(self, state: tuple[Images | None, str]) -> None:
+        images, self._roms.standing_in_for = state
+        self._roms.lend(images)
 
     @zxplug.hookimpl
     def zxplug_formats(self) -> list[zxplug.FileFormat]:
@@ -187,6 +188,7 @@ class Plugin:
             data = _codec(name).write(snapshot)
             if name != "SZX":
                 copy = _codec(name).read(data)
+                lost += [f"the model ({snapshot.model.name})"] * (len(copy.latches) < len(snapshot.latches))
                 lost += _convert.lost_devices(snapshot, copy, _devices.of_machine(machine), idle_too=False)
             _warn_of_losses(zxplug.MediaFile(os.fspath(path), data), name, lost)
             return data
@@ -195,6 +197,11 @@ class Plugin:
             from zxplug_snapshots._describe import describe
 
             return "\n".join(describe(_read(name, file)))
+
+        def machine_for(file: zxplug.MediaFile) -> str:
+            from zxplug_snapshots._stand_in import machine_for
+
+            return machine_for(_parsed(name, file))
 
         def settings(file: zxplug.MediaFile) -> dict[str, object]:
             from zxplug_snapshots._transfer import settings_for
@@ -208,6 +215,6 @@ class Plugin:
             load=load,
             save=save,
             describe=describe,
-            machine=lambda file: _parsed(name, file).model.machine,
+            machine=machine_for,
             settings=settings,
         )

@@ -134,7 +134,11 @@ def resume(machine: zxplug.Machine, saved: AddOns) -> Iterator[str]:
             bus.overlay(address, bus.banks[bank], offset, size).active = True
         else:
             yield f"the overlay {bank}"
-    add_ons = add_on_plugins(machine)
+    plugins = machine.plugins
+    # A plugin may put its state in files only at times, as a disk drive does while it has a disk.
+    add_ons = [
+        name for name in plugins if hasattr(plugins[name], "state_in_files") or not plugins.built_in(name)
+    ]
     for name, timer in timers.items():
         if timer.owner in add_ons and name in saved.timers:
             timer.start(*saved.timers[name])

@@ -35,6 +35,9 @@ def describe(snapshot: Snapshot) -> list[str]:
             f"Port 7FFD: {port:02X} (bank {port & PAGED_BANK_MASK} at C000, ROM {bool(port & _ROM_1):d}, "
             f"screen in bank {7 if port & _SHADOW_SCREEN else 5}{', locked' * bool(port & _PAGING_LOCKED)})"
         )
+    if len(snapshot.latches) > 1:
+        banks = ", ".join(map(str, model.banks_for(snapshot.latches)))
+        lines.append(f"Port 1FFD: {snapshot.port_1ffd:02X} (so memory is {banks})")
     readers, hardware = _devices.installed(), []
     for _, block, data in _devices.matched(snapshot, readers):
         if block.describe:

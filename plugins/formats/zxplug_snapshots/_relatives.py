@@ -4,9 +4,7 @@ import attrs
 
 from zxplug import Error
 from zxplug_snapshots._snapshot import Snapshot
-from zxplug_spectrum import BANK_SIZE, PENTAGON, ZX48, ZX128, Model
-
-_BASIC_ROM = 0x10  # of port 0x7FFD
+from zxplug_spectrum import PENTAGON, PLUS3, ZX48, ZX128, Model
 
 
 @attrs.frozen
@@ -17,7 +15,6 @@ class Relative:
     # Bits that select what the nearest model lacks: of the relative's own port, and of port 0x7FFD.
     own_port_modes: int = 0
     extra_banks: int = 0
-    amstrad: bool = False  # it has the +2A's gate array in place of a ULA
 
     def stand_in(self, snapshot: Snapshot, own_port: int) -> Snapshot:
         """Add a warning that names the real computer. Raise an Error if the nearest model cannot run it."""
@@ -27,24 +24,19 @@ class Relative:
                 f"{self.nearest.name} lacks"
             )
         warning = f"snapshot of {self.name}, which is not emulated; taking it for a {self.nearest.name}"
-        if self.amstrad and snapshot.registers.pc < BANK_SIZE and not snapshot.port_7ffd & _BASIC_ROM:
-            warning += ", but it was running its own editor or disk ROM and will probably crash"
-        return attrs.evolve(
-            snapshot, late_timing=False, amstrad=self.amstrad, warnings=(warning, *snapshot.warnings)
-        )
+        return attrs.evolve(snapshot, late_timing=False, warnings=(warning, *snapshot.warnings))
 
 
 class UnsupportedModelError(Error):
     """The file is sound, but for a computer that is like none of ours."""
 
     def __init__(self, model: str) -> None:
-        super().__init__(f"snapshot of {model}; only the 16K, 48K, 128K, +2 and Pentagon are emulated")
+        super().__init__(
+            f"snapshot of {model}; only the 16K, 48K, 128K, +2, +2A, +3 and Pentagon are emulated"
+        )
 
 
-# Port 0x1FFD: bit 0 fills the address space with RAM.
-PLUS2A = Relative("a +2A", ZX128, 70908, own_port_modes=0x01, amstrad=True)
-PLUS3 = attrs.evolve(PLUS2A, name="a +3")
-PLUS3E = attrs.evolve(PLUS2A, name="a +3e")
+PLUS3E = Relative("a +3e", PLUS3, 70908)
 ZX128KE = Relative("a 128Ke", ZX128, 70908)
 # Port 0x1FFD: RAM or the service ROM at 0x0000, and the upper eight banks.
 SCORPION = Relative("a Scorpion", PENTAGON, 69888, own_port_modes=0x13)

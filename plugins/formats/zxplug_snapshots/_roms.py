@@ -28,6 +28,7 @@ class RomSwitch:
         self._machine = machine
         self._own: Images = ()
         self.on_loan: Images | None = None
+        self.standing_in_for = ""  # the name of a model whose ROMs this machine has no room for
 
     @functools.cached_property
     def _banks(self) -> tuple[zxplug.Bank, ...]:

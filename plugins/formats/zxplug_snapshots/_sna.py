@@ -24,6 +24,7 @@ _HEADER = struct.Struct("<B9HBB2HBB")
 _PAIRS = ("hl_alt", "de_alt", "bc_alt", "af_alt", "hl", "de", "bc", "iy", "ix")
 _HEADER_128K = struct.Struct("<HBB")
 _IFF2 = 0x04
+_ALL_RAM = 0x01  # of port 0x1FFD
 _RAM_START = 0x4000
 _LENGTH_48K = _HEADER.size + 3 * BANK_SIZE
 _LENGTHS = (_LENGTH_48K, *(_LENGTH_48K + _HEADER_128K.size + banks * BANK_SIZE for banks in (5, 6)))
@@ -75,6 +76,8 @@ def read(data: bytes) -> Snapshot:
 
 def write(snapshot: Snapshot) -> bytes:
     registers, sp = snapshot.registers, snapshot.registers.sp
+    if snapshot.port_1ffd & _ALL_RAM:
+        raise Error("an SNA cannot hold a machine with RAM at address 0; save as .szx or .z80")
     body = bytearray(snapshot.visible_ram())
     if snapshot.model.has_paging:
         body += _HEADER_128K.pack(registers.pc, snapshot.port_7ffd, 0)

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import attrs
 
 from zxplug import Error
-from zxplug_spectrum import BANK_SIZE, PENTAGON, PLUS2, ZX16, ZX48, ZX128, Model
+from zxplug_spectrum import BANK_SIZE, PENTAGON, PLUS2, PLUS2A, PLUS3, ZX16, ZX48, ZX128, Model
 
 if TYPE_CHECKING:
     from zxplug_snapshots._add_ons import AddOns
 
-MODELS = (ZX16, ZX48, ZX128, PLUS2, PENTAGON)  # those that a file can name
+MODELS = (ZX16, ZX48, ZX128, PLUS2, PLUS2A, PLUS3, PENTAGON)  # those that a file can name
 PAGED_BANK_MASK = 0x07  # of port 0x7FFD
 BORDER_MASK = 0x07  # of port 0xFE
 NO_RAM = b"\xff" * BANK_SIZE  # what a 16K reads above 0x7FFF
@@ -57,16 +57,20 @@ class Snapshot:
     flags_changed: bool = False  # by the last instruction: Q is F, not zero
     port_fe: int = 0
     port_7ffd: int = 0
+    port_1ffd: int = 0
     late_timing: bool = False
     roms: tuple[bytes, ...] = attrs.field(default=(), repr=False)  # in place of `model.roms`
     blocks: Mapping[bytes, bytes] = attrs.field(factory=dict, repr=False)  # the devices', by their SZX tags
     add_ons: "AddOns | None" = None
     cut_off_block: bytes = attrs.field(default=b"", eq=False)  # the tag of one that the file ends inside
     unemulated: tuple[str, ...] = attrs.field(default=(), eq=False)  # plugged in, but not paged in
-    amstrad: bool = attrs.field(default=False, eq=False)  # a +2A or +3, whose ports differ from `model`'s
     names_model: bool = attrs.field(default=True, eq=False)  # False if it gives only the amount of RAM
     format: str = attrs.field(default="", eq=False)  # with its version, for people
     warnings: tuple[str, ...] = attrs.field(default=(), eq=False)
+
+    @property
+    def latches(self) -> tuple[int, ...]:
+        return (self.port_7ffd, self.port_1ffd)[: len(self.model.latches)]
 
     def visible_ram(self) -> bytes:
         """The 48K from 0x4000 upwards, as the CPU sees it."""

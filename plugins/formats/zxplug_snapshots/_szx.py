@@ -19,7 +19,7 @@ from zxplug_snapshots._snapshot import (
     tag_name,
     trailing_bytes,
 )
-from zxplug_spectrum import BANK_SIZE, PENTAGON, PLUS2, ZX16, ZX48, ZX128, Model
+from zxplug_spectrum import BANK_SIZE, PENTAGON, PLUS2, PLUS2A, PLUS3, ZX16, ZX48, ZX128, Model
 
 _SIGNATURE = b"ZXST"
 _VERSION = (1, 5)
@@ -48,8 +48,8 @@ _MODELS: dict[int, Model | Relative | str] = {
     1: ZX48,
     2: ZX128,
     3: PLUS2,
-    4: _relatives.PLUS2A,
-    5: _relatives.PLUS3,
+    4: PLUS2A,
+    5: PLUS3,
     6: _relatives.PLUS3E,
     7: PENTAGON,
     8: _relatives.TC2048,
@@ -114,7 +114,8 @@ def read(data: bytes) -> Snapshot:
         flags_changed=bool(cpu_flags & _FLAGS_CHANGED),
         port_fe=port_fe & ~BORDER_MASK | border & BORDER_MASK,
         port_7ffd=port_7ffd if model.has_paging else 0,
-        late_timing=bool(machine_flags & _LATE_TIMING) and model is not PENTAGON,
+        port_1ffd=own_port if model in (PLUS2A, PLUS3) else 0,
+        late_timing=bool(machine_flags & _LATE_TIMING) and model not in (PENTAGON, PLUS2A, PLUS3),
         roms=roms,
         blocks={tag: body for tag, body in blocks.items() if tag not in (*_LAYOUTS, _CARTRIDGE)},
         add_ons=_read_add_ons(blocks.get(_CREATOR, b"")),
@@ -141,7 +142,9 @@ def write(snapshot: Snapshot) -> bytes:
         _HEADER.pack(_SIGNATURE, *_VERSION, model_number, _LATE_TIMING * snapshot.late_timing),
         _block(_CREATOR, _OUR_NAME, 0, 0, tail=own_data),
         _block(_CPU, *pairs, *state),
-        _block(_PORTS, snapshot.port_fe & BORDER_MASK, snapshot.port_7ffd, 0, snapshot.port_fe),
+        _block(
+            _PORTS, snapshot.port_fe & BORDER_MASK, snapshot.port_7ffd, snapshot.port_1ffd, snapshot.port_fe
+        ),
         *(_BLOCK_HEADER.pack(tag, len(body)) + body for tag, body in snapshot.blocks.items()),
     ]
     if roms := b"".join(snapshot.roms):

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import attrs
 
 from zxplug import Error, Log, Machine, MediaFile
-from zxplug_snapshots import _add_ons, _devices
-from zxplug_snapshots._roms import RomSwitch, stock
+from zxplug_snapshots import _add_ons, _devices, _stand_in
+from zxplug_snapshots._roms import Images, RomSwitch, stock
 from zxplug_snapshots._snapshot import DEFAULT_TSTATES, MODELS, NO_RAM, Registers, Snapshot
 from zxplug_spectrum import BANK_SIZE, ZX16, ZX48, ZX128, Model, Spectrum, spectrum_of
 
@@ -32,12 +32,11 @@ def resume(
     machine.reset(tstates)
     for number in model.ram:
         spectrum.ram[number].data[:] = snapshot.ram[number]
-    if model.has_paging:
-        spectrum.latches = (snapshot.port_7ffd, *spectrum.latches[1:])
-    if snapshot.names_model:
-        wanted, fitted = snapshot.roms or stock(snapshot.model.roms), roms.fitted
-        if wanted and wanted != fitted and any(fitted == stock(each.roms) for each in MODELS):
-            roms.lend(wanted)
+    _set_latches(spectrum, snapshot)
+    if len(snapshot.latches) > len(model.latches):
+        roms.standing_in_for = _stand_in.begin(machine, spectrum, snapshot, file)
+    elif snapshot.names_model:
+        _fit_roms(roms, snapshot.roms or stock(snapshot.model.roms))
     _port_fe(machine).clear(0xFE00 | snapshot.port_fe)
     if hasattr(machine.screen, "last_out"):
         machine.screen.last_out = snapshot.port_fe
@@ -58,6 +57,23 @@ def resume(
         file.warn(warning)
 
 
+def _set_latches(spectrum: Spectrum, snapshot: Snapshot) -> None:
+    given = snapshot.latches[: len(spectrum.latches)]
+    values = (*given, *spectrum.latches[len(given) :])
+    if len(given) < len(values) and ZX128.banks_for(values)[0] == "rom1":  # 48 BASIC is a +3's fourth ROM
+        values = spectrum.model.values_for(values, rom=len(spectrum.roms) - 1)
+    spectrum.latches = values
+
+
+def _fit_roms(roms: RomSwitch, wanted: Images) -> None:
+    """Lend the machine the snapshot's ROMs, unless the user has fitted some of their own."""
+    fitted = roms.fitted
+    if len(wanted) == len(fitted) and wanted != fitted:
+        is_stock = any(fitted == stock(each.roms) for each in MODELS)
+        if is_stock or fitted == stock(ZX48.roms) * len(fitted):
+            roms.lend(wanted)
+
+
 def capture(machine: Machine, roms: RomSwitch, lost: list[str]) -> Snapshot:
     """The machine as a snapshot. The names of whatever no file can hold are added to `lost`."""
     spectrum, model = _recognise(machine)
@@ -75,7 +91,7 @@ def capture(machine: Machine, roms: RomSwitch, lost: list[str]) -> Snapshot:
     slots = list(model.banks_for(spectrum.latches))
     if not model.has_paging:
         slots[0] = spectrum.basic_rom.name  # a machine file may call it anything
-    return Snapshot(
+    snapshot = Snapshot(
         model=model,
         registers=registers,
         ram={number: bytes(bank.data) for number, bank in ram.items()},
@@ -85,18 +101,20 @@ def capture(machine: Machine, roms: RomSwitch, lost: list[str]) -> Snapshot:
         flags_changed=bool(cpu.q),
         port_fe=getattr(machine.screen, "last_out", _port_fe(machine).last & 0xFF),
         port_7ffd=spectrum.latches[0] if model.has_paging else 0,
+        port_1ffd=spectrum.latches[1] if len(model.latches) > 1 else 0,
         late_timing=_is_late(machine),
         roms=fitted if own_roms else (),
         blocks=_devices.save(machine),
         add_ons=_add_ons.capture(machine, frame, list(ram.values()), slots, lost),
     )
+    if roms.standing_in_for and not own_roms:
+        return _stand_in.as_original(machine, snapshot, roms.standing_in_for)
+    return snapshot
 
 
 def settings_for(snapshot: Snapshot) -> dict[str, object]:
     """The settings that give the built-in machine the hardware that the snapshot was saved with."""
-    settings = _devices.settings_for(snapshot)
-    if snapshot.amstrad:
-        settings |= {"paging.latch_on_read": False, "paging.decode_a14": True, "ula.floating_bus": False}
+    settings = _devices.settings_for(snapshot) | _stand_in.settings_for(snapshot)
     if snapshot.late_timing:
         settings["ula.timing"] = "late"
     return settings
@@ -128,7 +146,10 @@ def _can_run(model: Model, snapshot: Snapshot) -> bool:
 
 def _differences(machine: Machine, model: Model, snapshot: Snapshot, roms: RomSwitch) -> Iterator[str]:
     """Warnings of how the computer differs from the one that was saved."""
-    if snapshot.names_model and model.frame_tstates != snapshot.model.frame_tstates:
+    same_frame = model.frame_tstates == snapshot.model.frame_tstates
+    if len(model.latches) > len(snapshot.latches):
+        yield f"saved on a {snapshot.model.name}, whose ROMs and timing differ; use {snapshot.model.machine}"
+    elif len(model.latches) == len(snapshot.latches) and snapshot.names_model and not same_frame:
         yield f"saved on a {snapshot.model.name}, whose timing differs; {snapshot.model.machine} matches it"
     if snapshot.roms and snapshot.roms != roms.fitted:
         yield "saved with another ROM than the one that you have fitted"

@@ -24,7 +24,7 @@ from zxplug_snapshots._snapshot import (
     split_48k,
     trailing_bytes,
 )
-from zxplug_spectrum import BANK_SIZE, PENTAGON, PLUS2, ZX16, ZX48, ZX128, Model
+from zxplug_spectrum import BANK_SIZE, PENTAGON, PLUS2, PLUS2A, PLUS3, ZX16, ZX48, ZX128, Model
 
 _HEADER = struct.Struct("<2B4H3B4H2B2H3B")
 _PC_OFFSET, _FLAGS_OFFSET = 6, 12
@@ -56,17 +56,16 @@ _END_MARK = b"\x00\xed\xed\x00"
 # Two EDs are already a run, and the byte after a lone ED never starts one.
 _COMPRESSIBLE = re.compile(rb"\xed{2,255}|(?P<lone>\xed.)|(.)\2{4,254}", re.DOTALL)
 
-_HARDWARE_48K, _HARDWARE_128K, _HARDWARE_PENTAGON = 0, 4, 9
 _MODELS: dict[int, Model | Relative | str] = {
     **dict.fromkeys((0, 1, 3), ZX48),
     2: _relatives.SAMRAM,
     **dict.fromkeys((4, 5, 6), ZX128),
-    **dict.fromkeys((7, 8), _relatives.PLUS3),
+    **dict.fromkeys((7, 8), PLUS3),
     9: PENTAGON,
     10: _relatives.SCORPION,
     11: _relatives.DIDAKTIK,
     12: PLUS2,
-    13: _relatives.PLUS2A,
+    13: PLUS2A,
     14: _relatives.TC2048,
     15: "a Timex TC2068",
     128: "a Timex TS2068",
@@ -77,7 +76,7 @@ _INTERFACES = {1: _INTERFACE_1, 3: _MGT, 5: _INTERFACE_1, 6: _MGT}
 _MODIFIED_MODELS: dict[Model | Relative, Model | Relative] = {
     ZX48: ZX16,
     ZX128: PLUS2,
-    _relatives.PLUS3: _relatives.PLUS2A,
+    PLUS3: PLUS2A,
 }
 
 
@@ -137,17 +136,19 @@ def write(snapshot: Snapshot) -> bytes:
         cpu.iff1, cpu.iff2, cpu.im | _ISSUE2 * issue2 | _KEMPSTON * kempston,
     )  # fmt: skip
     # A 16K or +2 goes in as a modified 48K or 128K, which programs that know neither can still run.
-    hardware = _HARDWARE_128K if model.has_paging else _HARDWARE_48K
-    hardware = _HARDWARE_PENTAGON if model is PENTAGON else hardware
-    options = _MODIFIED_MODEL * (model in _MODIFIED_MODELS.values())
+    unmodified = {ZX16: ZX48, PLUS2: ZX128}.get(model, model)
+    hardware = next(number for number, each in _MODELS.items() if each is unmodified)
+    options = _MODIFIED_MODEL * (model in (ZX16, PLUS2))
     options |= _AY_FITTED * bool(ay[0] & _AY_ON_48K and not model.has_paging)
-    length = _EXTENSION.size - 2 + _V3_EXTENSION.size
+    port_1ffd = bytes(snapshot.latches[1:])
+    length = _EXTENSION.size - 2 + _V3_EXTENSION.size + len(port_1ffd)
     quarter_tstates = model.frame_tstates // 4
     quarter, elapsed = divmod(tstates, quarter_tstates)
     parts = [
         header,
         _EXTENSION.pack(length, cpu.pc, hardware, snapshot.port_7ffd, 0, options, ay[1], ay[2:]),
         _V3_EXTENSION.pack(quarter_tstates - 1 - elapsed, (quarter - 1) % 4, 0, 0, _YES, _YES),
+        port_1ffd,
     ]
     for page, bank in _page_numbers(model).items():
         plain = snapshot.ram.get(bank, NO_RAM)
@@ -251,12 +252,17 @@ def _read_extended(data: bytes, registers: Registers) -> Snapshot:
     if options & _AY_FITTED and options & _FULLER_BOX:
         unemulated.append("a Fuller Box")
     ay = bytes([0 if model.has_paging else _AY_ON_48K, selected]) + sound
+    # A shorter header leaves this port out. Then the ROM is 48 BASIC's or the editor's, as on a 128K.
+    port_1ffd = port_7ffd >> 2 & 0x04 if model in (PLUS2A, PLUS3) else 0
+    if _HEADER.size + 2 + length > _PORT_1FFD_OFFSET:
+        port_1ffd = data[_PORT_1FFD_OFFSET]
     snapshot = Snapshot(
         model=model,
         registers=attrs.evolve(registers, pc=pc),
         ram=ram,
         tstates=tstates,
         port_7ffd=port_7ffd if model.has_paging else 0,
+        port_1ffd=port_1ffd if model in (PLUS2A, PLUS3) else 0,
         blocks={_AY_TAG: ay} if model.has_paging or has_ay else {},
         unemulated=tuple(unemulated),
         format=f"Z80 version {version}",
@@ -264,7 +270,6 @@ def _read_extended(data: bytes, registers: Registers) -> Snapshot:
     )
     if not isinstance(saved_on, Relative):
         return snapshot
-    port_1ffd = data[_PORT_1FFD_OFFSET] if _HEADER.size + 2 + length > _PORT_1FFD_OFFSET else 0
     return saved_on.stand_in(snapshot, byte_36 if saved_on is _relatives.TC2048 else port_1ffd)
 
 

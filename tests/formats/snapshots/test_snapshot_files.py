@@ -57,6 +57,7 @@ def sample(model=ZX48, seed=0, **changes):
         **{name: flag() for name in ("halted", "after_ei", "flags_changed", "late_timing")},
         port_fe=rng.randrange(32),
         port_7ffd=rng.randrange(64) if model.has_paging else 0,
+        port_1ffd=rng.randrange(16) * 2 if len(model.latches) > 1 else 0,
         blocks=blocks,
     )
     late = snapshot.late_timing and model in (ZX16, ZX48, ZX128)  # SZX has it for these alone
@@ -81,7 +82,7 @@ def as_kept_by(suffix, snapshot):
         stacked = bytearray(ram[5])
         struct.pack_into("<H", stacked, cpu.sp - 0x4002, cpu.pc)
         ram, model = {2: NO_RAM, 0: NO_RAM, **ram, 5: bytes(stacked)}, ZX48
-    snapshot = attrs.evolve(snapshot, model=model, ram=ram, tstates=None, blocks={})
+    snapshot = attrs.evolve(snapshot, model=model, ram=ram, tstates=None, blocks={}, port_1ffd=0)
     return with_registers(snapshot, iff1=cpu.iff2)
 
 
@@ -238,7 +239,9 @@ def test_szx_limits():
     [("z80", 34, 15, "TC2068"), ("z80", 34, 99, "number 99"), ("szx", 6, 11, "SE"), ("szx", 6, 12, "TS2068")],
 )
 def test_other_models_are_named(suffix, offset, number, name):
-    with pytest.raises(zxplug.Error, match=re.escape(name) + r".*16K, 48K, 128K, \+2 and Pentagon"):
+    with pytest.raises(
+        zxplug.Error, match=re.escape(name) + r".*16K, 48K, 128K, \+2, \+2A, \+3 and Pentagon"
+    ):
         FORMATS[suffix].read(patched(FORMATS[suffix].write(sample()), offset, number))
 
 

@@ -9,9 +9,17 @@ import pytest
 
 import support
 import zxplug
+from plus3_kit import roms_installed
 from zxplug_memory import rom_image
-from zxplug_snapshots import _szx, _z80, convert, tape_inside
+from zxplug_snapshots import convert, tape_inside
 from zxplug_tape import encode_tap, file_blocks
+
+
+@pytest.fixture(autouse=True)
+def no_plus_3_roms(tmp_path):
+    with roms_installed(tmp_path, []):
+        yield
+
 
 TAPE = encode_tap([*file_blocks(3, "one", b"1", 40000), *file_blocks(3, "two", b"2", 40000)])
 
@@ -60,13 +68,13 @@ def test_a_near_model_runs_on_the_nearest_machine_with_a_warning(suffix, number,
     assert "Sinclair" in machine.screen.text()
 
 
-def test_a_plus_3_in_special_paging_is_refused():
+def test_a_plus_3_in_special_paging_is_refused_on_the_128k():
     szx, z80 = saved("zx128", "szx"), saved("zx128", "z80")
     szx[6], szx[szx.index(b"SPCR") + 10] = 5, 1
     z80[30], z80[34], z80[86:86] = 55, 7, b"\x01"
-    for module, data in ((_szx, szx), (_z80, z80)):
+    for name, data in (("a.szx", szx), ("a.z80", z80)):
         with pytest.raises(zxplug.Error, match=r"\+3.*mode that the 128K lacks"):
-            module.read(bytes(data))
+            opened(data, name)
 
 
 def test_a_plus_3_program_may_use_its_second_paging_port():

@@ -50,6 +50,7 @@ PARSERS = {
     "z80": Entry("snapshots:Z80", 40_000, _SNAPSHOTS),
     "szx": Entry("snapshots:Szx", 50_000, _SNAPSHOTS),
     "rzx": Entry("snapshots:Rzx", 40_000, ("zxplug_rzx",)),
+    "dsk": Entry("disks:Dsk", 20_000, ("zxplug_disk",)),
     "pok": Entry("small_files:Pok", 80_000, ("zxplug_cheats",)),
     "zip": Entry("small_files:Zip", 50_000, ("zxplug_archive", "zipfile")),
     "gzip": Entry("small_files:Gzip", 40_000, ("zxplug_archive",)),

@@ -68,10 +68,10 @@ class MachineFile(Target):
             self._settings += [(f"plugins.{name}", *each) for each in (kinds | {"enabled": "true"}).items()]
 
     def seeds(self) -> Iterator[bytes]:
-        for name in discovery.machines():
+        for name in sorted(discovery.machines().keys() - {"plus2a", "plus3"}):  # their ROMs may be absent
             text = files("zxplug_machines").joinpath(f"{name}.toml").read_bytes()
             yield re.sub(rb"(?m)^description.*\n|#.*", b"", text)
-        for name in sorted(self._plugins.keys() - {"paging", "cpm"}):
+        for name in sorted(self._plugins.keys() - {"paging", "plus2a", "disk", "cpm"}):
             yield f'extends = "zx48"\n[plugins.{name}]\n'.encode()
 
     def reshape(self, data: bytes, chance: random.Random) -> bytes | None:
