@@ -121,6 +121,16 @@ def test_failed_opens_and_repeated_quick_loads_push_nothing_out(machine, work):
     assert len(work.kept) == 1
 
 
+def test_edits_outlast_a_quick_load_that_is_pressed_twice(machine, work):
+    work.open(program_file("game.bas", "game"))
+    work.quick_save()
+    machine.basic.load("10 REM edited", run=False)
+    work.quick_load()
+    work.quick_load()
+    work.resume(work.kept[-1])
+    assert remark(machine) == "edited"
+
+
 @pytest.mark.parametrize("note", ["", "[]", '{"file": 7}'])
 def test_a_state_is_resumed_without_its_note_and_picture(machine, work, note):
     work.open(program_file("game.bas", "game"))

@@ -70,6 +70,12 @@ class ProgramTracker:
         machine = self._machine
         return machine.frames < _STARTING_FRAMES and machine.cpu.pc < BANK_SIZE and not machine.cpu.iff1
 
+    def lines(self) -> bytes:
+        """The BASIC program in memory, as bytes."""
+        memory = self._machine.memory
+        start, end = (memory.word(address) for address in (sysvars.PROG, sysvars.VARS))
+        return memory[start:end] if self._spectrum is not None and start < end else b""
+
     @property
     def blank(self) -> bool:
         """Whether it is a Spectrum that has had nothing loaded, typed or poked since it was switched on."""

@@ -128,15 +128,16 @@ class Work:
         path = self._quick_saves.find(program)
         if path is None:
             raise zxplug.Error(f"There is no quick save for {program.name} yet")
-        earlier = self._kept_by_quick_load
+        earlier, lines = self._kept_by_quick_load, self._tracker.lines()
         with self._keeping() as kept:
             self._machine.load(path)
-            # Ten tries at a hard jump must not push all other work out of the list.
+            # Ten tries at a hard jump must not push all other work out, so each replaces the last.
             if kept and earlier and earlier[0] is current:
                 _kept.drop(earlier[1])
         if program.file is None and program.quick_save != path.name:
             program = Program(quick_save=path.name)
-        self._kept_by_quick_load = None if kept is None else (current, kept)
+        has_edits = lines != self._tracker.lines()  # then it is more than a try, and must stay
+        self._kept_by_quick_load = None if kept is None or has_edits else (current, kept)
         self._tracker.current = program
         self._machine.ui.show(f"Loaded {program.name}")
 
