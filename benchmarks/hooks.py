@@ -1,4 +1,4 @@
-"""What hooks cost, in processor time: those never reached, and one that does nothing, awaits or replaces.
+"""What hooks cost, in processor time: those never reached, and one that watches, replaces or verifies.
 
 With --baseline, the same hooks are timed in turn under another Python, which has another zxplug installed.
 Exits with status 1 if a target is missed.
@@ -8,8 +8,12 @@ import argparse
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
+
+import workloads
 
 import zxplug
 from zxplug_routines import Call, Routines
@@ -19,7 +23,7 @@ LOOP = bytes.fromhex("F3 CD0680 18FB C9")  # DI; again: CALL routine; JR again; 
 LOOP_TSTATES = 17 + 10 + 12
 UNREACHED = range(0x8100, 0x8100 + 1000)
 CALLS = 500_000
-MOST_SLOWDOWN, MOST_AGAINST_BASELINE = 0.02, 1.05
+MOST_SLOWDOWN, MOST_AGAINST_BASELINE, MOST_FRAMES_A_CHECK = 0.02, 1.05, 0.5
 
 
 def nothing(call: Call) -> None:
@@ -40,7 +44,8 @@ UNVERIFIED = {
     "a replacement": (replace, CALLS // 10, {}),
     "a hook with an empty return hook": (await_return, CALLS // 100, {}),
 }
-HOOKS = UNVERIFIED | {"a verified replacement": (replace, CALLS // 5000, {"verify": True})}
+HOOKS = UNVERIFIED | {"a verified replacement": (replace, CALLS // 500, {"verify": True})}
+WORKLOAD_FRAMES = 200
 
 
 def looping() -> zxplug.Machine:
@@ -80,6 +85,26 @@ def measure(repeats: int) -> tuple[list[float], ...]:
     return slowdowns, *([microseconds(machine, name) for _ in range(repeats)] for name in HOOKS)
 
 
+def frames_a_check(repeats: int) -> dict[str, list[float]]:
+    """A verified call's cost in frames of the first workload, with and without a recording playing."""
+    live, played, workload = looping(), looping(), zxplug.Machine.from_config("zx48")
+    with tempfile.TemporaryDirectory() as folder:
+        name, snapshot, _ = workloads.snapshots(Path(folder))[0]
+        workload.load(snapshot)
+        with played.rzx.record(Path(folder, "loop.rzx")):
+            played.run(frames=repeats + 1)
+        played.load(Path(folder, "loop.rzx"))
+    machines = {f"a verified call, in frames of {name}": live, "the same while a recording plays": played}
+    ratios: dict[str, list[float]] = {title: [] for title in machines}
+    for _ in range(repeats):
+        started = time.process_time()
+        workload.run(frames=WORKLOAD_FRAMES)
+        frame = 1e6 * (time.process_time() - started) / WORKLOAD_FRAMES
+        for title, machine in machines.items():
+            ratios[title].append(microseconds(machine, "a verified replacement") / frame)
+    return ratios
+
+
 def against(python: str, machine: zxplug.Machine, repeats: int) -> dict[str, list[float]]:
     ratios: dict[str, list[float]] = {name: [] for name in UNVERIFIED}
     command = [python, __file__, "--serve"]
@@ -114,6 +139,9 @@ def main() -> int:
     print(f"| 1,000 hooks never reached | {summary(slowdowns, '+.1%')} | under {MOST_SLOWDOWN:.0%} |")
     for name, costs in zip(HOOKS, rounds, strict=True):
         print(f"| {name}, microseconds | {summary(costs, '.2f')} | |")
+    for name, ratios in frames_a_check(repeats).items():
+        met = met and statistics.median(ratios) <= MOST_FRAMES_A_CHECK
+        print(f"| {name} | {summary(ratios, '.2f')} | at most {MOST_FRAMES_A_CHECK} |")
     for name, ratios in against(options.baseline, machine, repeats).items() if options.baseline else ():
         met = met and statistics.median(ratios) < MOST_AGAINST_BASELINE
         print(f"| {name}, against the baseline | {summary(ratios, '.2f')} | under {MOST_AGAINST_BASELINE} |")
