@@ -242,7 +242,7 @@ def test_a_quote_in_a_string_is_doubled_in_text(capsys):
     assert ' len "a""b" [' in capsys.readouterr().out
 
 
-def test_each_pass_of_a_loop_is_logged_when_it_is_named():
+def test_each_pass_of_a_loop_is_logged_when_it_is_named(log_of):
     records = log_of("10 LET a=1/3*3", only=["MLT-LOOP", "DIV-LOOP"])
     assert [(record["caller"], record["name"]) for record in records] == [
         *[("division", "DIV-LOOP")] * 32,
