@@ -82,7 +82,7 @@ class Plugin:
 
     provides = ("basic",)
     requires = ("keyboard",)
-    after = ("tape", "routines")
+    after = ("tape", "routines", "rzx")
 
     @attrs.frozen
     class Settings:

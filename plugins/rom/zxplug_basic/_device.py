@@ -70,6 +70,10 @@ class Basic:
     @property
     def variables(self) -> MutableMapping[str, Any]:
         """The variables, to read and write: `["total"]`, `["a$"]`, and `["m()"]` as a NumPy array."""
+        return self._variables
+
+    @functools.cached_property
+    def _variables(self) -> MutableMapping[str, Any]:
         from zxplug_basic._values import Variables
 
         return Variables(self._machine, self._spectrum)

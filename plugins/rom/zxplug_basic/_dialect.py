@@ -52,9 +52,9 @@ def require_new_word(word: str) -> str:
 def conflict(word: str) -> str | None:
     """What standard BASIC would take the word for, if anything."""
     bare = word.strip("*$")
-    letters = re.split("[0-9]", bare)[0]
-    if letters in _KEYWORDS:
-        return "it is a keyword" if letters == bare else f"it reads as the keyword {letters} and a number"
+    for letters in re.split("[0-9]+", bare):
+        if letters in _KEYWORDS:
+            return "it is a keyword" if letters == bare else f"next to a digit, {letters} reads as a keyword"
     if len(bare) == 1 and not word.startswith("*"):
         return f"{word}(...) is part of {'a string' if word.endswith('$') else 'an array'}"
     return None

@@ -16,21 +16,30 @@ _MOST_FRAMES = 500
 
 @contextlib.contextmanager
 def looking_ahead(machine: Machine) -> Iterator[None]:
-    """Whatever the block does to the machine is undone."""
+    """Whatever the block does to the machine is undone, and logs, sound and histories do not see it."""
     with machine.lock:
-        state, stopped = machine.snapshot(), machine.stopped
+        state = machine.snapshot()
+        before = machine.stopped, machine.replaying, machine.supervisor
+        machine.supervisor, machine.replaying = None, True
         try:
+            if "rzx" in machine.devices:
+                machine.rzx.take_over()  # a playback would object to code that was not recorded
             yield
         finally:
             machine.restore(state)
-            machine.stopped = stopped
+            machine.stopped, machine.replaying, machine.supervisor = before
+
+
+def in_hook(machine: Machine) -> bool:
+    """Whether the caller is a handler for the present instruction, so that the machine must not run on."""
+    return machine.bus.inside_cycle or (machine.depth > 0 and machine.bus.trapped(machine.cpu.pc))
 
 
 def is_assigning(machine: Machine, spectrum: Spectrum) -> bool:
-    """Whether the last run ended inside the ROM's code that stores a variable."""
+    """Whether the machine stands inside the ROM's code that stores a variable."""
     cpu = machine.cpu
     depth = min(machine.memory.word(sysvars.ERR_SP) - cpu.sp, _DEEPEST_CALL) // 2
-    if machine.depth or depth <= 0 or not spectrum.in_basic_rom or spectrum.editor.active:
+    if in_hook(machine) or depth <= 0 or not spectrum.in_basic_rom or spectrum.editor.active:
         return False
     callers = struct.unpack(f"<{depth}H", machine.bus.peek_range(cpu.sp, 2 * depth))
     return any(address in routine for address in (cpu.pc, *callers) for routine in _LET_AND_DIM)
@@ -43,10 +52,13 @@ def finish_assignment(machine: Machine, spectrum: Spectrum) -> None:
         machine.step()
 
 
+def is_in_statement(machine: Machine, spectrum: Spectrum) -> bool:
+    """Whether the ROM is part of the way through a statement, when its registers may point at variables."""
+    cpu, editor = machine.cpu, spectrum.editor
+    in_rom_routine = cpu.pc < sysvars.KSTATE and cpu.sp < machine.memory.word(sysvars.ERR_SP)
+    return in_rom_routine and not (in_hook(machine) or editor.active or editor.pausing or editor.wants_key)
+
+
 def finish_statement(machine: Machine, spectrum: Spectrum) -> None:
-    """If the last run ended in mid-statement, run on to the next: the ROM's registers point at variables."""
-    editor = spectrum.editor
-    between_statements = machine.cpu.sp >= machine.memory.word(sysvars.ERR_SP)
-    if not (machine.depth or between_statements or editor.active or editor.pausing or editor.wants_key):
-        in_machine_code = machine.cpu.pc >= sysvars.KSTATE
-        machine.advance(0 if in_machine_code else _MOST_FRAMES, until=Location(_SET_WORK, spectrum.basic_rom))
+    if is_in_statement(machine, spectrum):
+        machine.advance(_MOST_FRAMES, until=Location(_SET_WORK, spectrum.basic_rom))

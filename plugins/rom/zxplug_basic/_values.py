@@ -15,7 +15,14 @@ from zxplug import Error, Machine, printable, suggest
 from zxplug_basic import _variables as layout
 from zxplug_basic._charset import NUMBER_SIZE
 from zxplug_basic._numbers import python_number
-from zxplug_basic._pausing import finish_assignment, finish_statement, is_assigning, looking_ahead
+from zxplug_basic._pausing import (
+    finish_assignment,
+    finish_statement,
+    in_hook,
+    is_assigning,
+    is_in_statement,
+    looking_ahead,
+)
 from zxplug_basic._workspace import program_in
 from zxplug_number import Number
 from zxplug_spectrum import Spectrum, sysvars
@@ -62,6 +69,7 @@ class Variables(MutableMapping[str, Any]):
     def __init__(self, machine: Machine, spectrum: Spectrum) -> None:
         self._machine = machine
         self._spectrum = spectrum
+        self._waiting: dict[str, bytes] = {}  # changes to make when the statement ends
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._all())
@@ -91,17 +99,29 @@ class Variables(MutableMapping[str, Any]):
             data = _encode(key, value)
         except ValueError as problem:
             raise Error(f"cannot assign {key}: {problem}") from None
-        finish_assignment(self._machine, self._spectrum)
-        old, new = self._replacement(key, data)
-        if len(new) != len(old.data):
-            finish_statement(self._machine, self._spectrum)
-            old, new = self._replacement(key, data)
-        self._replace(old, new)
+        self._store(key, data)
 
     def __delitem__(self, name: str) -> None:
         self._find(name)
-        finish_statement(self._machine, self._spectrum)
-        self._replace(self._find(name), b"")
+        self._store(_key(name), b"")
+
+    def _store(self, key: str, data: bytes) -> None:
+        """`data` is the whole new variable, or empty to delete it."""
+        machine, spectrum = self._machine, self._spectrum
+        finish_assignment(machine, spectrum)
+        old, new = self._replacement(key, data)
+        if len(new) == len(old.data) or not is_in_statement(machine, spectrum):
+            self._replace(old, new)
+            return
+        # While the statement is finished, a frame hook may assign again. That waits its turn here.
+        is_first, self._waiting[key] = not self._waiting, data
+        if is_first:
+            try:
+                finish_statement(machine, spectrum)
+            finally:
+                waiting, self._waiting = self._waiting, {}
+            for change in waiting.items():
+                self._replace(*self._replacement(*change))
 
     def _all(self) -> dict[str, _Stored]:
         machine, spectrum = self._machine, self._spectrum
@@ -132,6 +152,8 @@ class Variables(MutableMapping[str, Any]):
         old = stored.get(key) or ("$" in key and (stored.get(key[:2]) or stored.get(f"{key[:2]}()")))
         if not old:
             return _Stored(memory.word(sysvars.E_LINE) - 1 - memory.word(sysvars.VARS), b""), data
+        if not data:
+            return old, data
         if old.kind == layout.LOOP:  # it keeps its limit and step
             return old, old.data[:1] + data[1:] + old.data[len(data) :]
         if old.kind == layout.CHARACTERS and key in stored and key.endswith("$"):  # padded or cut, as by LET
@@ -152,7 +174,7 @@ class Variables(MutableMapping[str, Any]):
             self._machine.bus.peek_range(entry, NUMBER_SIZE) for entry in range(bottom, end, NUMBER_SIZE)
         )
         places = (struct.unpack("<xHH", entry) for entry in entries)
-        return bool(self._machine.depth) and any(start <= at < at + length <= bottom for at, length in places)
+        return in_hook(self._machine) and any(start <= at < at + length <= bottom for at, length in places)
 
 
 def _key(name: str) -> str:

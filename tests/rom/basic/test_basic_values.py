@@ -124,3 +124,25 @@ def test_a_machine_that_has_not_started_has_no_variables_but_can_evaluate():
     assert (dict(machine.basic.variables), machine.basic.evaluate("6*7"), machine.tstates) == ({}, 42, 0)
     with pytest.raises(zxplug.Error, match="is not running BASIC"):
         machine.basic.variables["a"] = 1
+
+
+def test_a_frame_hook_may_resize_a_variable_during_a_long_statement():
+    machine = paused('10 LET s$="": LET k=0\n20 CIRCLE 99,88,80: LET t$="a"+STR$ k+"b": LET k=k+1: GO TO 20')
+    variables = machine.basic.variables
+    with machine.on_frame_end(lambda: variables.update({"s$": "x" * (machine.frames % 7)})):
+        machine.run(frames=150)
+    assert variables["k"] > 1 and variables["t$"] in (f"a{variables['k'] - n}b" for n in (0, 1))
+
+
+def test_evaluating_is_not_heard_and_does_not_upset_a_playback(tmp_path):
+    machine = paused("10 LET a=0\n20 LET a=a+1: GO TO 20")
+    with machine.rzx.record(tmp_path / "r.rzx"):
+        machine.run(frames=10)
+    player = zxplug.Machine.from_config("zx48")
+    player.load(tmp_path / "r.rzx")
+    player.run(frames=3)
+    sound = player.audio.stream()
+    assert player.basic.evaluate("a+SIN 0+0*SQR 2") > 0
+    assert player.rzx.playing and not len(sound.read())
+    player.run(frames=20)
+    assert player.basic.variables["a"] == machine.basic.variables["a"]

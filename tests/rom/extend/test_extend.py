@@ -166,7 +166,7 @@ def test_a_snapshot_in_the_middle_of_an_argument_resumes_on_another_machine():
 
 @pytest.mark.parametrize(
     ("mark", "name"),
-    [(function, name) for name in ("SIN", "a", "B$", "chr$", "LN2", "GOTO", "2X", "A B", "*X", "é")]
+    [(function, name) for name in ("SIN", "a", "B$", "chr$", "LN2", "A2TO", "GOTO", "2X", "A B", "*X", "é")]
     + [(command, name) for name in ("PRINT", "randomise", "X$", "", None)],
 )
 def test_a_name_that_basic_could_not_tell_apart_is_refused(mark, name):
