@@ -150,7 +150,7 @@ def check_usage(command):
     context = click.Context(target)
     if isinstance(target, WithPluginFlags):
         with contextlib.suppress(zxplug.Error):  # the files that the line names need not exist
-            target.find_flags(context, arguments)
+            target._find_flags(context, arguments)
     target.make_parser(context).parse_args(arguments)
 
 

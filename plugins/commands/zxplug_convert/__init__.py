@@ -18,7 +18,7 @@ __all__ = ["Plugin"]
 class Plugin:
     """Convert a file to another format: `zxplug convert`."""
 
-    after = ("tape", "basic")
+    after = ("tape", "basic", "binary")
 
     @zxplug.hookimpl
     def zxplug_commands(self) -> "Iterable[click.Command]":

@@ -7,8 +7,9 @@ import zxplug
 import zxplug_cli
 from zxplug import discovery
 from zxplug_basic import Program, read_program
-from zxplug_binary import Code, read_screen
+from zxplug_binary import Binary, Code, read_screen
 from zxplug_convert._kinds import KINDS, Kind
+from zxplug_files import naming
 from zxplug_tape import TapeFile, tape_files
 
 PROGRAM, CODE = 0, 3  # the kinds in a tape's headers
@@ -42,7 +43,10 @@ class Source:
             self._plugins += lacking
             self.blank_machine = self._assemble(None)
         self.kind = KINDS.get(found.extensions[0], Kind.OTHER) if found.extensions else Kind.OTHER
-        if found.name == "+3DOS code":
+        binary = self.blank_machine.devices.get("binary")
+        with naming(self.file.name):
+            holds_code = self.kind is Kind.OTHER and binary is not None and binary.holds_code(self.file)
+        if holds_code:
             self.kind = Kind.BINARY
         if wanted is not None and self.kind is not Kind.TAPE:
             raise self.error(f"--file chooses from a tape, and this is {self.kind.value}")
@@ -107,8 +111,7 @@ class Source:
             return Code(file.data, file.parameter1, None)
         if self.kind is Kind.SCREEN:
             return Code(read_screen(self.file), SCREEN_ADDRESS, None)
-        code: Code = self.blank_machine.plugins["binary"].read(self.file)
-        return code
+        return self.blank_machine.device(Binary).read(self.file)
 
     def picture(self) -> bytes | None:
         """The screen's memory, or None if only a machine can tell."""

@@ -5,117 +5,90 @@ the ROM's memory test would wipe the file out.
 """
 
 from pathlib import Path
-from typing import NamedTuple
 
-import attrs
+import pluggy
 
 import zxplug
+from zxplug_binary import _device, hookspecs
+from zxplug_binary._device import CODE_FILE, BankName, Binary, Code, Placement
 from zxplug_binary._plus3dos import Plus3File
 from zxplug_binary._screens import SCR, read_screen
-from zxplug_binary._starting import covers_stack, go_to, start_up
 
-__all__ = ["Code", "Plugin", "Plus3File", "read_screen"]
+__all__ = ["Binary", "Code", "Plugin", "Plus3File", "read_screen"]
 
-_MEMORY_SIZE = 0x10000
-_CODE_FILE = 3  # the kind in a +3DOS header
-
-
-class Code(NamedTuple):
-    """A binary file's bytes, where they go, and where to start them."""
-
-    data: bytes
-    address: int
-    start: int | None
+_MAX_FILE_BYTES = 1 << 20  # far more than fits; up to here, the error says where the file would end
 
 
 class Plugin:
     """Load and save raw binary files and SCR screens."""
 
     requires = ("cpu",)
-
-    @attrs.frozen
-    class Settings:
-        address: int = 0x8000  # unless a +3DOS header gives one
-        start: int | None = None  # where to jump after loading
-        length: int | None = None  # to save; by default, to the end of memory
-
-    _settings = Settings()  # `zxplug info` uses the formats of a plugin that is not attached
-    _address_is_set = False
+    Settings = _device.Settings
+    _placement = Placement(Settings())  # until the plugin is attached
 
     @zxplug.hookimpl
-    def zxplug_attach(self, settings: Settings) -> None:
-        for key, value in attrs.asdict(settings).items():
-            highest = _MEMORY_SIZE - (key != "length")
-            if value is not None and not 0 <= value <= highest:
-                raise zxplug.SettingError(key, f"must be from 0 to {highest}, not {value}")
-        self._settings = settings
+    def zxplug_addhooks(self, pluginmanager: pluggy.PluginManager) -> None:
+        pluginmanager.add_hookspecs(hookspecs)
+
+    @zxplug.hookimpl
+    def zxplug_attach(self, settings: _device.Settings, machine: zxplug.Machine | None = None) -> None:
+        """Called with no machine, this only gives `read` its settings."""
+        self._placement = Placement(settings) if machine is None else Binary(machine, settings)
+        if machine is not None:
+            machine.provide("binary", self._placement)
 
     @zxplug.hookimpl
     def zxplug_ready(self, machine: zxplug.Machine) -> None:
         names = [name for name, plugin in machine.plugins.items() if plugin is self]
-        self._address_is_set = any("address" in machine.plugins.chosen(name) for name in names)
+        self._placement._address_is_set = any("address" in machine.plugins.chosen(name) for name in names)
 
     @zxplug.hookimpl
     def zxplug_formats(self) -> list[zxplug.FileFormat]:
         return [
-            zxplug.FileFormat(name="raw binary", extensions=(".bin",), load=self._load, save=self._save),
             zxplug.FileFormat(
-                name="+3DOS code", extensions=(), sniff=_sniff_code, load=self._load, describe=self._describe
+                name="raw binary", extensions=(".bin",), load=_load, save=_save, limit=_MAX_FILE_BYTES
+            ),
+            zxplug.FileFormat(
+                name="+3DOS code",
+                extensions=(),
+                sniff=_sniff_code,
+                load=_load,
+                describe=_describe,
+                limit=_MAX_FILE_BYTES,
             ),
             SCR,
         ]
 
     def read(self, file: zxplug.MediaFile, address: int | None = None, start: int | None = None) -> Code:
-        """The code as loading would place it, by these options, the settings and any +3DOS header."""
-        saved = Plus3File.read(file.data)
-        if saved and saved.kind != _CODE_FILE:
-            raise zxplug.Error("this +3DOS file holds a program or an array, not code")
-        if saved and address is None and not self._address_is_set:
-            address = saved.parameter1
-        data, address = saved.data if saved else file.data, self._address(address)
-        if address + len(data) > _MEMORY_SIZE:
-            raise zxplug.Error(f"{len(data):,} bytes at 0x{address:04X} run past the end of memory")
-        start = self._settings.start if start is None else zxplug.require_int("start", start, 0, 0xFFFF)
-        return Code(data, address, start)
+        """A raw binary as loading would place it, by these options, the settings and any +3DOS header."""
+        code = self._placement._raw(file, address, None)
+        return Code(code.data, code.address, self._placement._start(start, code))
 
-    def _address(self, given: int | None) -> int:
-        return self._settings.address if given is None else zxplug.require_int("address", given, 0, 0xFFFF)
 
-    def _describe(self, file: zxplug.MediaFile) -> str:
-        code = self.read(file)
-        return f"{len(code.data):,} bytes of code at 0x{code.address:04X}"
+def _load(
+    machine: zxplug.Machine,
+    file: zxplug.MediaFile,
+    address: int | None = None,
+    start: int | None = None,
+    bank: BankName | None = None,
+) -> None:
+    machine.binary.load(file, address=address, start=start, bank=bank)
 
-    def _load(
-        self,
-        machine: zxplug.Machine,
-        file: zxplug.MediaFile,
-        address: int | None = None,
-        start: int | None = None,
-    ) -> None:
-        code = self.read(file, address, start)
-        address, end = code.address, code.address + len(code.data)
-        for place in (address, *range((address | 0xFF) + 1, end, 0x100)):  # once in each page
-            bank = machine.bus.bank_at(place)
-            if bank is None or not bank.writable:
-                raise zxplug.Error(f"{machine.name} has no RAM at 0x{place:04X}; give another address")
-        fresh = start_up(machine)
-        if code.start is not None:
-            go_to(machine, code.start, range(address, end), fresh)
-        machine.memory[address:end] = code.data
-        if fresh and code.start is None and covers_stack(machine, range(address, end)):
-            file.warn(f"it covers BASIC's stack at 0x{machine.cpu.sp:04X}; CLEAR {address - 1} first")
 
-    def _save(
-        self, machine: zxplug.Machine, path: Path, address: int | None = None, length: int | None = None
-    ) -> bytes:
-        address = self._address(address)
-        length = self._settings.length if length is None else length
-        if length is None:
-            return machine.memory[address:]
-        return machine.memory[
-            address : address + zxplug.require_int("length", length, 1, _MEMORY_SIZE - address)
-        ]
+def _save(
+    machine: zxplug.Machine,
+    path: Path,
+    address: int | None = None,
+    length: int | None = None,
+    bank: BankName | None = None,
+) -> bytes:
+    return machine.device(Binary)._save(address, length, bank)
+
+
+def _describe(file: zxplug.MediaFile) -> str:
+    saved = Plus3File.read(file.data)
+    return f"{len(saved.data):,} bytes of code at 0x{saved.parameter1:04X}" if saved else ""
 
 
 def _sniff_code(data: bytes) -> zxplug.Fit:
-    return zxplug.Fit.PLAUSIBLE if Plus3File.kind_of(data) == _CODE_FILE else zxplug.Fit.NO
+    return zxplug.Fit.PLAUSIBLE if Plus3File.kind_of(data) == CODE_FILE else zxplug.Fit.NO

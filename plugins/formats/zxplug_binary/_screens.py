@@ -60,5 +60,11 @@ def _describe(file: zxplug.MediaFile) -> str:
 
 
 SCR = zxplug.FileFormat(
-    name="SCR screen", extensions=(".scr",), sniff=_sniff, load=_load, save=_save, describe=_describe
+    name="SCR screen",
+    extensions=(".scr",),
+    sniff=_sniff,
+    load=_load,
+    save=_save,
+    describe=_describe,
+    limit=1 << 20,
 )

@@ -21,7 +21,7 @@ def start_up(machine: zxplug.Machine) -> bool:
 
 
 def covers_stack(machine: zxplug.Machine, code: range) -> bool:
-    return bool(code.start < machine.cpu.sp + _STACK_IN_USE and machine.cpu.sp < code.stop)
+    return bool(code and code.start < machine.cpu.sp + _STACK_IN_USE and machine.cpu.sp < code.stop)
 
 
 def go_to(machine: zxplug.Machine, start: int, code: range, fresh: bool) -> None:

@@ -49,6 +49,7 @@ class Plugin:
                 extensions=(".com",),
                 load=lambda machine, file: self._cpm._load(file.data),
                 describe=lambda file: f"loads at 0x0100 to 0x{0xFF + len(file.data):04X}",
+                limit=1 << 20,
                 machine=lambda file: "cpm",
             )
         ]

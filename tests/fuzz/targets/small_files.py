@@ -3,6 +3,8 @@
 import contextlib
 import gzip
 import io
+import random
+import re
 import struct
 import zipfile
 from collections.abc import Iterator
@@ -74,6 +76,26 @@ class Gzip(Media):
         with gzip.GzipFile("code.bin", "wb", fileobj=file, mtime=0) as named:
             named.write(b"\xc9")
         yield file.getvalue()
+
+
+class Hex(Media):
+    extension = ".hex"
+    words = (b":00000001FF", b":020000040000FA\n", b":020000020800F4\n", b":0400000500008000", b"\r\n:")
+
+    def seeds(self) -> Iterator[bytes]:
+        yield b":08800000013E0732009018FE5A\r\n:00000001FF\r\n"
+        yield b":020000020800F4\n:01000000C936\n:040000050000800077\n:00000001FF\n"
+
+    def reshape(self, data: bytes, chance: random.Random) -> bytes | None:
+        """Change a byte of a record and mend its checksum, which blind changes would seldom get past."""
+        records = list(re.finditer(rb"(?<=:)(?:[0-9A-F]{2}){5,}", data))
+        if not records:
+            return None
+        found = chance.choice(records)
+        record = bytearray.fromhex(found[0].decode())
+        record[chance.randrange(1, len(record) - 1)] = chance.choice([*range(6), 0xFF, chance.randrange(256)])
+        record[-1] = -sum(record[:-1]) & 0xFF
+        return data[: found.start()] + record.hex().upper().encode() + data[found.end() :]
 
 
 class _Raw(Media):
