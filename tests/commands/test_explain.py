@@ -115,3 +115,13 @@ def test_bad_input_is_one_line(capsys, words):
     assert main(["explain", *words]) == 2
     printed, errors = capsys.readouterr()
     assert not printed and len(errors.splitlines()) == 1
+
+
+def test_in_a_notebook_a_programs_text_stays_text():
+    machine = zxplug.Machine.from_config("zx48")
+    machine.basic.load('10 LET a$="<b>"')
+    machine.run(frames=10)
+    basic = machine.basic
+    for shown in basic.listing(), basic.program.listing(), basic.variables, explain("a$", machine):
+        assert "&lt;b&gt;" in shown._repr_html_() and "<b>" not in shown._repr_html_()
+        assert "<b>" in str(shown) and "<b>" in repr(shown)

@@ -5,12 +5,13 @@ from functools import partial
 
 from zxplug_explain._steps import BitRow, Step
 from zxplug_routines import Call, rom48
+from zxplug_spectrum import sysvars
 from zxplug_z80 import Z80
 
 # Places that have no name in the ROM's disassembly
 _SHIFT_ENDS, _SUM_IS_MADE, _SHORT_SUM_IS_STORED = 0x2FF3, 0x3070, 0x3037
 _WHOLE_PART_IS_DECIMAL, _DIGIT_IS_MADE = 0x2E94, 0x2EFE
-_DECIMAL_DIGITS = slice(0x5CA6, 0x5CAB)  # two to a byte, in the calculator's fifth memory
+_DECIMAL_DIGITS = slice(sysvars.MEMBOT + 20, sysvars.MEMBOT + 25)  # the calculator's mem-4: two to a byte
 
 _CARRY = 0x01
 _MULTIPLY_COUNT, _DIVIDE_COUNT = 0x21, 0xDF  # B before the first pass; it counts down, and up

@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from zxplug_display import Text
 from zxplug_number import Number
 
 Exact = Fraction | float | str | None
@@ -42,9 +43,9 @@ class Step:
     value: Number | str | None = None
     exact: Exact = None  # what it would be with no rounding or bug anywhere
     bug: str | None = None  # the known bug that strikes here
-    operands: list["Step"] = attrs.Factory(list)
-    inner: list["Step"] = attrs.Factory(list)  # the arithmetic that the ROM does within the step, in order
-    bits: list[BitRow] = attrs.Factory(list)
+    operands: list["Step"] = attrs.field(factory=list, repr=False)
+    inner: list["Step"] = attrs.field(factory=list, repr=False)  # the ROM's arithmetic within it, in order
+    bits: list[BitRow] = attrs.field(factory=list, repr=False)
 
     @property
     def error(self) -> float | None:
@@ -88,7 +89,7 @@ class Explanation:
     expression: str
     printed: str | None
     report: str | None
-    root: Step
+    root: Step = attrs.field(repr=False)
 
     @property
     def bugs(self) -> dict[str, str]:
@@ -99,7 +100,7 @@ class Explanation:
         """What `zxplug explain` prints."""
         from zxplug_explain._text import as_text
 
-        return as_text(self, bits)
+        return Text(as_text(self, bits))
 
     def as_data(self, *, bits: bool = False) -> dict[str, Any]:
         """What `zxplug explain --json` prints, as dicts and lists."""
@@ -108,6 +109,9 @@ class Explanation:
 
     def __str__(self) -> str:
         return self.text()
+
+    def _repr_html_(self) -> str:
+        return Text(self.text())._repr_html_()
 
 
 def _last_place(size: Fraction) -> Fraction:

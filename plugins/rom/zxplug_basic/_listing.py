@@ -16,6 +16,7 @@ from zxplug_basic._spelling import SPELLINGS, escape, quoted, spell_text
 from zxplug_basic._tokenise import tokenise_line
 from zxplug_basic._variables import number_names
 from zxplug_charset import PARAMETER_COUNTS
+from zxplug_display import Text
 
 _QUOTE = ord('"')
 _EVALUATORS = (TOKENS["VAL"], TOKENS["VAL$"])
@@ -28,7 +29,7 @@ _PARAMETER = re.compile(rb"[A-Za-z] *\$?$")
 
 
 def list_all(program: Program, dialect: Dialect = STANDARD) -> str:
-    return write_header(program) + list_program(program.code, program.variables, dialect)
+    return Text(write_header(program) + list_program(program.code, program.variables, dialect))
 
 
 def list_program(code: bytes, variables: bytes = b"", dialect: Dialect = STANDARD) -> str:
@@ -57,7 +58,7 @@ def list_program(code: bytes, variables: bytes = b"", dialect: Dialect = STANDAR
             rows.append(f"# {number} {texts[index]}\n{number} {''.join(map(escape, body))}\n")
     if rest := code[sum(map(len, stored)) :]:
         rows.append(f"Bytes {quoted(rest)}\n")
-    return "Verbatim\n" * (not _could_be_typed(code)) + "".join(rows)
+    return Text("Verbatim\n" * (not _could_be_typed(code)) + "".join(rows))
 
 
 def _could_be_typed(code: bytes) -> bool:

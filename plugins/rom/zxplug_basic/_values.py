@@ -24,6 +24,7 @@ from zxplug_basic._pausing import (
     looking_ahead,
 )
 from zxplug_basic._workspace import program_in
+from zxplug_display import html_table
 from zxplug_number import Number
 from zxplug_spectrum import Spectrum, sysvars
 
@@ -79,6 +80,12 @@ class Variables(MutableMapping[str, Any]):
 
     def __repr__(self) -> str:
         return f"<BASIC variables {dict(self)}>"
+
+    def __str__(self) -> str:
+        return "\n".join(f"{name} = {value!r}" for name, value in self.items())
+
+    def _repr_html_(self) -> str:
+        return html_table(("variable", "value"), [(name, repr(value)) for name, value in self.items()])
 
     def __getitem__(self, name: str) -> Any:
         stored = self._find(name)
