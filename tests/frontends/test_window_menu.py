@@ -328,47 +328,6 @@ def test_a_hold_keeps_the_window_alive_and_shows_the_screen_as_it_stands(machine
         assert machine.frames == 2
 
 
-@needs_compiled
-def test_the_panel_shows_routines_and_numbers_and_changes_nothing():
-    shown, plain = booted(), booted()
-    for machine in (shown, plain):
-        machine.basic.load("10 LET a=1.5+SQR 2: GO TO 10")
-        machine.run(frames=30)
-    with open_window(shown) as driver:
-        shown.ui.press("Shift+F6")  # the host's Shift would reach the machine
-        driver.run(20)
-        driver.tap("f5")
-        driver.run()
-        assert pygame.display.get_window_size() == (520, 384)
-        assert driver.window.inspector.reading.shares[0][0] == "multiply"
-        plain.run(frames=20)
-        for machine in (shown, plain):
-            machine.run(until="sqr")
-        driver.run()
-        reading = driver.window.inspector.reading
-        assert reading.stack == (2, (("2", "00 00 02 00 00"), ("1.5", "81 40 00 00 00")))
-        assert (reading.place, reading.code[0]) == ("sqr", ("384A", "RST $28"))
-        driver.click("Shift+F7")
-        plain.step()
-        assert ("PC", "0028") in driver.window.inspector.reading.registers
-        driver.tap("left shift", "f6")
-        driver.run()
-        assert pygame.display.get_window_size() == (320, 240)
-        assert shown.snapshot() == plain.snapshot()  # timers included
-
-
-def test_rewinding_does_not_bring_a_closed_panels_timer_back_for_long(driver):
-    plain = driver.machine.snapshot()._timers.keys()
-    driver.tap("left shift", "f6")
-    driver.run(8)
-    driver.tap("left shift", "f6")
-    driver.down("f6")
-    driver.run()
-    driver.up("f6")
-    driver.run()
-    assert driver.machine.snapshot()._timers.keys() == plain
-
-
 def test_an_uncompiled_install_that_lags_says_why_once(machine, monkeypatch, capsys):
     monkeypatch.setattr("inspect.isfunction", lambda _: True)
     with open_window(machine) as driver:

@@ -131,17 +131,17 @@ def test_acceleration_the_panel_and_saving(desktop):
     (desktop.folder / "sum.bas").write_text('10 PRINT "on"\n20 LET a=1.5+SQR 2: GO TO 20\n')
     with desktop.zxplug("sum.bas"):
         desktop.menu("Watch the ROM", "escape")
-        desktop.wait_until(lambda state: "multiply" in state["routines"][:3] and not state["accelerated"])
-        desktop.wait_until(lambda state: ["1.5", "81 40 00 00 00"] in state["stack"][1])
+        desktop.wait_until(lambda state: "multiply" in str(state["panel"][:5]) and not state["accelerated"])
+        desktop.wait_until(lambda state: "1.5 81 40 00 00 00" in state["panel"])
         desktop.xdotool("key", "F9")
-        desktop.wait_until(lambda state: state["accelerated"] and "multiply" not in state["routines"][:3])
+        desktop.wait_until(lambda state: state["accelerated"] and "multiply" not in str(state["panel"][:5]))
         desktop.xdotool("key", "F9")
         desktop.wait_for(accelerated=False)
 
         desktop.click("F5")
-        pc = desktop.wait_until(lambda state: state["code"])["pc"]
+        pc = desktop.wait_until(lambda state: "Run Step Over Out" in state["panel"])["pc"]
         desktop.xdotool("key", "shift+F7")
-        desktop.wait_until(lambda state: state["pc"] != pc and state["code"][0][0] == f"{state['pc']:04X}")
+        desktop.wait_until(lambda state: state["pc"] != pc and f"PC {state['pc']:04X}" in str(state["panel"]))
 
         desktop.menu("Save", "BASIC listing as")
         desktop.wait_for(dialog="SavePicker")

@@ -29,7 +29,7 @@ def _targets(overlays):
 
 
 def _report(window):
-    machine, dialog, reading = window._machine, window.overlays.dialog, window.inspector.reading
+    machine, dialog, panel = window._machine, window.overlays.dialog, window.inspector.panel
     _focus.append((id(window), bool(pygame.key.get_focused())))
     state = {
         "window": pygame.display.get_wm_info()["window"],
@@ -51,9 +51,8 @@ def _report(window):
         "ticked": [item.label for item in getattr(dialog, "items", ()) if item.ticked],
         "targets": _targets(window.overlays),
         "messages": list(_messages),
-        "routines": reading and [name for name, _ in reading.shares],
-        "stack": reading and reading.stack,
-        "code": reading and reading.code,
+        "panel": panel.sheet.lines() if panel and panel.sheet else [],
+        "tstates": machine.tstates,
     }
     with open("state.part", "w") as file:
         json.dump(state, file)

@@ -4,13 +4,14 @@ It hooks nothing until it is asked to. `disassemble` needs no machine at all.
 """
 
 import importlib
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import pluggy
 
 import zxplug
 from zxplug_debug import hookspecs
-from zxplug_debug._debugger import Debugger
+from zxplug_debug._debugger import Debugger, StepKind
 from zxplug_debug._disassembler import Instruction, disassemble
 from zxplug_debug._observer import Observer
 from zxplug_debug._watchpoints import Access, Watchpoint
@@ -18,9 +19,11 @@ from zxplug_debug._watchpoints import Access, Watchpoint
 if TYPE_CHECKING:
     import click
 
+    from zxplug_cli import Job
     from zxplug_debug._backtrace import StackFrame
     from zxplug_debug._breakpoints import Breakpoint
     from zxplug_debug._stepping import PendingStep
+    from zxplug_playback import Playback
 
 __all__ = [
     "Access",
@@ -31,6 +34,7 @@ __all__ = [
     "PendingStep",
     "Plugin",
     "StackFrame",
+    "StepKind",
     "Watchpoint",
     "disassemble",
 ]
@@ -55,7 +59,36 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine) -> None:
-        machine.provide("debug", Debugger(machine))
+        self._debugger = Debugger(machine)
+        self._job: Job | None = None
+        self._pausing: zxplug.Handle | None = None
+        machine.provide("debug", self._debugger)
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_job(self, job: "Job") -> None:
+        self._job = job
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_tick(self, playback: "Playback") -> None:
+        """In any frontend that has a user, a breakpoint pauses the machine and does not end the job."""
+
+        def pause(breakpoint: "Breakpoint") -> None:
+            playback.paused = playback.stepped = True
+            if self._job is not None:  # a hold tells the job that this stop is not its end
+                self._job.hold("breakpoint", lambda seconds: None).remove()
+
+        self._pausing = self._pausing or self._debugger.on_break(pause)
+        if playback.paused:
+            self._debugger.pass_breakpoints()
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_unload(self, belongs: Callable[[object, str], bool]) -> zxplug.Handle:
+        return self._debugger._probes.unload(belongs)
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_reloaded(self) -> None:
+        if self._debugger._history is not None:  # the past was made by the old code
+            self._debugger._history.forget()
 
     @zxplug.hookimpl
     def zxplug_commands(self) -> "list[click.Command]":

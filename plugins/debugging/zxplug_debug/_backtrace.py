@@ -32,9 +32,11 @@ class StackFrame:
     """That address as "multiply+3", or as "0x8000" if it has no symbol."""
     sp: int
     """The stack pointer that it has there."""
+    source: str | None = None
+    """The file and line of that address, if a symbol file gives them."""
 
     def __str__(self) -> str:
-        return f"{self.address:04X}  {self.name}"
+        return f"{self.address:04X}  {self.name}  {self.source or ''}".rstrip()
 
 
 def callers(machine: zxplug.Machine, has_basic: bool) -> Iterator[tuple[int, int]]:

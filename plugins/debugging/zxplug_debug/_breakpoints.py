@@ -17,6 +17,8 @@ _BREAKPOINT_PRIORITY = STEP_PRIORITY / 2
 class Probe(Protocol):
     """A breakpoint or a watchpoint."""
 
+    _function: object  # the user's handler or condition, if there is one
+
     def _connect(self) -> None: ...
     def _disconnect(self) -> None: ...
 
@@ -26,28 +28,51 @@ class Probes:
 
     def __init__(self, machine: zxplug.Machine) -> None:
         self.machine = machine
-        self._all: dict[Probe, None] = {}  # in the order of their making
+        self._all: dict[Probe, str] = {}  # each with the plugin that made it, in the order of their making
         self.callbacks: dict[object, Callable[[Breakpoint], object]] = {}
         self._leaving: tuple[int, int] | None = None
         self._loading = False
         self._jumps: zxplug.Handle | None = None
 
     def add(self, probe: Probe) -> zxplug.Handle:
-        probe._connect()
-        self._all[probe] = None
+        self._put_in(probe, self.machine.bus.owner)
+        return zxplug.Handle(partial(self._take_out, probe))
+
+    def unload(self, belongs: Callable[[object, str], bool]) -> zxplug.Handle:
+        """Take out what a plugin that is being reloaded has set. Removing the handle puts it back."""
+        probes = {probe: owner for probe, owner in self._all.items() if belongs(probe._function, owner)}
+        callbacks = {token: each for token, each in self.callbacks.items() if belongs(each, "")}
+        for probe in probes:
+            self._take_out(probe)
+        for token in callbacks:
+            del self.callbacks[token]
+
+        def put_back() -> None:
+            self.callbacks |= callbacks
+            for probe, owner in probes.items():
+                self._put_in(probe, owner)
+
+        return zxplug.Handle(put_back)
+
+    def _put_in(self, probe: Probe, owner: str) -> None:
+        bus = self.machine.bus
+        attaching, bus.owner = bus.owner, ""  # the traps are the debugger's to remove, not the plugin's
+        try:
+            probe._connect()
+        finally:
+            bus.owner = attaching
+        self._all[probe] = owner
         if self._jumps is None:
             self._jumps = self.machine.on_jump(self._before_jump, self._after_jump)
             if self._leaving != (self.machine.tstates, self.machine.cpu.pc):
                 self._leaving = None
 
-        def remove() -> None:
-            del self._all[probe]
-            probe._disconnect()
-            if not self._all and self._jumps is not None:
-                self._jumps.remove()
-                self._jumps = None
-
-        return zxplug.Handle(remove)
+    def _take_out(self, probe: Probe) -> None:
+        self._all.pop(probe, None)
+        probe._disconnect()
+        if not self._all and self._jumps is not None:
+            self._jumps.remove()
+            self._jumps = None
 
     def breakpoints(self) -> "list[Breakpoint]":
         return [probe for probe in self._all if isinstance(probe, Breakpoint)]
@@ -105,6 +130,7 @@ class Breakpoint:
         self.count = 0
         self._probes = probes
         self._tests = tests
+        self._function: object = tests[-1] if tests else None
         self._traps: list[zxplug.Handle] = []
         self._handle = probes.add(self)
 

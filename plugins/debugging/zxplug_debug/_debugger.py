@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal
 
 import zxplug
-from zxplug_debug._inspection import Inspection
+from zxplug_debug._inspection import BankName, Inspection
 from zxplug_debug._watchpoints import Access, Handler, Watchpoint
 
 if TYPE_CHECKING:
@@ -45,11 +45,11 @@ class Debugger(Inspection):
         line: int | None = None,
         statement: int = 1,
         when: str | Callable[[], object] | None = None,
-        bank: str | None = None,
+        bank: BankName | None = None,
     ) -> "Breakpoint":
         """End any run at a name or an address, before its hooks, or as a BASIC `line` begins.
 
-        `when` is a condition: a function, or text such as "hl > $8000". With the name of a `bank`, or a
+        `when` is a condition: a function, or text such as "hl > $8000". With a `bank`, or a
         label that has one, the breakpoint holds only while that bank is paged in.
         """
         from zxplug_debug import _interpreter
@@ -59,10 +59,13 @@ class Debugger(Inspection):
         tests: list[Callable[[], object]] = []
         if place is not None and line is None:
             locations = machine.locate(place)
-            description = place if isinstance(place, str) else f"0x{locations[0].address:04X}"
-            if bank is not None:
-                locations = [zxplug.Location(locations[0].address, machine.bus.bank(bank))]
-                description += f" in {bank}"
+            description = place if isinstance(place, str) else self.describe(locations[0].address, bank)
+            if home := self._bank_of(None, bank):
+                in_bank = [at for at in locations if at.bank in (None, home)]
+                if not in_bank:
+                    raise zxplug.Error(f"{description} is not in bank {home.name!r}")
+                locations = [zxplug.Location(at.address, home) for at in in_bank]
+                description += f" in {home.name}"
         elif place is None and line is not None:
             line = zxplug.require_int("the line", line, 0, _interpreter.LAST_LINE)
             wanted = line, zxplug.require_int("the statement", statement, 1, _interpreter.LAST_STATEMENT)
@@ -88,7 +91,7 @@ class Debugger(Inspection):
         """Call `callback(breakpoint)` whenever one ends a run. A frontend pauses there."""
         callbacks, token = self._probes.callbacks, object()
         callbacks[token] = zxplug.require_callable(callback)
-        return zxplug.Handle(partial(callbacks.pop, token))
+        return zxplug.Handle(partial(callbacks.pop, token, None))
 
     def pass_breakpoints(self) -> None:
         """Let the next run leave PC though a breakpoint is there, as it does after a stop or a step."""
@@ -185,7 +188,7 @@ class Debugger(Inspection):
         with self._travel() as travel:
             travel.back_one_instruction(into_interrupts)
 
-    def back_to_write(self, address: int | str, *, bank: str | None = None) -> Access:
+    def back_to_write(self, address: int | str, *, bank: BankName | None = None) -> Access:
         """Go to just before the instruction that last wrote to an address or a symbol, and return that write.
 
         The byte meant is the one in `bank`, or in the label's bank, or else the one that is paged in now.
@@ -235,12 +238,12 @@ class Debugger(Inspection):
         size: int | None = None,
         when: Handler | None = None,
         stop: bool = False,
-        bank: str | None = None,
+        bank: BankName | None = None,
     ) -> Watchpoint:
         """Record each "write", "read" or "fetch" there for which `when(access)`, and call `handler(access)`.
 
         `size` defaults to all of a range or system variable, and otherwise to one byte.
-        With `stop`, the run ends once the instruction has finished. With the name of a `bank`, or a label
+        With `stop`, the run ends once the instruction has finished. With a `bank`, or a label
         that has one, only that bank's bytes are watched.
         """
         addresses = self.addresses(place)

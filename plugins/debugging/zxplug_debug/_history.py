@@ -135,6 +135,11 @@ class History:
         self._machine.replaying = index < len(self.checkpoints) - 1
         self._note_position()
 
+    def forget(self) -> None:
+        """Start afresh at the next run."""
+        self.discard_future()
+        self._left = self.failure = None
+
     def discard_future(self) -> None:
         if self._machine.replaying:
             del self.checkpoints[self.current + 1 :]

@@ -4,14 +4,19 @@ import itertools
 from typing import TYPE_CHECKING, cast
 
 import zxplug
-from zxplug_debug._disassembler import LONGEST_INSTRUCTION, Instruction, NameOf, decode
-from zxplug_routines import Symbol, SymbolTable, require_z80, rom48
+from zxplug_debug._disassembler import LONGEST_INSTRUCTION, Instruction, decode
+from zxplug_routines import require_z80
 
 if TYPE_CHECKING:
     from zxplug_debug._backtrace import StackFrame
 
+BankName = str | int | zxplug.Bank
+"""A bank, its name, or the number of a RAM bank."""
+
 _MEMORY_SIZE = 0x10000
 _DEFAULT_COUNT = 16
+_MOST_BEFORE = 100
+_FURTHEST_LABEL = 0x100  # bytes; listing from one that is further back would take too long
 _FLAGS = "SZ5H3PNC"
 
 
@@ -41,6 +46,19 @@ class Inspection:
         """Whether `place` is a name rather than numbers."""
         return isinstance(place, str) and not _numbers(place)
 
+    def location(self, place: int | str) -> zxplug.Location:
+        """The first address of `place`, code or data, with the bank that it is tied to."""
+        return zxplug.Location(self.addresses(place).start, self._bank_of(place))
+
+    def describe(self, address: int, bank: BankName | None = None) -> str:
+        """As `routines.describe`, on any machine."""
+        return self._machine.routines.describe(address, bank) if self._has_symbols else f"0x{address:04X}"
+
+    def source_line(self, address: int, bank: BankName | None = None) -> str | None:
+        """The file and line, such as "main.asm:12", if a symbol file has said where that code is from."""
+        line = self._machine.routines.source_line(address, bank) if self._has_symbols else None
+        return None if line is None else str(line)
+
     # Code and registers
 
     def instruction(self, address: int) -> Instruction:
@@ -50,48 +68,65 @@ class Inspection:
         return decode(self._machine.bus.peek_range(address, LONGEST_INSTRUCTION), address, self._name_of)
 
     def disassemble(
-        self, place: int | str | range | None = None, count: int | None = None
+        self,
+        place: int | str | range | None = None,
+        count: int | None = None,
+        *,
+        bank: BankName | None = None,
     ) -> list[Instruction]:
-        """`count` instructions from `place` (default: PC); or all of a range or symbol; or else 16."""
+        """`count` instructions from `place` (default: PC); or all of a range or symbol; or else 16.
+
+        They are read from `bank`, or from a label's own bank, even if that is paged out.
+        """
         from zxplug_debug._listing import instructions
 
         machine = self._machine
         cpu = require_z80(machine, "the disassembler")
         addresses = self.addresses(cpu.pc if place is None else place)
         basic_rom = self._has_symbols and machine.routines.rom_paged_in
-        memory = bytes(machine.memory)
-        name_of: NameOf = self._name_of
-        bank = self._bank_of(place)
-        if bank is not None and bank is not machine.bus.bank_at(addresses.start):
-            start = addresses.start - addresses.start % len(bank.data)
-            memory = memory[:start] + bytes(bank.data) + memory[start + len(bank.data) :]
-            basic_rom = bank.name in machine.routines.rom_banks or (basic_rom and start > 0)
-            name_of = self._namer_with(bank, start, machine.routines.symbol(str(place)))
-        lines = instructions(memory, addresses.start, name_of, basic_rom)
+        memory, window = bytes(machine.memory), range(0)
+        home = self._bank_of(place, bank)
+        if home is not None and home is not machine.bus.bank_at(addresses.start):
+            start = addresses.start - addresses.start % len(home.data)
+            window = range(start, start + len(home.data))
+            memory = memory[:start] + bytes(home.data) + memory[window.stop :]
+            basic_rom = basic_rom if start else self._has_symbols and home.name in machine.routines.rom_banks
+        # A name from a plugin cannot be found from its address, so it is known only here.
+        asked_for = machine.routines.symbol(str(place)).name if place and self.is_symbol(place) else None
+
+        def name_of(address: int) -> str | None:
+            name = self._name_of(address, home if address in window else None)
+            return name or (asked_for if address == addresses.start else None)
+
+        lines = instructions(memory[:_MEMORY_SIZE], addresses.start, name_of, basic_rom)
         if count is None and not _is_one_address(place):
             return list(itertools.takewhile(lambda line: line.address in addresses, lines))
         count = zxplug.require_int("count", _DEFAULT_COUNT if count is None else count, 0, _MEMORY_SIZE)
         return list(itertools.islice(lines, count))
 
-    def around_pc(self, before: int = 5, after: int = 5) -> str:
-        """A listing with PC marked. Z80 code cannot be read backwards for sure, so `before` is a guess."""
-        pc = self._machine.cpu.pc
-        leading = self._leading_to(pc, zxplug.require_int("before", before, 0, 100))
-        lines = leading + self.disassemble(pc, zxplug.require_int("after", after, 0, 100) + 1)
-        return "\n".join(f"{'>' if line.address == pc else ' '} {line}" for line in lines)
-
-    def _leading_to(self, address: int, count: int) -> list[Instruction]:
+    def instructions_before(
+        self, address: int, count: int, *, bank: BankName | None = None
+    ) -> list[Instruction]:
+        """Up to `count` instructions that lead to `address`. Reading code backwards is a guess."""
+        count = zxplug.require_int("count", count, 0, _MOST_BEFORE)
         starts = list(range(max(0, address - LONGEST_INSTRUCTION * count), address))
-        label = self._machine.routines.nearest(address - 1) if starts and self._has_symbols else None
+        label = self._machine.routines.nearest(address - 1, bank) if starts and self._has_symbols else None
         if label is not None and label.kind == "data":
             return []
-        if label is not None and label.address < starts[0]:
+        if label is not None and starts[0] - _FURTHEST_LABEL < label.address < starts[0]:
             starts.insert(0, label.address)  # the surest place to begin
         for start in starts:
-            lines = self.disassemble(range(start, address))
+            lines = self.disassemble(range(start, address), bank=bank)
             if lines[-1].address + len(lines[-1].data) == address:
                 return lines[-count:]
         return []
+
+    def around_pc(self, before: int = 5, after: int = 5) -> str:
+        """A listing with PC marked."""
+        pc = self._machine.cpu.pc
+        leading = self.instructions_before(pc, zxplug.require_int("before", before, 0, _MOST_BEFORE))
+        lines = leading + self.disassemble(pc, zxplug.require_int("after", after, 0, 100) + 1)
+        return "\n".join(f"{'>' if line.address == pc else ' '} {line}" for line in lines)
 
     def registers(self) -> str:
         """Every register, the flags, the top of the stack and the clock, as lines of text."""
@@ -105,6 +140,7 @@ class Inspection:
         named = self._has_symbols and machine.routines.nearest(cpu.pc)
         interrupts = f"IM {cpu.im} {'EI' if cpu.iff1 else 'DI'}"
         where = f"  {machine.routines.describe(cpu.pc)}" if named else ""
+        where += f"  {source}" if (source := self.source_line(cpu.pc)) else ""
         return (
             f"{main}  IX={cpu.ix:04X}  flags {flags}\n"
             f"{other}  IY={cpu.iy:04X}  I={cpu.i:02X} R={cpu.r:02X} {interrupts}\n"
@@ -119,8 +155,8 @@ class Inspection:
 
         machine = self._machine
         require_z80(machine, "a backtrace")
-        describe = machine.routines.describe if self._has_symbols else "0x{:04X}".format
-        return [StackFrame(at, describe(at), sp) for at, sp in callers(machine, self._has_basic)]
+        frames = callers(machine, self._has_basic)
+        return [StackFrame(at, self.describe(at), sp, self.source_line(at)) for at, sp in frames]
 
     @property
     def statement(self) -> tuple[int, int] | None:
@@ -144,32 +180,26 @@ class Inspection:
     def _has_symbols(self) -> bool:
         return "routines" in self._machine.devices
 
-    def _name_of(self, address: int) -> str | None:
-        symbol = self._machine.routines.symbol_at(address) if self._has_symbols else None
+    def _name_of(self, address: int, bank: zxplug.Bank | None = None) -> str | None:
+        symbol = self._machine.routines.symbol_at(address, bank) if self._has_symbols else None
         return None if symbol is None else str(symbol.name)
 
-    def _bank_of(self, place: int | str | range | None, name: str | None = None) -> zxplug.Bank | None:
-        """The bank of that `name`, or else the one that a symbol is tied to."""
-        if name is not None:
-            return self._machine.bus.bank(name)
+    def _bank_of(self, place: int | str | range | None, bank: BankName | None = None) -> zxplug.Bank | None:
+        """The bank that is given, or else the one that a symbol is tied to."""
+        bus = self._machine.bus
+        if bank is not None:
+            return bus.bank(
+                bank.name
+                if isinstance(bank, zxplug.Bank)
+                else f"ram{bank}"
+                if type(bank) is int
+                else str(bank)
+            )
         if place is None or not self.is_symbol(place):
             return None
         routines = self._machine.routines
         symbol = routines.symbol(str(place))
-        return self._machine.bus.banks.get(routines.rom_banks[0] if symbol.in_rom else symbol.bank or "")
-
-    def _namer_with(self, bank: zxplug.Bank, start: int, listed: Symbol) -> NameOf:
-        """Names as they would be with `bank` paged in at `start`."""
-        own = (each for each in self._machine.routines.own_symbols if each.bank == bank.name)
-        table = rom48() if listed.in_rom else SymbolTable([listed, *own])
-
-        def name_of(address: int) -> str | None:
-            if not start <= address < start + len(bank.data):
-                return self._name_of(address)
-            symbol = table.at(address)
-            return None if symbol is None else symbol.name
-
-        return name_of
+        return bus.banks.get(symbol.bank or (routines.rom_banks[0] if symbol.in_rom else ""))
 
 
 def _numbers(text: str) -> list[int]:

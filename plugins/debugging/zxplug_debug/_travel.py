@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import zxplug
 from zxplug_debug._checkpoints import Moment, remove_all
 from zxplug_debug._history import History, catch_up
-from zxplug_debug._watchpoints import Access
+from zxplug_debug._watchpoints import Access, wherever_paged
 
 _USUAL_MARGIN = 56  # T-states; nearly every instruction is shorter, even with contention
 _MOST_STALLS = 100  # runs in a row that a hook may end with no time passing
@@ -137,8 +137,7 @@ class Travel:
 
         with self._replaying_from(index):
             first_value = stored()
-            # A bank can be paged in at several addresses, even at once.
-            places = [address] if bank is None else range(address % len(bank.data), 0x10000, len(bank.data))
+            places = wherever_paged(range(address, address + 1), bank)
             watches = [bus.watch(kind, notice, place) for place in places]
             try:
                 self._run_to(end.tstates)

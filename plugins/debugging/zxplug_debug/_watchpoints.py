@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 import zxplug
+from zxplug_spectrum import BANK_SIZE
 
 if TYPE_CHECKING:
     from zxplug_debug._breakpoints import Probes
@@ -33,6 +34,15 @@ class Access:
 
 
 Handler = Callable[[Access], object]
+
+
+def wherever_paged(addresses: range, bank: zxplug.Bank | None) -> list[range]:
+    """The addresses at which those bytes of `bank` may appear, since it can be paged in at several."""
+    size = 0x10000 if bank is None else len(bank.data)
+    first = addresses.start % size
+    if size != BANK_SIZE or first + len(addresses) > size:
+        return [addresses]
+    return [range(start, start + len(addresses)) for start in range(first, 0x10000, size)]
 
 
 def is_travelling(machine: zxplug.Machine) -> bool:
@@ -64,20 +74,22 @@ class Watchpoint:
         self._machine = machine
         self._handler = handler
         self._when = when
+        self._function: object = handler or when
         self._stop = stop
         self._bank = bank
-        self._watch = partial(
-            machine.bus.watch, tuple(kinds), self._notice, addresses, mask=mask, match=match
-        )
+        self._watch = partial(machine.bus.watch, tuple(kinds), self._notice, mask=mask, match=match)
+        self._places = wherever_paged(addresses, bank)
+        self._connections: list[zxplug.Handle] = []
         if _probes is None:
             self._connect()
         self._handle = zxplug.Handle(self._disconnect) if _probes is None else _probes.add(self)
 
     def _connect(self) -> None:
-        self._connection = self._watch()
+        self._connections = [self._watch(place) for place in self._places]
 
     def _disconnect(self) -> None:
-        self._connection.remove()
+        while self._connections:
+            self._connections.pop().remove()
 
     @property
     def hits(self) -> list[Access]:

@@ -27,11 +27,14 @@ class Step:
     ix: int
     iy: int
     sp: int
+    source: str | None = None
+    """The instruction's file and line, if a symbol file gives them."""
 
     def __str__(self) -> str:
         return (
             f"{self.tstates:>10}  {self.instruction!s:<56} AF={self.af:04X} BC={self.bc:04X} "
             f"DE={self.de:04X} HL={self.hl:04X} IX={self.ix:04X} IY={self.iy:04X} SP={self.sp:04X}"
+            f"{'  ' + self.source if self.source else ''}"
         )
 
 
@@ -66,11 +69,13 @@ class Trace(Observer):
             elif calls:
                 self._routines.append(place)
             else:
-                self._ranges += [(addresses, location.bank) for location in machine.locate(place)]
+                self._ranges += [
+                    (range(at.address, at.address + len(addresses)), at.bank) for at in machine.locate(place)
+                ]
         self._handles: list[zxplug.Handle] = []
         self._following: zxplug.Handle | None = None
         self._recorded: tuple[int, int] | None = None
-        self._decoded: dict[tuple[int, zxplug.Bank | None], Instruction] = {}
+        self._decoded: dict[tuple[int, zxplug.Bank | None], tuple[Instruction, str | None]] = {}
 
     @property
     def steps(self) -> list[Step]:
@@ -112,15 +117,16 @@ class Trace(Observer):
             return
         self._recorded = (bus.tstates, pc)
         key = (pc, bus.bank_at(pc))
-        instruction = self._decoded.get(key)
+        instruction, source = self._decoded.get(key, (None, None))
         # A DEFB is decoded afresh, since a prefix is shown as one depending on the next byte.
         if (
             instruction is None
             or bus.peek_range(pc, len(instruction.data)) != instruction.data
             or (instruction.text.startswith("DEFB"))
         ):
-            instruction = self._decoded[key] = self._debugger.instruction(pc)
-        step = Step(bus.tstates, instruction, cpu.af, cpu.bc, cpu.de, cpu.hl, cpu.ix, cpu.iy, cpu.sp)
+            instruction, source = self._debugger.instruction(pc), self._debugger.source_line(pc)
+            self._decoded[key] = instruction, source
+        step = Step(bus.tstates, instruction, cpu.af, cpu.bc, cpu.de, cpu.hl, cpu.ix, cpu.iy, cpu.sp, source)
         self._steps.append(step)
         if self._handler is not None:
             self._handler(step)

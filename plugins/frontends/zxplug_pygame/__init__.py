@@ -9,11 +9,15 @@ headless frontend. pygame is imported when the window opens, and never by a head
 
 import os
 import sys
-from typing import ClassVar
+from functools import partial
+from typing import TYPE_CHECKING, ClassVar
 
 import zxplug
 from zxplug_cli import Job
 from zxplug_pygame import _settings
+
+if TYPE_CHECKING:
+    from zxplug_pygame._input.controls import Controls
 
 __all__ = ["Plugin"]
 
@@ -31,8 +35,8 @@ class Plugin:
     """Shows the machine in a window, with sound."""
 
     # Not `requires`: a machine that drops one of these must still run headless.
-    after = (*_NEEDED, "keyboard", "audio", "mouse", "kempston", "sinclair", "cursor")
-    brings = ("playback",)
+    after = (*_NEEDED, "debug", "keyboard", "audio", "mouse", "kempston", "sinclair", "cursor")
+    brings = ("playback", "debug")
     brings_when_shown: ClassVar[dict[str, dict[str, object]]] = {}  # `cli.when_shown` serves every frontend
     Settings = _settings.Settings
 
@@ -40,6 +44,17 @@ class Plugin:
     def zxplug_attach(self, settings: _settings.Settings) -> None:
         settings.check()
         self._settings = settings
+        self._controls: Controls | None = None
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_checkpoint(self) -> frozenset[str] | None:
+        """A joystick that the window has plugged in is in no snapshot, but a replay needs its switches."""
+        return None if self._controls is None else self._controls.plugged_in_switches
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_revisit(self, state: frozenset[str] | None) -> None:
+        if self._controls is not None:
+            self._controls.plugged_in_switches = state
 
     @zxplug.hookimpl
     def zxplug_frontend(self, machine: zxplug.Machine, job: Job) -> bool:
@@ -56,7 +71,7 @@ class Plugin:
         except ImportError as problem:
             return _decline(f"pygame cannot be imported: {problem}")
         try:
-            _window.show(job, self._settings)
+            _window.show(job, self._settings, partial(setattr, self, "_controls"))
         except _window.NoDisplay as problem:
             return _decline(str(problem))
         return True

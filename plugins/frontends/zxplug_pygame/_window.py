@@ -4,8 +4,7 @@ import contextlib
 import inspect
 import os
 import time
-from collections.abc import Callable, Hashable
-from functools import partial
+from collections.abc import Callable
 from typing import Any
 
 import pygame
@@ -24,7 +23,7 @@ from zxplug_pygame._input.controls import ADDED_JOYSTICKS, Controls
 from zxplug_pygame._input.gamepads import Gamepads
 from zxplug_pygame._input.matrix_keyboard import MatrixKeys
 from zxplug_pygame._input.router import Input
-from zxplug_pygame._inspector.inspector import Inspector
+from zxplug_pygame._inspector.inspector import Host, Inspector
 from zxplug_pygame._preferences import Preferences
 from zxplug_pygame._quiet import quietly
 from zxplug_pygame._settings import Settings
@@ -44,7 +43,7 @@ class NoDisplay(Exception):
     """No window can be opened here."""
 
 
-def show(job: Job, settings: Settings) -> None:
+def show(job: Job, settings: Settings, opened: Callable[[Controls], object]) -> None:
     """Show the machine until the user leaves, the job is done, or another machine takes its place."""
     _start_display()
     preferences = job.carried.get(_NAME)
@@ -56,6 +55,7 @@ def show(job: Job, settings: Settings) -> None:
         if _switch_to_remembered_machine(job, preferences):
             return
     with Window(job, preferences) as window:
+        opened(window._controls)
         window.run()
 
 
@@ -108,7 +108,6 @@ class Window:
         self._advice_due = inspect.isfunction(zxplug.Bus.peek)  # true only if zxplug is uncompiled
         self._kept_up_at = time.perf_counter()
         self.overlays = Overlays(machine)
-        self.inspector = Inspector(machine)
         with contextlib.ExitStack() as cleanup:
             cleanup.callback(pygame.quit)
             cleanup.callback(canvas.forget_fonts)
@@ -119,7 +118,7 @@ class Window:
             self.speaker = self._open_speaker(cleanup)
             self.playback = playback = Playback(
                 job,
-                before_frame=lambda: self._controls.before_frame(self._gamepad_switches),
+                before_frame=self._give_input,
                 play=self.speaker.play if self.speaker else None,
                 fast_forward=settings.fast_forward,
                 rewind_seconds=settings.rewind_seconds,
@@ -127,10 +126,20 @@ class Window:
             cleanup.enter_context(playback)
             playback.speed, playback.muted = settings.speed, settings.muted
             playback.work.on_new_program(self._controls.keys.forget)
-            cleanup.callback(self.inspector.close)
             cleanup.enter_context(machine.on_jump(lambda: None, self._controls.note_jump))
             self._files = Files(machine, playback.work, self.overlays, preferences)
             self._choices = Choices(job, preferences, playback, self.speaker, self._display, self._controls)
+            self.inspector = Inspector(
+                Host(
+                    machine,
+                    playback,
+                    self._display.make_room_for_panel,
+                    self._give_input,
+                    self.overlays.open,
+                    self._files.ask_name,
+                )
+            )
+            cleanup.callback(self.inspector.close)
             parts = Parts(
                 job,
                 preferences,
@@ -194,7 +203,10 @@ class Window:
         dialog = self.overlays.dialog
         switches = self._gamepads.next_frame()
         self._gamepad_switches = switches if dialog is None else set()
-        running = self.playback.tick(waiting=dialog is not None and dialog.pauses)
+        waiting = dialog is not None and dialog.pauses
+        running = self.playback.tick(waiting=waiting)
+        with self.playback.reporting():
+            self.inspector.tick(waiting)
         self._advise()
         with self.playback.reporting():
             self.overlays.refresh()
@@ -205,18 +217,15 @@ class Window:
     def _draw(self) -> None:
         screen, playback, display = self._machine.screen, self.playback, self._display
         pointing = self._input.pointing
-        layers = self.overlays.layers(display.size, self._badges(), pointing, self._side_panel())
+        layers = self.overlays.layers(display.size, self._badges(), pointing, self.inspector.layers())
         # Between instructions the beam stands still, and would never show what is written to the screen.
         still = (playback.hold or playback.stepped) and hasattr(type(screen), "still")
         display.show_pointer(pointing or self.overlays.dialog is not None, self._controls.mouse_captured)
         display.show(screen.still if still else screen.pixels, layers)
         display.set_title(self._title())
 
-    def _side_panel(self) -> list[tuple[Hashable, Callable[[canvas.Size], canvas.Layer]]]:
-        if not self.inspector.open:
-            return []
-        reading = self.inspector.read(paused=self.playback.paused or bool(self.playback.hold))
-        return [(reading, partial(self.inspector.draw, reading=reading))]
+    def _give_input(self) -> None:
+        self._controls.before_frame(self._gamepad_switches)
 
     def _advise(self) -> None:
         if self._advice_due:

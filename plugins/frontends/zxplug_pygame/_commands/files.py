@@ -54,19 +54,19 @@ class Files:
         return any(found.save and extensions[0] in found.extensions for found in self._machine.formats)
 
     def save_snapshot(self) -> None:
-        self._ask_name("Save a snapshot", SNAPSHOTS, self._save_program)
+        self.ask_name("Save a snapshot", SNAPSHOTS, self._save_program)
 
     def save_listing(self) -> None:
-        self._ask_name("Save the listing", LISTINGS, self._save_program)
+        self.ask_name("Save the listing", LISTINGS, self._save_program)
 
     def save_screenshot(self) -> None:
-        self._ask_name("Save a screenshot", (".png",), partial(save_picture, self._machine.screen))
+        self.ask_name("Save a screenshot", (".png",), partial(save_picture, self._machine.screen))
 
     def _save_program(self, path: Path) -> None:
         self._machine.save(path)
         self._preferences.note_file(path)
 
-    def _ask_name(self, title: str, extensions: Sequence[str], write: Callable[[Path], None]) -> None:
+    def ask_name(self, title: str, extensions: Sequence[str], write: Callable[[Path], None]) -> None:
         def save(path: Path) -> None:
             with by_name_alone(path):
                 write(path)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-import zxplug
 from zxplug_pygame._commands.menus import MainMenu
 from zxplug_pygame._commands.parts import Parts
 from zxplug_pygame._dialogs.help import help_dialog
@@ -41,7 +40,7 @@ class Commands:
         if extensions := self._machine.formats.extensions:
             prompt = FilePrompt("Open a file", extensions)
             add("open", "F3", prompt.title, partial(self._present, prompt))
-        add("step", "Shift+F7", "Step one instruction", self._step)
+        self._keys["step"] = self._parts.inspector.step_key
         add("full screen", "F11", "Full screen", choices.toggle_full_screen)
         add("screenshot", "F12", "Screenshot", files.screenshot)
         if "audio" in self._machine.devices:
@@ -50,7 +49,6 @@ class Commands:
             add("quieter", "PageDown", "Quieter", partial(choices.change_volume, -_VOLUME_STEP))
         if self._parts.display.has_border:
             add("border", "Shift+F11", "Border size", choices.next_border)
-        self._parts.inspector.keys = (self._keys["pause"].key, self._keys["step"].key)
 
     def _bind_switches(self) -> None:
         add, parts = self._machine.ui.add_switch, self._parts
@@ -60,7 +58,7 @@ class Commands:
                 "Alt+K", "Spell keywords out", spelling, parts.choices.set_spell_keywords
             )
         self._switches["inspect"] = add(
-            "Shift+F6", "Watch the ROM", lambda: parts.inspector.open, self._inspect
+            "Shift+F6", "Watch the ROM", lambda: parts.inspector.open, parts.inspector.set_open
         )
         if parts.controls.joystick_kinds:
             self._switches["arrows"] = add(
@@ -129,15 +127,3 @@ class Commands:
     def _type_keyword(self, word: str) -> None:
         spelled = getattr(self._machine.keyboard, "spell_keywords", False) and word[:1].isalpha()
         self._machine.keyboard.queue(f" {word} " if spelled else word)
-
-    def _inspect(self, on: bool) -> None:
-        if on != self._parts.inspector.open:
-            self._parts.inspector.open = on
-            self._parts.display.make_room_for_panel(on)
-
-    def _step(self) -> None:
-        """The first press only stops the machine, to show where it is."""
-        if reason := self._parts.playback.hold:
-            raise zxplug.Error(f"The machine is paused: {reason}")
-        self._inspect(True)
-        self._parts.playback.step()

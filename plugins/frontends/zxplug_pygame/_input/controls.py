@@ -53,6 +53,17 @@ class Controls:
         if kind is not None and self._joystick is None:
             self._joystick, self._interface = plug_in(self._machine.bus, kind)
 
+    @property
+    def plugged_in_switches(self) -> frozenset[str] | None:
+        """What is held on a joystick that `use_joystick` plugged in; None if there is no such joystick."""
+        return None if self._interface is None else frozenset(self._joystick.held)
+
+    @plugged_in_switches.setter
+    def plugged_in_switches(self, switches: frozenset[str] | None) -> None:
+        if self._interface is not None:
+            self._joystick.release()
+            self._joystick.press(*(switches or ()))
+
     def key_down(self, holder: Hashable, key: HostKey) -> None:
         if self.arrows_joystick and key.name in _STICK_KEYS:
             self._stick_keys[holder] = _STICK_KEYS[key.name]

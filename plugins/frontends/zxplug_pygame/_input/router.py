@@ -14,8 +14,9 @@ from zxplug_pygame._drawing.notices import MENU_BUTTON
 from zxplug_pygame._input.clipboard import clipboard_text
 from zxplug_pygame._input.gamepads import BACK, MENU, Gamepads
 from zxplug_pygame._input.key_events import host_key, hotkey_name, is_paste, with_text
+from zxplug_pygame._inspector.sheet import Click
 
-_DIALOG_REPEAT_MS = (350, 40)  # delay and interval
+_REPEAT_MS = (350, 40)  # delay and interval
 _DIALOG_KEYS = ("page up", "page down", "home", "end")  # hotkeys elsewhere
 _GAMEPAD_KEYS = {"fire": "return", BACK: "escape"}
 _LEAN_REPEAT_SECONDS = (0.4, 0.08)
@@ -45,7 +46,7 @@ class Input:
         self._toggle_menu = toggle_menu
         self._down: dict[int, int] = {}  # scancode -> key code
         self._releases: dict[int, Callable[[], object]] = {}  # by scancode, for hotkeys that are held
-        self._in_dialog = False
+        self._in_dialog = self._keys_repeat = False
         self._pointer_rests_at = 0.0
         self._clicked = -math.inf, (0, 0)  # when and where
         self._lean_repeats_at = math.inf
@@ -99,6 +100,8 @@ class Input:
         elif event.type == pygame.MOUSEWHEEL:
             if dialog is not None:
                 dialog.scroll(-_ROWS_PER_NOTCH * event.y)
+            elif panel := self._parts.inspector.panel:
+                panel.scroll(-_ROWS_PER_NOTCH * event.y)
         else:
             self._gamepads.handle(event)
             for switch in self._gamepads.take_presses():
@@ -125,6 +128,8 @@ class Input:
                 dialog.click(target)
         elif isinstance(target, str):  # a button of the side panel
             self._machine.ui.press(target)
+        elif isinstance(target, Click) and (panel := self._parts.inspector.panel):
+            panel.click(target)
         elif self._controls.mouse is not None and position[0] < self._parts.display.size[0]:
             self._controls.mouse.capture()
 
@@ -154,7 +159,7 @@ class Input:
             self._controls.keys.ignore_text_of(event.scancode)
             if not (repeat and key.name in ("return", "escape")):  # or it would answer the next question too
                 _press(dialog, key.name, text)
-        elif repeat:
+        elif repeat and (hotkey is None or not self._parts.inspector.repeats(hotkey.key)):
             pass
         elif hotkey is not None:
             self._controls.keys.ignore_text_of(event.scancode)
@@ -184,9 +189,11 @@ class Input:
             self._controls.mouse.release()
         if in_dialog != self._in_dialog:
             self._in_dialog = in_dialog
-            pygame.key.set_repeat(*(_DIALOG_REPEAT_MS if in_dialog else ()))
             if in_dialog:
                 self._controls.release_all()
+        if self._keys_repeat != (wanted := in_dialog or self._parts.inspector.open):
+            self._keys_repeat = wanted
+            pygame.key.set_repeat(*(_REPEAT_MS if wanted else ()))
 
     def _paste(self) -> None:
         machine, text = self._machine, clipboard_text()

@@ -1,7 +1,6 @@
 """Where the time goes, from a look at PC some forty times a frame.
 
-The profiler is exact, but its trap on every address slows the machine and makes the accelerators step aside.
-A timer does neither, and works with any processor.
+The profiler is exact, but a timer costs less, leaves the accelerators on, and works with any processor.
 """
 
 from collections import Counter, deque
@@ -23,7 +22,7 @@ class Sampler:
         self._wanted = False
 
     def keep_going(self) -> None:
-        """Call it again and again: a reset or a restore stops the timer."""
+        """Start the timer. Call it for every picture, since a reset or a restore stops the timer."""
         self._wanted = True
         if self._timer is None:
             self._timer = self._machine.scheduler.timer(f"pygame.sampler.{id(self)}", self._sample)
@@ -47,6 +46,8 @@ class Sampler:
     def _sample(self) -> None:
         if not self._wanted:  # rewinding has brought the timer back
             self.stop()
+            return
+        if self._machine.replaying:
             return
         pc = self._machine.cpu.pc
         place = pc, self._machine.bus.bank_at(pc)
