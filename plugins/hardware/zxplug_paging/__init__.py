@@ -8,6 +8,9 @@
 The machine file names the banks "rom0", "rom1" and "ram0" to "ram7", and says which are contended.
 """
 
+from types import SimpleNamespace
+from typing import Any
+
 import attrs
 
 import zxplug
@@ -26,7 +29,8 @@ _BANK_SIZE = 0x4000
 class Paging:
     def __init__(self, machine: zxplug.Machine) -> None:
         self._bus = machine.bus
-        self._screen = machine.screen
+        # A replacement screen need not be able to show another bank.
+        self._screen: Any = machine.screen if _takes_a_bank(machine.screen) else SimpleNamespace()
         self._roms = [_bank(machine.bus, f"rom{number}") for number in range(2)]
         self._rams = [_bank(machine.bus, f"ram{number}") for number in range(8)]
         self._latch = 0
@@ -56,6 +60,10 @@ class Paging:
             self._bus.map(0xC000, self._rams[value & _RAM])
         if changed & _SHADOW_SCREEN:
             self._screen.bank = self._rams[7 if value & _SHADOW_SCREEN else 5]
+
+
+def _takes_a_bank(screen: object) -> bool:
+    return hasattr(screen, "bank") or hasattr(screen, "__dict__")
 
 
 def _bank(bus: zxplug.Bus, name: str) -> zxplug.Bank:

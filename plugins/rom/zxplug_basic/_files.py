@@ -78,6 +78,8 @@ def load(machine: Machine, spectrum: Spectrum, program: Program, run: bool) -> N
     if program.needs_128:
         require_128_basic(machine, spectrum)
     is_128 = spectrum.editor.full_screen
+    if is_128 and not hasattr(machine.keyboard, "tap"):
+        raise Error("this keyboard cannot work the 128K's menu, so it cannot load a listing")
     machine.reset()
     if is_128:
         _type(machine, " ")  # which waits for the menu, and means nothing to it

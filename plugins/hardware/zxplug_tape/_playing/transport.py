@@ -259,7 +259,7 @@ class Transport:
             return
         position = self.position
         player.resume()
-        self.playing = self._machine.keyboard.ear_driven = True
+        self._set_playing(True)
         self._ear.player = player
         self._idle, self._patience = 0, patience.USUAL
         self.wind_to(position)
@@ -269,9 +269,14 @@ class Transport:
         if self.playing:
             self._speaker.catch_up(self._machine.tstates)
             self._known_position = self.position
-            self.playing = self._machine.keyboard.ear_driven = False
+            self._set_playing(False)
             self._ear.player = None
             self._speaker.follow()
+
+    def _set_playing(self, playing: bool) -> None:
+        self.playing = playing
+        if hasattr(self._machine.keyboard, "ear_driven"):  # a replacement need not feed the EAR bit back
+            self._machine.keyboard.ear_driven = playing
 
     def _keep_ticking(self) -> None:
         if self._timer.due is None:
