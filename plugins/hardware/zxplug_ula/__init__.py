@@ -18,6 +18,7 @@ from zxplug_ula._timing import (
     LEFT_BORDER_TSTATES,
     MODELS,
     PAPER_LINES,
+    PORT_WAITS,
     SCREEN_BYTES,
     Timing,
     contention,
@@ -60,7 +61,7 @@ class Plugin:
                 raise zxplug.SettingError("banks", problem)
         self._bus = machine.bus
         self._timing = timing
-        self._bus.set_contention(contention(timing), *ULA_PORT)
+        self._bus.set_contention(contention(timing), *ULA_PORT, port_waits=PORT_WAITS)
         banks = [self._bus.bank(name) for name in settings.banks]
         self._screen = Screen(machine, timing, banks, palette_from(settings.palette), late)
         self._interrupt_timer = machine.scheduler.timer("ula.interrupt", self._interrupt)

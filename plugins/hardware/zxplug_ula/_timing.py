@@ -10,6 +10,9 @@ ATTRIBUTES = 0x1800  # offset in the screen bank
 SCREEN_BYTES = 0x1B00
 _FETCH_TSTATES = 128  # of each paper line, in groups of 8 that fetch two cells
 _WAITS = bytes([6, 5, 4, 3, 2, 1, 0, 0])
+# Which T-states of a port cycle wait: for an ordinary port, the ULA's own, one whose address looks like
+# contended memory, and one that is both.
+PORT_WAITS = bytes([0b0000, 0b0010, 0b1111, 0b0011])
 
 
 @attrs.frozen
