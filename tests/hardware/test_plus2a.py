@@ -224,3 +224,8 @@ def test_fusetest_names_the_plus_3_and_nothing_fails(amstrad_roms):  # noqa: F81
     machine.run(frames=50)
     assert "Machine type: +3" in machine.screen.text()
     assert "failed" not in machine.screen.text()
+
+
+def test_a_tape_for_the_plus_2a_picks_it():
+    tzx = b"ZXTape!\x1a\x01\x14" + bytes.fromhex("33 01 000501") + bytes.fromhex("10 e803 0200 ffff")
+    assert zxplug.discovery.formats().machine_for(zxplug.MediaFile("a.tzx", tzx)) == "plus2a"

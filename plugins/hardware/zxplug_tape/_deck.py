@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import zxplug
 from zxplug_files import naming, read_unpacked
-from zxplug_spectrum import require_spectrum
+from zxplug_spectrum import PLUS3, require_spectrum
 from zxplug_tape import _formats
 from zxplug_tape._loaders.rom import (
     ROM_LOADER,
@@ -239,6 +239,10 @@ class Deck:
         if self._settings.usr0 or not self._transport.has_128k:
             keyboard.queue(command)
         elif command != _LOAD:  # which is all that the 128K's tape loader can do
+            if not hasattr(keyboard, "tap"):
+                raise zxplug.Error("this keyboard cannot work the 128K's menu; set tape.autoload to false")
+            if require_spectrum(self._machine, "a tape").model is PLUS3:
+                command = 'LOAD "t:": ' + command  # or it would look on the disk
             keyboard.type(" ")  # waits for the menu, which ignores it
             keyboard.tap("CAPS SHIFT", "6")  # down to 128 BASIC
             keyboard.queue("\n" + command)

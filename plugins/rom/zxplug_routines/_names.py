@@ -211,7 +211,8 @@ class Names:
         intact = [rom for rom in self.basic if rom.patch_in(symbol) is None]
         places = [zxplug.Location(symbol.address, rom.bank) for rom in intact or self.basic]
         if self.editors and (copy := copied_routines().get(symbol.address)):
-            places += [zxplug.Location(_editor_table(rom)[copy].address, rom.bank) for rom in self.editors]
+            tables = [(_editor_table(rom), rom.bank) for rom in self.editors]
+            places += [zxplug.Location(table[copy].address, bank) for table, bank in tables if copy in table]
         return places
 
     def _roms_holding(self, symbol: Symbol) -> list[KnownRom]:

@@ -56,6 +56,47 @@ _TEXTS_128 = (
     "Out of range",
     "Too many tied notes",
 )
+# The +3 shows these with no code.
+_FIRST_PLUS3_NUMBER = 0x2C
+_TEXTS_PLUS3 = (
+    "Bad filename",
+    "Bad filename",
+    "Bad parameters",
+    "Drive not found",
+    "File not found",
+    "File already exists",
+    "End of file found",
+    "Disk full",
+    "Directory full",
+    "File is read only",
+    "File not open",
+    "File already in use",
+    "No rename between drives",
+    "Missing extent",
+    "Uncached",
+    "File too big",
+    "Disk is not bootable",
+    "Drive in use",
+    "Drive not ready",
+    "Disk is write protected",
+    "Seek fail",
+    "CRC data error",
+    "No data",
+    "Missing address mark",
+    "Unrecognised disk format",
+    "Unknown disk error",
+    "Disk has been changed",
+    "Unsuitable media",
+    "Invalid attribute",
+    "Cannot copy to/from tape",
+    "Destination cannot be wild",
+    "Destination must be drive",
+    "Drive B: is not present",
+    "+2A does not support format",
+    "Drive must be A: or B:",
+    "Invalid drive",
+    "Code length error",
+)
 
 
 @attrs.frozen
@@ -69,17 +110,19 @@ class Report:
     def from_err_nr(cls, err_nr: int, *, basic128: bool = False) -> "Report":
         """The report for the byte after `RST 8`, or in ERR-NR: one less than its number.
 
-        Only 128 BASIC has the reports "a" to "o".
+        Only 128 BASIC has the reports "a" to "o", and only +3 BASIC those about disks.
         """
         number = (zxplug.require_int("ERR-NR", err_nr, 0, 0xFF) + 1) & 0xFF
         if number < len(_TEXTS):
             return cls(_CODES[number], _TEXTS[number])
         if basic128 and 0 <= (index := number - _FIRST_128_NUMBER) < len(_TEXTS_128):
             return cls(chr(ord("a") + index), _TEXTS_128[index])
+        if basic128 and 0 <= (index := number - _FIRST_PLUS3_NUMBER) < len(_TEXTS_PLUS3):
+            return cls("", _TEXTS_PLUS3[index])
         return cls("?", f"Unknown report (ERR-NR {err_nr})")
 
     def __str__(self) -> str:
-        return f"{self.code} {self.text}"
+        return f"{self.code} {self.text}".lstrip()
 
 
 class ReportError(zxplug.Error):

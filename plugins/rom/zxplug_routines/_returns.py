@@ -26,7 +26,7 @@ from zxplug_routines._look_ahead import LookAhead
 from zxplug_routines._names import Names
 from zxplug_routines._reports import Report
 from zxplug_routines._rom48 import ERROR_3, STACK_CLEARED, START_NEW
-from zxplug_routines._rom128 import EDITOR_NEW, EDITOR_RAM_TEST, rom128
+from zxplug_routines._rom128 import EDITOR_RESTARTS, rom128
 from zxplug_spectrum.sysvars import ERR_NR, ERR_SP
 from zxplug_z80 import Z80
 
@@ -102,7 +102,8 @@ class Returns:
         self.handlers_running = 0
         restarts = [(0, bank) for bank in bus.banks.values() if not bank.writable]
         restarts += [(START_NEW, bank) for bank in self._rom_banks]
-        restarts += itertools.product((EDITOR_RAM_TEST, EDITOR_NEW), self._editor_banks)
+        for rom, bank in zip(self._editors, self._editor_banks, strict=True):
+            restarts += [(address, bank) for address in EDITOR_RESTARTS.get(rom.image, ())]
         for address, bank in restarts:  # last, since a hook that replaces the code there prevents the restart
             bus.on_execute(address, partial(self._on_restart, address), bank=bank, priority=-math.inf)
 
@@ -134,8 +135,10 @@ class Returns:
         trap = partial(self._bus.on_execute, priority=-math.inf)
         traps = [trap(ERROR_3, partial(self._on_error, frame, False), bank=bank) for bank in self._rom_banks]
         for rom, bank in zip(self._editors, self._editor_banks, strict=True):
-            address = rom128(rom.image, bank.name)["ERROR-128"].address
-            traps.append(trap(address, partial(self._on_error, frame, True), bank=bank))
+            if "ERROR-128" in (table := rom128(rom.image, bank.name)):
+                traps.append(
+                    trap(table["ERROR-128"].address, partial(self._on_error, frame, True), bank=bank)
+                )
         self._awaited.append(frame)
         try:
             yield

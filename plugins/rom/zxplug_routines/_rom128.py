@@ -1,4 +1,4 @@
-"""The symbols that the 128K and +2 add: variables and paging routines in RAM, and the editor ROM's own."""
+"""The symbols that the 128K and its successors add: variables and routines in RAM, and the editor ROM's."""
 
 import functools
 from typing import cast
@@ -7,21 +7,25 @@ from zxplug_routines._rom48 import rom48, rows
 from zxplug_routines._roms import EDITOR_IMAGES
 from zxplug_routines._symbols import Kind, Symbol, SymbolTable
 
-# Where the editor ROM restarts the machine. The +2's has these at the same addresses.
-EDITOR_RAM_TEST = 0x00C7
-EDITOR_NEW = 0x019D
+# Where each editor ROM restarts the machine: its RAM test, and NEW.
+EDITOR_RESTARTS = {"zx128-0": (0x00C7, 0x019D), "plus2-0": (0x00C7, 0x019D), "plus3-0": (0x010F, 0x01B0)}
 
 
 @functools.cache
 def rom128(image: str, bank: str) -> SymbolTable:
     """The names that hold when `bank` has the editor ROM `image`."""
+    if image.startswith("plus3"):
+        variables = rows("plus3-variables.tsv")
+        routines = [row[1:] for row in rows("plus3-editor.tsv") if row[0] == image]
+    else:
+        variables = rows("rom128-variables.tsv")
+        routines = [[row[EDITOR_IMAGES.index(image)], *row[2:4]] for row in rows("rom128-editor.tsv")]
     symbols = [
         Symbol(name, int(digits, 16), cast(Kind, kind), int(digits, 16) + int(length))
-        for digits, length, name, kind in rows("rom128-variables.tsv")
+        for digits, length, name, kind in variables
     ]
-    for row in rows("rom128-editor.tsv"):
-        address = int(row[EDITOR_IMAGES.index(image)], 16)
-        symbols.append(Symbol(row[3], address, "routine", address + int(row[2]), bank=bank))
+    for digits, length, name in routines:
+        symbols.append(Symbol(name, int(digits, 16), "routine", int(digits, 16) + int(length), bank=bank))
     return SymbolTable(symbols)
 
 

@@ -12,9 +12,9 @@ from zxplug_memory import rom_catalogue, rom_image
 from zxplug_routines._rom48 import END_OF_CODE, ROM_SIZE, rom48
 from zxplug_routines._symbols import Symbol
 
-# The later two BASIC ROMs patch a few instructions and messages in place and fill SPARE; no name moves.
-BASIC_IMAGES = ("zx48", "zx128-1", "plus2-1")
-EDITOR_IMAGES = ("zx128-0", "plus2-0")
+# The later BASIC ROMs patch a few instructions and messages in place and fill SPARE; no name moves.
+BASIC_IMAGES = ("zx48", "zx128-1", "plus2-1", "plus3-3")
+EDITOR_IMAGES = ("zx128-0", "plus2-0", "plus3-0", "plus3-1")  # the +3 splits the same work over two ROMs
 _MOST_PATCHED = END_OF_CODE // 5  # translating every keyword and message changes half as many bytes
 
 
@@ -39,7 +39,7 @@ class KnownRom:
 def rom_patches(image: bytes | memoryview) -> tuple[range, ...] | None:
     """The runs of addresses at which a BASIC ROM differs from the nearest original; None for any other ROM.
 
-    The originals are the 48K's, and ROM 1 of the 128K and of the +2.
+    The originals are the 48K's, and the last ROM of the 128K, the +2 and the +3.
     """
     match = _nearest(bytes(image), BASIC_IMAGES)
     return None if match is None else match[1]

@@ -7,6 +7,9 @@ from typing import Any
 
 import attrs
 
+from zxplug import Error
+from zxplug_memory import rom_image
+from zxplug_spectrum import PLUS2A
 from zxplug_tape._contents import statements as basic
 from zxplug_tape._contents.index import Index
 from zxplug_tape._model.blocks import Tape
@@ -15,10 +18,9 @@ from zxplug_tape._model.saving import PROGRAM
 # The TZX specification's numbers.
 _RUNS, _USES, _RUNS_WITHOUT_USING, _DOES_NOT_RUN = range(4)
 _COMPUTER, _SOUND, _JOYSTICK = 0, 3, 4
-_48K, _ISSUE_1 = 0x01, 0x02
+_48K, _ISSUE_1, _PLUS_2A = 0x01, 0x02, 0x05
 _MACHINES = {0x00: "zx16", _48K: "zx48", _ISSUE_1: "zx48", 0x03: "zx128", 0x04: "zx128", 0x08: "pentagon"}
 _NEAR_128K = {
-    0x05: "+2A or +3",
     0x0E: "Spanish 128K",
     0x14: "Scorpion",
     0x1F: "Profi",
@@ -145,6 +147,15 @@ def _stated(hardware: tuple[tuple[int, int, int], ...]) -> Needs:
     return Needs(machine, "its hardware block asks for it", settings, frozenset(refused), warnings)
 
 
+def _plus_2a() -> tuple[str, tuple[str, ...]]:
+    try:
+        for name in PLUS2A.roms:
+            rom_image(name)
+    except Error as problem:
+        return "zx128", (f"is for the +2A or +3, and the 128K stands in: {problem}",)
+    return PLUS2A.machine, ()
+
+
 def _machine(
     computers: dict[int, int], running: set[str], refused: set[str]
 ) -> tuple[str | None, tuple[str, ...]]:
@@ -156,6 +167,8 @@ def _machine(
             return machine, ()
     if "zx48" in refused and running:
         return next(machine for machine in ("zx128", "pentagon", "zx16") if machine in running), ()
+    if _PLUS_2A in others and not running:
+        return _plus_2a()
     if near := [_NEAR_128K[model] for model in others if model in _NEAR_128K and not running]:
         return "zx128", (f"is for the {near[0]}, which is not emulated; the 128K is the nearest",)
     if others and not running:

@@ -11,7 +11,7 @@ from zxplug_tape._model.blocks import Control, Tape, describe_data
 from zxplug_tape._model.route import Route, plan
 from zxplug_tape._model.signal import TSTATES_PER_SECOND
 
-_MACHINE_NAMES = {"zx16": "16K", "zx48": "48K", "zx128": "128K", "pentagon": "Pentagon"}
+_MACHINE_NAMES = {"zx16": "16K", "zx48": "48K", "zx128": "128K", "plus2a": "+2A", "pentagon": "Pentagon"}
 
 
 @attrs.frozen
