@@ -24,13 +24,9 @@ def explain(expression: str, machine: zxplug.Machine | None = None) -> Explanati
         )
     if not {"basic", "routines"} <= machine.devices.keys() or not machine.routines.rom_banks:
         raise zxplug.Error(f"{machine.name} has no Sinclair BASIC to explain")
-    with machine.lock:
-        state = machine.snapshot()
-        try:
-            machine.routines.boot()
-            return _explain(machine, expression)
-        finally:
-            machine.restore(state)
+    with machine.basic.looking_ahead():
+        machine.routines.boot()
+        return _explain(machine, expression)
 
 
 def _explain(machine: zxplug.Machine, expression: str) -> Explanation:

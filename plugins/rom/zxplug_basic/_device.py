@@ -1,5 +1,6 @@
 """`machine.basic`. Most runs never use it, so it imports what it needs late."""
 
+import contextlib
 import functools
 from collections.abc import MutableMapping
 from typing import TYPE_CHECKING, Any
@@ -84,6 +85,12 @@ class Basic:
 
         _require_text("an expression", expression)
         return evaluate(self._machine, self._spectrum, expression, self._dialect(rom_numbers=False))
+
+    def looking_ahead(self) -> contextlib.AbstractContextManager[None]:
+        """For a `with` block whose running of the machine is undone, as that of `evaluate` is."""
+        from zxplug_basic._pausing import looking_ahead
+
+        return looking_ahead(self._machine)
 
     # The editor
 
