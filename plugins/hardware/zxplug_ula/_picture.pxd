@@ -17,11 +17,13 @@ cdef class Painter:
     cdef inline int _spots_before(self, long long elapsed) noexcept
     @cython.locals(entry=cython.longlong, colour=spot_pixels, until=int, index=int)
     cdef _border_spots(self, spot_pixels[::1] out, int spot, int stop, long long first_end, Log writes)
-    @cython.locals(past=cython.uchar[::1], position=int, frame_start=cython.longlong, elapsed=int, done=int,
+    @cython.locals(position=int, frame_start=cython.longlong, elapsed=int, done=int,
                    change=cython.longlong, oldest_change=cython.longlong, switch=cython.longlong,
-                   oldest_switch=cython.longlong, selected=int, flashed=bint, pair=int, _=int, y=int, x=int,
-                   fetched_at=cython.longlong, offset=int, spot=int, pixels=int, colours=int)
+                   oldest_switch=cython.longlong, selected=int, flashed=bint, pair=int, left=int, y=int, last=int,
+                   fetched_at=cython.longlong, offset=int, count=cython.longlong)
     cpdef paper(self, spot_pixels[::1] out, long long now, unsigned char[::1] screen, int origin, Log changes,
                 Log shown, int which)
-    @cython.locals(paper=spot_pixels, ink=spot_pixels)
-    cdef inline spot_pixels _cell(self, unsigned int pixels, unsigned int attribute, bint flashed) noexcept
+    @cython.locals(spots=cython.Py_ssize_t, pixels=cython.Py_ssize_t, colours=cython.Py_ssize_t,
+                   x=cython.Py_ssize_t, attribute=cython.uint, paper=spot_pixels, mask=spot_pixels)
+    cdef inline void _draw_cells(self, spot_pixels[::1] out, int y, int first, int stop,
+                                 unsigned int flash_bit) noexcept

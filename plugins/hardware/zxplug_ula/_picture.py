@@ -72,10 +72,9 @@ class Painter:
         """Draw the cells at which the log `shown` had the value `which`, from `screen`.
 
         Walks back through the last frame's fetches, undoing the logged `changes` made after each. Their
-        offsets count from `origin`.
+        offsets count from `origin`. Between two changes, the cells of a line are drawn in one go.
         """
-        past = self._past
-        past[:] = screen
+        self._past[:] = screen
         position = now % self._frame
         frame_start = now - position
         elapsed = position - self._paper - 2
@@ -86,34 +85,36 @@ class Painter:
         switch, oldest_switch = shown.count, shown.first()
         selected = shown.last
         flashed = (frame_start // self._frame) & 16 != 0
-        pair = done
-        for _ in range(192 * 16):
+        pair, left = done, 192 * 16  # the ULA fetches cells in pairs, one pair every 8 T-states
+        while left:
             if pair == 0:
                 pair = 192 * 16
                 frame_start -= self._frame
                 flashed = frame_start > 0 and (frame_start // self._frame) & 16 != 0
-            pair -= 1
-            y = pair >> 4
-            x = (pair & 15) * 2
-            fetched_at = frame_start + self._paper + 2 + y * self._line + x * 4
+            y, last = (pair - 1) >> 4, (pair - 1) & 15
+            fetched_at = frame_start + self._paper + 2 + y * self._line + last * 8
             while change > oldest_change and changes.times[(change - 1) & 0x3FFF] > fetched_at:
                 change -= 1
                 offset = changes.values[change & 0x3FFF] >> 8
                 if origin <= offset < origin + 0x1B00:
-                    past[offset - origin] = changes.values[change & 0x3FFF] & 0xFF
+                    self._past[offset - origin] = changes.values[change & 0x3FFF] & 0xFF
             while switch > oldest_switch and shown.times[(switch - 1) & 0x3FFF] > fetched_at:
                 switch -= 1
                 selected = shown.before(switch)
+            count = min(left, last + 1)
+            if change > oldest_change:
+                count = min(count, (fetched_at - changes.times[(change - 1) & 0x3FFF]) // 8 + 1)
+            if switch > oldest_switch:
+                count = min(count, (fetched_at - shown.times[(switch - 1) & 0x3FFF]) // 8 + 1)
             if selected == which:
-                spot = (y + 48) * 44 + 6 + x
-                pixels = self._rows[y] + x
-                colours = 0x1800 + (y >> 3) * 32 + x
-                out[spot] = self._cell(past[pixels], past[colours], flashed)
-                out[spot + 1] = self._cell(past[pixels + 1], past[colours + 1], flashed)
+                self._draw_cells(out, y, 2 * (last + 1 - count), 2 * (last + 1), self._flash_bit * flashed)
+            pair -= count
+            left -= count
 
-    def _cell(self, pixels: int, attribute: int, flashed: bool) -> int:
-        paper = self._papers[attribute]
-        ink = self._inks[attribute]
-        if flashed and attribute & self._flash_bit:
-            pixels ^= 0xFF
-        return paper ^ (self._masks[pixels] & (ink ^ paper))
+    def _draw_cells(self, out: memoryview, y: int, first: int, stop: int, flash_bit: int) -> None:
+        spots, pixels, colours = (y + 48) * 44 + 6, self._rows[y], 0x1800 + (y >> 3) * 32
+        for x in range(first, stop):
+            attribute = self._past[colours + x]
+            paper = self._papers[attribute]
+            mask = self._masks[self._past[pixels + x] ^ (0xFF if attribute & flash_bit else 0)]
+            out[spots + x] = paper ^ (mask & (self._inks[attribute] ^ paper))
