@@ -6,6 +6,7 @@ A machine need not have them all. Any other device is `Any`; `machine.device(Cla
 from collections.abc import Mapping
 
 from zxplug import Bank
+from zxplug_analyser import Analyser
 from zxplug_audio import Audio
 from zxplug_ay import AY
 from zxplug_basic import Basic
@@ -36,6 +37,7 @@ from zxplug_ulaplus import ULAplus
 from zxplug_z80 import Z80
 
 class Devices:
+    analyser: Analyser
     audio: Audio
     ay: AY
     banks: Mapping[str, Bank]

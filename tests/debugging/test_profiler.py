@@ -12,10 +12,10 @@ from zxplug_profiler import Profile, Profiler
 
 @pytest.fixture
 def assemble(tmp_path):
-    def assemble(source, symbols=True):
+    def assemble(source, symbols=True, model="bare"):
         (tmp_path / "a.asm").write_text("\n".join([" org $8000", *source.split("|"), ""]))
         subprocess.run([require_tool("pasmo"), "a.asm", "a.bin", "a.sym"], cwd=tmp_path, check=True)
-        machine = with_code((tmp_path / "a.bin").read_bytes())
+        machine = with_code((tmp_path / "a.bin").read_bytes(), model)
         if symbols:
             machine.routines.load_symbols(tmp_path / "a.sym")
         return machine
@@ -152,6 +152,53 @@ def test_a_wait_in_halt_that_began_earlier_is_counted():
     assert stacks(profile_of(machine, tstates=400)) == {"0x8000": 400}
 
 
+def frame_loop(assemble, turns):
+    """A main loop whose frames take the given numbers of turns, of 26 T-states each, in `draw`."""
+    machine = assemble(
+        "main: ld hl,turns| again: ei| halt| ld c,(hl)| inc hl| ld b,(hl)| inc hl| ld a,b| or c| done: ret z|"
+        " call draw| jr again| draw: dec bc| ld a,b| or c| jr nz,draw| ret|"
+        f"turns: defw {', '.join(map(str, turns))}, 0",
+        model="zx48",
+    )
+    machine.cpu.im, machine.cpu.iy = 1, 0x5C3A
+    return machine
+
+
+def test_waiting_in_halt_is_no_routines_work(assemble):
+    machine = frame_loop(assemble, [100] * 9)
+    profile = profile_of(machine, frames=5)
+    assert profile.routines["main"].own < 1000 < profile.routines["main"].inclusive < 20_000
+    assert profile.waiting + sum(row.own for row in profile.routines.values()) == machine.tstates
+    assert "(waiting in HALT)" in profile.table()
+
+
+def test_the_frame_budget_finds_the_worst_frame_and_the_overruns(assemble):
+    profile = profile_of(frame_loop(assemble, [100, 3000, 100, 6000, 100, 100, 100, 100, 100]), frames=11)
+    frames = profile.frames
+    assert (frames.overruns, frames.worst_frame) == (3, 4)
+    assert 2600 < frames.median < 4000 and 156_000 < frames.worst < 160_000
+    worst = frames.worst_profile
+    assert (worst.tstates, worst.routines["draw"].own) == (frames.worst, 6000 * 26 + 5 + 2 * 13)
+    assert (
+        f"worst frame: {frames.worst:,} T-states" in profile.table() and "3 frames overran" in profile.table()
+    )
+
+
+def test_a_program_that_never_waits_overruns_every_frame():
+    profile = profile_of(with_code("18FE", "zx48"), frames=4)
+    assert profile.frames.overruns == 4 and "never waited" in profile.table()
+    assert profile_of(with_code("18FE", "zx48"), tstates=1000).frames is None
+
+
+def test_code_among_the_system_variables_is_not_given_their_names():
+    machine = booted()
+    machine.memory[0x8000:] = bytes.fromhex("CD925C CD955C C9")
+    machine.memory[0x5C92:] = bytes.fromhex("C9 00 00 C9")
+    with Profiler(machine) as profiler:
+        machine.routines.call(0x8000, iff1=0)
+    assert set(profiler.profile.routines) == {"0x8000", "0x5C92", "0x5C95"}
+
+
 def test_runaway_recursion_is_bounded():
     profile = profile_of(with_code("CD0080"), tstates=17 * 1000)
     assert profile.tstates == 17_000
@@ -223,6 +270,35 @@ def test_a_routine_of_yours_may_share_a_name_with_the_roms():
     with Profiler(machine) as profiler:
         machine.routines.call(0x8000, iff1=0)
     assert profiler.profile.calls == {"HL=HL*DE in ram2": 1, "HL=HL*DE": 1}
+
+
+@pytest.mark.parametrize("symbols", [{}, {"top": 0x8000, "paged": 0xC000}, {"multiply": 0x8000}])
+def test_every_name_in_a_profile_can_be_hooked(symbols):
+    def game():
+        machine = booted("zx128")
+        machine.memory[0x8000:] = bytes.fromhex(
+            "F3 3100B0 CD00C0 3E11 01FD7F ED79 CD00C0 CDA930 CD1A80 18FE 00 C9"
+        )
+        machine.bus.bank("ram0").data[0] = machine.bus.bank("ram1").data[0] = 0xC9
+        machine.cpu.pc, machine.cpu.iff1 = 0x8000, False
+        for name, address in symbols.items():
+            machine.routines.define(name, address)
+        return machine
+
+    names, reached, machine = set(profile_of(game(), tstates=3000).routines), set(), game()
+    for name in names:
+        machine.routines.hook(name, lambda call, name=name: reached.add(name))
+    machine.run(tstates=3000)
+    assert reached == names and len(names) == 5
+
+
+def test_a_notebook_shows_names_as_text(assemble):
+    machine = assemble("main: call one| done: nop| one: ret", symbols=False)
+    machine.routines.define("<b>one", 0x8004)
+    with Profiler(machine) as profiler:
+        machine.run(until=0x8003, frames=1)
+    assert "&lt;b&gt;one" in profiler._repr_html_() and "<b>" not in profiler._repr_html_()
+    assert str(profiler) == profiler.profile.table() and "27 T-states" in repr(profiler)
 
 
 def test_the_table_and_the_speedscope_file(tmp_path):

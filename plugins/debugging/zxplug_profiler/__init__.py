@@ -1,7 +1,7 @@
-"""T-states and calls by routine, own and inclusive, as a table and as a file for speedscope.
+"""T-states and calls by routine, and how the work fits the frame, as a table and as a file for speedscope.
 
-Every instruction is counted; nothing is sampled, and the program cannot tell. From Python, use
-`with Profiler(machine)` on any machine. The plugin measures a whole session and reports as it closes.
+This is a view of the analyser's tree of callers. Every instruction is counted, and the program cannot tell.
+From Python, use `with Profiler(machine)`. The plugin measures a whole session and reports as it closes.
 """
 
 from pathlib import Path
@@ -9,15 +9,15 @@ from pathlib import Path
 import attrs
 
 import zxplug
-from zxplug_profiler._profile import Profile, RoutineTime
+from zxplug_profiler._profile import FrameBudget, Profile, RoutineTime
 from zxplug_profiler._profiler import Profiler
 
-__all__ = ["Plugin", "Profile", "Profiler", "RoutineTime"]
+__all__ = ["FrameBudget", "Plugin", "Profile", "Profiler", "RoutineTime"]
 
 
 class Plugin:
     requires = ("cpu",)
-    after = ("debug", "routines")
+    after = ("analyser", "debug", "routines")
     provides = ("profiler",)
 
     @attrs.frozen

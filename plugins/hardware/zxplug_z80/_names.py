@@ -29,6 +29,7 @@ RETURN = 2
 JUMP = 3  # by JP nn
 JUMP_INDIRECT = 4  # by JP (HL), JP (IX) or JP (IY)
 MOVED = 5  # by Python code that set PC
+RUNS, TSTATES, JUMPS, REGION = range(4)  # its cells for one place
 
 COMPILED = False
 likely = unlikely = bool  # compiled, these tell the C compiler which way to lay out a branch

@@ -2,7 +2,7 @@ cimport cython
 
 from zxplug.bus cimport Bus
 from zxplug.log cimport Log
-from zxplug_z80.tally cimport CALL, JUMP, JUMP_INDIRECT, MOVED, ONWARD, RETURN, Tally
+from zxplug_z80.tally cimport CALL, JUMP, JUMP_INDIRECT, JUMPS, MOVED, ONWARD, REGION, RETURN, RUNS, TSTATES, Tally
 
 cdef extern from *:
     """
@@ -111,8 +111,9 @@ cdef class Core:
 
     @cython.locals(was_counting=bint)
     cpdef count_into(self, Tally tally)
-    @cython.locals(pc=word, note=int, place=word, started=cython.longlong, now=cython.longlong)
+    @cython.locals(pc=word, offset=int, note=int, place=cython.Py_ssize_t, started=cython.longlong, now=cython.longlong)
     cdef int _count_to_horizon(self, Bus bus, Tally tally) except -1
+    cdef inline Py_ssize_t _enter(self, Tally tally, Py_ssize_t place, word pc) except -1
     cdef inline void _count_opcode(self, Bus bus, word opcode, word pc) noexcept
     cdef inline void _count_flow(self, Bus bus, word opcode, word pc) noexcept
     @cython.locals(address=word)
@@ -120,7 +121,6 @@ cdef class Core:
     cdef inline void _expect(self, int flow) noexcept
     @cython.locals(jump=int, place=int, tstates=int)
     cdef inline void _count_skipped_turns(self, int start, int length, int turns) noexcept
-    @cython.locals(place=word)
     cdef inline int _arrive(self, Bus bus) except -1
     cdef inline int _depart(self) except -1
     @cython.locals(sp=word)

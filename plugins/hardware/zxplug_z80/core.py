@@ -191,8 +191,8 @@ class Core:
         self._execute(bus, opcode, H, last_q)
         if counted:
             self.tally.addresses[pc] = 1
-            self.tally.runs[self.tally.running] += 1
-            self.tally.tstates[self.tally.running] += bus.tstates - started
+            self.tally.cells[4 * self.tally.running + RUNS] += 1
+            self.tally.cells[4 * self.tally.running + TSTATES] += bus.tstates - started
             self._depart()
 
     def _execute(self, bus: Bus, opcode: int, hl: int, last_q: int) -> None:
@@ -295,17 +295,19 @@ class Core:
         """As `_run_to_horizon`, and count each instruction."""
         self._arrive(bus)
         pc = self.pc
-        note = bus.read_offset[pc >> 8] >> 8
+        offset = bus.read_offset[pc >> 8]
+        note = offset >> 8
         while True:
             self.instruction_pc = pc
             started = bus.tstates
-            place = tally.running = bus.read_offset[pc >> 8] + pc
-            if unlikely(tally.regions[place] != tally.region):
-                tally.arrive(pc, place)
-            if unlikely(bus.plain_code[pc] != note) and unlikely(not self._wait_to_fetch(bus, pc, note)):
-                rarely()
-                note = bus.read_offset[pc >> 8] >> 8
-                if not self._ready_to_fetch(bus, pc, note):
+            if likely(bus.plain_code[pc] == note):
+                place = self._enter(tally, offset + pc, pc)
+            else:
+                offset = bus.read_offset[pc >> 8]
+                note = offset >> 8
+                place = self._enter(tally, offset + pc, pc)
+                if unlikely(not self._ready_to_fetch(bus, pc, note)):
+                    rarely()
                     self._depart()
                     self._run_through_bus(bus, pc)
                     return self.pc
@@ -315,11 +317,17 @@ class Core:
                 self._count_opcode(bus, self._store[place], pc)
             pc = self.pc
             now = bus.tstates
-            tally.runs[place] += 1
-            tally.tstates[place] += now - started
+            tally.cells[4 * place + RUNS] += 1
+            tally.cells[4 * place + TSTATES] += now - started
             if unlikely(now >= bus.horizon):
                 self._depart()
                 return pc
+
+    def _enter(self, tally: Tally, place: int, pc: int) -> int:
+        tally.running = place
+        if unlikely(tally.cells[4 * place + REGION] != tally.region):
+            tally.arrive(pc, place)
+        return place
 
     def _count_opcode(self, bus: Bus, opcode: int, pc: int) -> None:
         self._count_flow(bus, opcode, pc)
@@ -328,14 +336,14 @@ class Core:
     def _count_flow(self, bus: Bus, opcode: int, pc: int) -> None:
         """Before an instruction runs, record where it will pass control."""
         if opcode == 0x10:  # DJNZ
-            self.tally.jumps[self.tally.running] += self.slots[B] != 1
+            self.tally.cells[4 * self.tally.running + JUMPS] += self.slots[B] != 1
         elif opcode & 0xE7 == 0x20:  # JR cc
-            self.tally.jumps[self.tally.running] += self._condition(opcode & 0x18)
+            self.tally.cells[4 * self.tally.running + JUMPS] += self._condition(opcode & 0x18)
         elif opcode & 0xC7 == 0xC2:  # JP cc
-            self.tally.jumps[self.tally.running] += self._condition(opcode)
+            self.tally.cells[4 * self.tally.running + JUMPS] += self._condition(opcode)
         elif opcode & 0xC3 == 0xC0:  # CALL cc, RET cc
             if self._condition(opcode):
-                self.tally.jumps[self.tally.running] += 1
+                self.tally.cells[4 * self.tally.running + JUMPS] += 1
                 self._expect(CALL if opcode & 4 else RETURN)
         elif opcode == 0xCD or opcode & 0xC7 == 0xC7:  # CALL, RST
             self._expect(CALL)
@@ -357,22 +365,22 @@ class Core:
     def _count_skipped_turns(self, start: int, length: int, turns: int) -> None:
         """Count the turns that were skipped of the delay loop at the place `start`."""
         jump = start + length
-        self.tally.runs[jump] += turns
-        self.tally.jumps[jump] += turns
+        self.tally.cells[4 * jump + RUNS] += turns
+        self.tally.cells[4 * jump + JUMPS] += turns
         for place in range(start, jump):
             tstates = turns * (6 if length == 3 and place == start else 4)
-            self.tally.runs[place] += turns
-            self.tally.tstates[place] += tstates
-            self.tally.tstates[jump] -= tstates  # the jump is about to be given all of the skipped time
+            self.tally.cells[4 * place + RUNS] += turns
+            self.tally.cells[4 * place + TSTATES] += tstates
+            self.tally.cells[4 * jump + TSTATES] -= (
+                tstates  # the jump is about to be given all of the skipped time
+            )
 
     def _arrive(self, bus: Bus) -> int:
         """Tell the tally how control came to PC, if that is news."""
         if self.pc != self.tally.pc:  # a hook that replaces a routine also pops its return address
             self._expect(RETURN if self.sp == (self.tally.sp + 2) & 0xFFFF else MOVED)
             self.tally.pc, self.tally.sp = self.pc, self.sp
-        place = self.tally.running = bus.read_offset[self.pc >> 8] + self.pc
-        if self.tally.regions[place] != self.tally.region:
-            self.tally.arrive(self.pc, place)
+        self._enter(self.tally, bus.read_offset[self.pc >> 8] + self.pc, self.pc)
         return 0
 
     def _depart(self) -> int:
@@ -447,7 +455,7 @@ class Core:
     def _read(self, bus: Bus, address: int) -> int:
         if unlikely(bus.page_flags[address >> 8]):
             if self.counting:
-                self.tally.readers[bus.read_offset[address >> 8] + address] = self.tally.running + 1
+                self.tally.readers[bus.read_offset[address >> 8] + address] = self.tally.running
             if self._data_needs_bus(bus, address, WATCHED):
                 return bus.read(address)
         bus.tstates += 3
@@ -456,7 +464,7 @@ class Core:
     def _write(self, bus: Bus, address: int, value: int) -> None:
         if unlikely(bus.page_flags[address >> 8]):
             if self.counting:
-                self.tally.writers[bus.write_offset[address >> 8] + address] = self.tally.running + 1
+                self.tally.writers[bus.write_offset[address >> 8] + address] = self.tally.running
             if self._data_needs_bus(bus, address, WATCHED | LOGGED):
                 bus.write(address, value)
                 return
@@ -1172,12 +1180,12 @@ class Core:
                 log.append(bus.frame_start + stored_at, written << 8 | self._store[written])
             self._store[written] = self._store[read]
             if self.counting:
-                self.tally.readers[read] = self.tally.writers[written] = code + 1
+                self.tally.readers[read] = self.tally.writers[written] = code
             source, target, count = (source + step) & 0xFFFF, (target + step) & 0xFFFF, count - 1
             position = stored_at + idle
         turns = self.pair(B) - count
         if self.counting:
-            self.tally.runs[code] += turns
+            self.tally.cells[4 * code + RUNS] += turns
         self.fetches += 2 * turns
         self.set_pair(H, source)
         self.set_pair(D, target)
