@@ -16,11 +16,13 @@ from collections import Counter
 
 import basic_programs
 import zxplug
+from zxplug_spectrum import spectrum_of
 
 ERR_NR, ERR_SP, NEWPPC, NSPPC, PPC, SUBPPC = 0x5C3A, 0x5C3D, 0x5C42, 0x5C44, 0x5C45, 0x5C47
 PROG, E_LINE, SEED, FRAMES, UDG, MEMBOT = 0x5C53, 0x5C59, 0x5C76, 0x5C78, 0x5C7B, 0x5C92
 DEFADD, FLAGS = 0x5C0B, 0x5C3B
-STMT_R_1, EDITOR_STMT_R_1, BANKM = 0x1B7D, 0x182A, 0x5B5C
+STMT_R_1 = 0x1B7D
+EDITORS_STMT_R_1 = {"zx128": (0, 0x182A), "plus2": (0, 0x1849), "plus2a": (1, 0x103A), "plus3": (1, 0x103A)}
 HANDLER = 0x3CF0  # spare in each ROM; errors are made to lead here
 MOST_FRAMES = 3000
 
@@ -64,9 +66,10 @@ class Bench:
         memory.set_word(NEWPPC, line + 1)
         memory[NSPPC] = 0
         cpu.pc = STMT_R_1
-        if "paging" in machine.devices:
-            machine.paging.latch = memory[BANKM] = memory[BANKM] & ~0x10
-            cpu.pc = EDITOR_STMT_R_1
+        if machine.name in EDITORS_STMT_R_1:
+            rom, cpu.pc = EDITORS_STMT_R_1[machine.name]
+            spectrum = spectrum_of(machine)
+            spectrum.page(rom=spectrum.roms[rom])
         self.ended = self.reports[-1][0] == 0
         if self.ended:
             machine.stop()

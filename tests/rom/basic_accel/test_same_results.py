@@ -7,9 +7,11 @@ import pytest
 import basic_programs
 import support
 import zxplug
-from basic_differential import Differential, start, state
+from basic_differential import Bench, Differential, start, state
+from plus3_kit import amstrad_roms  # noqa: F401
 from zxplug_basic_accel import Mismatch
 from zxplug_fp_accel import Rom
+from zxplug_spectrum import spectrum_of
 
 PLUS_2 = {
     "memory.roms": [{"name": "rom0", "image": "plus2-0", "address": 0}, {"name": "rom1", "image": "plus2-1"}]
@@ -53,6 +55,42 @@ def test_seeded_programs(name, seeds):
         differential.check(basic_programs.program(seed, passes=2))
     assert differential.native.machine.basic_accel.statements > 100 * len(seeds)
     assert differential.unfinished <= len(seeds) // 5
+
+
+@support.needs_compiled
+@pytest.mark.parametrize(
+    ("name", "seeds"),
+    [("plus2a", range(21, 23)), pytest.param("plus3", range(450, 480), marks=pytest.mark.slow)],
+)
+def test_seeded_programs_in_plus_3_basic(amstrad_roms, name, seeds):  # noqa: F811
+    test_seeded_programs(name, seeds)
+
+
+@support.needs_compiled
+def test_inkey_is_native_in_plus_3_basic(amstrad_roms):  # noqa: F811
+    assert both_ways("10 FOR i=1 TO 5: LET a$=INKEY$: NEXT i", name="plus3").basic_accel.statements == 11
+
+
+@support.needs_compiled
+@pytest.mark.parametrize("seeds", [range(3), pytest.param(range(3, 150), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("accelerator", ["basic_accel", "fp_accel"])
+def test_seeded_programs_on_a_mended_rom(accelerator, seeds):
+    rom, native = Bench("zx48", ["rom_fixes"]), Bench("zx48", ["rom_fixes", accelerator])
+    for seed in seeds:
+        start(rom.machine, basic_programs.program(seed, passes=2))
+        snapshot = rom.machine.snapshot()
+        rom.run(snapshot)
+        if rom.ended:
+            native.run(snapshot)
+            assert (native.reports, state(native.machine)) == (rom.reports, state(rom.machine)), seed
+
+
+@support.needs_compiled
+def test_only_the_sums_that_meet_a_mended_bug_are_left_to_the_rom():
+    listing = "10 LET a=1/10: LET b=a+1: LET c=-65535-1: LET d=INT -65536: PRINT a-.1;c;d: LET e$=STR$ .5"
+    fast = outcome(listing, ["rom_fixes", "basic_accel"])
+    assert state(fast) == state(outcome(listing, ["rom_fixes"]))
+    assert fast.basic_accel.statements == 2  # printing -65536 takes its INT
 
 
 def test_the_seeded_programs_use_every_native_keyword():
@@ -155,9 +193,12 @@ def test_128_basic(settings):
 
 
 @support.needs_compiled
-def test_48_basic_on_the_128k():
-    machine = zxplug.Machine.from_config("zx128", plugins=["basic_accel"], settings=VERIFY)
-    machine.paging.latch = 0x30
+@pytest.mark.parametrize(("name", "latches"), [("zx128", (0x30,)), ("plus2a", (0x30, 0x04))])
+def test_48_basic_on_a_later_model(request, name, latches):
+    if name == "plus2a":
+        request.getfixturevalue("amstrad_roms")
+    machine = zxplug.Machine.from_config(name, plugins=["basic_accel"], settings=VERIFY)
+    spectrum_of(machine).latches = latches
     machine.keyboard.type("FOR i=1 TO 9: PRINT i;INKEY$;CHR$ 163;: NEXT i\n")
     machine.run(frames=10)
     assert "0 OK" in machine.screen.text() and machine.basic_accel.statements == 19

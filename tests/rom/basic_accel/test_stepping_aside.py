@@ -10,6 +10,7 @@ import basic_programs
 import support
 import zxplug
 from basic_differential import HANDLER, Bench, start, state
+from plus3_kit import amstrad_roms  # noqa: F401
 from zxplug_basic_accel import _footprints as footprints
 from zxplug_basic_accel._editors import EDITORS
 from zxplug_fp_accel._footprints import FOOTPRINTS
@@ -56,12 +57,21 @@ def finish(machine):
     ],
 )
 def test_a_hook_in_any_code_that_a_native_statement_stands_in_for_is_reached(name, seeds, statements):
+    check_footprints(name, seeds, statements)
+
+
+@pytest.mark.slow
+def test_a_hook_in_the_code_of_plus_3_basic_is_reached(amstrad_roms):  # noqa: F811
+    check_footprints("plus3", range(14, 18), 250)
+
+
+def check_footprints(name, seeds, statements):
     """Footprints start and stop at LIMITS, so one address between each two of those stands for the rest."""
     bench = Bench(name, ["basic_accel"])
     machine, accelerator = bench.machine, bench.machine.basic_accel
     roms = [bank for bank in machine.bus.banks.values() if not bank.writable]
-    entry = 0x17C1 if name == "zx128" else 0x1B29
-    next_statement = zxplug.Location(entry, roms[0])
+    home, entry = {"zx48": (0, 0x1B29), "zx128": (0, 0x17C1), "plus3": (1, 0x0FD1)}[name]
+    next_statement = zxplug.Location(entry, roms[home])
     tried = set()
     for seed in seeds:
         start(machine, basic_programs.program(seed))
