@@ -59,6 +59,7 @@ PARSERS = {
     "listing": Entry("listings:Listing", 100_000, _BASIC),
     "tokenised": Entry("listings:Tokenised", 50_000, _BASIC),
     "listing-run": Entry("listings:ListingRun", 2_000, _BASIC),
+    "expression": Entry("listings:Expression", 5_000, (*_BASIC, "zxplug_explain", "zxplug_extend")),
     "convert": Entry("conversions:Conversion", 3_000, ("zxplug_convert", *_TAPE)),
     "symbols": Entry("symbols:Symbols", 130_000, ("zxplug_routines", "zxplug_symbols")),
     "machine": Entry("machine_files:MachineFile", 30_000, ("zxplug",)),
