@@ -89,7 +89,7 @@ class Source:
 
     def program(self) -> Program:
         if self.kind is Kind.LISTING:
-            return read_program(self.file)
+            return read_program(self.file, self.blank_machine)
         if self.kind is Kind.TAPE:
             file = self._from_tape("BASIC program", lambda file: file.kind == PROGRAM)
             return Program.from_saved(file.data, file.parameter1, file.parameter2)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 import zxplug
-from zxplug_basic._device import Basic, Entry
+from zxplug_basic._device import MAX_LISTING_BYTES, Basic, Entry
 from zxplug_binary import Plus3File
 
 if TYPE_CHECKING:
@@ -35,11 +35,11 @@ def __getattr__(name: str) -> Any:
     return Program
 
 
-def read_program(file: zxplug.MediaFile) -> "Program":
-    """The program in a `.bas` file. No machine is needed."""
+def read_program(file: zxplug.MediaFile, machine: zxplug.Machine | None = None) -> "Program":
+    """The program in a `.bas` file: in standard BASIC, or with the words and numbers of `machine`."""
     from zxplug_basic._files import read
 
-    return read(file)
+    return read(file, machine.basic._dialect()) if machine and "basic" in machine.devices else read(file)
 
 
 def check_word(word: str) -> str:
@@ -82,7 +82,7 @@ class Plugin:
 
     provides = ("basic",)
     requires = ("keyboard",)
-    after = ("tape", "routines", "rzx")
+    after = ("tape", "routines", "rzx", "binary")
 
     @attrs.frozen
     class Settings:
@@ -123,13 +123,14 @@ class Plugin:
             save=_save,
             describe=_describe,
             machine=_machine,
+            limit=MAX_LISTING_BYTES,
         )
         return [listing]
 
     def _load(self, machine: zxplug.Machine, file: zxplug.MediaFile, run: bool | None = None) -> None:
-        from zxplug_basic._files import load, read
+        from zxplug_basic._files import load
 
         basic = self._basic
-        program = read(file, basic._dialect())
+        program = read_program(file, machine)
         load(machine, basic._spectrum, program, self._settings.run if run is None else run)
         basic._loaded = program

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 Entry = tuple[int | None, bytes]
 """A pasted line's number, or None for a direct command, and its tokens."""
 
+MAX_LISTING_BYTES = 1 << 20
 _FRAMES_TO_TAKE_A_LINE = 3  # until then, the editor may still look as if it were waiting
 
 

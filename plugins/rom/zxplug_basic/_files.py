@@ -5,6 +5,7 @@ import contextlib
 import attrs
 
 from zxplug import Error, LimitReached, Machine, MediaFile
+from zxplug_basic._device import MAX_LISTING_BYTES
 from zxplug_basic._dialect import ANY_WORDS, STANDARD, Dialect
 from zxplug_basic._editor import press_enter
 from zxplug_basic._encoding import listing_text
@@ -15,7 +16,6 @@ from zxplug_basic._workspace import insert_program
 from zxplug_binary import Plus3File
 from zxplug_spectrum import Spectrum
 
-MAX_LISTING_BYTES = 1 << 20
 _LARGEST_PROGRAM = 0xC000  # tokenised
 _MOST_FRAMES = 1000  # to start and take a few keys; the 48K needs about 100
 

@@ -1,13 +1,12 @@
 """Pasted text, entered as typed lines would be, but through the tokeniser and at once."""
 
-from typing import TYPE_CHECKING
-
 from zxplug import Error, Machine
 from zxplug_basic import _editor
 from zxplug_basic._charset import KEYWORDS_128
+from zxplug_basic._device import MAX_LISTING_BYTES, Entry
 from zxplug_basic._dialect import Dialect
 from zxplug_basic._edit_line import as_text, known_names, tokenise_typed
-from zxplug_basic._files import MAX_LISTING_BYTES, require_128_basic
+from zxplug_basic._files import require_128_basic
 from zxplug_basic._labels import with_numbers
 from zxplug_basic._program import LAST_LINE
 from zxplug_basic._scanner import Names
@@ -15,9 +14,6 @@ from zxplug_basic._source import SourceLine, encode, source_lines
 from zxplug_basic._tokenise import parse, tokenise_line
 from zxplug_basic._workspace import edit_line, merge_lines, program_in, replace_edit_line
 from zxplug_spectrum import BANK_SIZE, Spectrum, sysvars
-
-if TYPE_CHECKING:
-    from zxplug_basic._device import Entry
 
 _NAME = "pasted text"  # in messages, where a file's name would be
 
@@ -31,7 +27,7 @@ def takes_lines(machine: Machine, spectrum: Spectrum) -> bool:
     return machine.cpu.pc < BANK_SIZE and not memory[sysvars.FLAGS] & sysvars.FLAGS_RUNNING
 
 
-def read_entries(machine: Machine, spectrum: Spectrum, text: str, dialect: Dialect) -> "list[Entry] | None":
+def read_entries(machine: Machine, spectrum: Spectrum, text: str, dialect: Dialect) -> list[Entry] | None:
     """What to enter for `text`; None if it is to be typed. Any fault is raised before anything is entered.
 
     Text with no newline and no line number is only part of a line, and goes in at the cursor.
@@ -62,7 +58,7 @@ def read_entries(machine: Machine, spectrum: Spectrum, text: str, dialect: Diale
     return [_entry(machine, spectrum, line, names) for line in lines]
 
 
-def _entry(machine: Machine, spectrum: Spectrum, line: SourceLine, names: Names) -> "Entry":
+def _entry(machine: Machine, spectrum: Spectrum, line: SourceLine, names: Names) -> Entry:
     number: int | None = None
     if _is_numbered(line):
         number, body, commands = tokenise_line(line, names, LAST_LINE)
@@ -77,7 +73,7 @@ def _is_numbered(line: SourceLine) -> bool:
     return line.text.lstrip()[:1].isdigit()
 
 
-def enter_next(machine: Machine, spectrum: Spectrum, entries: "tuple[Entry, ...]") -> "tuple[Entry, ...]":
+def enter_next(machine: Machine, spectrum: Spectrum, entries: tuple[Entry, ...]) -> tuple[Entry, ...]:
     """Give the waiting editor the first command, or all the program lines before it. Returns the rest."""
     lines = []
     for number, body in entries:

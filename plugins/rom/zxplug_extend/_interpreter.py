@@ -11,13 +11,13 @@ and then to run it; the handler is called only the second time.
 
 import re
 import struct
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import zxplug
 from zxplug_charset import PARAMETER_COUNTS
 from zxplug_extend._words import Word
-from zxplug_routines import BasicReport, CalculatorStack
+from zxplug_routines import BasicReport, CalculatorStack, avert_report
 from zxplug_spectrum import require_spectrum, sysvars
 
 # In the BASIC ROM. On a 128K or later, its STMT-RET and STMT-NEXT lead back into 128 BASIC.
@@ -55,21 +55,8 @@ class Interpreter:
         for rom in self._editor_roms:
             if found := _OPERATOR_TEST.search(rom.data):
                 places.append((rom, found.start(), self._at_operator_test))
-        owner, self._bus.owner = self._bus.owner, "extend"
         for rom, address, handler in places:
-            # They come before hooks, which should not see an error that does not happen.
-            yield self._bus.on_execute(address, self._trap(handler), bank=rom, priority=1000)
-        self._bus.owner = owner
-
-    def _trap(self, handler: Callable[[], None]) -> Callable[[], None]:
-        def trap() -> None:
-            try:
-                handler()
-            except BasicReport as report:
-                report.give(self._machine)
-
-        vars(trap)["only_averts_reports"] = True  # so fast BASIC keeps all the other statements
-        return trap
+            yield avert_report(self._machine, zxplug.Location(address, rom), handler, "extend")
 
     # Noticing a word
 

@@ -6,6 +6,7 @@
 Hooks are traps on the bus, so memory is never patched. A ROM's names hold wherever its code is unchanged.
 """
 
+from zxplug_routines._averting import avert_report
 from zxplug_routines._calculator import CalculatorStack
 from zxplug_routines._checked import Branch, CheckedRoutine
 from zxplug_routines._dispatch import Call
@@ -37,6 +38,7 @@ __all__ = [
     "SymbolTable",
     "Target",
     "WorstCase",
+    "avert_report",
     "hook",
     "require_z80",
     "rom48",

@@ -4,11 +4,11 @@ No channel is added in RAM, since that would move the program. Instead CURCHL, w
 current channel's record, is given an address in the ROM that stands for the stream.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import TypeVar
 
 import zxplug
-from zxplug_routines import BasicReport
+from zxplug_routines import BasicReport, avert_report
 from zxplug_spectrum import require_spectrum, sysvars
 from zxplug_streams._text import Reader, Writer
 
@@ -46,21 +46,9 @@ class HostChannels:
             _EDITOR: self._input,
             _CLOSE_2: self._close,
         }
-        bus = self._machine.bus
-        owner, bus.owner = bus.owner, "streams"
         for address, handler in handlers.items():
-            yield bus.on_execute(address, self._trap(handler), bank=self._spectrum.basic_rom, priority=1000)
-        bus.owner = owner
-
-    def _trap(self, handler: Callable[[], None]) -> Callable[[], None]:
-        def trap() -> None:
-            try:
-                handler()
-            except BasicReport as report:
-                report.give(self._machine)
-
-        vars(trap)["only_averts_reports"] = True  # so fast BASIC keeps all the other statements
-        return trap
+            place = zxplug.Location(address, self._spectrum.basic_rom)
+            yield avert_report(self._machine, place, handler, "streams")
 
     def _stream_at(self, table: range, address: int) -> int | None:
         """The number of the stream whose entry in `table` is there, if that stream has a file."""

@@ -205,3 +205,21 @@ def test_the_turtle_draws_a_square_from_a_listing_that_needs_a_128k(tmp_path, ca
     (tmp_path / "square.bas").write_text(listing)
     assert main(["basic", str(tmp_path / "square.bas"), "--plugin", str(example), *options]) == 0
     assert capsys.readouterr().out == "110 5\n"
+
+
+def test_a_listing_with_new_words_is_converted_to_a_tape(tmp_path):
+    (tmp_path / "p.bas").write_text("10 *TURN 45")
+    words = ["convert", str(tmp_path / "p.bas"), str(tmp_path / "p.tap")]
+    assert main(words) == 2
+    assert main([*words, "--plugin", str(ROOT / "examples/turtle_graphics.py")]) == 0
+    assert b"*TURN 45" in (tmp_path / "p.tap").read_bytes()
+
+
+def test_fast_basic_keeps_the_statements_that_use_no_new_word():
+    machine = started("zx48", "basic_accel")
+    before = machine.basic_accel.statements
+    assert (
+        screen_after(machine, "10 LET total=0: FOR i=1 TO 99: LET total=total+i: NEXT i: PRINT MAX(total)")[0]
+        == "4950"
+    )
+    assert machine.basic_accel.statements - before >= 198
