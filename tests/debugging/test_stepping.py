@@ -264,3 +264,25 @@ def test_the_backtrace_in_the_rom():
     names = [frame.name for frame in machine.debug.backtrace()]
     assert names[0] == "PO-CHAR" and names[-1] == "MAIN-4"
     assert any(name.startswith("PRINT-3") for name in names)
+
+
+def test_a_reloaded_plugins_breakpoints_are_replaced_unless_the_new_code_fails(tmp_path):
+    def save(address, ending=""):
+        attach = f"def zxplug_attach(machine): machine.debug.add_breakpoint({address}); {ending}"
+        (tmp_path / "mine.py").write_text(
+            f"import zxplug\nrequires = ('debug',)\n@zxplug.hookimpl\n{attach}\n"
+        )
+
+    save(0x8006)
+    machine = with_code(NESTED, plugins=[tmp_path / "mine.py"])
+    machine.debug.add_breakpoint(0x8004)
+    save(0x8011)
+    machine.reload()
+    save(0x8003, "1 / 0")
+    with pytest.raises((zxplug.Error, ZeroDivisionError)):
+        machine.reload()
+    stops = []
+    for _ in range(3):
+        machine.run(frames=1)
+        stops.append(machine.cpu.pc)
+    assert stops == [0x8011, 0x8011, 0x8004] and len(machine.debug.breakpoints) == 2

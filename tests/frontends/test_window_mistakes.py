@@ -197,4 +197,7 @@ def test_the_deck_keeps_what_was_saved_with_the_other_saved_tapes(driver):
 def test_a_panel_opened_while_paused_says_why_it_lists_no_routines(driver, drawn):
     driver.tap("left shift", "f7")
     driver.run()
+    for _ in range(4):  # from the page of code round to that of times
+        driver.tap("left alt", "n")
+    driver.run()
     assert "Shown once the machine has run" in drawn

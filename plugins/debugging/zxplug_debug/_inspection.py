@@ -109,11 +109,13 @@ class Inspection:
     ) -> list[Instruction]:
         """Up to `count` instructions that lead to `address`. Reading code backwards is a guess."""
         count = zxplug.require_int("count", count, 0, _MOST_BEFORE)
-        starts = list(range(max(0, address - LONGEST_INSTRUCTION * count), address))
+        home = self._bank_of(None, bank)
+        lowest = 0 if home is None else address - address % len(home.data)
+        starts = list(range(max(lowest, address - LONGEST_INSTRUCTION * count), address))
         label = self._machine.routines.nearest(address - 1, bank) if starts and self._has_symbols else None
         if label is not None and label.kind == "data":
             return []
-        if label is not None and starts[0] - _FURTHEST_LABEL < label.address < starts[0]:
+        if label is not None and max(lowest, starts[0] - _FURTHEST_LABEL) <= label.address < starts[0]:
             starts.insert(0, label.address)  # the surest place to begin
         for start in starts:
             lines = self.disassemble(range(start, address), bank=bank)

@@ -3,6 +3,15 @@
 command       length of the payload (4), sequence number (1), command (1), payload
 response      length of the rest (4), the command's sequence number (1), payload
 notification  as a response, with sequence number 0
+
+`Code` lists the commands that are served, and `_models` explains the numbering of slots and banks.
+
+- No command takes emulated time. While the processor is halted, PC is given as the address of the HALT.
+- A breakpoint carries its bank's number plus one, or 0 for any bank. A client may have 4,096 of them, and
+  they are removed when it leaves.
+- An unknown command gets an empty response. A malformed one, or a payload over `MAX_PAYLOAD`, ends the
+  connection and leaves the machine as it was.
+- A second client waits until the first has gone, or has been stuck in mid-message for half a second.
 """
 
 import enum

@@ -15,6 +15,7 @@ from zxplug_ui import Item, Menu
 _REGISTER_COLUMNS = 4
 _CALLERS, _BREAKPOINTS = 3, 2
 _LINES_ABOVE_PC = 2
+_ALL_MEMORY = range(0x10000)
 _ADDRESS_LEFT, _TEXT_LEFT = LEFT + 10, LEFT + 46
 
 
@@ -24,7 +25,8 @@ class CodePage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._bank: str | None = None  # set while the listing is of a bank that a label or a click chose
+        self._bank: str | None = None  # set while the listing is of a label's bank, paged in or not
+        self._extent = _ALL_MEMORY  # the addresses that the listing keeps within
         self._top = self._cursor = self._machine.cpu.pc
 
     def commands(self) -> list[Command]:
@@ -43,8 +45,10 @@ class CodePage(Page):
 
     def show(self, address: int, bank: str | None = None) -> None:
         """Put the cursor there. The listing moves only if that line is out of view, or nearly."""
-        self._bank, self._cursor = bank, address
-        if address not in self._addresses()[:-2]:
+        size = len(_ALL_MEMORY if bank is None else self._machine.bus.bank(bank).data)
+        start = address - address % size
+        self._bank, self._cursor, self._extent = bank, address, range(start, start + size)
+        if self._top not in self._extent or address not in self._addresses()[:-2]:
             self._top = address
             self._scroll_up(_LINES_ABOVE_PC)
             if address not in self._addresses():
@@ -54,7 +58,7 @@ class CodePage(Page):
         if rows < 0:
             self._scroll_up(-rows)
         else:
-            self._top = self._lines(rows + 1)[-1].address
+            self._top = min(self._lines(rows + 1)[-1].address, self._extent[-1])
         shown = self._addresses()
         if self._cursor not in shown:
             self._cursor = shown[0] if rows > 0 else shown[-1]
@@ -69,7 +73,7 @@ class CodePage(Page):
 
     def _scroll_up(self, count: int) -> None:
         before = readings.code_before(self._machine, self._top, count, self._bank)
-        self._top = before[0].address if before else max(0, self._top - count)
+        self._top = max(self._extent.start, before[0].address if before else self._top - count)
 
     def _lines(self, count: int) -> list[Instruction]:
         return readings.code(self._machine, self._top, count, self._bank)
@@ -86,10 +90,7 @@ class CodePage(Page):
 
     def _bank_shown_at(self, address: int) -> zxplug.Bank | None:
         bus = self._machine.bus
-        chosen = None if self._bank is None else bus.bank(self._bank)
-        if chosen is not None and address // len(chosen.data) == self._top // len(chosen.data):
-            return chosen
-        return bus.bank_at(address)
+        return bus.bank(self._bank) if self._bank and address in self._extent else bus.bank_at(address)
 
     def _breakpoints_at(self, address: int) -> list[Breakpoint]:
         here = {zxplug.Location(address), zxplug.Location(address, self._bank_shown_at(address))}
