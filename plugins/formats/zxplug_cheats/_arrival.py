@@ -23,6 +23,7 @@ _LEAST_REPLACED = 3  # of those must change for a poke to count as overwritten, 
 _LONGEST_INSTRUCTION = 4
 _BLOCK_COPIES = b"\xed\xb0", b"\xed\xb8"  # LDIR and LDDR
 _LONGEST_GAP = 5000  # T-states between an unpacker's reads of one byte and the next
+_BUSY_READS = 500  # in one frame
 # In frames since loading ended. Real games take up to 100 to unpack.
 _UNPACKING, _PATIENCE = 125, 500
 
@@ -56,6 +57,8 @@ class Arrivals:
         self._tell = tell
         self.trainers: dict[Trainer, _Progress] = {}
         self._last_read = 0, 0, 0  # its address and time, and how many neighbours were read just before it
+        self._reads = 0  # of watched addresses, in this frame
+        self._poke_addresses: set[int] = set()
         self._watched: set[int] = set()
         self._watches: list[zxplug.Handle] = []
         self._frame_watch: zxplug.Handle | None = None
@@ -78,7 +81,7 @@ class Arrivals:
 
     def _rewire(self) -> None:
         waiting = (trainer for trainer, progress in self.trainers.items() if not progress.in_use)
-        addresses = {poke.address for trainer in waiting for poke in trainer.pokes}
+        addresses = self._poke_addresses = {poke.address for trainer in waiting for poke in trainer.pokes}
         watched = {
             at for each in addresses for at in range(max(each - _REACH, 0), min(each + _REACH + 1, 1 << 16))
         }
@@ -96,10 +99,13 @@ class Arrivals:
             self._frame_watch = None
 
     def _end_frame(self) -> None:
-        loading = self._machine.loading
+        loading, is_busy = self._machine.loading, self._reads > _BUSY_READS
+        self._reads = 0
         for trainer in list(self.trainers):
             self._notice_overwriting(trainer)
             progress = self._update(trainer, age=self.trainers[trainer].age + (not loading))
+            if is_busy and progress.age >= _UNPACKING:  # the game's own loop, which watching would slow down
+                self._update(trainer, in_use=True)
             if progress.poked is None and not loading:
                 if progress.age >= progress.waits_until and self._mismatch(trainer) is None:
                     self._put_in(trainer)
@@ -109,29 +115,30 @@ class Arrivals:
                 del self.trainers[trainer]
         self._rewire()
 
-    def _read(self, address: int) -> None:
-        """Called just before the processor reads a watched address."""
-        bus, start = self._machine.bus, self._machine.cpu.instruction_pc
-        instruction = bus.peek_range(start, _LONGEST_INSTRUCTION)
-        is_code = (address - start) & 0xFFFF < _LONGEST_INSTRUCTION
+    def _read(self, address: int) -> int | None:
+        """Called as the processor reads a watched address. Answers with the byte, which may have changed."""
+        bus, cpu = self._machine.bus, self._machine.cpu
+        self._reads += 1
+        is_code = (address - cpu.instruction_pc) & 0xFFFF < _LONGEST_INSTRUCTION
+        if cpu.halted or (is_code and address not in self._poke_addresses):
+            return None
+        instruction = bus.peek_range(cpu.instruction_pc, _LONGEST_INSTRUCTION)
         # The instruction holds the address, or that of the word which ends there.
         is_named = any(
             (at & 0xFFFF).to_bytes(2, "little") in instruction[1:] for at in (address, address - 1)
         )
         streak = 0 if is_code or is_named else self._count_streak(address, instruction)
-        bank = bus.bank_at(address)
+        if address not in self._poke_addresses or (bank := bus.bank_at(address)) is None:
+            return None
         for trainer, progress in list(self.trainers.items()):
             pokes = (poke for poke in trainer.pokes if poke.address == address)
-            if (
-                not progress.in_use
-                and bank
-                and any(self._memory._cell(poke)[0] == bank.name for poke in pokes)
-            ):
-                self._notice_overwriting(trainer)
+            if not progress.in_use and any(self._memory._cell(poke)[0] == bank.name for poke in pokes):
+                self._notice_overwriting(trainer, is_code)
                 is_young = progress.age < _UNPACKING
                 if streak >= (1 if is_young else _REACH) and self._protect_block(trainer):
                     continue
                 self._use(trainer, for_good=is_code or is_named or not is_young)
+        return bus.peek(address)
 
     def _count_streak(self, address: int, instruction: bytes) -> int:
         """How many neighbouring bytes were read, one after another, just before this one."""
@@ -164,13 +171,12 @@ class Arrivals:
             self._put_in(trainer)
         self._update(trainer, in_use=for_good)
 
-    def _notice_overwriting(self, trainer: Trainer) -> None:
+    def _notice_overwriting(self, trainer: Trainer, is_code: bool = False) -> None:
         """If other contents have been put over the trainer, it must go in again."""
         progress = self.trainers[trainer]
         if progress.poked is not None and tuple(map(self._byte, trainer.pokes)) != progress.values:
             changed = sum(old != new for old, new in zip(progress.poked, self._around(trainer), strict=True))
-            has_original_back = self._mismatch(trainer) is None and any(p.original for p in trainer.pokes)
-            if changed >= _LEAST_REPLACED or (has_original_back and not progress.in_use):
+            if is_code or changed >= _LEAST_REPLACED:
                 self._memory._take_out(trainer, only_intact=True)
                 self._update(trainer, poked=None, in_use=False)
 
@@ -213,9 +219,9 @@ class Arrivals:
             self._tell(f"the trainer {trainer.name!r} has not been applied: {cause}")
 
     def snapshot(self) -> object:
-        return dict(self.trainers), self._last_read
+        return dict(self.trainers), self._last_read, self._reads
 
-    def restore(self, state: tuple[dict[Trainer, _Progress], tuple[int, int, int]] | None) -> None:
-        trainers, self._last_read = state or ({}, (0, 0, 0))
+    def restore(self, state: Any) -> None:
+        trainers, self._last_read, self._reads = state or ({}, (0, 0, 0), 0)
         self.trainers = dict(trainers)
         self._rewire()

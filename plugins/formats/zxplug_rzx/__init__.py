@@ -58,6 +58,7 @@ class Plugin:
                 load=self._load,
                 describe=_describe,
                 machine=_machine_for,
+                limit=300 << 20,  # the most port reads that it may hold, and its snapshots
                 settings=_settings_for,
             )
         ]
@@ -69,7 +70,9 @@ class Plugin:
 
         recording = _opening.whole(file)
         snapshot = snapshot or self._settings.snapshot
-        start = file.parsed(_opening.first_snapshot) if snapshot is None else zxplug.MediaFile.read(snapshot)
+        start = (
+            file.parsed(_opening.first_snapshot) if snapshot is None else _opening.named_snapshot(snapshot)
+        )
         self._rzx._made_player().start(file.name, recording, start)
 
     @zxplug.hookimpl

@@ -8,9 +8,11 @@ import attrs
 
 import zxplug
 import zxplug_snapshots
+from zxplug_files import read_unpacked
 from zxplug_rzx import _file
 from zxplug_rzx._file import Payload, Recording, Snapshot
 
+_MOST_SNAPSHOT_FILE_BYTES = 128 << 20
 _SNAPSHOTS = zxplug.Formats(zxplug_snapshots.Plugin().zxplug_formats())
 
 
@@ -27,14 +29,18 @@ def first_snapshot(file: zxplug.MediaFile) -> zxplug.MediaFile:
     snapshot = file.parsed(_read).parts[0].snapshot
     if snapshot is not None:
         return _linked(file, snapshot) if snapshot.external else snapshot_file(file.name, snapshot)
-    for extension in zxplug_snapshots.EXTENSIONS:
-        if found := zxplug_snapshots.file_beside(file, PurePath(file.name).stem + extension):
-            return found
+    if found := file.companion(*zxplug_snapshots.EXTENSIONS):
+        return found
     raise zxplug.Error("the recording holds no snapshot to start from; name one with rzx.snapshot")
 
 
+def named_snapshot(path: str | PurePath) -> zxplug.MediaFile:
+    """The snapshot that the user gave, which may be packed."""
+    return read_unpacked(path, zxplug_snapshots.EXTENSIONS, _MOST_SNAPSHOT_FILE_BYTES)
+
+
 def _linked(file: zxplug.MediaFile, snapshot: Snapshot) -> zxplug.MediaFile:
-    found = zxplug_snapshots.file_beside(file, snapshot.link)
+    found = file.beside(snapshot.link)
     if found is None:
         raise zxplug.Error(f"the recording needs the snapshot {snapshot.link}; put that in the same folder")
     return found

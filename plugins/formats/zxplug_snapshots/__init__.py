@@ -8,7 +8,7 @@ those that no format has a place for.
 import functools
 import os
 from collections.abc import Callable
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 import attrs
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 __all__ = ["EXTENSIONS", "Plugin", "SzxBlock", "add_on_plugins", "convert", "file_beside", "tape_inside"]
 
+_LIMITS = {"SZX": 128 << 20, "Z80": 4 << 20, "SNA": 4 << 20}  # in bytes; an SZX may hold a tape
 _FORMATS = {"SZX": (".szx", ".zx-state"), "Z80": (".z80",), "SNA": (".sna", ".snap")}
 EXTENSIONS = tuple(extension for extensions in _FORMATS.values() for extension in extensions)
 
@@ -118,17 +119,8 @@ def tape_inside(file: zxplug.MediaFile) -> zxplug.MediaFile | None:
 
 
 def file_beside(file: zxplug.MediaFile, link: str) -> zxplug.MediaFile | None:
-    """The file that `link` names, if one of that name, in any letter case, is in the same folder as `file`.
-
-    The link's own folder is another computer's, and is ignored so that a file cannot reach elsewhere.
-    """
-    name, folder = PureWindowsPath(link).name, Path(file.name).parent
-    try:
-        found = sorted(each for each in os.listdir(folder) if each.casefold() == name.casefold())
-    except (OSError, ValueError):  # `file` is inside an archive
-        return None
-    paths = [folder / each for each in ([name] if name in found else found)]
-    return next((zxplug.MediaFile.read(path) for path in paths if path.is_file()), None)
+    """The same as `file.beside(link)`."""
+    return file.beside(link)
 
 
 class Plugin:
@@ -215,6 +207,7 @@ class Plugin:
             load=load,
             save=save,
             describe=describe,
+            limit=_LIMITS[name],
             machine=machine_for,
             settings=settings,
         )

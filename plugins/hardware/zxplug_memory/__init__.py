@@ -13,6 +13,7 @@ from types import MappingProxyType
 import attrs
 
 import zxplug
+from zxplug_files import read_unpacked
 from zxplug_memory._roms import RomImage, rom_catalogue, rom_image
 
 __all__ = ["Plugin", "RomImage", "rom_catalogue", "rom_image"]
@@ -82,6 +83,8 @@ class Plugin:
 def _read_rom(image: Path, size: int) -> bytes:
     if os.path.isfile(image):
         data = zxplug.read_file(image, limit=1 << 20)
+        if len(data) != size:  # it may be zipped or gzipped
+            data = read_unpacked(image, (".rom", ".bin"), limit=1 << 20).data
     elif image.suffix:
         raise zxplug.Error(f"{image}: no such ROM file")
     else:

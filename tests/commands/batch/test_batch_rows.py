@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from batch_kit import MOODY, printing_tape, rows_of, write_files
-from support import ROOT, booted, needs_compiled, with_code
+from support import ROOT, booted, needs_compiled
 from window_driver import TAPE_WITH_A_CHOICE
 from zxplug_batch import _pool, run_batch
 
@@ -156,9 +156,8 @@ def test_the_time_limit_ends_a_run_and_a_hook_that_hangs(tmp_path, monkeypatch):
 
 def test_advice_is_among_the_warnings_and_not_the_output(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with_code("3e17 d3fd 18fe", "zx48").save("pages.z80")
     write_files({"game128.tap": HELLO, "menu.tzx": TAPE_WITH_A_CHOICE})
-    advice = {"pages.z80": "--machine zx128", "game128.tap": "using zx128", "menu.tzx": "tape.choice"}
+    advice = {"game128.tap": "using zx128", "menu.tzx": "tape.choice"}
     for row in run_batch(advice, "out", frames=2, jobs=1).rows():
         assert (row["error"], row["output"]) == (None, "")
         assert sum(advice[row["file"]] in warning for warning in row["warnings"]) == 1

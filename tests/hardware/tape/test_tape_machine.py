@@ -1,14 +1,12 @@
-"""A tape gets the machine that it needs, or its user is told which to try."""
+"""A tape gets the machine that it needs, if it says which."""
 
 import warnings
 
 import pytest
 
-import support
 import tape_kit as kit
 import zxplug
 from tape_kit import listing
-from zxplug_cli import Job
 from zxplug_tape import encode_tap, file_blocks
 
 RUNS, USES, IGNORES, FAILS = range(4)
@@ -128,40 +126,6 @@ def test_the_command_says_why_and_warns_if_overruled(cli, tmp_path):
     assert "done" in out and err == "zxplug: tune.tap: using zx128, as its BASIC uses PLAY\n"
     assert cli(*run, "--machine", "zx128")[2] == ""
     assert "needs the machine zx128" in cli(*run, "--machine", "zx48")[2]
-
-
-@pytest.mark.parametrize(
-    ("code", "model", "told"),
-    [
-        ("01fd7f 3e11 ed79 ed79", "zx48", 1),
-        ("3e17 d3fd", "zx48", 1),
-        ("01fd7f 3e11 ed79", "zx128", 0),
-        ("01fd7f 3e30 ed79 3e10 ed79", "zx48", 0),  # a 48K program making sure of its memory
-        ("01fd7f 3e11 ed79 3e10 ed79", "zx48", 0),  # trying for a 128K
-        ("01fd7f 3e11 ed79 3e10 ed79 c7", "zx48", 1),  # and giving up
-        ("01fd7f 1e00 3e10 ed79 3e17 ed79 1d 20f5", "zx48", 0),  # many trials, and the bank is not put back
-        ("01fd7f 3e11 ed79 3e10 ed79 1e00 1d 20fd 3e13 ed79", "zx48", 1),  # a trial, and later real paging
-        ("01fd7f 3e11 ed79 1e00 1d 20fd 3e10 ed79", "zx48", 1),
-        ("01fdff 3e07 ed79 06bf ed79", "zx48", 0),  # music for an AY, if there is one
-        ("3e07 d3fe d3fd d3fc d3ff", "zx48", 0),
-    ],
-)
-def test_paging_without_a_128k_is_mentioned_once_and_changes_nothing(capsys, code, model, told):
-    watched, plain = (support.with_code(code + "18fe", model) for _ in range(2))
-    Job(watched).begin(headless=False)
-    for machine in watched, plain:
-        machine.run(frames=1)
-    assert capsys.readouterr().err.count("zx128") == len(watched.ui.take_messages()) == told
-    assert watched.snapshot() == plain.snapshot()
-
-
-def test_the_window_is_advised_with_no_flag_and_no_claim_that_the_program_fails(capsys):
-    machine = support.with_code("3e17 d3fd 18fe", "zx48")
-    Job(machine).begin(headless=False)
-    machine.run(frames=1)
-    (shown,), printed = machine.ui.take_messages(), capsys.readouterr().err
-    assert "128K machine" in shown and "--" not in shown and "--machine zx128" in printed
-    assert "may run without" in shown and "may run without" in printed
 
 
 def test_usr_0_mode_has_48_basic_and_working_paging():
