@@ -18,7 +18,7 @@ PROGRAMS = Path(__file__).resolve().parent / "programs"
 SHARED_NAMES = ("savage", "curves", "mandel", "sieve", "sort", "words")
 MEAN_TARGET = 150  # for the geometric mean of the shared programs
 SLOWEST_TARGET = 80  # for every program
-NATIVE_RUNS = 3  # for each run of SkoolKit, since they are so short
+NATIVE_RUNS = 15  # for each run of SkoolKit, since they are so short
 
 
 def started(name: str, program: Path, plugins: list[str]) -> zxplug.Machine:
