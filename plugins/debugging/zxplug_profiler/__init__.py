@@ -44,11 +44,11 @@ class Plugin:
     def zxplug_close(self) -> None:
         self._profiler.stop()
         profile = self._profiler.profile
-        if not profile.stacks:  # the command failed before running; an earlier file is worth more
+        if not profile.stacks:  # nothing ran, so do not overwrite an earlier profile
             return
         try:
             if self._settings.rows:
                 print(profile.table(min(self._settings.rows, len(profile.routines))))
-        finally:  # a closed pipe must not cost the file
+        finally:  # save the file even if printing fails, as on a closed pipe
             if self._settings.file is not None:
                 profile.save(self._settings.file)

@@ -1,4 +1,4 @@
-"""One test's machines, its reference pictures, and what its report shows of them."""
+"""Keeps one test's machines, checks their screens, and adds them to the report if the test fails."""
 
 import contextlib
 import hashlib
@@ -22,7 +22,7 @@ _LONGEST_NAME = 100
 
 
 def marked_options(node: pytest.Item) -> dict[str, Any]:
-    """The `zx` markers of module, class and test: plugins and settings add up, and else the nearest wins."""
+    """Merge the `zx` markers of module, class and test. Plugins and settings add up, and others replace."""
     options: dict[str, Any] = {"plugins": [], "settings": {}}
     for marker in reversed(list(node.iter_markers("zx"))):
         given = dict(marker.kwargs)
@@ -39,6 +39,8 @@ def marked_options(node: pytest.Item) -> dict[str, Any]:
 
 
 class Bench(contextlib.ExitStack):
+    """The machines of one test. Leaving it closes them."""
+
     def __init__(self, request: pytest.FixtureRequest) -> None:
         super().__init__()
         self._request = request
@@ -82,7 +84,7 @@ class Bench(contextlib.ExitStack):
         path = self._node.path.parent / (self._next_reference() if reference is None else reference)
         actual = _pictures.of_screen(machine.screen, beam)
         if self._request.config.getoption("zx_update"):
-            if not _pictures.holds(path, actual):
+            if not _pictures.file_matches(path, actual):
                 _pictures.write(path, actual)
             return
         if not path.exists():
@@ -119,7 +121,7 @@ class Bench(contextlib.ExitStack):
 
 
 class _Reporter:
-    """Registered when the first machine is made, so that other runs have no hook to call."""
+    """Adds the machines to a failed test's report. It is registered only once a test asks for a machine."""
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_runtest_makereport(
@@ -139,7 +141,7 @@ class _Reporter:
 
 
 def _end_at_users_code(failure: pytest.ExceptionInfo[BaseException]) -> None:
-    """An `Error` explains itself, and the source that raised it would only bury the test's own line."""
+    """Drop zxplug's own frames from the end of a traceback, so that the test's line is the last one shown."""
     entries = [failure.tb]
     while entries[-1].tb_next is not None:
         entries.append(entries[-1].tb_next)
@@ -154,7 +156,7 @@ def _as_list(plugins: Any) -> list[object]:
 
 
 def _file_name(test: str) -> str:
-    """A name that any file system takes, and that no other test shares."""
+    """Turn a test's id into a file name that is unique, and valid on any file system."""
     path, bracket, parameters = test.partition("[")
     plain = re.sub(r"(\.py)?::|/", ".", path) + bracket + parameters
     safe = re.sub(r"[^\w.,=+\[\]-]", "_", plain, flags=re.ASCII)[:_LONGEST_NAME]

@@ -1,4 +1,4 @@
-"""New machines that are already booted: each kind boots once, and the rest restore its snapshot."""
+"""Makes booted machines quickly: each kind is booted once, and later ones restore that snapshot."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,10 +6,10 @@ from typing import Any
 import attrs
 
 import zxplug
-from zxplug_z80 import Z80
+from zxplug_spectrum import spectrum_of
 
 _ESSENTIAL = ("routines", "debug")
-_UNKNOWN_ROM_FRAMES = 100  # there is no telling when it is ready, and Sinclair's takes 87
+_UNKNOWN_ROM_FRAMES = 100  # we cannot tell when such a ROM has booted; Sinclair's takes 87 frames
 
 
 @attrs.frozen
@@ -25,10 +25,10 @@ _templates: dict[tuple[str, str], _Template] = {}
 def new_machine(
     name: str, plugins: Sequence[object], settings: Mapping[str, Any], boot: bool
 ) -> zxplug.Machine:
-    """The machine is assembled anew, so no hook, symbol or patch of an earlier test can be in it."""
+    """Assemble a new machine, so that it has no hook, symbol or patch from an earlier test."""
     machine = zxplug.Machine.from_config(name, [*_ESSENTIAL, *plugins], settings)
     try:
-        if boot and "screen" in machine.devices and isinstance(machine.cpu, Z80):
+        if boot and spectrum_of(machine) is not None:
             _boot(machine, name, settings)
     except BaseException:
         machine.close()
@@ -37,7 +37,7 @@ def new_machine(
 
 
 def _boot(machine: zxplug.Machine, name: str, settings: Mapping[str, Any]) -> None:
-    # The template lacks the test's own plugins. Otherwise they would see the boot in the first test alone.
+    # The template is booted without the test's own plugins. Otherwise only the first test's would see a boot.
     try:
         tables = {"clock", *_template(name, {}).plugins}
         template = _template(name, {key: settings[key] for key in settings if key.split(".")[0] in tables})

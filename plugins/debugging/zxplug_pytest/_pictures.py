@@ -14,7 +14,7 @@ _GAP = 8
 
 
 def of_screen(screen: Any, beam: bool = False) -> Image.Image:
-    """In RGB. Only a screen that has a `still` picture tells that from what the beam drew."""
+    """The screen in RGB: screen memory as it stands if the device offers that, or else what the beam drew."""
     pixels = None if beam else getattr(screen, "still", None)
     colours = np.array(screen.palette, np.uint8)
     return Image.fromarray(colours.take(screen.pixels if pixels is None else pixels, axis=0, mode="clip"))
@@ -28,7 +28,7 @@ def read(path: Path) -> Image.Image:
         raise zxplug.Error(f"{path}: not a picture that can be read") from None
 
 
-def holds(path: Path, picture: Image.Image) -> bool:
+def file_matches(path: Path, picture: Image.Image) -> bool:
     try:
         return difference(read(path), picture) is None
     except zxplug.Error:
