@@ -14,6 +14,7 @@ import pytest
 import zxplug
 from zxplug_pytest._booting import new_machine
 from zxplug_pytest._report import describe
+from zxplug_z80 import Z80
 
 _OPTIONS = ("machine", "plugins", "settings", "boot")
 _REPORTER = "zxplug-reporter"
@@ -66,6 +67,10 @@ class Bench(contextlib.ExitStack):
         )
         made.provide("assert_screen", partial(self._assert_screen, made))
         self._machines.append(made)
+        if self._request.config.getoption("zx_coverage") is not None and isinstance(made.cpu, Z80):
+            from zxplug_pytest._coverage import COVERAGE
+
+            self.enter_context(self._request.config.stash[COVERAGE].measure(made))
         return made
 
     def _beside_test(self, item: Any, extension: str) -> Any:

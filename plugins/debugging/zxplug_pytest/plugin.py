@@ -19,12 +19,19 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption(
         "--zx-output", metavar="DIR", help="Save pictures of failures here, not in pytest's temporary folder."
     )
+    group.addoption(
+        "--zx-coverage", metavar="FILE", help="Write the coverage of Z80 source as LCOV, and print a summary."
+    )
 
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
         "markers", "zx(machine='zx48', plugins=[], settings={}, boot=True): what the zx fixture gives."
     )
+    if (file := config.getoption("zx_coverage")) is not None:
+        from zxplug_pytest._coverage import CoverageReporter
+
+        config.pluginmanager.register(CoverageReporter(config, file), "zxplug-coverage")
 
 
 @pytest.fixture
