@@ -4,6 +4,13 @@
     machine.routines.call("CA=10*A+C", a=25, c=7)
 
 Hooks are traps on the bus, so memory is never patched. A ROM's names hold wherever its code is unchanged.
+
+    _routines, _plugin, _marks       the device, the plugin, and the decorator `hook`
+    _names, _own_symbols, _rom*      what each name means, and what each address is called
+    _dispatch, _returns              calling a handler at a routine's entry, and at its end
+    _calling, _surroundings, _boot   calling a routine from Python
+    _spare, _runner, _stand_ins      a second Z80, on which code runs unseen
+    _verifying/                      checking a replacement against the original
 """
 
 from zxplug_routines._averting import avert_report

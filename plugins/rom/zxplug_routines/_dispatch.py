@@ -1,4 +1,4 @@
-"""From a trap to a handler. Compiled, since this runs on every entry to a hooked routine."""
+"""Calling a hook's handler when its trap fires. Compiled, since this runs on every entry."""
 
 import sys
 from collections.abc import Callable, Iterable
@@ -54,7 +54,7 @@ class Hook:
     def fire(self) -> None:
         if self.selector is not None and getattr(self.cpu, self.selector[0]) != self.selector[1]:
             return
-        # Making a Call is much of a hook's cost, so the last one serves again unless someone has kept it.
+        # Making a Call is much of a hook's cost, so the last one is reused unless a handler has kept it.
         call = self.last_call
         if _references(call) != self.own_references:
             call = self.renew_call()
@@ -88,7 +88,7 @@ class Call:
     """One entry to a hooked routine, as its handler sees it.
 
     `address`, `tstates`, `sp` and `return_address` (the word on top of the stack) are as they were at entry.
-    For a return handler, `unwound` says that the routine never returned, and `report` why, if BASIC did it.
+    For a return handler, `unwound` says that the routine never returned, and `report` is BASIC's reason.
     """
 
     address: int

@@ -1,4 +1,4 @@
-"""Finding whether and where a called routine went astray, by repeating the call out of sight."""
+"""Finding whether and where a called routine went astray, by repeating the call on the spare Z80."""
 
 from collections.abc import Callable
 
@@ -6,12 +6,12 @@ from zxplug_routines._moment import Moment
 from zxplug_routines._opcodes import LONGEST_INSTRUCTION, is_call, is_return
 from zxplug_routines._runner import Runner
 
-_MOST_TSTATES = 1_000_000  # the last of 64K NOPs is reached well within this
-_ELSEWHERE = 0x5555
+_MOST_TSTATES = 1_000_000  # enough to slide through 64K of NOPs
+_ELSEWHERE = 0x5555  # XORed into the return address, to make another
 
 
 def arrives_by_itself(spare: Runner, entry: Moment, tstates: int, pc: int, sp: int) -> bool:
-    """Whether the call ends with this PC and SP even if given another return address, so not by returning."""
+    """Whether the call reaches this PC and SP even with another return address, and so not by a return."""
     cpu = spare.cpu
     spare.start_from(entry)
     with spare.stopping_at(pc, sp):
@@ -23,7 +23,7 @@ def arrives_by_itself(spare: Runner, entry: Moment, tstates: int, pc: int, sp: i
 def where_control_was_lost(
     spare: Runner, entry: Moment, tstates: int, ended_at: int | None, describe: Callable[[int], str]
 ) -> str:
-    """A clause for an error, or "" if the repeat shows nothing, or does not end at `ended_at` too."""
+    """A clause to end an error message. It is "" if the repeat shows nothing, or ends somewhere else."""
     spare.start_from(entry)
     follower = _Follower(spare)
     with spare.bus.on_execute(range(0x10000), follower.step):
@@ -42,7 +42,10 @@ def where_control_was_lost(
 
 
 class _Follower:
-    """Notes jumps as (from, to). The ROM's own are trusted, unless the routine is there too."""
+    """Notes the last jump and the first stray RET, each as (from, to).
+
+    Those in the ROM are taken to be right, unless the routine that was called is in the ROM too.
+    """
 
     def __init__(self, spare: Runner) -> None:
         self._bus, self._cpu = spare.bus, spare.cpu
@@ -69,7 +72,7 @@ class _Follower:
         self._suspect = not (self._trusts_rom and self._in_rom(pc))
 
     def _near(self, address: int, expected: int | None) -> bool:
-        """Whether it is that return address or another, which may have been moved, or just past one."""
+        """Whether `address` is at or just past any known return address; a routine may move one."""
         known = [*self._return_addresses.values(), *([] if expected is None else [expected])]
         return any(0 <= address - each <= 0xFF for each in known[-64:])
 

@@ -12,13 +12,14 @@ from zxplug_routines._names import BankName, Target
 
 _F = TypeVar("_F", bound=Callable[..., object])
 _MARK = "_zxplug_routine_hooks"
-_MARKED_HERE = "_zxplug_marked_code"  # in a module: all that it has marked, even if no name leads there now
+# A global of each module that uses @hook: every function marked there, even one whose name was then reused.
+_MARKED_HERE = "_zxplug_marked_code"
 
 
 def hook(
     target: Target, *, priority: float = 0, bank: BankName | None = None, verify: bool | None = None
 ) -> Callable[[_F], _F]:
-    """Mark a plugin's function or method as a handler, for `Routines.hook` once every plugin has attached."""
+    """Mark a plugin's function or method as a handler. It is hooked once every plugin has attached."""
     if callable(target):
         raise zxplug.Error('@hook needs the routine\'s name: @hook("multiply")')
     options = {"priority": priority, "bank": bank, "verify": verify}
@@ -31,9 +32,9 @@ def hook(
         vars(marked).update(
             {_MARK: ((target, options), *getattr(marked, _MARK, ())), "zxplug_needs": "routines"}
         )
-        written = inspect.unwrap(marked)
-        if isinstance(written, types.FunctionType):
-            written.__globals__.setdefault(_MARKED_HERE, {})[written.__code__] = None
+        original = inspect.unwrap(marked)
+        if isinstance(original, types.FunctionType):
+            original.__globals__.setdefault(_MARKED_HERE, {})[original.__code__] = None
         return function
 
     return mark
@@ -41,8 +42,8 @@ def hook(
 
 def marked_handlers(plugin: object) -> Iterator[tuple[Any, Target, dict[str, Any]]]:
     """The plugin's handlers, in the order that they are written, each with its target and options."""
-    homes = [plugin] if isinstance(plugin, types.ModuleType) else reversed(type(plugin).__mro__[:-1])
-    members = {name: member for home in homes for name, member in vars(home).items()}
+    owners = [plugin] if isinstance(plugin, types.ModuleType) else reversed(type(plugin).__mro__[:-1])
+    members = {name: member for owner in owners for name, member in vars(owner).items()}
     for name, member in members.items():
         function = member.__func__ if isinstance(member, staticmethod | classmethod) else member
         if isinstance(function, types.FunctionType):
@@ -50,22 +51,22 @@ def marked_handlers(plugin: object) -> Iterator[tuple[Any, Target, dict[str, Any
                 yield getattr(plugin, name), target, options
 
 
-def warn_of_strays(plugins: Collection[object]) -> None:
-    """Mention each function that is marked in these plugins' files, yet is a handler of none of them."""
+def warn_of_unused_marks(plugins: Collection[object]) -> None:
+    """Warn of each function in these plugins' files that has @hook but will never be hooked."""
     marked: dict[types.CodeType, None] = {}
     for plugin in plugins:
         for module in _modules(plugin):
             marked |= vars(module).get(_MARKED_HERE, {})
     if not marked:
         return
-    mounted: set[object] = set()
+    hooked: set[object] = set()
     for plugin in plugins:
         for handler, _, _ in marked_handlers(plugin):
-            # With the methods that it overrides.
+            # A marked method that a subclass overrides is no mistake, so it counts as hooked too.
             for each in handler, *(getattr(cls, handler.__name__, handler) for cls in type(plugin).__mro__):
-                mounted.add(getattr(inspect.unwrap(each), "__code__", None))
+                hooked.add(getattr(inspect.unwrap(each), "__code__", None))
     for code in marked:
-        if code not in mounted:
+        if code not in hooked:
             warnings.warn(
                 f"{code.co_filename}, line {code.co_firstlineno}: {code.co_qualname} will never be called:"
                 " @hook serves the methods of the class Plugin or, in a file with none, top-level functions,"
@@ -75,7 +76,7 @@ def warn_of_strays(plugins: Collection[object]) -> None:
 
 
 def _modules(plugin: object) -> list[types.ModuleType]:
-    """The module that is the plugin's alone, if there is one, and those that it holds."""
+    """The plugin's own module and those that it imports. A class that is not its `Plugin` has none."""
     module = plugin if isinstance(plugin, types.ModuleType) else sys.modules.get(type(plugin).__module__)
     if module is None or not (module is plugin or vars(module).get("Plugin") is type(plugin)):
         return []

@@ -7,7 +7,7 @@ import attrs
 
 import zxplug
 from zxplug_routines import hookspecs
-from zxplug_routines._marks import marked_handlers, warn_of_strays
+from zxplug_routines._marks import marked_handlers, warn_of_unused_marks
 from zxplug_routines._routines import Routines
 
 if TYPE_CHECKING:
@@ -49,12 +49,12 @@ class Plugin:
     def zxplug_ready(self, machine: zxplug.Machine) -> None:
         for name in machine.plugins:
             self._add_marked_hooks(machine, name)
-        warn_of_strays(machine.plugins.values())
+        warn_of_unused_marks(machine.plugins.values())
 
     @zxplug.hookimpl(optionalhook=True)
     def zxplug_reloaded(self, machine: zxplug.Machine, name: str) -> None:
         self._add_marked_hooks(machine, name)
-        warn_of_strays(machine.plugins.values())
+        warn_of_unused_marks(machine.plugins.values())
 
     def _add_marked_hooks(self, machine: zxplug.Machine, name: str) -> None:
         machine.bus.owner = name

@@ -1,4 +1,4 @@
-"""Telling a Z80 from another processor, of which only the `zxplug.Processor` contract is known."""
+"""Refusing, with a clear error, what needs a Z80 on a machine that has another processor."""
 
 import zxplug
 from zxplug_z80 import Z80

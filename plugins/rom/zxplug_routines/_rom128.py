@@ -31,5 +31,5 @@ def rom128(image: str, bank: str) -> SymbolTable:
 
 @functools.cache
 def copied_routines() -> dict[int, str]:
-    """By the address of a 48K routine, the name of the copy that 128 BASIC runs in its place."""
+    """128 BASIC runs its own copies of some 48K routines. This maps each 48K address to the copy's name."""
     return {rom48()[row[4]].address: row[3] for row in rows("rom128-editor.tsv") if row[4:]}

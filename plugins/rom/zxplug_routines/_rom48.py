@@ -26,7 +26,7 @@ def rows(file_name: str) -> list[list[str]]:
 
 
 def selector(symbol: Symbol) -> tuple[str, int] | None:
-    """For a literal that shares its routine: the register that tells it from the others, and its value."""
+    """Some calculator literals share a routine. This gives the register and value that choose this one."""
     if symbol.literal is None:
         return None
     if symbol.literal & 0x80:

@@ -15,19 +15,19 @@ from zxplug_routines._symbols import Symbol
 # The later BASIC ROMs patch a few instructions and messages in place and fill SPARE; no name moves.
 BASIC_IMAGES = ("zx48", "zx128-1", "plus2-1", "plus3-3")
 EDITOR_IMAGES = ("zx128-0", "plus2-0", "plus3-0", "plus3-1")  # the +3 splits the same work over two ROMs
-_MOST_PATCHED = END_OF_CODE // 5  # translating every keyword and message changes half as many bytes
+_MOST_PATCHED = END_OF_CODE // 5  # bytes; translating every keyword and message changes only half as many
 
 
 @attrs.frozen
 class KnownRom:
-    """A bank that holds the catalogue's `image`, but for its `patches`."""
+    """A bank that holds the catalogue's ROM named `image`, changed at the addresses in `patches`."""
 
     bank: zxplug.Bank
     image: str
     patches: tuple[range, ...]
 
     def patch_in(self, symbol: Symbol) -> int | None:
-        """The first address at which the symbol's code has been changed. A table's contents are no code."""
+        """The first address at which the symbol's code is patched. Changes to its data do not count."""
         for patch in self.patches:
             for address in range(max(patch.start, symbol.address), min(patch.stop, symbol.end)):
                 inner = rom48().nearest(address) if symbol.in_rom else None
@@ -46,7 +46,7 @@ def rom_patches(image: bytes | memoryview) -> tuple[range, ...] | None:
 
 
 def recognise(banks: Iterable[zxplug.Bank], images: tuple[str, ...]) -> tuple[KnownRom, ...]:
-    """Those of `banks` that hold one of `images`."""
+    """The banks that hold one of `images`, whether patched or not."""
     roms = (bank for bank in banks if not bank.writable)
     return tuple(KnownRom(bank, *match) for bank in roms if (match := _nearest(bytes(bank.data), images)))
 
@@ -76,5 +76,5 @@ def _original(name: str) -> bytes | None:
 
 
 def _difference(first: bytes, second: bytes) -> bytes:
-    """Zero wherever the two agree."""
+    """The two images XORed, which is zero wherever they agree."""
     return (int.from_bytes(first) ^ int.from_bytes(second)).to_bytes(ROM_SIZE)

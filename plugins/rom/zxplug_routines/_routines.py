@@ -129,7 +129,7 @@ class Routines:
         self._names.define(name, require_address(address), bank)
 
     def symbol(self, name: str) -> Symbol:
-        """An exact spelling wins, then one of your own labels; case and punctuation may be left out."""
+        """Look a name up. Case and punctuation may be left out; the closest spelling wins, then your own."""
         return self._names.symbol(name)
 
     def address(self, name: str) -> int:
@@ -148,7 +148,7 @@ class Routines:
         return self._names.look_up(SymbolTable.routine_at, require_address(address), bank)
 
     def describe(self, address: int | str, bank: BankName | None = None) -> str:
-        """`address` as "multiply", "multiply+3" or "0x8000"."""
+        """Name an address, as "multiply", "multiply+3" or "0x8000"."""
         return self._names.describe(require_address(address), bank)
 
     def source_line(self, address: int | str, bank: BankName | None = None) -> "SourceLine | None":
@@ -205,7 +205,7 @@ class Routines:
         bus = self._machine.bus
         places = self._names.places(symbol)
         verified = self._verify_all if verify is None else verify
-        run = self._verifier.wrap(symbol.name, handler) if verified else handler
+        run = self._verifier.wrap(symbol, handler) if verified else handler
         hook = Hook(self._machine, lambda: self._returns, symbol.name, run, selector(symbol))
         traps = [bus.on_execute(at.address, hook.fire, bank=at.bank, priority=priority) for at in places]
         if not verified:
@@ -224,13 +224,13 @@ class Routines:
     @property
     def verified(self) -> int:
         """How many replaced calls have been checked against the original, and agreed with it."""
-        tallies = self._verifier.tallies if self._made("_verifier") else ()
+        tallies = self._verifier.tallies.values() if self._made("_verifier") else ()
         return sum(tally.calls - tally.mismatches for tally in tallies)
 
     @property
     def checked(self) -> "dict[str, CheckedRoutine]":
         """By name, each routine with a verified hook, but for those whose handlers have only watched."""
-        tallies = self._verifier.tallies if self._made("_verifier") else ()
+        tallies = self._verifier.tallies.values() if self._made("_verifier") else ()
         return {tally.name: tally.summary() for tally in tallies if tally.calls or not tally.entered}
 
     def checked_table(self) -> str:

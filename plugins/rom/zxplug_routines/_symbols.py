@@ -21,9 +21,9 @@ class Symbol:
     address: int
     kind: Kind
     end: int
-    """The first address past it. A routine spans its labels."""
+    """The first address past the symbol. A routine spans its labels."""
     in_rom: bool = False
-    """Whether it is there only while the BASIC ROM is paged in."""
+    """Whether the symbol is there only while the BASIC ROM is paged in."""
     literal: int | None = None
     """The calculator's byte for it, if its kind is "literal"."""
     aliases: tuple[str, ...] = ()
@@ -39,12 +39,12 @@ def _without_punctuation(name: str) -> str:
     return "".join(filter(str.isalnum, name.casefold()))
 
 
-# Strictest first. The middle one keeps `s_top` and `stop` apart.
+# Ways to compare names, the strictest first. The middle one keeps `s_top` and `stop` apart.
 SPELLINGS: tuple[Callable[[str], str], ...] = (str, _without_case, _without_punctuation)
 
 
 class SymbolTable:
-    """A fixed set of symbols. Where several share an address, the first names it."""
+    """A fixed set of symbols. If several share an address, looking it up gives the first."""
 
     def __init__(self, symbols: Iterable[Symbol] = ()) -> None:
         self._symbols = tuple(symbols)
@@ -57,7 +57,7 @@ class SymbolTable:
         return len(self._symbols)
 
     def __contains__(self, name: str) -> bool:
-        return any(self._spelt(name, spelling) for spelling in SPELLINGS)
+        return any(self._matching(name, spelling) for spelling in SPELLINGS)
 
     def __getitem__(self, name: str) -> Symbol:
         """The symbol of that name, or an Error that suggests near ones."""
@@ -93,7 +93,7 @@ class SymbolTable:
     def _routines(self) -> "_Extents":
         return _Extents(each for each in self if each.kind == "routine")
 
-    def _spelt(self, name: str, spelling: Callable[[str], str]) -> list[Symbol]:
+    def _matching(self, name: str, spelling: Callable[[str], str]) -> list[Symbol]:
         index = self._by_spelling.get(spelling)
         if index is None:
             index = {}
@@ -106,6 +106,8 @@ class SymbolTable:
 
 
 class _Extents:
+    """Finds the symbol whose addresses include a given one."""
+
     def __init__(self, symbols: Iterable[Symbol]) -> None:
         self._by_start: dict[int, Symbol] = {}
         for symbol in symbols:
@@ -121,13 +123,13 @@ class _Extents:
 
 
 def find(name: str, tables: Sequence[SymbolTable]) -> Symbol | None:
-    """The closest spelling of `name` in any table; between equals, the earlier table's."""
+    """The symbol spelt most like `name` in any table. If several tables have one, the first wins."""
     if not isinstance(name, str):
         raise zxplug.Error(f"a symbol's name must be a string, not {name!r}")
     for spelling in SPELLINGS:
         for table in tables:
-            matches = table._spelt(name, spelling)
-            # A literal gives way to the routine or constant that bears its name.
+            matches = table._matching(name, spelling)
+            # If a calculator literal shares its name with a routine or a constant, prefer that.
             matches = [each for each in matches if each.kind != "literal"] or matches
             if len({(each.address, each.bank) for each in matches}) > 1:
                 choices = " or ".join(f"{each.name!r} (0x{each.address:04X})" for each in matches[:8])

@@ -206,3 +206,22 @@ def test_instruction_lengths_agree_with_the_disassembler():
             prefix in (b"\xdd", b"\xfd") and len(first.data) == 1 and code[1] not in b"\xdd\xed\xfd"
         )
         assert flow(code, 0).length == len(first.data) + len(second.data) * ignored_prefix, code.hex()
+
+
+def test_a_watcher_sees_every_pass_of_a_loop_that_is_checked_once(recording):
+    machine, passes = played(recording(), {SLOW: slow}, verify=True), []
+    machine.routines.hook(SLOW, passes.append)
+    machine.run(frames=2, until=BEEP)
+    assert (len(passes), machine.routines.verified) == (0x400, 1)
+
+
+def test_one_address_in_two_banks_is_two_routines():
+    machine = with_code("76", "zx128")
+    for bank in "ram1", "ram3":
+        machine.bus.bank(bank).data[0] = 0xC9
+        machine.routines.hook(0xC000, slow, bank=bank, verify=True)
+    machine.routines.call(0xC000, bank="ram3", sp=0x9000)
+    assert {name: each.calls for name, each in machine.routines.checked.items()} == {
+        "0xC000 in ram1": 0,
+        "0xC000 in ram3": 1,
+    }

@@ -2,7 +2,6 @@
 
 import itertools
 
-from zxplug_routines._dispatch import Call
 from zxplug_routines._mismatch import Mismatch
 from zxplug_routines._moment import PAIRS
 from zxplug_routines._names import Names
@@ -19,31 +18,31 @@ _MOST_GUESSES_SHOWN = 3
 _MOST_INPUT_SHOWN = 128  # bytes
 
 
-def explain(comparison: Comparison, call: Call, names: Names, frame: int, in_recording: bool) -> Mismatch:
+def explain(comparison: Comparison, name: str, names: Names, frame: int, in_recording: bool) -> Mismatch:
     spare, entry, differences = comparison.spare, comparison.entry, comparison.differences
-    ending = comparison.ending
+    ending, start = comparison.ending, entry.register("pc")
     problem = ", ".join(_in_words(differences)) if ending is None else _why_not_returned(spare, ending)
     for (kind, address), value in itertools.islice(spare.stand_ins.guesses.items(), _MOST_GUESSES_SHOWN):
         problem += (
             f"; it was given 0x{value:02X} from {'port ' * (kind == 'in')}0x{address:04X},"
             " since the handler did not read that and no device may be asked"
         )
-    registers = {name: entry.register(name) for name in PAIRS} | {"sp": entry.register("sp") + 2 & 0xFFFF}
+    registers = {pair: entry.register(pair) for pair in PAIRS} | {"sp": entry.register("sp") + 2 & 0xFFFF}
     memory = _inputs(comparison) if differences or spare.bus.stopping else {}
     too_much = sum(map(len, memory.values())) > _MOST_INPUT_SHOWN
     steps = [f'machine.memory[0x{at:04X}:] = bytes.fromhex("{data.hex()}")' for at, data in memory.items()]
-    target = repr(call.name) if names.is_name(call.name) else f"0x{call.address:04X}"
-    arguments = ", ".join(f"{name}=0x{value:04X}" for name, value in registers.items())
+    target = repr(name) if names.is_name(name) and name != f"0x{start:04X}" else f"0x{start:04X}"
+    arguments = ", ".join(f"{pair}=0x{value:04X}" for pair, value in registers.items())
     steps = [*([] if too_much else steps), f"machine.routines.call({target}, {arguments})"]
     spare.start_from(entry)
-    line = names.source_line(call.address, spare.bus.bank_at(call.address))
+    line = names.source_line(start, spare.bus.bank_at(start))
     when = f"in frame {frame:,}{' of the recording' * in_recording}"
-    routine = f"{call.name} ({line})" if line else call.name
+    routine = f"{name} ({line})" if line else name
     return Mismatch(
-        f"the replacement of {routine} is wrong at T-state {call.tstates},"
+        f"the replacement of {routine} is wrong at T-state {entry.tstates},"
         f" {when}: {problem}. To repeat it{', with the RAM in Mismatch.memory' * too_much}:"
         f" {'; '.join(steps)}",
-        call.name,
+        name,
         registers,
         memory,
         differences,

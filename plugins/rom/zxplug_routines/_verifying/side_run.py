@@ -25,7 +25,6 @@ class SideRun:
         self._bus = bus = machine.bus
         self._spare = spare
         self._log = log
-        self.running = False
         read, write = self._read, self._write
         bus.on_in(0, 0, read)
         bus.on_out(0, 0, write)
@@ -45,10 +44,8 @@ class SideRun:
             tap.handler = _ignore
         for tap in self._own_taps:
             tap.match = 0
-        self.running = True
 
     def stop(self) -> None:
-        self.running = False
         for tap, handler in self._others:
             tap.handler = handler
         for tap in self._own_taps:

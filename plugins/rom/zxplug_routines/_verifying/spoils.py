@@ -1,4 +1,4 @@
-"""What a replacement says that its callers do not rely on."""
+"""Reading `spoils`: the registers, flags and memory in which a replacement may differ from the original."""
 
 from array import array
 from collections.abc import Iterable
@@ -89,7 +89,7 @@ def _addresses(spoil: object, names: Names) -> range:
         except zxplug.Error:
             hint = zxplug.suggest(spoil, _BITS)
             raise zxplug.Error(f"spoils: {spoil!r} is no register, flag, address or symbol{hint}") from None
-        # A symbol file gives no lengths.
+        # Only system variables have a sure length. Any other name means one byte.
         return range(symbol.address, symbol.end if symbol.kind == "sysvar" else symbol.address + 1)
     if isinstance(spoil, int):
         return _addresses(range(spoil, spoil + 1), names)

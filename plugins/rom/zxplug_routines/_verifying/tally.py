@@ -19,7 +19,6 @@ class Tally:
         self.entered = False
         self.calls = self.mismatches = 0
         self.first_mismatch: Mismatch | None = None
-        self.loop_passes = self.loop_slot = 0  # entries to come that are part of a call already checked
         self._trail: Trail | None = None
         self._address = 0
         self.banks: list[zxplug.Bank | None] = []  # for each 256-byte page, at the first call

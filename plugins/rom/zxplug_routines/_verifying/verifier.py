@@ -6,6 +6,9 @@ from the devices and its work is then undone, so that the machine runs the origi
 """
 
 from collections.abc import Callable
+from functools import cached_property, partial
+
+import attrs
 
 import zxplug
 from zxplug_routines._dispatch import Call, spoils_of
@@ -13,6 +16,7 @@ from zxplug_routines._moment import Moment
 from zxplug_routines._names import Names
 from zxplug_routines._runner import Runner
 from zxplug_routines._stand_ins import Access
+from zxplug_routines._symbols import Symbol
 from zxplug_routines._verifying.comparison import Comparison
 from zxplug_routines._verifying.device_log import DeviceLog
 from zxplug_routines._verifying.explanation import explain
@@ -24,6 +28,20 @@ from zxplug_routines.hookspecs import Playback
 Handler = Callable[[Call], object]
 
 
+@attrs.define
+class _Hook:
+    """One verified hook.
+
+    While a recording plays, the original may jump back to its own start and so fire the hook again.
+    `loop_passes` counts such entries that are still to come. They belong to a call that has been checked.
+    """
+
+    handler: Handler
+    tally: Tally
+    loop_passes: int = 0
+    loop_slot: int = 0
+
+
 class Verifier:
     def __init__(self, machine: zxplug.Machine, names: Names, keep_going: bool) -> None:
         self._machine = machine
@@ -33,87 +51,83 @@ class Verifier:
         self._spare = Runner(machine, names)
         self._comparison = Comparison(self._spare)
         self._spoils = SpoilsReader(names)
-        self._spare_moments: list[Moment] = []  # kept for reuse, since each holds a copy of all memory
+        self._free_moments: list[Moment] = []  # kept for reuse, since each holds a copy of all memory
         self._calls_made = 0
-        # These wait for the first call: the first two add to the bus, and other plugins may be attaching.
-        self._log: DeviceLog | None = None
-        self._side: SideRun | None = None
-        self._playbacks: list[Playback] = []
-        self.tallies: list[Tally] = []
+        self._on_the_side = False
+        self.tallies: dict[str, Tally] = {}
 
-    def wrap(self, name: str, handler: Handler) -> Handler:
+    # These wait for the first call: two of them add to the bus, and other plugins may still be attaching.
+
+    @cached_property
+    def _log(self) -> DeviceLog:
+        return DeviceLog(self._machine.bus, self._spare)
+
+    @cached_property
+    def _side_run(self) -> SideRun:
+        return SideRun(self._machine, self._spare, self._log)
+
+    @cached_property
+    def _playbacks(self) -> list[Playback]:
+        return list(self._machine.plugins.hook.zxplug_playback(machine=self._machine))
+
+    def wrap(self, symbol: Symbol, handler: Handler) -> Handler:
         """A handler that runs `handler`, and checks it whenever it replaces the routine."""
-        tally = next((each for each in self.tallies if each.name == name), None)
-        if tally is None:
-            self.tallies.append(tally := Tally(name))
-        return lambda call: self._run(handler, tally, call)
+        name = symbol.name
+        if symbol.bank and zxplug.parse_address(name) is not None:  # other banks have this address too
+            name = f"{name} in {symbol.bank}"
+        return partial(self._run, _Hook(handler, self.tallies.setdefault(name, Tally(name))))
 
     def place(self, name: str, address: int) -> str:
         """An address in the routine of this name, in words, with memory paged as it was for the routine."""
-        tally = next(each for each in self.tallies if each.name == name)
-        return self._names.place(address, tally.banks[address >> 8])
+        return self._names.place(address, self.tallies[name].banks[address >> 8])
 
     def note_call(self) -> bool:
-        """For `routines.call`. Returns whether a handler that is running on the side made the call."""
+        """For `routines.call`. Returns whether the call comes from a handler that is running on the side."""
         self._calls_made += 1
-        return self._side is not None and self._side.running
+        return self._on_the_side
 
-    def _run(self, handler: Handler, tally: Tally, call: Call) -> None:
-        if self._log is None:
-            self._log = DeviceLog(self._machine.bus, self._spare)
-            self._playbacks = self._machine.plugins.hook.zxplug_playback(machine=self._machine)
+    def _run(self, hook: _Hook, call: Call) -> None:
         playback = None
         for each in self._playbacks:
             if each.playing:
                 playback = each
-        if playback is not None and tally.loop_passes and call.sp == tally.loop_slot:
-            tally.loop_passes -= (
-                1  # the original has jumped back to its start, within a call that was checked
-            )
+        if playback is not None and hook.loop_passes and call.sp == hook.loop_slot:
+            hook.loop_passes -= 1
             return
-        tally.entered = True
-        entry = self._spare.note_machine(self._spare_moments.pop() if self._spare_moments else Moment())
+        hook.tally.entered = True
+        entry = self._spare.note_machine(self._free_moments.pop() if self._free_moments else Moment())
         try:
             if playback is None:
-                self._run_and_check(handler, tally, call, entry, self._log, None)
+                self._run_and_check(hook, call, entry, None)
             else:
-                self._run_on_the_side(handler, tally, call, entry, self._log, playback)
+                self._run_on_the_side(hook, call, entry, playback)
         finally:
-            self._spare_moments.append(entry)
+            self._free_moments.append(entry)
 
-    def _run_on_the_side(
-        self, handler: Handler, tally: Tally, call: Call, entry: Moment, log: DeviceLog, playback: Playback
-    ) -> None:
-        side = self._side = self._side or SideRun(self._machine, self._spare, log)
-        only_watched = False
-        side.start(entry, playback)
+    def _run_on_the_side(self, hook: _Hook, call: Call, entry: Moment, playback: Playback) -> None:
+        side_run, only_watched = self._side_run, False
+        side_run.start(entry, playback)
+        self._on_the_side = True
         try:
-            accesses = self._run_and_check(handler, tally, call, entry, log, playback)
+            accesses = self._run_and_check(hook, call, entry, playback)
             only_watched = spoils_of(call) is None
         finally:
-            side.stop()
+            self._on_the_side = False
+            side_run.stop()
             if not only_watched:
-                side.undo()
+                side_run.undo()
         if only_watched:
-            side.deliver(accesses)
-        else:
-            tally.loop_passes, tally.loop_slot = self._comparison.loop_passes, call.sp
+            side_run.deliver(accesses)
 
     def _run_and_check(
-        self,
-        handler: Handler,
-        tally: Tally,
-        call: Call,
-        entry: Moment,
-        log: DeviceLog,
-        playback: Playback | None,
+        self, hook: _Hook, call: Call, entry: Moment, playback: Playback | None
     ) -> list[Access]:
         """Returns the handler's accesses to devices."""
-        core, comparison = self._core, self._comparison
+        core, comparison, tally, log = self._core, self._comparison, hook.tally, self._log
         fetches, interrupts, calls_made = core.fetches, core.interrupts, self._calls_made
         first = log.start()
         try:
-            handler(call)
+            hook.handler(call)
         finally:
             accesses = log.stop(first)
         spoils = spoils_of(call)
@@ -124,10 +138,12 @@ class Verifier:
             ran_code = core.fetches != fetches or self._calls_made != calls_made
             agreed = comparison.run(tally.trail(self._spare, entry), ran_code, core.interrupts != interrupts)
             tally.calls += 1
+            if playback is not None:
+                hook.loop_passes, hook.loop_slot = comparison.loop_passes, call.sp
             if not agreed:
                 self._count_mismatch(tally, call, playback)
         except zxplug.Error as failure:
-            self._machine.plugins.blame(failure, function=handler)
+            self._machine.plugins.blame(failure, function=hook.handler)
             raise
         return accesses
 
@@ -136,7 +152,7 @@ class Verifier:
         if self._keep_going and tally.first_mismatch is not None:
             return  # explaining takes far longer than checking
         frame = call.tstates // self._machine.frame_tstates if playback is None else playback.frame
-        mismatch = explain(self._comparison, call, self._names, frame, playback is not None)
+        mismatch = explain(self._comparison, tally.name, self._names, frame, playback is not None)
         tally.first_mismatch = tally.first_mismatch or mismatch
         if not self._keep_going:
             raise mismatch
