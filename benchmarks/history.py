@@ -30,16 +30,21 @@ def seconds_for_a_minute(path, keep_history, frames_a_call):
         return time.process_time() - start
 
 
-def seconds_for_steps_back(path):
-    """Each is from another distance past a checkpoint, and the first after a run, which costs the most."""
+def seconds_for_steps_back(path, stopped):
+    """Each is the first after a run. One that is `stopped`, as by a breakpoint, ends anywhere."""
     machine, taken = loaded(path), []
+    stop = machine.scheduler.timer("stop", machine.stop)
     with machine.debug.history():
         machine.run(frames=MINUTE // 10)
         for _ in range(STEPS):
-            machine.run(tstates=machine.frame_tstates * 7 + len(taken) * 1237)
+            length = machine.frame_tstates * 7 + len(taken) * 2797
+            if stopped:
+                stop.start(machine.tstates + length)
+            machine.run(tstates=2 * length if stopped else length)
             start = time.process_time()
             machine.debug.step_back()
             taken.append(time.process_time() - start)
+            stop.cancel()
     return taken
 
 
@@ -51,13 +56,13 @@ def main():
                 for case in [(False, MINUTE), (True, MINUTE), (False, 1), (True, 1)]:
                     best[case] = min(best.get(case, 1e9), seconds_for_a_minute(path, *case))
             frame = best[False, MINUTE] / MINUTE
-            rounds = [seconds_for_steps_back(path) for _ in range(ROUNDS)]
-            steps = [min(same_step) / frame for same_step in zip(*rounds, strict=True)]
-            print(
-                f"{name}: a minute of history takes {best[True, MINUTE] / best[False, MINUTE]:.2f} times as"
-                f" long, or {best[True, 1] / best[False, 1]:.2f} with a call for each frame; a step back"
-                f" costs {statistics.median(steps):.1f} frames, and at worst {max(steps):.1f}"
-            )
+            whole, by_frames = (best[True, call] / best[False, call] for call in (MINUTE, 1))
+            print(f"{name}: a minute takes {whole:.2f} times as long; {by_frames:.2f} in calls of one frame")
+            for stopped, ending in (False, "that reaches its limit"), (True, "that is stopped"):
+                rounds = [seconds_for_steps_back(path, stopped) for _ in range(ROUNDS)]
+                steps = [min(same_step) / frame for same_step in zip(*rounds, strict=True)]
+                costs = f"{statistics.median(steps):.1f} frames, and at worst {max(steps):.1f}"
+                print(f"  a step back after a run {ending} costs {costs}")
 
 
 if __name__ == "__main__":

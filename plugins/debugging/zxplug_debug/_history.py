@@ -17,6 +17,7 @@ from zxplug_debug._checkpoints import Checkpoint, Listeners, Moment
 RunTo = Callable[[int], int]
 
 _FRAMES_BETWEEN_CHECKPOINTS = 4  # more would slow a step back, and fewer would slow the run
+_LAST_STRETCH = 2000  # T-states
 _MOST_CHECKPOINTS = 1500  # limits the memory that is used if the machine is changed in every frame
 
 
@@ -49,6 +50,8 @@ class History:
                     moved = self._replay(run_to, goal)
                 else:
                     goal = min(end, self._next_due())
+                    if goal == end and end - machine.tstates > 2 * machine.frame_tstates:
+                        goal -= _LAST_STRETCH  # a step back is most likely to be wanted where the run ends
                     moved = run_to(goal)
                 if moved:
                     end += moved
@@ -56,7 +59,7 @@ class History:
                 # A run that falls short of its goal has been interrupted by a signal.
                 if machine.stopped or not goal + moved <= machine.tstates < end:
                     return end - asked_end
-                if not machine.replaying and machine.tstates >= self._next_due():
+                if not machine.replaying:
                     self._add(now := Moment(machine), now)
         except Exception:
             self.failure = Moment(machine)

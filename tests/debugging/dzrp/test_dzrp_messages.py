@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import dzrp_client as dzrp
 import zxplug
 from dzrp_client import message
+from plus3_kit import made_up_roms  # noqa: F401
 from support import booted
 from zxplug_dzrp import _protocol
 from zxplug_dzrp._commands import Commands
@@ -65,6 +66,23 @@ def test_any_command_is_answered_or_refused(name):
         assert machine.tstates == 0
 
     check()
+
+
+@pytest.mark.parametrize("name", ["plus2a", "plus3"])
+def test_a_machine_with_four_roms_is_shown_as_a_128k(made_up_roms, name):  # noqa: F811
+    machine = zxplug.Machine.from_config(name)
+    ask, bus = asking(machine), machine.bus
+
+    def slots():
+        return list(ask(dzrp.GET_REGISTERS)[-4:])
+
+    assert ask(dzrp.INIT, "3x")[4] == 3 and slots() == [8, 5, 2, 0]
+    assert ask(dzrp.SET_SLOT, "BB", 0, 9) == ask(dzrp.SET_SLOT, "BB", 3, 6) == b"\0"
+    assert (slots(), bus.bank_at(0).name, bus.bank_at(0xC000).name) == ([9, 5, 2, 6], "rom3", "ram6")
+    ask(dzrp.WRITE_PORT, "HB", 0x1FFD, 0x07)  # all RAM
+    assert slots() == [4, 7, 6, 3]
+    ask(dzrp.SET_SLOT, "BB", 0, 0xFF)  # as a snapshot is loaded
+    assert slots() == [9, 5, 2, 3]
 
 
 def test_every_register_has_its_number():
