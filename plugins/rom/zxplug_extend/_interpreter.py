@@ -20,13 +20,16 @@ from zxplug_extend._words import Word
 from zxplug_routines import BasicReport, CalculatorStack, avert_report
 from zxplug_spectrum import require_spectrum, sysvars
 
-# In the BASIC ROM. On a 128K or later, its STMT-RET and STMT-NEXT lead back into 128 BASIC.
+# In the BASIC ROM
 _ERROR_1, _STMT_RET, _STMT_NEXT, _REPORT_C = 0x0008, 0x1B76, 0x1BF4, 0x1C8A
 _SCANNING, _S_LETTER, _S_CONT_2 = 0x24FB, 0x26C9, 0x2712
-# In a full-screen editor's ROM: the routine that looks a character up in a table of operators.
+_NONSENSE = 0x0B  # the byte after RST 8, for report C
+
+# In the other ROMs of a 128K or later, at addresses that depend on the model: its own STMT-RET, which ends
+# with a jump to its STMT-NEXT, and the routine that looks a character up in a table of operators.
+_STATEMENT_END = re.compile(rb"\xcd..\x38\x04\xcd..\x14\xfd\xcb\x0a\x7e\xc2(..)", re.DOTALL)
 _OPERATOR_TEST = re.compile(rb"\x47\x21..\x7e\x23\xb7\x28\x05\xb8", re.DOTALL)
 _ZERO_FLAG = 0x40
-_NONSENSE = 0x0B  # the byte after RST 8, for report C
 
 _ENTER, _NUMBER_MARK, _THEN = 0x0D, 0x0E, 0xCB
 _NOTE = struct.Struct("<2sBB")  # a signature, the arguments so far, and the length of the name that follows
@@ -40,11 +43,17 @@ class Interpreter:
     def __init__(self, machine: zxplug.Machine, words: Mapping[str, Word], first_word: str) -> None:
         self._machine = machine
         self._words = words
-        *self._editor_roms, self._rom = require_spectrum(machine, first_word).roms
+        self._spectrum = require_spectrum(machine, first_word)
+        *self._editor_roms, self._rom = self._spectrum.roms
         if "routines" not in machine.devices or self._rom.name not in machine.routines.rom_banks:
             raise zxplug.Error(f"{first_word} needs Sinclair's BASIC ROM and the plugin routines")
         self._cpu, self._memory, self._bus = machine.cpu, machine.memory, machine.bus
         self._stack = CalculatorStack(machine)
+        self._places_in_128_basic: dict[int, zxplug.Location] = {}  # by their addresses in 48 BASIC
+        for rom in self._editor_roms:
+            if found := _STATEMENT_END.search(rom.data):
+                addresses = {_STMT_RET: found.start(), _STMT_NEXT: int.from_bytes(found[1], "little")}
+                self._places_in_128_basic = {old: zxplug.Location(new, rom) for old, new in addresses.items()}
 
     def set_traps(self) -> Iterator[zxplug.Handle]:
         places = [
@@ -142,8 +151,14 @@ class Interpreter:
     def _finish_command(self, word: Word, count: int) -> None:
         running = self._memory[sysvars.FLAGS] & sysvars.FLAGS_RUNNING
         self._cpu.pc = _STMT_RET if running else _STMT_NEXT  # first, so that the handler may go elsewhere
-        if running:
-            self._call(word, count)
+        try:
+            if running:
+                self._call(word, count)
+        finally:
+            place = self._places_in_128_basic.get(self._cpu.pc)
+            if place and self._memory[sysvars.FLAGS] & sysvars.FLAGS_128_BASIC:
+                self._spectrum.page(rom=place.bank)
+                self._cpu.pc = place.address
 
     def _finish_function(self, word: Word, count: int) -> None:
         memory = self._memory
