@@ -11,6 +11,7 @@ from zxplug_audio import Audio
 from zxplug_ay import AY
 from zxplug_basic import Basic
 from zxplug_basic_accel import BasicAccelerator
+from zxplug_binary import Binary
 from zxplug_cheats import Cheats
 from zxplug_cpm import CPM
 from zxplug_debug import Debugger
@@ -43,6 +44,7 @@ class Devices:
     banks: Mapping[str, Bank]
     basic: Basic
     basic_accel: BasicAccelerator
+    binary: Binary
     cheats: Cheats
     cpm: CPM
     cpu: Z80

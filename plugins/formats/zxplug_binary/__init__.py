@@ -22,6 +22,7 @@ _MAX_FILE_BYTES = 1 << 20  # far more than fits; up to here, the error says wher
 class Plugin:
     """Load and save raw binary files and SCR screens."""
 
+    provides = ("binary",)
     requires = ("cpu",)
     Settings = _device.Settings
     _placement = Placement(Settings())  # until the plugin is attached
