@@ -31,7 +31,7 @@ def read_file(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> byte
         with open(require_path(path), "rb") as file:
             too_long = os.fstat(file.fileno()).st_size > limit
             data = bytearray()
-            while not too_long and (chunk := file.read(1 << 20)):  # a pipe has no size to ask for
+            while not too_long and (chunk := file.read(1 << 16)):  # a pipe has no size to ask for
                 data += chunk
                 too_long = len(data) > limit
     except OSError as error:

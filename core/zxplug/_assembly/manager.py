@@ -65,5 +65,10 @@ class Manager(pluggy.PluginManager):
         if not hasattr(self.hook, hook):
             raise Error(f"there is no hook {hook}{suggest(hook, vars(self.hook))}")
 
+    def parse_hookspec_opts(self, module_or_class: Any, name: str) -> Any:
+        if isinstance(module_or_class, type):
+            return super().parse_hookspec_opts(module_or_class, name)
+        return getattr(getattr(module_or_class, name), "__dict__", {}).get("zxplug_spec")  # a quicker way
+
     def parse_hookimpl_opts(self, plugin: Any, name: str) -> Any:
         return self._adding[name].options  # pluggy would miss those of a static method

@@ -87,7 +87,7 @@ def check(marked: Marked, spec: Any) -> None:
 
 
 def _unwrapped(function: Any) -> Any:
-    return inspect.unwrap(function) if hasattr(function, "__wrapped__") else function
+    return inspect.unwrap(function) if "__wrapped__" in getattr(function, "__dict__", ()) else function
 
 
 def arguments_of(function: Any) -> tuple[str, ...]:

@@ -37,6 +37,8 @@ class _NoSettings:
 def plugin_settings(plugin: object, table: Table) -> Any:
     """The instance of the plugin's `Settings` that its table gives, or None if it has no such class."""
     cls = getattr(plugin, "Settings", _NoSettings)
+    if cls is _NoSettings and len(table.values) == 1:  # only `enabled`, so there is nothing to check
+        return None
     if not attrs.has(cls):
         raise table.error("", "the plugin's Settings must be an attrs class")
     if reserved := [key for key in RESERVED_KEYS if key in attrs.fields_dict(cls)]:

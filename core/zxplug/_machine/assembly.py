@@ -55,8 +55,8 @@ class Assembly(Devices):
             raise Error(f"{file}: no plugin provides a CPU{order.missing_device_hint('cpu', ())}")
         for name in self._plugins.implementing("zxplug_ready"):
             self._call_while_assembling(self._parts[name], "zxplug_ready")
-        for plugin in self._plugins.values():
-            for function, device in blame.functions_needing_devices(plugin):
+        for name in self._added_by_user():
+            for function, device in blame.functions_needing_devices(self._plugins[name]):
                 if device not in self._devices:
                     place = f"{function.__code__.co_filename}, line {function.__code__.co_firstlineno}"
                     problem = f"{self.name} has no {device}{order.missing_device_hint(device, ())}"
@@ -161,9 +161,11 @@ class Assembly(Devices):
         """Registering keeps the machine in memory, so only one that has something to finish does."""
         atexit.unregister(self.close)
         # The plugins of the built-in machines are idle until used, and call `on_close` then.
-        added = [name for name in self._attached if not self._parts[name].table.origin.built_in]
-        if self._close_callbacks or self._plugins.implementing("zxplug_close", added):
+        if self._close_callbacks or self._plugins.implementing("zxplug_close", self._added_by_user()):
             atexit.register(self.close)
+
+    def _added_by_user(self) -> list[str]:
+        return [name for name in self._attached if not self._parts[name].table.origin.built_in]
 
     def close(self) -> None:
         """Let every plugin finish its files, even if one of them fails. A `with` block calls this."""

@@ -1,20 +1,23 @@
 """The `zxplug` command. It knows no device: plugins bring their own commands, flags and outputs."""
 
+import importlib
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import pluggy
 
 import zxplug
 from zxplug_cli import hookspecs
-from zxplug_cli._choice import MachineChoice
-from zxplug_cli._job import Job
-from zxplug_cli._launch import Launch, prepare
-from zxplug_cli._options import Options
-from zxplug_cli._recipe import assemble, parse_settings
-from zxplug_cli._setting_text import SettingText
-from zxplug_cli._wording import one_line
+
+if TYPE_CHECKING:
+    from zxplug_cli._choice import MachineChoice
+    from zxplug_cli._job import Job
+    from zxplug_cli._launch import Launch, prepare
+    from zxplug_cli._options import Options
+    from zxplug_cli._recipe import assemble, parse_settings
+    from zxplug_cli._setting_text import SettingText
+    from zxplug_cli._wording import one_line
 
 __all__ = [
     "Job",
@@ -29,6 +32,25 @@ __all__ = [
     "parse_settings",
     "prepare",
 ]
+
+_IMPORTED_WHEN_USED = {
+    "Job": "_job",
+    "Launch": "_launch",
+    "MachineChoice": "_choice",
+    "Options": "_options",
+    "SettingText": "_setting_text",
+    "assemble": "_recipe",
+    "one_line": "_wording",
+    "parse_settings": "_recipe",
+    "prepare": "_launch",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Every machine has this plugin, but one that a script makes needs none of these."""
+    if name not in _IMPORTED_WHEN_USED:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_IMPORTED_WHEN_USED[name]}"), name)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

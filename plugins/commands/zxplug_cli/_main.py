@@ -20,6 +20,7 @@ from zxplug_cli import _describe, _run, _signals
 from zxplug_cli._session import RunFailed
 from zxplug_cli._wording import one_line, say
 
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000  # with Python's own 700, starting up takes a tenth longer
 _SIGNALLED = 128  # shells report this plus the number of the signal that ended a process
 _OUTPUT_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)  # no fault of the code that was writing
 
@@ -72,6 +73,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     if arguments is None:
         atexit.register(gc.freeze)  # collecting garbage on the way out would be a tenth of a short run
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a console may lack the machine's signs
     with warnings.catch_warnings(), _signals.as_interrupts():

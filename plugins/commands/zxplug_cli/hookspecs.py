@@ -1,15 +1,18 @@
 """The hooks that the command line calls. A plugin may implement them on any machine."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import zxplug
-from zxplug_cli._choice import MachineChoice
-from zxplug_cli._job import Job
-from zxplug_cli._options import Options
 
 if TYPE_CHECKING:
     import click
+
+    from zxplug_cli._choice import MachineChoice
+    from zxplug_cli._job import Job
+    from zxplug_cli._options import Options
 
 __all__ = [
     "zxplug_addoption",
@@ -65,6 +68,6 @@ def zxplug_frontend(machine: zxplug.Machine, job: Job) -> bool | None:
 
 
 @zxplug.hookspec(wrappers=False)
-def zxplug_commands() -> "Iterable[click.Command]":
+def zxplug_commands() -> Iterable[click.Command]:
     """Return commands to add to `zxplug`. Called on every installed plugin, with no machine."""
     return ()

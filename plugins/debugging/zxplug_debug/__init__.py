@@ -12,9 +12,6 @@ import pluggy
 import zxplug
 from zxplug_debug import hookspecs
 from zxplug_debug._debugger import Debugger, StepKind
-from zxplug_debug._disassembler import Instruction, disassemble
-from zxplug_debug._observer import Observer
-from zxplug_debug._watchpoints import Access, Watchpoint
 
 if TYPE_CHECKING:
     import click
@@ -22,7 +19,10 @@ if TYPE_CHECKING:
     from zxplug_cli import Job
     from zxplug_debug._backtrace import StackFrame
     from zxplug_debug._breakpoints import Breakpoint
+    from zxplug_debug._disassembler import Instruction, disassemble
+    from zxplug_debug._observer import Observer
     from zxplug_debug._stepping import PendingStep
+    from zxplug_debug._watchpoints import Access, Watchpoint
     from zxplug_playback import Playback
 
 __all__ = [
@@ -39,7 +39,16 @@ __all__ = [
     "disassemble",
 ]
 
-_IMPORTED_WHEN_USED = {"Breakpoint": "_breakpoints", "PendingStep": "_stepping", "StackFrame": "_backtrace"}
+_IMPORTED_WHEN_USED = {
+    "Access": "_watchpoints",
+    "Breakpoint": "_breakpoints",
+    "Instruction": "_disassembler",
+    "Observer": "_observer",
+    "PendingStep": "_stepping",
+    "StackFrame": "_backtrace",
+    "Watchpoint": "_watchpoints",
+    "disassemble": "_disassembler",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,7 @@
 """`machine.debug`. Each part is imported when it is first used, since every machine has this device."""
 
+from __future__ import annotations
+
 import contextlib
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -8,13 +10,13 @@ from typing import TYPE_CHECKING, Literal
 
 import zxplug
 from zxplug_debug._inspection import BankName, Inspection
-from zxplug_debug._watchpoints import Access, Handler, Watchpoint
 
 if TYPE_CHECKING:
     from zxplug_debug._breakpoints import Breakpoint, Probes
     from zxplug_debug._history import History
     from zxplug_debug._stepping import PendingStep
     from zxplug_debug._travel import Travel
+    from zxplug_debug._watchpoints import Access, Handler, Watchpoint
 
 StepKind = Literal["instruction", "over", "out", "calculator", "statement"]
 
@@ -31,7 +33,7 @@ class Debugger(Inspection):
         self._history_spans: list[int] = []  # in T-states, one for each user of the history
 
     @cached_property
-    def _probes(self) -> "Probes":
+    def _probes(self) -> Probes:
         from zxplug_debug._breakpoints import Probes
 
         return Probes(self._machine)
@@ -46,7 +48,7 @@ class Debugger(Inspection):
         statement: int = 1,
         when: str | Callable[[], object] | None = None,
         bank: BankName | None = None,
-    ) -> "Breakpoint":
+    ) -> Breakpoint:
         """End any run at a name or an address, before its hooks, or as a BASIC `line` begins.
 
         `when` is a condition: a function, or text such as "hl > $8000". With a `bank`, or a
@@ -84,10 +86,10 @@ class Debugger(Inspection):
         return Breakpoint(self._probes, description, locations, tests, line)
 
     @property
-    def breakpoints(self) -> "list[Breakpoint]":
+    def breakpoints(self) -> list[Breakpoint]:
         return self._probes.breakpoints()
 
-    def on_break(self, callback: "Callable[[Breakpoint], object]") -> zxplug.Handle:
+    def on_break(self, callback: Callable[[Breakpoint], object]) -> zxplug.Handle:
         """Call `callback(breakpoint)` whenever one ends a run. A frontend pauses there."""
         callbacks, token = self._probes.callbacks, object()
         callbacks[token] = zxplug.require_callable(callback)
@@ -119,7 +121,7 @@ class Debugger(Inspection):
         """Run to just before the next BASIC statement, or to the end of the program."""
         self._finish(self.begin_step("statement"), frames)
 
-    def begin_step(self, kind: StepKind, *, into_interrupts: bool = False) -> "PendingStep":
+    def begin_step(self, kind: StepKind, *, into_interrupts: bool = False) -> PendingStep:
         """Make a step that a frontend can run a frame at a time, taking keys in between."""
         from zxplug_debug._stepping import PendingStep, Steps
 
@@ -136,7 +138,7 @@ class Debugger(Inspection):
             raise zxplug.Error(f"there is no step of the kind {kind!r}{zxplug.suggest(str(kind), kinds)}")
         return PendingStep(self._probes, kinds[kind]())
 
-    def _finish(self, step: "PendingStep", frames: int) -> None:
+    def _finish(self, step: PendingStep, frames: int) -> None:
         if not step.run(frames):
             pc = self._machine.cpu.pc
             raise zxplug.LimitReached(f"the step did not end in {frames} frames; PC is 0x{pc:04X}")
@@ -215,7 +217,7 @@ class Debugger(Inspection):
         history.discard_future()
 
     @contextlib.contextmanager
-    def _travel(self, from_failure: bool = False) -> "Iterator[Travel]":
+    def _travel(self, from_failure: bool = False) -> Iterator[Travel]:
         from zxplug_debug._travel import Travel
 
         self._require_at_rest("go back")
@@ -258,6 +260,8 @@ class Debugger(Inspection):
             addresses = range(addresses.start, addresses.start + size)
         kinds = _kinds(on, ("read", "write", "fetch"))
         home = self._bank_of(place, bank)
+        from zxplug_debug._watchpoints import Watchpoint
+
         return Watchpoint(
             self._machine, kinds, addresses, handler, when, stop, bank=home, _probes=self._probes
         )
@@ -283,6 +287,8 @@ class Debugger(Inspection):
             else zxplug.require_int("mask", mask, 0, 0xFFFF)
         )
         kinds = _kinds(on, ("in", "out"))
+        from zxplug_debug._watchpoints import Watchpoint
+
         return Watchpoint(
             self._machine, kinds, range(0x10000), handler, when, stop, mask, port & mask, _probes=self._probes
         )

@@ -1,14 +1,16 @@
 """The part of `machine.debug` that only looks: places, code, registers and callers."""
 
+from __future__ import annotations
+
 import itertools
 from typing import TYPE_CHECKING, cast
 
 import zxplug
-from zxplug_debug._disassembler import LONGEST_INSTRUCTION, Instruction, decode
 from zxplug_routines import require_z80
 
 if TYPE_CHECKING:
     from zxplug_debug._backtrace import StackFrame
+    from zxplug_debug._disassembler import Instruction
 
 BankName = str | int | zxplug.Bank
 """A bank, its name, or the number of a RAM bank."""
@@ -63,6 +65,8 @@ class Inspection:
 
     def instruction(self, address: int) -> Instruction:
         """What the processor would run at `address`."""
+        from zxplug_debug._disassembler import LONGEST_INSTRUCTION, decode
+
         require_z80(self._machine, "the disassembler")
         address = zxplug.require_int("the address", address, 0, 0xFFFF)
         return decode(self._machine.bus.peek_range(address, LONGEST_INSTRUCTION), address, self._name_of)
@@ -108,6 +112,8 @@ class Inspection:
         self, address: int, count: int, *, bank: BankName | None = None
     ) -> list[Instruction]:
         """Up to `count` instructions that lead to `address`. Reading code backwards is a guess."""
+        from zxplug_debug._disassembler import LONGEST_INSTRUCTION
+
         count = zxplug.require_int("count", count, 0, _MOST_BEFORE)
         home = self._bank_of(None, bank)
         lowest = 0 if home is None else address - address % len(home.data)
@@ -151,7 +157,7 @@ class Inspection:
             f"({machine.bus.frame_position():,} into frame {machine.frames:,})"
         )
 
-    def backtrace(self) -> "list[StackFrame]":
+    def backtrace(self) -> list[StackFrame]:
         """The routine that is running, and then its callers, as far as the stack shows them."""
         from zxplug_debug._backtrace import StackFrame, callers
 

@@ -1,7 +1,11 @@
 """The frontend with no window, sound or pacing: it runs the job as fast as it can."""
 
+from typing import TYPE_CHECKING
+
 import zxplug
-from zxplug_cli import Job
+
+if TYPE_CHECKING:
+    from zxplug_cli import Job
 
 __all__ = ["Plugin"]
 
@@ -10,5 +14,5 @@ class Plugin:
     headless = True
 
     @zxplug.hookimpl
-    def zxplug_frontend(self, job: Job) -> None:
+    def zxplug_frontend(self, job: "Job") -> None:
         job.run()

@@ -13,10 +13,10 @@ from functools import partial
 from typing import TYPE_CHECKING, ClassVar
 
 import zxplug
-from zxplug_cli import Job
 from zxplug_pygame import _settings
 
 if TYPE_CHECKING:
+    from zxplug_cli import Job
     from zxplug_pygame._input.controls import Controls
 
 __all__ = ["Plugin"]
@@ -57,7 +57,7 @@ class Plugin:
             self._controls.plugged_in_switches = state
 
     @zxplug.hookimpl
-    def zxplug_frontend(self, machine: zxplug.Machine, job: Job) -> bool:
+    def zxplug_frontend(self, machine: zxplug.Machine, job: "Job") -> bool:
         if missing := [name for name in _NEEDED if name not in machine.devices]:
             return _decline(f"a window needs the device {missing[0]!r}, which {machine.name} lacks")
         for name in _CONTRACTS.keys() & machine.devices.keys():

@@ -13,9 +13,11 @@ Hooks are traps on the bus, so memory is never patched. A ROM's names hold where
     _verifying/                      checking a replacement against the original
 """
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from zxplug_routines._averting import avert_report
 from zxplug_routines._calculator import CalculatorStack
-from zxplug_routines._checked import Branch, CheckedRoutine
 from zxplug_routines._dispatch import Call
 from zxplug_routines._marks import hook
 from zxplug_routines._mismatch import Mismatch, MismatchError
@@ -27,7 +29,10 @@ from zxplug_routines._rom48 import rom48
 from zxplug_routines._roms import rom_patches
 from zxplug_routines._routines import Routines
 from zxplug_routines._symbols import Symbol, SymbolTable
-from zxplug_routines._worst_case import WorstCase
+
+if TYPE_CHECKING:
+    from zxplug_routines._checked import Branch, CheckedRoutine
+    from zxplug_routines._worst_case import WorstCase
 
 __all__ = [
     "BasicReport",
@@ -51,3 +56,11 @@ __all__ = [
     "rom48",
     "rom_patches",
 ]
+
+_IMPORTED_WHEN_USED = {"Branch": "_checked", "CheckedRoutine": "_checked", "WorstCase": "_worst_case"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _IMPORTED_WHEN_USED:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_IMPORTED_WHEN_USED[name]}"), name)

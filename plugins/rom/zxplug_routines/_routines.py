@@ -13,7 +13,6 @@ from zxplug_routines._names import BankName, Names, Target, require_address
 from zxplug_routines._processor import require_z80
 from zxplug_routines._rom48 import selector
 from zxplug_routines._symbols import Symbol, SymbolTable
-from zxplug_routines._worst_case import WorstCase, find_worst_case
 from zxplug_z80 import Z80
 
 if TYPE_CHECKING:
@@ -23,6 +22,7 @@ if TYPE_CHECKING:
     from zxplug_routines._returns import Returns
     from zxplug_routines._runner import Runner
     from zxplug_routines._verifying.verifier import Verifier
+    from zxplug_routines._worst_case import WorstCase
     from zxplug_symbols import SourceLine
 
 Handler = Callable[[Call], object]
@@ -269,12 +269,14 @@ class Routines:
         tstates: int | None = None,
         bank: BankName | None = None,
         **registers: int,
-    ) -> WorstCase:
+    ) -> "WorstCase":
         """Find the place in the frame at which `call` takes longest, and make the call there.
 
         It is tried at some thousands of places first, each time from the same state. Hooks run in those
         trials, with `machine.replaying` true.
         """
+        from zxplug_routines._worst_case import WorstCase, find_worst_case
+
         machine, call_at = self._machine, self._prepare_call(target, frames, tstates, bank, registers)
         start, was_replaying = machine.snapshot(), machine.replaying
 
