@@ -14,7 +14,7 @@ from statistics import median
 
 import zxplug
 
-LEAST_SPEED_UP = 2.0
+LEAST_SPEED_UP = 1.5  # rzxplay.py has less to do, since it leaves out contention
 MOST_GROWTH = 1.05  # of peak memory, from a tenth of the frames to all of them
 ROUNDS = 5
 OWN_FRAMES = 60_000

@@ -14,7 +14,7 @@ from typing import Any
 from zxplug._bus.overlay import Overlay
 from zxplug._bus.page_flags import *
 from zxplug._bus.watches import Watches
-from zxplug._errors import require_bytes, require_int
+from zxplug._errors import Error, require_bytes, require_int
 from zxplug._moved import ULA_PORT_WAITS
 from zxplug._wiring import Bank
 from zxplug.taps import Tap
@@ -77,9 +77,9 @@ class Bus(Watches):
         if not (isinstance(offsets, array) and offsets.typecode == "h"):  # the fast case, for screen flips
             highest = min(len(bank.data) - 1, 0x7FFF)
             offsets = array("h", [require_int("a floating bus offset", at, -1, highest) for at in offsets])
-        require_int("the floating bus table's length", len(offsets), self.frame_tstates, self.frame_tstates)
-        self._floating_offsets = offsets
-        self._floating_base = bank.offset
+        if len(offsets) != self.frame_tstates:
+            raise Error(f"the floating bus table's length must be {self.frame_tstates}, not {len(offsets)}")
+        self._floating_offsets, self._floating_base = offsets, bank.offset
 
     def floating(self) -> int:
         """What an unclaimed port would read now."""

@@ -41,7 +41,7 @@ class MemoryMap(Clock):
         self.noted_pages = [True] * 256
         self.tracks_noted_pages = False
         self._watched_pages = [0] * 256
-        self._page_banks: list[Bank | None] = [None] * 256
+        self._page_banks: list[Bank | None] = [None, None]  # for each page of the store
         self._mappings: dict[tuple[int, int], tuple[str | None, int]] = {}
         self._active_overlays: tuple[tuple[tuple[int, int], tuple[str, int]], ...] = ()
         self._logged: dict[Bank, tuple[int, Log]] = {}
@@ -68,6 +68,7 @@ class MemoryMap(Clock):
         view = self._view[start : start + size]
         bank = self.banks[name] = Bank(name, view, writable, contended, start, self.owner)
         bank.data[: len(data)] = data
+        self._page_banks += [bank] * (size >> 8)
         return bank
 
     def bank(self, name: str) -> Bank:
@@ -81,7 +82,7 @@ class MemoryMap(Clock):
             raise Error(f"{bank!r} is not a bank of this machine; bus.bank(name) gives one")
 
     def bank_at(self, address: int) -> Bank | None:
-        return self._page_banks[(address >> 8) & 0xFF]
+        return self._page_banks[(self.read_offset[(address >> 8) & 0xFF] + (address & 0xFFFF)) >> 8]
 
     def map(self, address: int, bank: Bank, offset: int = 0, size: int | None = None) -> None:
         """Show `size` bytes (default: the rest) of `bank` from `offset` at `address`."""
@@ -100,8 +101,8 @@ class MemoryMap(Clock):
         self._remap(_require_pages("the address to unmap", address, 0, 0x10000 - size), size, None, 0)
 
     def _remap(self, address: int, size: int, bank: Bank | None, offset: int) -> None:
-        self._mappings.pop((address, size), None)  # the newest goes last, since it lies over the older ones
-        self._mappings[address, size] = (None if bank is None else bank.name, offset)
+        self._mappings.pop(area := (address, size), None)  # the newest goes last, as it lies over the rest
+        self._mappings[area] = (None if bank is None else bank.name, offset)
         if self._active_overlays:
             self._refresh_pages(address, address + size)
         else:
@@ -134,7 +135,6 @@ class MemoryMap(Clock):
         start = 0 if bank is None else bank.offset + offset - address
         for page in range(address >> 8, (address + size) >> 8):
             logged = (page << 8) - address + offset < logged_size
-            self._page_banks[page] = bank
             if logged:
                 self.page_logs[page] = log
             self.read_offset[page] = start if bank is not None else _OPEN_PAGE - (page << 8)

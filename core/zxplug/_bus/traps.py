@@ -64,7 +64,7 @@ class Trapping(MemoryMap):
         """The traps that an instruction at `address` would meet now, in calling order."""
         address &= 0xFFFF
         page = address >> 8
-        return self.traps.find(address, self._page_banks[page], self.read_offset[page] + address)
+        return self.traps.find(address, self.bank_at(address), self.read_offset[page] + address)
 
     def trapped(self, address: int) -> bool:
         """Whether `traps_at` would find any."""

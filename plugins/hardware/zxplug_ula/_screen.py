@@ -38,6 +38,8 @@ class Screen:
         self._painter = Painter(timing)
         self._entry_painter: Painter | None = None
         self._banks = banks
+        self._bank_indices = {bank.name: index for index, bank in enumerate(banks)}
+        self._fetches = fetches(timing)
         self._changes = [bus.log_writes(bank, SCREEN_BYTES) for bank in banks]
         self._shown = zxplug.Log()  # indices into `banks`
         self._port = bus.out_log(*ULA_PORT)
@@ -70,13 +72,13 @@ class Screen:
 
     @bank.setter
     def bank(self, bank: zxplug.Bank | str) -> None:
-        names = [candidate.name for candidate in self._banks]
         name = bank if isinstance(bank, str) else bank.name
-        if name not in names:
-            raise zxplug.Error(f"the ULA cannot show bank {name!r}{zxplug.suggest(name, names)}")
-        if name != self.bank.name:
-            self._record(self._shown, names.index(name))
-            self._float()
+        index = self._bank_indices.get(name)
+        if index is None:
+            raise zxplug.Error(f"the ULA cannot show bank {name!r}{zxplug.suggest(name, self._bank_indices)}")
+        if index != self._shown.last:
+            self._record(self._shown, index)
+            self._bus.set_floating(self._fetches, self._banks[index])
 
     def _record(self, log: zxplug.Log, value: int) -> None:
         # A value set straight after a reset, as a snapshot loader does, holds for the whole picture.
@@ -86,7 +88,7 @@ class Screen:
             log.append(self._bus.tstates, value)
 
     def _float(self) -> None:
-        self._bus.set_floating(fetches(self._timing), self.bank)
+        self._bus.set_floating(self._fetches, self.bank)
 
     def use_colours(self, colours: Colours) -> zxplug.Handle:
         """Let a device choose the colours of `pixels` and `still`, until the handle is removed."""
