@@ -33,8 +33,10 @@ def _summary(explanation: Explanation) -> str:
     if explanation.printed is None:
         return f"{command} ends in the report {explanation.report}."
     shown = _string(explanation.printed) if isinstance(exact, str) else _cut(explanation.printed, 40)
-    answer = "There is no exact answer." if exact is None else f"The exact answer is {_value(exact)}."
-    return f"{command} shows {shown}. {answer}"
+    if exact is None:
+        return f"{command} shows {shown}. There is no exact answer."
+    is_rounded = not isinstance(exact, str) and Fraction(_value(exact)) != exact
+    return f"{command} shows {shown}. The exact answer is {'about ' * is_rounded}{_value(exact)}."
 
 
 def _about(bug: str, sentence: str) -> str:

@@ -1,4 +1,4 @@
-"""INKEY$ from standard input, and an end to the other waits for a key.
+"""Serves INKEY$ from standard input, and skips the ROM's other waits for a key.
 
 Programs read one key at several places, and wait for it to be let go. So a key stays down until the program
 comes back to an INKEY$ that has seen it, and the next goes down when it comes back to one that has seen none.
@@ -44,6 +44,7 @@ class Keys:
         routines.hook(rom48()["PAUSE-1"], self._skip_endless_pause)
 
     def let_go(self, paused: bool = False) -> None:
+        """Release the key that is down, so that the next INKEY$ gets a new one."""
         self._down, self._fresh, self._paused = None, True, paused
         self._seen_at.clear()
 

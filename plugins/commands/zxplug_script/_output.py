@@ -140,7 +140,7 @@ class Output:
         call.on_return(self._unmute)
 
     def _mute_statement(self, call: Call) -> None:
-        """The tape's messages are not the program's output."""
+        """Write nothing until this statement ends: the tape's messages are not the program's output."""
 
         def statement_ends(call: Call) -> None:
             handle.remove()

@@ -28,7 +28,7 @@ def run_script(job: Job, gives_keys: bool) -> None:
         _exit(job, _BAD_INPUT, f"scripts run in Sinclair BASIC, and {machine.name} has another ROM")
     stdin, output = StandardInput(machine, gives_keys), Output(machine)
     script = _Script(machine, stdin, output)
-    with contextlib.ExitStack() as cleanup:  # one that fails spares the others
+    with contextlib.ExitStack() as cleanup:  # each is done even if another fails
         for finish in (output.lower.finish, output.upper.finish, stdin.close):
             cleanup.callback(finish)
         job.run()
@@ -58,7 +58,7 @@ class _Script:
         self._first_line = routines.hook(rom48()["LINE-USE"], self._note_start)
         routines.hook(rom48()["MAIN-4"], self._report)
         routines.hook(rom48()["LD-BYTES"], self._note_loading)
-        if routines.editor_banks:  # or its menu would be taken for the program's output
+        if routines.editor_banks:  # stop at NEW, or the menu would be taken for the program's output
             routines.hook("NEW-128", lambda call: self._stop(None))
         machine.on_frame_end(self._check_progress)
 

@@ -31,7 +31,7 @@ class StandardInput:
         return self._ended and not self._undecoded and not self._text
 
     def line(self) -> str | None:
-        """None at the end. The newline that followed a key is no empty line."""
+        """The next line, or None at the end. A newline that is all INKEY$ left of a line is skipped."""
         self.close()
         after_key, self._within_line = self._within_line and not self.is_terminal, False
         while not self._text and not self.exhausted:
@@ -69,7 +69,9 @@ class StandardInput:
         with self._interruptible():
             data = self._file.read1(_MOST_BYTES)
             if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) and not self.is_terminal:
-                data = zxplug.decode_text(data + self._file.read()).encode()  # its lines do not end at a byte
+                data = zxplug.decode_text(
+                    data + self._file.read()
+                ).encode()  # UTF-16 cannot be split at b"\n"
         self._undecoded += data
         self._ended = not data
 
@@ -82,7 +84,7 @@ class StandardInput:
             return False
         try:
             return seconds is None or bool(select.select([self._file], [], [], seconds)[0])
-        except (OSError, ValueError):  # it is no file, or this is Windows
+        except (OSError, ValueError):  # select cannot watch it: it is no real file, or this is Windows
             return True
 
     def _take_keys_singly(self) -> bool:

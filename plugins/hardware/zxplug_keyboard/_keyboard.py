@@ -120,7 +120,7 @@ class Keyboard:
 
     @property
     def ear_driven(self) -> bool:
-        """While set, bit 6 of the port is left high, for a tape deck's reader to decide."""
+        """While this is set, the keyboard leaves bit 6 of the port high, so that a tape deck can drive it."""
         return self._ear_driven
 
     @ear_driven.setter

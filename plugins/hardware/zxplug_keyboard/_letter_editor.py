@@ -1,4 +1,4 @@
-"""The 48K editor taking keywords letter by letter, by three traps that act only while it is editing.
+"""Lets the 48K's editor take keywords letter by letter, with three traps that act only while it is editing.
 
 Keys are decoded as in L mode wherever the cursor is. On ENTER the line's keywords become tokens, and the ROM
 goes on to check it as usual.
@@ -40,7 +40,7 @@ class LetterEditor:
         self._redraw_cursor()
 
     def _redraw_cursor(self) -> None:
-        """The ROM works out the mode as it prints the cursor."""
+        """Have the ROM show the line again, since it works out the cursor's mode as it prints it."""
         memory = self._machine.memory
         if self._editor.editing_line and not memory[sysvars.TV_FLAG] & sysvars.TV_FLAG_CLEAR:
             memory[sysvars.TV_FLAG] |= sysvars.TV_FLAG_REDRAW

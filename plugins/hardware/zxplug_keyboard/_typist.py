@@ -25,7 +25,7 @@ _BIT_5_OF_FLAGS = bytes([0xFD, 0xCB, 0x01, _BIT_5])  # the 48K editor's form; th
 _KEY_SCAN, _IN_FUNCTION = range(0x028E, 0x02BF), range(0x34A5, 0x34AC)
 _PEEK_FUNCTION = range(0x34AC, 0x34B3)
 _INTERRUPT_TSTATES = 2500  # by then, the interrupt routine has made its own scan, except on a 128K
-_IN_KEYBOARD = bytes([0xC2, 0x02])  # where that scan returns to
+_IN_KEYBOARD = bytes([0xC2, 0x02])  # the return address of that scan, as it lies on the stack
 _K_DECODE, _ADD_TOKEN = range(0x0333, 0x03B5), bytes([0xC6, 0xA5])  # ADD A,0xA5 turns a letter into a keyword
 
 _EDITOR_HOLD, _FINGER_HOLD, _FINGER_GAP = 2, 5, 6  # frames
@@ -50,8 +50,8 @@ class _Progress:
     unseen: int = 0  # frames for which they may yet wait for a poller to look
     gap: int = 0  # frames to leave after releasing them
     reader: _Reader = ""  # who asked for a key in this frame
-    flag_tests: int = 0
-    waited: int = 0
+    flag_tests: int = 0  # how often the "new key" bit has been tested in this frame
+    waited: int = 0  # frames since the last key was pressed
     waited_outside_rom: int = 0
 
 
@@ -158,7 +158,7 @@ class Typist:
         self._changed()
 
     def _watch(self) -> None:
-        """Watch the bus just while a key waits for a reader, since watching slows the machine."""
+        """Watch the bus only while a key waits for a reader, since watching slows the machine."""
         now = self.progress
         wanted = (now.unseen or ((now.text or now.chords) and not now.countdown)) and not now.reader
         if wanted and not self._watches:

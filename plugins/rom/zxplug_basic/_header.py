@@ -1,4 +1,4 @@
-"""The rows of a listing that are no program lines: BASin's `Check`, `Auto` and `Var`, and `Verbatim`."""
+"""The rows of a listing that are not program lines: BASin's `Check`, `Auto` and `Var`, and `Verbatim`."""
 
 import re
 

@@ -60,7 +60,7 @@ _REMARK = re.compile(r"(?<![a-z])REM\b", re.IGNORECASE)
 _NUMBERED = re.compile(r"\s*\d+\s*[A-Za-z]")
 _C_NUMBER = re.compile(r"(?P<hexadecimal>0[xX][0-9a-fA-F]{1,4})|(?P<octal>0[0-7]{1,4})|[0-9]{1,4}")
 
-# For a look at a line before it is parsed: what comes before a command, and what is not code.
+# Patterns for searching a line without parsing it: what may come before a command, and what is not code.
 BEFORE_COMMAND = r"(?:^ *[0-9]+|:|THEN) *"
 STRING_OR_REMARK = rf'"[^"]*"|{BEFORE_COMMAND}REM.*'
 
@@ -96,7 +96,7 @@ class SourceLine:
         return ListingError.at(self.name, self.positions[index], problem)
 
     def replacing(self, changes: Iterable[tuple[int, int, str]]) -> "SourceLine":
-        """With new text for each span, given in order as (start, end, text)."""
+        """A copy with new text for each span. The spans are given in order, as (start, end, text)."""
         text, positions, done = "", [], 0
         for start, end, new in changes:
             text += self.text[done:start] + new

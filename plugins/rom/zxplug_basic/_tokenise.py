@@ -17,7 +17,7 @@ from zxplug_basic._variables import number_names
 
 _ADDRESS_SPACE = 0xFFFF
 _TOO_LONG = "the program is by now too long for any Spectrum"
-_MOST_LINES = _ADDRESS_SPACE // 6  # of the shortest kind; reading more would only delay the error
+_MOST_LINES = _ADDRESS_SPACE // 6  # even of the shortest lines, no more would fit
 _BLANK_LINE = b" "  # what people type to leave a gap, since a bare number deletes the line
 _LINE_NUMBER = re.compile(r" *([0-9]*) *")
 _BYTES = re.compile(r' *Bytes *"(.*)"', re.IGNORECASE)

@@ -13,7 +13,7 @@ _SPARE_BYTES = _STACK_BYTES + 80  # it keeps that many more clear
 
 
 def program_in(machine: Machine, spectrum: Spectrum) -> Program:
-    """Empty where the system variables make no sense: before the ROM sets them, or once a game has."""
+    """The program in memory. It is empty before the ROM has started, or if a game has taken over."""
     memory = machine.memory
     start, variables, edit_line = map(memory.word, (sysvars.PROG, sysvars.VARS, sysvars.E_LINE))
     if not sysvars.CHINFO <= start <= variables:
@@ -31,7 +31,7 @@ def edit_line(machine: Machine) -> tuple[bytes, bytes]:
 
 
 def replace_edit_line(machine: Machine, spectrum: Spectrum, line: bytes, after_cursor: bytes = b"") -> None:
-    """The machine must be waiting in its editor, when nothing lies beyond that line."""
+    """Set the line being edited. The editor must be waiting, so that nothing lies beyond that line."""
     memory = machine.memory
     start, data = memory.word(sysvars.E_LINE), line + after_cursor + bytes([ENTER, _END_MARKER])
     if not sysvars.CHINFO <= start <= memory.word(sysvars.RAMTOP) - _STACK_BYTES - len(data):
@@ -43,7 +43,7 @@ def replace_edit_line(machine: Machine, spectrum: Spectrum, line: bytes, after_c
 
 
 def insert_program(machine: Machine, spectrum: Spectrum, program: Program) -> None:
-    """The machine must be waiting in its editor, with no program."""
+    """Put a program into a machine that is waiting in its editor and has none."""
     memory = machine.memory
     start = memory.word(sysvars.PROG)
     if not spectrum.workspace.is_set_up or start != memory.word(sysvars.VARS):

@@ -15,7 +15,8 @@ import zxplug
 from zxplug_extend._device import Extensions
 from zxplug_extend._marks import command, function, marked_handlers
 
-__all__ = ["Extensions", "Plugin", "command", "function"]
+# Without Plugin: after `import *`, it would be taken for the plugin of the importing file.
+__all__ = ["Extensions", "command", "function"]
 
 
 class Plugin:

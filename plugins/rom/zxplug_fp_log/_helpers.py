@@ -21,6 +21,7 @@ _MANTISSA = "D'E'DE"
 
 
 def _held(cpu: Z80, registers: str) -> bytes:
+    """The bytes in a run of registers, written as in the ROM's disassembly: "D'E'DE"."""
     alternates = dict(
         zip("BCDEHL", (cpu.bc_alt << 32 | cpu.de_alt << 16 | cpu.hl_alt).to_bytes(6), strict=True)
     )
@@ -37,7 +38,7 @@ def _byte(cpu: Z80, register: str) -> Value:
 
 
 def _fraction(data: bytes, registers: str = "") -> Value:
-    """Four bytes after the binary point, and perhaps a two's complement sign byte before it."""
+    """Read four bytes after the binary point, and perhaps a two's complement sign byte before it."""
     return Value(int.from_bytes(data, signed=len(data) == 5) / (1 << 32), data, registers)
 
 
@@ -46,7 +47,7 @@ def _held_fraction(cpu: Z80, registers: str) -> Value:
 
 
 def _size(data: bytes, registers: str = "") -> Value:
-    """An exponent and a mantissa whose top bit is no longer a sign."""
+    """Read an exponent and a mantissa whose top bit is its leading 1, and not a sign."""
     return Value(abs(Number.from_bytes(data)), data, registers)
 
 
@@ -118,5 +119,5 @@ READERS: dict[str, Callable[[Call], Reading]] = {
     "DIVN-EXPT": _divn_expt,
     "NORMALISE": _normalise,
 }
-LOOPS = frozenset({"MLT-LOOP", "DIV-LOOP"})  # a line for each pass, so only for those who name them
-TAILS = frozenset({"DIVN-EXPT", "NORMALISE"})  # jumped to, and ending with the operation that they finish
+LOOPS = frozenset({"MLT-LOOP", "DIV-LOOP"})  # a line for each pass, so logged only if asked for by name
+TAILS = frozenset({"DIVN-EXPT", "NORMALISE"})  # these are jumped to, so they end when their operation does

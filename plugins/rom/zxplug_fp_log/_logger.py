@@ -107,7 +107,7 @@ class Logger:
         self.pending.append(Pending(name, call.tstates, call.sp, caller, read(call)))
 
     def _end(self, ended: Pending, call: Call) -> None:
-        """Write `ended`, after whatever began within it and ends with it."""
+        """Write the record of `ended`, after those of the operations inside it that end at the same time."""
         report = str(call.report or "abandoned") if call.unwound else None
         while ended in self.pending:
             inner = self.pending.pop()
@@ -124,7 +124,7 @@ class Logger:
 
 
 def _choose(names: Iterable[str], choices: dict[str, set[str]]) -> set[str]:
-    """Names are matched as symbols are: exactly, or else ignoring case and punctuation."""
+    """The operations that `names` stand for. As with symbols, case and punctuation may be left out."""
     table = SymbolTable(Symbol(name, index, "label", index + 1) for index, name in enumerate(sorted(choices)))
     chosen: set[str] = set()
     for name in names:
