@@ -10,6 +10,7 @@ import zxplug
 from zxplug_routines._moment import Moment
 from zxplug_routines._runner import Runner
 from zxplug_routines._stand_ins import Access, latches_after
+from zxplug_routines._stepping import UNSURE, Stepper, Trail
 from zxplug_routines._verifying.comparison import recorded_reads
 from zxplug_routines._verifying.device_log import NO_PORT, DeviceLog, idle_taps
 from zxplug_routines.hookspecs import Playback
@@ -25,6 +26,8 @@ class SideRun:
         self._bus = bus = machine.bus
         self._spare = spare
         self._log = log
+        self._stepper = Stepper(spare.board)
+        self._trail = Trail(bytes(0x10000))  # never read: the comparison keeps the one that counts
         read, write = self._read, self._write
         bus.on_in(0, 0, read)
         bus.on_out(0, 0, write)
@@ -76,8 +79,18 @@ class SideRun:
         return answers.pop(0) if len(answers) > 1 else answers[0]
 
     def _reads_of_original(self) -> dict[int, list[int]]:
-        """What it reads from each port, in order. The reads of a port are also listed under its low byte."""
-        spare, recorded = self._spare, recorded_reads(self._playback)
+        spare, tstates = self._spare, _MOST_FRAMES * self._bus.frame_tstates
+        answers = self._start_original()
+        slot = spare.cpu.sp
+        return_address = spare.bus.peek(slot) | spare.bus.peek(slot + 1) << 8
+        if self._stepper.run(return_address, (slot + 2) & 0xFFFF, tstates, self._trail, True) == UNSURE:
+            answers = self._start_original()
+            spare.run_routine(tstates)  # slower, but it knows every way in which a routine can end
+        return answers
+
+    def _start_original(self) -> dict[int, list[int]]:
+        """The result will fill with the reads of each port, in order. They are listed by low byte too."""
+        recorded = recorded_reads(self._playback)
         answers: dict[int, list[int]] = {}
 
         def read(port: int) -> int:
@@ -86,9 +99,8 @@ class SideRun:
                 answers.setdefault(key, []).append(value)
             return value
 
-        spare.start_from(self._entry)
-        spare.stand_ins.read_port = read
-        spare.run_routine(_MOST_FRAMES * self._bus.frame_tstates)
+        self._spare.start_from(self._entry)
+        self._spare.stand_ins.read_port = read
         return answers
 
     def _write(self, port: int, value: int) -> None:
