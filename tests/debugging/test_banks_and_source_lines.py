@@ -114,3 +114,14 @@ def test_the_panel_shows_a_paged_out_bank_and_its_breakpoint_stays_there(machine
             machine.ui.press(key)
             driver.run()
         assert (machine.cpu.pc, machine.cpu.a) == (0xC000, 3)
+
+
+@pytest.mark.parametrize(
+    ("origin", "listed"),
+    [("sprites", "C000 32 04 C0 sprites LD (count),A"), ("0x8000", "8000 32 04 C0 main LD ($C004),A")],
+)
+def test_the_command_lists_a_binary_in_its_labels_bank(cli, tmp_path, origin, listed):
+    (tmp_path / "g.sld").write_text(SLD)
+    (tmp_path / "a.bin").write_bytes(bytes.fromhex("3204c0"))
+    options = ["--origin", origin, "--symbols", tmp_path / "g.sld", "--machine", "zx128"]
+    assert cli("disassemble", tmp_path / "a.bin", *options)[1].split() == listed.split()

@@ -173,6 +173,15 @@ def test_step_over_skips_the_literals_after_rst_28():
     assert machine.cpu.pc == 0x8006
 
 
+def test_step_over_a_call_from_128_basic_to_the_other_rom():
+    machine = in_basic("zx128")
+    machine.run(until="STMT-LOOP", frames=200)
+    start = machine.cpu.pc
+    for _ in range(2):  # RST $20, and then RST $28 with the address to call after it
+        machine.debug.step_over()
+    assert (machine.cpu.pc - start, machine.bus.bank_at(0).name) == (4, "rom0")
+
+
 def test_step_over_a_replaced_routine():
     machine = nested()
     machine.routines.hook("outer", lambda call: call.replace(tstates=0))

@@ -244,3 +244,25 @@ def test_a_step_that_waits_for_a_key_leaves_the_window_alive():
         driver.tap("a", text="a")
         driver.run(10)
         assert user.sees("line 20, statement 1")
+
+
+def test_running_on_from_the_past_replays_the_keys_and_a_joystick_that_the_window_plugged_in():
+    machine = game()
+    machine.memory[0x8009:] = bytes.fromhex("db1f 86 77 3efd dbfe 86 77 23 34 c9")  # adds up both, and counts
+    with open_window(machine, joystick="kempston", arrows_joystick=True) as driver:
+        machine.plugins["pygame"]._controls = driver.window._controls  # as when the plugin opens the window
+        user = User(driver)
+        for key, text in ("up", ""), ("a", "a"):
+            driver.down(key, text)
+            driver.run(5)
+            driver.up(key)
+            driver.run(2)
+        user.press("F5")
+        end = machine.snapshot()
+        for _ in range(11):
+            machine.debug.back_to_write(0x9001)
+        user.press("F5")
+        assert "REPLAY" in machine.ui.indicators
+        while machine.tstates < end.tstates:
+            driver.run()
+        assert machine.snapshot() == end

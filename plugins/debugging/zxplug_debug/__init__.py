@@ -70,7 +70,7 @@ class Plugin:
     def zxplug_attach(self, machine: zxplug.Machine) -> None:
         self._debugger = Debugger(machine)
         self._job: Job | None = None
-        self._pausing: zxplug.Handle | None = None
+        self._playback: Playback | None = None
         machine.provide("debug", self._debugger)
 
     @zxplug.hookimpl(optionalhook=True)
@@ -80,15 +80,17 @@ class Plugin:
     @zxplug.hookimpl(optionalhook=True)
     def zxplug_tick(self, playback: "Playback") -> None:
         """In any frontend that has a user, a breakpoint pauses the machine and does not end the job."""
-
-        def pause(breakpoint: "Breakpoint") -> None:
-            playback.paused = playback.stepped = True
-            if self._job is not None:  # a hold tells the job that this stop is not its end
-                self._job.hold("breakpoint", lambda seconds: None).remove()
-
-        self._pausing = self._pausing or self._debugger.on_break(pause)
+        if self._playback is None:
+            self._debugger.on_break(self._pause)
+        self._playback = playback
         if playback.paused:
             self._debugger.pass_breakpoints()
+
+    def _pause(self, breakpoint: "Breakpoint") -> None:
+        assert self._playback is not None
+        self._playback.paused = self._playback.stepped = True
+        if self._job is not None:  # a hold tells the job that this stop is not its end
+            self._job.hold("breakpoint", lambda seconds: None).remove()
 
     @zxplug.hookimpl(optionalhook=True)
     def zxplug_unload(self, belongs: Callable[[object, str], bool]) -> zxplug.Handle:

@@ -19,7 +19,7 @@ _ROM_END = 0x4000
 )
 @click.option("--count", type=click.IntRange(1, 0x10000), metavar="N", help="List N instructions.")
 @click.option("--origin", metavar="ADDRESS|SYMBOL", help="Where a raw binary starts; a .bin, at 0x8000.")
-@click.option("--symbols", metavar="FILE", multiple=True, help="From pasmo, sjasmplus or z88dk.")
+@click.option("--symbols", metavar="FILE", multiple=True, help="An assembler's or compiler's labels.")
 @click.option("--machine", "name", metavar="NAME|PATH", help="By default, what FILE needs, or zx48.")
 @click.option("--source", is_flag=True, help="Write text that assembles to the same bytes.")
 def command(
@@ -46,7 +46,7 @@ def command(
         debugger = Debugger(machine)
         whole: range | None = None
         if media is not None and raw:
-            whole = _overlay(machine, media, debugger.addresses(origin or _USUAL_ORIGIN).start)
+            whole = _place_binary(machine, media, debugger.location(origin or _USUAL_ORIGIN))
         elif media is not None:
             machine.load(media)
             machine.run(until=lambda: not machine.loading, frames=_LOADING_FRAMES)
@@ -63,14 +63,19 @@ def _assemble(name: str, symbols: tuple[str, ...]) -> zxplug.Machine:
     return machine
 
 
-def _overlay(machine: zxplug.Machine, file: zxplug.MediaFile, origin: int) -> range:
-    """Map the file at `origin`, even if the machine has ROM there."""
+def _place_binary(machine: zxplug.Machine, file: zxplug.MediaFile, place: zxplug.Location) -> range:
+    """Put the file in the bank that its labels are tied to. Where that is not RAM, it lies over the bank."""
+    origin, bus = place.address, machine.bus
     end = origin + len(file.data)
     if not file.data or end > 0x10000:
         raise zxplug.Error(f"{file.name}: {len(file.data):,} bytes at 0x{origin:04X} are not within memory")
-    start = origin & 0xFF00
-    pages = machine.memory[start:origin] + file.data + machine.memory[end : (end + 0xFF) & ~0xFF]
-    machine.bus.map(start, machine.bus.add_bank("file", len(pages), data=pages))
+    if place.bank is not None:
+        bus.map(origin - origin % len(place.bank.data), place.bank)
+    machine.memory[origin:end] = file.data
+    if machine.memory[origin:end] != file.data:
+        start = origin & 0xFF00
+        pages = machine.memory[start:origin] + file.data + machine.memory[end : (end + 0xFF) & ~0xFF]
+        bus.map(start, bus.add_bank("file", len(pages), data=pages))
     return range(origin, end)
 
 
