@@ -34,7 +34,7 @@ class Input:
         self._end = end
         self._answered = False
         self._keys = Keys(machine, stdin, output, ran_out=lambda: end(_END_OF_FILE))
-        self._routines.hook(rom48()["IN-PROMPT"], self._new_question)
+        self._routines.hook(rom48()["IN-PROMPT"], self._new_question, verify=False)
         self._routines.hook(rom48()["EDITOR"], self._answer, verify=False)
 
     def _new_question(self, call: Call) -> None:

@@ -39,9 +39,9 @@ class Keys:
         self._state = b""
         routines = machine.device(Routines)
         if stdin.gives_keys:
-            routines.hook(rom48()["S-IK$-STK"], self._inkey)
+            routines.hook(rom48()["S-IK$-STK"], self._inkey, verify=False)
         routines.hook(rom48()["WAIT-KEY"], self._press_any_key, verify=False)
-        routines.hook(rom48()["PAUSE-1"], self._skip_endless_pause)
+        routines.hook(rom48()["PAUSE-1"], self._skip_endless_pause, verify=False)
 
     def let_go(self, paused: bool = False) -> None:
         """Release the key that is down, so that the next INKEY$ gets a new one."""

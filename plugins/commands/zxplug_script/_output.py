@@ -66,9 +66,9 @@ class Output:
             "LD-LOOK-H": self._mute_statement,
             "SA-CONTRL": self._mute_statement,
         }.items():
-            self._routines.hook(rom48()[name], handler)
+            self._routines.hook(rom48()[name], handler, verify=False)
         if require_spectrum(machine, "a script").editor.full_screen:
-            self._routines.hook(rom48()["CHAN-OPEN"], self._avoid_serial_port)
+            self._routines.hook(rom48()["CHAN-OPEN"], self._avoid_serial_port, verify=False)
 
     def flush(self) -> None:
         self.upper.stream.flush()
@@ -148,7 +148,7 @@ class Output:
 
         if not self._muted:
             self._muted = True
-            handle = self._routines.hook(rom48()["STMT-RET"], statement_ends)
+            handle = self._routines.hook(rom48()["STMT-RET"], statement_ends, verify=False)
 
     def _unmute(self, call: Call) -> None:
         self._muted = False

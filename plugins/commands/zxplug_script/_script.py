@@ -55,11 +55,11 @@ class _Script:
         self._silent_frames: int | None = None  # None unless the ROM is loading
         Input(machine, stdin, output, self._end)
         routines = machine.device(Routines)
-        self._first_line = routines.hook(rom48()["LINE-USE"], self._note_start)
-        routines.hook(rom48()["MAIN-4"], self._report)
-        routines.hook(rom48()["LD-BYTES"], self._note_loading)
+        self._first_line = routines.hook(rom48()["LINE-USE"], self._note_start, verify=False)
+        routines.hook(rom48()["MAIN-4"], self._report, verify=False)
+        routines.hook(rom48()["LD-BYTES"], self._note_loading, verify=False)
         if routines.editor_banks:  # stop at NEW, or the menu would be taken for the program's output
-            routines.hook("NEW-128", lambda call: self._stop(None))
+            routines.hook("NEW-128", lambda call: self._stop(None), verify=False)
         machine.on_frame_end(self._check_progress)
 
     def _note_start(self, call: Call) -> None:

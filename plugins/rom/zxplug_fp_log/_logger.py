@@ -49,10 +49,10 @@ class Logger:
         for address, literal in {symbol.address: n for n, symbol in symbols.literals.items()}.items():
             # A plain symbol, since a hook on a literal's own would pick out one user of a shared routine.
             routine = Symbol(self._names[literal], address, "routine", address + 1, in_rom=True)
-            self._routines.hook(routine, partial(self._operation, literal))
+            self._routines.hook(routine, partial(self._operation, literal), verify=False)
         for name in _helpers.READERS if helpers else ():
             if name in chosen or name not in _helpers.LOOPS:
-                self._routines.hook(symbols[name], partial(self._helper, name))
+                self._routines.hook(symbols[name], partial(self._helper, name), verify=False)
 
     def _operation(self, literal: int, call: Call) -> None:
         cpu = call.cpu
