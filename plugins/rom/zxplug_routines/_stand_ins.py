@@ -128,25 +128,25 @@ class StandIns:
     def _write(self, kind: str, address: int, value: int) -> None:
         if len(self.writes) < MOST_WRITES:
             self.writes.append(Access(kind, address, value))
-        if kind == "out" and self._write_latch(address, value):
-            return
+        if kind == "out":
+            self._write_latch(address, value)
+        # What was seen on the machine comes second, so that it corrects the model for an extended latch.
         known = self._paging_writes.get((kind, address, value))
         if known is None and kind == "out":
             known = self._paging_writes.get((kind, address & 0xFF, value))
         if known:
             self._page_as(known.pop())
 
-    def _write_latch(self, port: int, value: int) -> bool:
-        """Page as the Spectrum's own hardware would. False if the write changes none of its latches."""
+    def _write_latch(self, port: int, value: int) -> None:
+        """Page as the Spectrum's own hardware would."""
         spectrum, before = self._spectrum, self.latches
         if spectrum is None or (after := latches_after(spectrum, before, port, value)) == before:
-            return False
+            return
         self.latches = after
         banks = zip(spectrum.model.banks_for(before), spectrum.model.banks_for(after), strict=True)
         for quarter, (old, new) in enumerate(banks):
             if new != old and new is not None:
                 self._bus.map(quarter * BANK_SIZE, self._bus.bank(new))
-        return True
 
     def _page_as(self, paged: Paged | None) -> None:
         if paged is not None:

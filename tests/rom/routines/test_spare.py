@@ -88,6 +88,18 @@ def test_paging_hardware_of_a_users_own(wiring, value, expected, by_overlay):
     assert seen == [1, 0]
 
 
+def test_a_clone_that_gives_the_latchs_spare_bits_a_meaning():
+    def port(machine):
+        machine.bus.port_out(0x7FFD, 0x41)
+        machine.memory[0xC000] = 0x41
+
+    machine = about_to_call("01FD7F 3E41 ED79 3200C0 C9", port, "zx128")
+    bus = machine.bus
+    extra = bus.add_bank("ram9", 0x4000)
+    bus.on_out(0x8002, 0, lambda port, value: value & 0x40 and bus.map(0xC000, extra))
+    assert (differences(machine), extra.data[0]) == ({}, 0x41)
+
+
 @pytest.mark.parametrize("after_fetch", [False, True])
 def test_an_overlay_that_switches_itself(after_fetch):
     machine = about_to_call("CD0030 C9", lambda machine: machine.memory.__setitem__(0xA000, 0x55))
