@@ -1,6 +1,6 @@
 """What tapes cost, in processor time and memory. Exits with status 1 if a target is missed.
 
-The race with SkoolKit's tap2sna.py needs the games that docs/using/tapes.md lists, under ZXPLUG_CORPUS.
+The race with SkoolKit's tap2sna.py needs the games that docs/look-up/accuracy.md names, under ZXPLUG_CORPUS.
 """
 
 import os
@@ -20,6 +20,7 @@ from zxplug_tape import encode_tap, encode_tzx, file_blocks
 
 LEAST_GAIN = 4  # of instant loading over real edges
 MOST_TIME_GROWTH, MOST_MEMORY_GROWTH = 15, 1.5
+MOST_TRIAL_COST = 1.25
 GAMES = ("xevious.tzx", "720degrees.tzx")  # custom loaders that tap2sna.py can load too
 TAP2SNA = "import sys, skoolkit.tap2sna; skoolkit.tap2sna.main(sys.argv[1:])"
 
@@ -77,6 +78,20 @@ def race(game: Path) -> bool:
     return ours <= theirs
 
 
+def trial_cost() -> bool:
+    """Starting an ordinary tape, with and without the trial that chooses its machine."""
+    with tempfile.TemporaryDirectory() as folder:
+        (game := Path(folder, "game.tap")).write_bytes(encode_tap(standard_game()))
+        run = ("-m", "zxplug", "run", game, "--headless", "--frames", 1)
+        rounds = [
+            (process_seconds(folder, *run), process_seconds(folder, *run, "--machine", "zx48"))
+            for _ in range(8)
+        ]
+    tried, named = map(min, zip(*rounds, strict=True))
+    print(f"starting a 48K tape: {tried:.2f} s, and {named:.2f} s with no trial, ratio {tried / named:.2f}")
+    return tried <= named * MOST_TRIAL_COST
+
+
 def main() -> int:
     usual, long = (zxplug.MediaFile("game.tap", encode_tap(standard_game(parts))) for parts in (1, 10))
     met, seconds = [], {}
@@ -107,6 +122,7 @@ def main() -> int:
         machine.load(usual)
     print(f"snapshot and restore: {costs[0]:.0f} microseconds with no tape, {costs[1]:.0f} in mid-load")
 
+    met.append(trial_cost())
     corpus = os.environ.get("ZXPLUG_CORPUS")
     for name in GAMES:
         if game := next(Path(corpus).rglob(name), None) if corpus else None:

@@ -94,6 +94,13 @@ def test_the_machine_is_chosen_by_what_the_program_does(code, machine):
     assert chosen(code_tape(code)) == machine
 
 
+def test_a_snapshot_or_a_listing_that_plays_an_ay_gets_one():
+    support.with_code(AY_NOTE + LOOP, "zx48").save("tune.sna")
+    assert chosen(Path("tune.sna").read_bytes(), "tune.sna") == "zx48 ay.enabled"
+    assert chosen(b"10 OUT 65533,8: OUT 49149,15", "tune.bas") == "zx48 ay.enabled"
+    assert chosen(b"10 PRINT 65533", "number.bas") == "zx48"
+
+
 @pytest.mark.parametrize("name", ["game.tap", "game 128.tap"])
 def test_a_loader_that_pages_with_out_alone_gets_usr_0(cli, name):
     Path(name).write_bytes(bare_out_tape())

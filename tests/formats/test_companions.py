@@ -162,8 +162,8 @@ def test_every_command_refuses_it(cli, words):
 
 @pytest.mark.parametrize("pack", [lambda data: zipped({"a.bas": data}), gzip.compress])
 def test_a_packed_file_is_refused_before_it_is_all_unpacked(pack):
-    cut_off = pack(bytes(20 << 20))
-    damaged = cut_off[:15_000] + bytes(1000) + cut_off[16_000:]  # which only unpacking it all would find
+    whole = pack(bytes(20 << 20))
+    damaged = whole[:18_000] + bytes(1000) + whole[19_000:]  # which only unpacking it all would find
     with pytest.raises(zxplug.Error, match="limit of 1,048,576 bytes for BASIC listing"):
         zxplug_files.formats().open(zxplug.MediaFile("a.bas.gz", damaged))
 

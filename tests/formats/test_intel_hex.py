@@ -50,7 +50,7 @@ def test_a_start_address_is_obeyed_unless_another_is_given(ending):
     assert loaded(text, start=0x8005).cpu.pc == 0x8005
 
 
-@pytest.mark.parametrize("name", ["a.hex", "A.IHX", "a.bin", "a"])
+@pytest.mark.parametrize("name", ["a.hex", "A.IHX", "a.txt", "a"])
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_files_as_people_save_them(name, encoding):
     text = f"\n{record(5, b'ok').lower()}  {END.strip()}\x1a\x1a\nanything".replace("\n", "\r\n")

@@ -1,5 +1,6 @@
 """From `--machine`, `--plugin`, `--set` and a file to a machine."""
 
+import contextlib
 import os
 import warnings
 from collections.abc import Iterable, Mapping
@@ -72,9 +73,8 @@ class Recipe:
         except zxplug.Error:
             if not os.path.isfile(path) or not (self.name or self.plugins):
                 raise
-        groups = attrs.evolve(self, draft=None).plan().plugins.hook.zxplug_formats()
-        added = [each for group in groups for each in group or ()]
-        return zxplug.MediaFile.read(path, zxplug.Formats([*added[::-1], *discovery.formats()]))
+        added = _formats_of(attrs.evolve(self, draft=None).plan().plugins)
+        return zxplug.MediaFile.read(path, zxplug.Formats([*added, *discovery.formats()]))
 
     def plan(self, choice: MachineChoice | None = None) -> zxplug.Plan:
         if self.name == "":
@@ -90,9 +90,11 @@ class Recipe:
 
     def choose(self, media: zxplug.MediaFile | None) -> tuple[MachineChoice, zxplug.Plan]:
         """The machine for a file. Its format has the first word, and then each plugin may improve on that."""
+        plan, usual = self.plan(), MachineChoice()
         if self.name is not None or media is None:
-            return MachineChoice(), self.plan()
-        formats = discovery.formats()
+            return usual, plan
+        plugins = plan.plugins
+        formats = _formats_for(media, plugins)
         try:
             # An archive's plugin is not attached yet, so it gets its settings as options.
             options = {key.partition(".")[2]: value for key, value in self.settings.items()}
@@ -100,15 +102,14 @@ class Recipe:
                 found, file = formats.open(media, options)
             stated = MachineChoice(machine=formats.machine_for(file), settings=formats.settings_for(file))
         except zxplug.Error:  # loading reports whatever is wrong, and may know formats that --plugin adds
-            return MachineChoice(), self.plan()
-        plan, choice = self.plan(stated), stated
-        plugins, given = plan.plugins, {"file": file, "file_format": found, "settings": self.settings}
+            return usual, plan
+        if _differ(stated, usual):
+            plan = attrs.evolve(self, draft=plan).plan(stated)
+            plugins = plan.plugins
+        choice, given = stated, {"file": file, "file_format": found, "settings": self.settings}
         for name in plugins.implementing("zxplug_choose_machine"):
             choice = plugins.call(name, "zxplug_choose_machine", choice=choice, **given)[0] or choice
-        planned = stated.machine or DEFAULT_MACHINE, stated.settings
-        if (choice.machine or DEFAULT_MACHINE, choice.settings) != planned:
-            plan = attrs.evolve(self, draft=plan).plan(choice)
-        return choice, plan
+        return choice, attrs.evolve(self, draft=plan).plan(choice) if _differ(choice, stated) else plan
 
     def assemble(self, plan: zxplug.Plan) -> tuple[zxplug.Machine, str]:
         """The planned machine, with the plugins that its frontend brings, and the frontend's name."""
@@ -120,6 +121,28 @@ class Recipe:
             if not getattr(plugins.get(frontend), "headless", frontend == HEADLESS):
                 plan.offer(getattr(plan.settings.get("cli"), "when_shown", {}))
         return zxplug.Machine(plan), frontend
+
+
+def _differ(one: MachineChoice, other: MachineChoice) -> bool:
+    names = {choice.machine or DEFAULT_MACHINE for choice in (one, other)}
+    return len(names) > 1 or one.settings != other.settings
+
+
+def _formats_of(plugins: zxplug.Plugins) -> list[zxplug.FileFormat]:
+    """The formats of unattached plugins, the preferred first."""
+    found: list[zxplug.FileFormat] = []
+    for name in plugins.implementing("zxplug_formats", list(plugins)[::-1]):
+        with contextlib.suppress(Exception):  # it may need to be attached; if it is broken, loading says so
+            found += [each for group in plugins.call(name, "zxplug_formats") for each in group or ()]
+    return found
+
+
+def _formats_for(media: zxplug.MediaFile, usual: zxplug.Plugins) -> zxplug.Formats:
+    """The usual machine's formats if one of them is sure of the file, which saves importing every plugin."""
+    formats = zxplug.Formats(_formats_of(usual))
+    found = formats.identify(media)
+    is_sure = found and not found.unpack and found.sniff and found.sniff(media.data) == zxplug.Fit.CERTAIN
+    return formats if is_sure else discovery.formats()
 
 
 def _choose_frontend(plugins: zxplug.Plugins, wanted: str | None) -> str:

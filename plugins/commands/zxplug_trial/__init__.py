@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 __all__ = ["Plugin"]
 
+_AY_SIGNS = b"\x01\xfd\xff", b"65533"  # the AY's port in LD BC, and in a listing
+
 
 class Plugin:
     requires = ("cpu",)
@@ -30,11 +32,12 @@ class Plugin:
         choice: "MachineChoice",
         settings: Mapping[str, Any],
     ) -> "MachineChoice | None":
-        if not set(file_format.extensions) & set(TAPE_EXTENSIONS):
+        is_tape = bool(set(file_format.extensions) & set(TAPE_EXTENSIONS))
+        if not is_tape and not any(sign in file.data for sign in _AY_SIGNS):
             return None
-        from zxplug_trial._verdict import choose
+        from zxplug_trial._verdict import add_ay, choose
 
-        return choose(file, choice, settings)
+        return (choose if is_tape else add_ay)(file, choice, settings)
 
     @zxplug.hookimpl
     def zxplug_job(self, job: "Job") -> None:

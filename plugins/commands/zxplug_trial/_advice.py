@@ -62,10 +62,10 @@ def _suggest_128k(job: "Job") -> None:
 
 def _suggest_usr0(job: "Job", machine: str) -> None:
     if job.media is not None and _is_tape(job):
-        from zxplug_trial._verdict import LOADER_ONLY
+        from zxplug_trial._verdict import MODERATE
 
         with contextlib.suppress(zxplug.Error):
-            if _trial(job, job.media).best_mode(machine, LOADER_ONLY)[1]:
+            if _trial(job, job.media).best_mode(machine, MODERATE)[1]:
                 job.advise(
                     f"{job.machine.tape.name}: it does not run properly from 128 BASIC; try {_USR_0_FLAG}"
                 )

@@ -20,8 +20,8 @@ _AY = {"ay.enabled": True}
 _PAGED_48K = Path(__file__).with_name("paged48.toml")
 
 # Every tape pays for the brief attempt, so it must stay a small part of start-up.
-_BRIEF, THOROUGH = Effort(500, 200), Effort(90_000, 800)
-LOADER_ONLY = Effort(2000, 300)  # enough for standard blocks, which are what BASIC loads
+_BRIEF, THOROUGH = Effort(450, 150), Effort(90_000, 800)
+MODERATE = Effort(2000, 300)  # enough for standard blocks, which are what BASIC loads
 
 # The user's settings that change how a tape loads. No other reaches a spare machine.
 _SHARED_SETTINGS = "tape.choice", "tape.motor_speed", "tape.run", "keyboard.issue", "ula.timing"
@@ -53,9 +53,22 @@ def choose(
         if choice.machine in (None, ZX48.machine):
             return _choose_for_48k(trial, choice, may_add_ay=_value(settings, "ay.enabled") is None)
         if choice.machine in (ZX128.machine, PENTAGON.machine) and not usr0 and not _has(choice, USR_0):
-            _, mode = trial.best_mode(choice.machine, LOADER_ONLY)
+            _, mode = trial.best_mode(choice.machine, MODERATE)
             if mode:
                 return _with(choice, choice.machine, mode, "it does not run properly from 128 BASIC")
+    return None
+
+
+def add_ay(
+    file: zxplug.MediaFile, choice: MachineChoice, settings: Mapping[str, Any]
+) -> MachineChoice | None:
+    """The choice with an AY added, if a file that is not a tape plays one on a 48K; or None."""
+    is_customised = any(key.startswith((*_HARDWARE_SETTINGS, "ay.")) for key in settings)
+    if choice.machine in (None, ZX48.machine) and not _has(choice, _AY) and not is_customised:
+        trial = Trial(file, choice.settings, may_use_usr0=False)
+        with contextlib.suppress(zxplug.Error):
+            if trial.plays_an_ay(trial.attempt(ZX48.machine, {}, MODERATE), MODERATE):
+                return _with(choice, ZX48.machine, _AY, "it plays one")
     return None
 
 

@@ -55,7 +55,7 @@ PARSERS = {
     "zip": Entry("small_files:Zip", 50_000, ("zxplug_archive", "zipfile")),
     "gzip": Entry("small_files:Gzip", 40_000, ("zxplug_archive",)),
     "binary": Entry("small_files:Binary", 20_000, ("zxplug_binary", "zxplug_cpm")),
-    "hex": Entry("small_files:Hex", 40_000, ("zxplug_hex", "zxplug_binary")),
+    "hex": Entry("small_files:Hex", 40_000, ("zxplug_intel_hex", "zxplug_binary")),
     "listing": Entry("listings:Listing", 100_000, _BASIC),
     "tokenised": Entry("listings:Tokenised", 50_000, _BASIC),
     "listing-run": Entry("listings:ListingRun", 2_000, _BASIC),

@@ -16,11 +16,12 @@ _SPECTRUM_RAM = 0x4000
 
 def _sniff(data: bytes) -> zxplug.Fit:
     found = b":" in data[:_SNIFFED_BYTES] and _FIRST_RECORD.match(zxplug.decode_text(data[:_SNIFFED_BYTES]))
-    return zxplug.Fit.CERTAIN if found else zxplug.Fit.NO
+    # Not CERTAIN, which would take the file away from a user's own plugin for the same format.
+    return zxplug.Fit.PLAUSIBLE if found else zxplug.Fit.NO
 
 
 def _read(file: zxplug.MediaFile) -> list[Code]:
-    from zxplug_hex._records import parse
+    from zxplug_intel_hex._records import parse
 
     return parse(zxplug.decode_text(file.data))
 
@@ -61,4 +62,4 @@ class Plugin:
 
     @zxplug.hookimpl(optionalhook=True)
     def zxplug_read_code(self, file: zxplug.MediaFile) -> list[Code] | None:
-        return file.parsed(_read) if file.extension in _EXTENSIONS or _sniff(file.data) else None
+        return file.parsed(_read) if _sniff(file.data) else None
