@@ -60,9 +60,9 @@ def main():
             print(f"{name}: a minute takes {whole:.2f} times as long; {by_frames:.2f} in calls of one frame")
             for stopped, ending in (False, "that reaches its limit"), (True, "that is stopped"):
                 rounds = [seconds_for_steps_back(path, stopped) for _ in range(ROUNDS)]
-                steps = [min(same_step) / frame for same_step in zip(*rounds, strict=True)]
+                first, *steps = [min(same_step) / frame for same_step in zip(*rounds, strict=True)]
                 costs = f"{statistics.median(steps):.1f} frames, and at worst {max(steps):.1f}"
-                print(f"  a step back after a run {ending} costs {costs}")
+                print(f"  a step back after a run {ending} costs {costs}; a machine's first, {first:.1f}")
 
 
 if __name__ == "__main__":
