@@ -43,6 +43,6 @@ def test_the_machines_page(follow):
     follow("machines.md")
     lab = zxplug.Machine.from_config("lab.toml")
     assert {"ay", "sinclair", "kempston"} & set(lab.devices) == {"ay", "kempston"}
-    plus2 = zxplug.Machine.from_config("plus2.toml")
+    plus2 = zxplug.Machine.from_config("plus2")
     plus2.run(frames=100)
     assert "Amstrad" in plus2.screen.text()

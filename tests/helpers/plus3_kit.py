@@ -47,7 +47,7 @@ def fuse(roms, machine, file, address, *expressions, options=()):
         command += [f"--rom-{machine}-{number}", roms / name]
     command += ["--no-autosave-settings", "--debugger-command", script, *options, file]
     unseen = os.environ | {"SDL_VIDEODRIVER": "dummy", "SDL_AUDIODRIVER": "dummy"}
-    printed = subprocess.check_output(command, env=unseen, text=True, timeout=60)
+    printed = subprocess.check_output(command, env=unseen, text=True, timeout=20)
     return [int(word, 16) for word in printed.split()[-len(expressions) :]]
 
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class _NothingRecorded(Exception):
-    """Leaves `zxplug.writing` without replacing the file."""
+    """Raised to leave `zxplug.writing` without replacing the file."""
 
 
 class Recorder:

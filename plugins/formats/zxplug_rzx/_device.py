@@ -28,7 +28,7 @@ class RZX:
         self._suspensions: list[zxplug.Handle] = []
         self._job: Job | None = None
         self._take_over_key: Hotkey | None = None
-        # Made after the ULA's, so that they see the interrupt that it has just raised.
+        # These timers are made after the ULA's, so they run after it has raised the interrupt.
         self._playback_timer = machine.scheduler.timer("rzx.playback", self._on_playback_timer)
         self._recording_timer = machine.scheduler.timer("rzx.recording", self._on_recording_timer)
 
@@ -40,12 +40,12 @@ class RZX:
 
     @property
     def frame(self) -> int:
-        """The frames played of the last recording that was loaded."""
+        """How many frames of the last recording that was loaded have been played."""
         return self._player.frame if self._player else 0
 
     @property
     def frames(self) -> int:
-        """The length of that recording."""
+        """How many frames the last recording that was loaded has."""
         return self._player.frames if self._player else 0
 
     def upcoming_reads(self) -> Iterator[int]:

@@ -127,7 +127,7 @@ class Recording:
 
 
 def read(data: bytes) -> Recording:
-    """Every frame is checked. A snapshot is checked when it is loaded."""
+    """Parse a file, checking every frame. Its snapshots are checked only when they are loaded."""
     if not data.startswith(_SIGNATURE):
         raise Error("not an RZX recording: it does not start with RZX!")
     if len(data) < _HEADER.size:
@@ -140,7 +140,7 @@ def read(data: bytes) -> Recording:
     warnings: list[str] = []
     for kind, fields, body in _blocks(data, warnings):
         if kind == _CREATOR:
-            creator = _text(fields[0])  # programs fill in the version in ways of their own
+            creator = _text(fields[0])  # the version is ignored, since programs fill it in differently
         elif kind == _SNAPSHOT:
             flags, extension, _ = fields
             external = bool(flags & _EXTERNAL)
@@ -201,7 +201,7 @@ def _text(field: bytes) -> str:
 
 
 def write(parts: Iterable[tuple[bytes, int, list[Frame]]]) -> bytes:
-    """A file of parts, each an SZX, the T-state in the frame at which it was taken, and its frames."""
+    """Make a file. Each part is an SZX, the T-state in the frame at which it was taken, and its frames."""
     blocks = [_HEADER.pack(_SIGNATURE, 0, 13, 0), _block(_CREATOR, b"", b"zxplug", 0, 0)]
     for szx, tstates, frames in parts:
         packed, last = bytearray(), b""

@@ -25,7 +25,7 @@ def snapshot_file(name: str, snapshot: Snapshot) -> zxplug.MediaFile:
 
 
 def first_snapshot(file: zxplug.MediaFile) -> zxplug.MediaFile:
-    """The one inside, the one that it links to, or else one with the recording's own name."""
+    """The snapshot to start from: inside the file, linked from it, or beside it with the same name."""
     snapshot = file.parsed(_read).parts[0].snapshot
     if snapshot is not None:
         return _linked(file, snapshot) if snapshot.external else snapshot_file(file.name, snapshot)
@@ -47,7 +47,7 @@ def _linked(file: zxplug.MediaFile, snapshot: Snapshot) -> zxplug.MediaFile:
 
 
 def whole(file: zxplug.MediaFile) -> Recording:
-    """With the snapshots that later parts link to taken in, so that none is found missing in mid-play."""
+    """The recording with every linked snapshot read in, so that none is found missing in mid-play."""
     recording = file.parsed(_read)
     for warning in recording.warnings:
         file.warn(warning)
@@ -64,7 +64,7 @@ def whole(file: zxplug.MediaFile) -> Recording:
 
 
 def require_snapshot(formats: zxplug.Formats, file: zxplug.MediaFile) -> None:
-    """Content decides how a file loads, and a recording must not bring in a tape or another recording."""
+    """Refuse a "snapshot" that is really a tape or another recording, which `machine.load` would take."""
     found = formats.identify(file)
     if found is None or found.name not in [each.name for each in _SNAPSHOTS]:
         raise zxplug.Error(

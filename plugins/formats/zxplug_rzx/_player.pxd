@@ -22,7 +22,7 @@ cdef class Player:
     cpdef int _read_port(self, int port) except -1
     cdef bint _frame_may_differ(self) except *
     @cython.locals(early=cython.longlong)
-    cpdef _look(self)
+    cpdef _check_frame(self)
     @cython.locals(position=cython.longlong)
     cdef long long _early(self) except *
     @cython.locals(frame=cython.longlong, ahead=cython.longlong)

@@ -1,7 +1,7 @@
 """Playing a recording: it answers every port read, and says after how many fetches each interrupt comes.
 
-The clock runs as ever, so that the picture, the sound and whatever watches the machine need not know. A
-recording from an emulator with other timing drifts against it, and waits for a frame's end when it is early.
+The clock runs as usual, so the picture, the sound and any observer work unchanged. A recording from an
+emulator with other timing drifts against the clock; when one of its frames ends early, the player waits.
 """
 
 import itertools
@@ -51,7 +51,7 @@ class Player:
         self._bus = machine.bus
         self._z80 = machine.device(Z80)
         self._cpu: Core = self._z80.core
-        self._on_limit = self._look  # bound once, since every frame passes it
+        self._on_limit = self._check_frame  # bound once, since every frame passes it
         self._timer = timer
         self._suspensions: list[zxplug.Handle] = []
         self._changed = changed
@@ -75,7 +75,7 @@ class Player:
     def start(self, name: str, recording: Recording, snapshot: zxplug.MediaFile) -> None:
         self.stop()
         self._load(snapshot, recording.parts[0].tstates % self._machine.frame_tstates)
-        self._take(name, recording, part=0, frame=0)
+        self._seek(name, recording, part=0, frame=0)
         self._ending = False
         self._begin_frame(interrupt=False)
         if self.playing:
@@ -93,10 +93,10 @@ class Player:
 
     def take_over(self) -> None:
         if self.playing and not self._ending and self._due <= self._cpu.opcode_fetches():
-            self._bus.interrupt(self._bus.tstates + 1)  # the ULA's own was withheld
+            self._bus.interrupt(self._bus.tstates + 1)  # the player has cancelled the ULA's own
         self.stop()
 
-    def _take(self, name: str, recording: Recording, part: int, frame: int) -> None:
+    def _seek(self, name: str, recording: Recording, part: int, frame: int) -> None:
         """Make `frame`, which is in `part`, the next to be read."""
         self._name, self._recording, self._part = name, recording, part
         self.frame, self.frames = frame, recording.frames
@@ -156,9 +156,9 @@ class Player:
             self._finish()
         elif self._port is not None:
             self._bus.interrupt(0)
-            self._cpu.watch_fetches(0, self._on_limit)  # as the next run starts, after any hotkey
+            self._cpu.watch_fetches(0, self._on_limit)  # look again as soon as the CPU runs
 
-    def _look(self) -> None:
+    def _check_frame(self) -> None:
         if self._cpu.opcode_fetches() < self._due:
             self._cpu.watch_fetches(self._due, self._on_limit)
             return
@@ -229,7 +229,7 @@ class Player:
         return True
 
     def _begin_part(self, interrupt: bool) -> bool:
-        """Returns whether an interrupt is still due."""
+        """Start the next part, loading its snapshot if it has one. Return whether an interrupt is due."""
         self._part += 1
         part = self._recording.parts[self._part]
         self._frames = part.frames()
@@ -238,7 +238,9 @@ class Player:
         # The clock goes on from where it is, so that it counts the whole recording.
         tstates = max(self._bus.tstates + self._time_to(part.tstates), 0)
         try:
-            with warnings.catch_warnings(action="ignore", category=zxplug.FileWarning):  # said at the start
+            with warnings.catch_warnings(
+                action="ignore", category=zxplug.FileWarning
+            ):  # the first snapshot gave them
                 self._load(_opening.snapshot_file(self._name, part.snapshot), tstates)
         except zxplug.Error as problem:
             self.stop()
@@ -280,7 +282,7 @@ class Player:
             return
         here = self.playing and (self._recording, self._part, self.frame)
         if here != (place.recording, place.part, place.frame):
-            self._take(place.name, place.recording, place.part, place.frame + 1)
+            self._seek(place.name, place.recording, place.part, place.frame + 1)
         self.frame, self._ending = place.frame, place.ending
         self._fetches, self._due = place.fetches, self._cpu.opcode_fetches() + place.fetches_left
         self._reads, self._reads_used = place.reads, place.reads_used

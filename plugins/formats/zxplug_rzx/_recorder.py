@@ -103,7 +103,7 @@ class Recorder:
             played, within_frame = self._rehearsal.play(fetches, bytes(self._reads))
         # A button can switch an overlay with no effect that the rehearsal would see.
         in_step = not cut_short and self._rehearsal.matches() and self._overlays == self._active_overlays()
-        # A snapshot undoes the rest of a frame that went astray, and Fuse stops to warn of a long one.
+        # A frame that went astray is cut to a frame's time, or Fuse would stop to warn of its length.
         if (frame := played if in_step else within_frame) is not None:
             self._add(frame, len(frame[1]))
         if not in_step:
@@ -137,7 +137,7 @@ class Recorder:
 
     def _parts(self) -> Iterator[tuple[bytes, int, list[Frame]]]:
         """Each snapshot with its T-state and the frames after it, from the last to the first."""
-        # A player interrupts after each frame but an empty one, so this leaves it just where we stopped.
+        # A player raises no interrupt after an empty frame, so this leaves it just where we stopped.
         frames: list[Frame] = [(0, b"")]
         index = self._head
         while index >= 0:
@@ -171,7 +171,7 @@ class Recorder:
         self._begin_frame()
         if mark is None or mark.recording_id != self._id:  # back to before the recording began
             self._head = -1
-            self._rehearsing = True  # other plugins have yet to restore: start afresh at the next look
+            self._rehearsing = True  # so the next frame ends with a snapshot, once all plugins have restored
             self._clock_frame = -1
         else:
             self._head, self._clock_frame, self._reads[:] = mark.head, mark.clock_frame, mark.reads

@@ -15,7 +15,7 @@ Images = tuple[bytes, ...]
 
 
 def stock(names: tuple[str, ...]) -> Images:
-    """The catalogue's images; none if they are not installed, which a machine with its own ROMs allows."""
+    """The catalogue's images, or none if any is not installed."""
     with contextlib.suppress(zxplug.Error):
         return tuple(map(rom_image, names))
     return ()

@@ -27,8 +27,7 @@ _PERIPHERALS = {
     b"SIDE": "an IDE interface",
     b"ZMMC": "a ZXMMC",
     b"LEC\0": "the LEC memory extension",
-    b"BDSK": "a disk in a drive",
-    b"DSK\0": "a disk in a drive",
+    b"BDSK": "a TR-DOS disk",
 }
 
 

@@ -244,7 +244,7 @@ def _read_extended(data: bytes, registers: Registers) -> Snapshot:
         # The high counter is 3 in the first quarter of a frame; the low one counts down within each.
         tstates = ((quarter + 1) % 4 + 1) * (saved_on.frame_tstates // 4) - 1 - countdown
         tstates = max(tstates, 0)
-    # Real files set these flags idly; they matter when such a ROM is running.
+    # Real files often set these flags by mistake, so they count only if PC is in the ROM.
     running = [name for name, paged in paged_roms.items() if paged == _YES and pc < BANK_SIZE]
     warnings = [missing_hardware(f"the ROM of {name} paged in") for name in running]
     unemulated = [interface] if interface and interface not in running else []

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 LOWEST_RATE = 4_000
 HIGHEST_RATE = 400_000
-_PATIENCE_SECONDS = 1  # a thread that runs the machine a frame at a time lets go far sooner
+_PATIENCE_SECONDS = 1  # to wait for the machine's lock; a thread that runs single frames frees it sooner
 
 
 class Stream:
@@ -74,14 +74,14 @@ class Stream:
         return f"<Stream of {self._rate:,.0f} samples a second, with {seconds:.2f} seconds unread>"
 
     def _repr_html_(self) -> str:
-        """A player for what is unread, which stays unread."""
+        """A notebook's player for the samples not yet read. It does not use them up."""
         from zxplug_display import html_audio
 
         self._catch_up()
         return html_audio(b"".join(list(self._unread)), self._rate)
 
     def close(self) -> None:
-        """Stop listening. What is unread can still be read."""
+        """Stop listening. Samples that are waiting can still be read."""
         with machine_at_rest(self._machine):
             self._leave(self)
 

@@ -46,7 +46,7 @@ class AY:
 
     @property
     def selected(self) -> int:
-        """The last byte written to port 0xFFFD. Above 15, the chip answers to nothing."""
+        """The last byte written to port 0xFFFD. A number above 15 selects no register."""
         return self._chip.selected
 
     @selected.setter

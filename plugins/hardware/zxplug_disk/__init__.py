@@ -3,6 +3,7 @@
 _image       a file becomes tracks and sectors, and back
 _catalogue   the files that those hold
 _controller  the uPD765, through which a program reads and writes them
+_starting    a disk is booted, or its program loaded
 _keeper      what the program writes goes to a copy on the host
 _device      inserting, turning over and ejecting; `_menus` offers those in a window
 """
@@ -19,10 +20,12 @@ if TYPE_CHECKING:
     from zxplug_cli import Job
     from zxplug_disk._catalogue import DiskFile
     from zxplug_disk._device import Drives
+    from zxplug_snapshots import SzxBlock
     from zxplug_ui import UI, Removable
 
 __all__ = ["DiskFile", "Drives", "Plugin"]
 
+_MOST_BYTES = 16 << 20  # more than the format can describe
 _QUIET_FRAMES = 150  # with the controller unused, after which a disk has started; the motor takes 50
 _MOST_STARTING_FRAMES = 6000  # some programs never stop using the disk
 
@@ -79,7 +82,7 @@ class Plugin:
                 save=lambda machine, path, drive="A": self._drives._encode(drive),
                 describe=_describe,
                 machine=_machine_for,
-                limit=16 << 20,  # more than the format can describe
+                limit=_MOST_BYTES,
             )
         ]
 
@@ -116,6 +119,12 @@ class Plugin:
         from zxplug_disk._menus import DiskMenus
 
         return DiskMenus(machine, ui, self._drives).add()
+
+    @zxplug.hookimpl(optionalhook=True)
+    def zxplug_szx_blocks(self) -> "list[SzxBlock]":
+        from zxplug_disk._szx import BLOCK
+
+        return [BLOCK]
 
     @property
     def state_in_files(self) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path, PurePath
 import attrs
 
 import zxplug
-from zxplug_disk import _catalogue, _image
+from zxplug_disk import _MOST_BYTES, _catalogue, _image
 from zxplug_disk._catalogue import DiskFile
 from zxplug_disk._controller import Controller, Registers
 from zxplug_disk._drive import LAST_CYLINDER, Drive, Floppy
@@ -17,7 +17,6 @@ from zxplug_files import read_unpacked
 from zxplug_spectrum import require_spectrum
 
 LETTERS = ("A", "B")
-MOST_BYTES = 16 << 20  # more than the format can describe
 State = tuple[Registers, tuple[tuple[Floppy | None, int], ...]]
 
 _PORT_MASK, _STATUS_PORT, _DATA_PORT = 0xF002, 0x2000, 0x3000  # 0x2FFD and 0x3FFD
@@ -64,7 +63,7 @@ class Drives:
 
     def insert(self, source: str | os.PathLike[str] | zxplug.MediaFile, drive: str = "A") -> None:
         """Put in a DSK image, which may be zipped."""
-        self._put_in(self._open(read_unpacked(source, [".dsk"], MOST_BYTES), drive), drive)
+        self._put_in(self._open(read_unpacked(source, [".dsk"], _MOST_BYTES), drive), drive)
 
     def insert_blank(self, drive: str = "A") -> None:
         """Put in a new, formatted disk."""

@@ -1,4 +1,4 @@
-"""What a frontend or a test sees of any joystick."""
+"""The switches of a joystick, which are the same whatever its interface."""
 
 from collections.abc import Callable
 

@@ -42,8 +42,8 @@ class Plugin:
         model: Literal["48k", "128k"] = "48k"
         timing: Literal["early", "late"] = "early"
         palette: str | tuple[str, ...] = "standard"
-        banks: tuple[str, ...] = ("ram5",)  # those that it can show; the first, after a reset
-        # For clones: what differs from `model`. With a line's length given, the frame is the clock's.
+        banks: tuple[str, ...] = ("ram5",)  # those that it can show; a reset selects the first
+        # A clone sets whichever of these differ from `model`. With `line_tstates`, any frame length will do.
         line_tstates: int | None = None
         first_pixel: int | None = None
         interrupt_tstates: int | None = None

@@ -31,6 +31,6 @@ def encode(image: "Image.Image", path: str | os.PathLike[str]) -> bytes:
     data = io.BytesIO()
     try:
         image.convert("RGB").save(data, kind)
-    except (KeyError, OSError, ValueError):  # Pillow does not know it, only reads it, or not as RGB
+    except (KeyError, OSError, ValueError):  # Pillow cannot write RGB in this format
         raise zxplug.Error(f"{path}: cannot save a picture as {extension}; use .png") from None
     return data.getvalue()

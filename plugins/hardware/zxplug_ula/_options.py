@@ -46,7 +46,7 @@ def _require_format(machine: zxplug.Machine, path: str) -> None:
 
 def _save_picture(job: "Job", path: str) -> None:
     screen = job.machine.screen
-    if hasattr(screen, "save"):  # a run that ends at an address has not waited for the beam
+    if hasattr(screen, "save"):  # a run that stops at an address may stop before the beam has drawn it all
         screen.save(path, still=job.until is not None)
     else:
         zxplug.write_file(path, encode(as_image(screen.pixels, screen.palette), path))

@@ -49,6 +49,7 @@ PARSERS = {
     "sna": Entry("snapshots:Sna", 10_000, _SNAPSHOTS),
     "z80": Entry("snapshots:Z80", 40_000, _SNAPSHOTS),
     "szx": Entry("snapshots:Szx", 50_000, _SNAPSHOTS),
+    "add-on-state": Entry("snapshots:AddOnState", 10_000, _SNAPSHOTS),
     "rzx": Entry("snapshots:Rzx", 40_000, ("zxplug_rzx",)),
     "dsk": Entry("disks:Dsk", 20_000, ("zxplug_disk",)),
     "pok": Entry("small_files:Pok", 80_000, ("zxplug_cheats",)),

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import zxplug
-from fuzz.targets.media import Media, saved, started
+from fuzz.targets import Target
+from fuzz.targets.media import Media, require_running, saved, started
 from fuzz.targets.tapes import CODE
+from zxplug_disk import _image
 from zxplug_snapshots import EXTENSIONS, convert
 from zxplug_tape import encode_tap
 
@@ -65,10 +67,45 @@ class Szx(Snapshot):
             {b"TAPE": struct.pack("<HHII16s", 1, 1, len(tape), len(tape), b"tap") + tape},
             {b"TAPE": struct.pack("<HHII16s", 0, 0, 0, 6, b"") + b"a.tap\0"},
             {b"ROM\0": struct.pack("<HI", 1, 0x4000) + rom, b"AY\0\0": b"\2" + bytes(17)},
-            {b"IF2R": bytes(4) + rom, b"IF1\0": b"\1\0", b"PLTT": b"\1", b"SCLD": bytes(2)},
+            {b"IF2R": bytes(4) + rom, b"IF1\0": b"\1\0", b"PLTT": b"\1" * 66, b"SCLD": bytes(2)},
         ):
             added = b"".join(tag + struct.pack("<I", len(body)) + body for tag, body in blocks.items())
             yield plain[:8] + added + plain[8:]
+
+
+class AddOnState(Target):
+    """The JSON that an SZX holds for add-ons, which the fuzzer could not reach through its compression."""
+
+    words = (b'{"tuple":', b'{"class":', b'{"numpy":', b'{"array":', b'"overlays":', b"null")
+
+    def __init__(self) -> None:
+        roms = [{"name": f"rom{number}", "image": "zx48"} for number in range(4)]
+        self._machine = zxplug.Machine.from_config("plus3", ["mouse"], {"memory.roms": roms})
+        self._plain = saved(self._machine, ".szx")
+        self._start = self._machine.snapshot()
+
+    def seeds(self) -> Iterator[bytes]:
+        machine = self._machine
+        track = _image.Track((_image.Sector(0, 0, 1, 0, 0, 0, b"data"),))
+        machine.disk.insert(zxplug.MediaFile("a.dsk", _image.write(_image.Disk((track,), 1, True))))
+        machine.bus.overlay(0, machine.bus.bank("ram1")).active = True
+        machine.bus.unmap(0x8000, 0x100)
+        szx = saved(machine, ".szx")
+        yield zlib.decompressobj().decompress(szx[szx.index(b"CRTR") + 8 + 37 :])
+
+    def accepts(self, data: bytes) -> bool:
+        machine, creator = self._machine, b"zxplug".ljust(37, b"\0") + zlib.compress(data)
+        machine.restore(self._start)
+        try:
+            machine.load(
+                zxplug.MediaFile("a.szx", self._plain + b"CRTR" + struct.pack("<I", len(creator)) + creator)
+            )
+        except zxplug.Error:
+            return False
+        for port in 0x2FFD, 0x3FFD, 0xFBDF:
+            machine.bus.port_in(port)
+        require_running(machine)
+        return True
 
 
 class Rzx(Media):

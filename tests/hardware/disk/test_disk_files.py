@@ -164,6 +164,18 @@ def test_an_szx_holds_the_disk_and_one_saved_with_none_leaves_the_drive_alone(im
         assert (other.disk.name(), first_byte(other)) == ("game.dsk", 1)
 
 
+def test_the_disk_that_another_emulators_szx_names_is_found_beside_it(image, tmp_path):
+    machine, link = zxplug.Machine.from_config("plus3"), b"\0\0\1\0\0\0\0C:\\Disks\\GAME.DSK\0"
+    (snapshot := tmp_path / "a.szx").write_bytes(
+        rzx_kit.szx(machine) + b"DSK\0" + bytes([len(link), 0, 0, 0]) + link
+    )
+    machine.load(snapshot)
+    assert (machine.disk.name("A"), machine.disk.name("B")) == (None, "game.dsk")
+    image.unlink()
+    with pytest.warns(zxplug.FileWarning, match="no file of that name is beside"):
+        machine.load(snapshot)
+
+
 def test_a_recording_of_disk_reads_needs_no_extra_snapshot(image, tmp_path):
     machine = plus3(image)
     first_byte(machine)
@@ -230,8 +242,10 @@ def test_basic_formats_saves_lists_and_loads_and_fuse_starts_the_disk(image, ams
         machine.save(image)
     with zxplug.Machine.from_config("plus3") as machine:
         machine.load(image)
+        machine.run(until="TAPE-LOADER", frames=2000)  # the menu's first choice, which tries the disk first
+        machine.save(snapshot := image.with_suffix(".szx"))
         machine.run(until=40001, frames=2000)
-    assert fuse(amstrad_roms, "plus3", image, 40001, "z80:pc", options=["--auto-load"]) == [40001]
+    assert fuse(amstrad_roms, "plus3", snapshot, 40001, "z80:pc", options=["--plus3disk", image]) == [40001]
 
 
 @needs_compiled
