@@ -67,7 +67,7 @@ def chosen(data, name="game.tap", **settings):
         ),
         (f"{TWO_BANKS} 3d 2803 320040 {LIVELY}", "zx48"),
         (f"f3 {LATCH} 3e11 ed79 {WAIT} {LOOP}", "zx48"),
-        ("fb 76 3e7f d3fd dbfe 3ebf d3fd 3efe d3fd 18f0", "zx48"),
+        ("fb 76 3e7f d3fd dbfe 3ebf d3fd 3efe d3fd 18ee", "zx48"),
         (f"{AY_NOTE} {LIVELY}", "zx48 ay.enabled"),
         (encrypted(f"{AY_NOTE} {LIVELY}"), "zx48 ay.enabled"),
         (f"01fdff af ed79 ed78 3c 280d {AY_NOTE} {LIVELY}", "zx48 ay.enabled"),
@@ -161,6 +161,7 @@ def test_a_frontend_gets_the_machines_that_run_would(cli):
     ]
 
 
+@pytest.mark.slow
 def test_a_batch_agrees_and_can_run_a_program_with_no_starting_line():
     program = support.booted("zx48")
     program.basic.load('10 PRINT "started"', run=False)

@@ -64,6 +64,18 @@ def test_packed_data_that_holds_the_original_by_chance_is_left_alone():
         machine.close()
 
 
+@pytest.mark.slow
+def test_a_poke_with_no_bank_stays_out_of_the_banks_that_are_paged_in_later():
+    pages = "0664 76 10fd 01fd7f 3e11 ed79 76 76 c300c0"
+    files = file_blocks(3, "c", bytes.fromhex(pages), 0xA000)
+    loader = kit.listing('10 CLEAR 32767: LOAD ""CODE: RANDOMIZE USR 40960')
+    machine = kit.started(encode_tap([*loader, *files]), "zx128", usr0=True)
+    machine.bus.bank("ram1").data[: len(GAME)] = GAME
+    machine.load(zxplug.MediaFile("game.pok", b"NLives\nZ 8 49153 9 0\nY"))
+    machine.run(frames=400)
+    assert (machine.memory[LIVES], machine.bus.bank("ram0").data[1]) == (3, 9)
+
+
 def test_a_variable_is_poked_once_and_then_left_to_the_game():
     machine = started("210090 76 35 20fc" + "76 18fd", {LIVES: b"\3"}, f"{LIVES} 50 3")
     machine.run(until=lambda: not machine.loading)
@@ -73,6 +85,7 @@ def test_a_variable_is_poked_once_and_then_left_to_the_game():
     assert machine.memory[LIVES] == 0
 
 
+@pytest.mark.slow
 def test_a_trainer_for_another_version_is_reported_once_and_not_applied():
     machine = started("c30080", {0x8000: GAME}, "32769 9 5")
     with pytest.warns(zxplug.FileWarning, match="holds 3, and the cheat expects 5") as said:

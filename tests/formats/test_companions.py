@@ -10,6 +10,7 @@ import pytest
 
 import zxplug
 import zxplug_files
+from batch_kit import printing_tape
 from support import booted
 from zxplug_memory import rom_image
 
@@ -64,6 +65,16 @@ def test_the_choices_in_an_archive_are_paths_that_can_be_read():
         zxplug.MediaFile.read("a.zip/b.tap")
 
 
+def test_the_deck_takes_the_tape_from_an_archive_that_also_has_a_snapshot(snapshot):
+    write("a.zip", zipped({"a.z80": snapshot, "b.tap": printing_tape("b"), "c.tap": printing_tape("c")}))
+    deck = zxplug.Machine.from_config("zx48", settings={"archive.member": "c.tap"}).tape
+    deck.insert("a.zip")
+    assert deck.name == "c.tap"
+    deck = zxplug.Machine.from_config("zx48").tape
+    deck.insert(zxplug.MediaFile("b.zip", zipped({"a.z80": snapshot, "b.tap": printing_tape("b")})))
+    assert deck.name == "b.tap"
+
+
 def recording(link=None):
     """Five frames that read no port, from a snapshot that is only named, or not even that."""
     name = bytes(4) + (link or "").encode() + b"\0"
@@ -96,6 +107,7 @@ def test_a_recording_finds_its_snapshot_in_an_archive_or_packed_beside_it(cli, s
     assert cli("run", write("game.rzx.gz", gzip.compress(recording(link))), "--headless")[0] == 0
 
 
+@pytest.mark.slow
 def test_a_batch_sends_each_file_its_companions(cli, snapshot):
     write("start.z80", snapshot)
     files = write("found.rzx", recording("start.z80")), write("lost.rzx", recording("absent.z80"))

@@ -30,6 +30,8 @@ class Workspace:
             self._lay_out()
             if parent is None:
                 self._link_the_rest()
+            else:
+                os.makedirs(self._place(copy.folder), exist_ok=True)
         except OSError as problem:
             raise zxplug.Error(f"cannot make a temporary copy of the plugins: {problem.strerror}") from None
         self.recipe = rename_files(recipe, self._relocate)
@@ -58,7 +60,6 @@ class Workspace:
         return data
 
     def _lay_out(self) -> None:
-        os.makedirs(self._place(self._copy.folder), exist_ok=True)
         for path, data in self._laid_out.items():
             os.makedirs(os.path.dirname(self._place(path)), exist_ok=True)
             Path(self._place(path)).write_bytes(data)

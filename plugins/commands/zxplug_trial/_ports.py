@@ -34,9 +34,11 @@ class PagingWatch:
 
     def _written(self, port: int, value: int) -> None:
         machine = self._machine
+        if ZX128.is_locked((value,)):  # a program that wants the banks does not lock them away
+            return
         self.touched = self.touched or bool(value & _BANK_OR_SCREEN)
         is_short_form = port == value << 8 | LATCH.port & 0xFF and value & _BASIC_ROM
-        if ZX128.is_locked((value,)) or not (port == LATCH.port or is_short_form):
+        if port != LATCH.port and not is_short_form:
             return
         self._check()
         if self._probed_at is not None and machine.tstates - self._probed_at <= _LONGEST_PROBE:

@@ -45,6 +45,7 @@ class _Progress:
     waits_until: int = 0  # the age before which it is not put in provisionally
     poked: bytes | None = None  # the bytes round its pokes when it was put in; None while it is out
     swept: bytes | None = None  # the same, when the block that holds it was last read through
+    banks: tuple[str, ...] = ()  # that it was first put into, which matters if its pokes name no bank
     in_use: bool = False  # the game has used it, so reads need no more watching
 
 
@@ -102,10 +103,14 @@ class Arrivals:
         loading, is_busy = self._machine.loading, self._reads > _BUSY_READS
         self._reads = 0
         for trainer in list(self.trainers):
-            self._notice_overwriting(trainer)
-            progress = self._update(trainer, age=self.trainers[trainer].age + (not loading))
-            if is_busy and progress.age >= _UNPACKING:  # the game's own loop, which watching would slow down
+            age = self.trainers[trainer].age + (not loading)
+            if is_busy and age >= _UNPACKING:  # this is the game's own loop, which watching would slow down
                 self._update(trainer, in_use=True)
+            if self._is_paged_out(trainer):
+                self._update(trainer, age=age)
+                continue
+            self._notice_overwriting(trainer)
+            progress = self._update(trainer, age=age)
             if progress.poked is None and not loading:
                 if progress.age >= progress.waits_until and self._mismatch(trainer) is None:
                     self._put_in(trainer)
@@ -132,7 +137,9 @@ class Arrivals:
             return None
         for trainer, progress in list(self.trainers.items()):
             pokes = (poke for poke in trainer.pokes if poke.address == address)
-            if not progress.in_use and any(self._memory._cell(poke)[0] == bank.name for poke in pokes):
+            if progress.in_use or self._is_paged_out(trainer):
+                continue
+            if any(self._memory._cell(poke)[0] == bank.name for poke in pokes):
                 self._notice_overwriting(trainer, is_code)
                 is_young = progress.age < _UNPACKING
                 if streak >= (1 if is_young else _REACH) and self._protect_block(trainer):
@@ -182,7 +189,13 @@ class Arrivals:
 
     def _put_in(self, trainer: Trainer) -> None:
         self._memory._put_in(trainer, self.trainers[trainer].values)
-        self._update(trainer, poked=self._around(trainer))
+        self._update(trainer, poked=self._around(trainer), banks=self._banks(trainer))
+
+    def _banks(self, trainer: Trainer) -> tuple[str, ...]:
+        return tuple(self._memory._cell(poke)[0] for poke in trainer.pokes)
+
+    def _is_paged_out(self, trainer: Trainer) -> bool:
+        return self.trainers[trainer].banks not in ((), self._banks(trainer))
 
     def _mismatch(self, trainer: Trainer) -> Poke | None:
         """A poke whose address holds neither its original byte nor its new one."""

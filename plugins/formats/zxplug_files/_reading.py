@@ -25,7 +25,10 @@ def read_path(path: str | os.PathLike[str], formats: Formats | None) -> MediaFil
         if (size := os.path.getsize(name)) > _SMALL_BYTES:
             with open(name, "rb") as file, naming(name):
                 (formats or installed_formats()).require_size(MediaFile(name, file.read(_HEAD_BYTES)), size)
-    return MediaFile(name, zxplug.read_file(name))
+    try:
+        return MediaFile(name, zxplug.read_file(name))
+    except MemoryError:
+        raise zxplug.Error(f"{name}: cannot read: there is not enough memory") from None
 
 
 def read_unpacked(

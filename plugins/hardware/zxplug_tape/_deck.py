@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import zxplug
-from zxplug_files import naming, read_unpacked
+from zxplug_files import naming
 from zxplug_spectrum import PLUS3, require_spectrum
 from zxplug_tape import _formats
 from zxplug_tape._loaders.rom import (
@@ -62,7 +62,10 @@ class Deck:
 
     def insert(self, source: str | os.PathLike[str] | zxplug.MediaFile) -> None:
         """Change the tape and leave the machine running, as for side B. `machine.load` also starts it."""
-        found, file = self._machine.formats.open(read_unpacked(source, _formats.EXTENSIONS))
+        formats = self._machine.formats
+        file = source if isinstance(source, zxplug.MediaFile) else zxplug.MediaFile.read(source, formats)
+        tapes_only = zxplug.Formats(each for each in formats if each.unpack or each.name in _formats.NAMES)
+        found, file = formats.open(tapes_only.unpack(file))
         if found.name not in _formats.NAMES:
             raise zxplug.Error(zxplug.printable(f"{file.name}: not a tape, but a {found.name} file"))
         self._machine.load(file, autoload=False)

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import json
 import os
 import threading
 from html.parser import HTMLParser
@@ -124,6 +125,19 @@ def test_text_from_files_stays_text_in_the_contact_sheet(batch):
     assert any("<b>DEEPER" in text for text in texts)
     shown = [attributes["src"] for tag, attributes in tags if tag == "img"]
     assert shown == [row["screenshot"] for _, row in sorted(rows.items()) if row["screenshot"]]
+
+
+def test_the_contact_sheet_has_the_options_the_files_left_out_and_keys_to_sort_by(batch):
+    summary, _ = batch
+    text = (summary.folder / "index.html").read_text(encoding="utf-8")
+    assert "<code>--plugin moody.py</code> <code>--frames 5</code>" in text
+    assert "<li>in/._hello.tap: hidden</li><li>in/notes.txt: not a kind of file that runs</li>" in text
+    keys, page = {}, HTMLParser()
+    page.handle_starttag = lambda tag, attributes: keys.update(
+        (row["file"], row) for name, value in attributes if name == "data-keys" for row in [json.loads(value)]
+    )
+    page.feed(text)
+    assert (len(keys), keys["in/hello.tap"]["machines"], keys["in/hello.tap"]["kinds"]) == (16, 1, 2)
 
 
 def test_the_time_limit_ends_a_run_and_a_hook_that_hangs(tmp_path, monkeypatch):

@@ -74,6 +74,7 @@ def test_edits_in_mid_batch_reach_no_row_and_a_failed_worker_is_replaced(monkeyp
         run_batch("in", "out", **options)
 
 
+@pytest.mark.slow
 def test_companions_and_the_files_of_flags_reach_a_worker():
     cheat = "NHi\nZ 8 40000 {} 0\nY\n"
     write_files({"loose.tap": printing_tape("a"), "LOOSE.pok.gz": gzip.compress(cheat.format(1).encode())})
@@ -118,6 +119,7 @@ def test_the_time_limit_always_holds(body):
     assert time.monotonic() - began < 15
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the worker must notice for itself")
 def test_a_worker_that_is_stuck_in_c_code_goes_with_its_killed_driver():
     plugin("zxplug.write_file('pid', b'%d' % os.getpid()); re.match('(a+)+b', 'a' * 50)")
@@ -133,6 +135,7 @@ def test_a_worker_that_is_stuck_in_c_code_goes_with_its_killed_driver():
             os.kill(worker, 9)
 
 
+@pytest.mark.slow
 def test_the_advice_for_installing_dask_names_a_package_that_exists(monkeypatch):
     monkeypatch.setitem(sys.modules, "zxplug_batch._cluster", None)
     with pytest.raises(zxplug.Error, match=r"pip install distributed$"):
