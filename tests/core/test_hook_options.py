@@ -29,6 +29,7 @@ def exercise(machine):
         machine.locate("nowhere")
     Job(machine).begin(headless=True)
     machine.plugins.call_each("zxplug_results", machine=machine)
+    machine.plugins.hook.zxplug_suspend_shortcuts(machine=machine, loaders=True)
     machine.close()
 
 

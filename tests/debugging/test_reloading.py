@@ -6,6 +6,8 @@ import pytest
 
 import zxplug
 from support import FRAME
+from zxplug_cli import prepare
+from zxplug_playback import Playback
 
 LOOP = bytes.fromhex("00 d33b 18fb")  # again: NOP; OUT (0x3B),A; JR again
 EVERYTHING = """
@@ -232,3 +234,87 @@ def test_after_a_hook_has_raised_the_mended_one_takes_the_same_call(save, histor
         each.run(frames=1)
     assert min(machine.seen) == failed_at
     assert (machine.memory[0x9000] == undisturbed.memory[0x9000]) is history
+
+
+PLAIN = """
+    import zxplug
+
+    count = 0
+
+    @zxplug.hookimpl
+    def zxplug_attach(machine):
+        machine.provide("count", lambda: count)
+        {attach}
+
+    @zxplug.hookimpl
+    def zxplug_reset():
+        global count
+        count = -1
+"""
+KEEPING = """
+    @zxplug.hookimpl
+    def zxplug_snapshot():
+        return {saved}
+
+    @zxplug.hookimpl
+    def zxplug_restore(state):
+        global count
+        count = {restored}
+"""
+
+
+@pytest.mark.filterwarnings("ignore:mine starts afresh")
+@pytest.mark.parametrize("old", [PLAIN, PLAIN + KEEPING])
+def test_a_state_from_before_a_reload_is_restored_though_the_plugins_part_does_not_fit(save, old):
+    machine = running(save(old, attach="", saved="5", restored="state"), save("", "other.py"))
+    earlier = machine.snapshot()
+    machine.run(frames=3)
+    save(PLAIN + KEEPING, attach="", saved="[7]", restored="state[0]")
+    machine.reload("mine")
+    machine.reload("other")
+    machine.restore(machine.snapshot())
+    assert machine.count() == 7
+    machine.restore(earlier)
+    assert (machine.tstates, machine.count()) == (earlier.tstates, -1)
+
+
+def test_rewinding_stops_at_a_reload_that_added_memory(save, monkeypatch):
+    monkeypatch.setattr("zxplug_playback._work.Work.keep", lambda work: None)
+    machine = running(save(PLAIN, attach=""))
+    with Playback(zxplug.Job(machine)) as playback:
+        playback.tick()
+        save(PLAIN, attach="machine.bus.add_bank('more', 256)")
+        machine.reload()
+        playback.rewinding = True
+        playback.tick()
+        assert (machine.frames, playback.paused) == (2, False)
+        assert "Cannot rewind any further" in machine.ui.take_messages()[-1]
+
+
+def test_an_overlay_stays_in_only_if_the_new_code_has_it_too(save):
+    overlay = "machine.layer = machine.bus.overlay(0x9000, machine.bus.add_bank('mine', 256))"
+    machine = running(save(PLAIN, attach=overlay))
+    machine.layer.active = True
+    save(PLAIN, attach=f"{overlay}; 1 / 0")
+    with pytest.raises(ZeroDivisionError):
+        machine.reload()
+    assert [each.active for each in machine.bus.overlays] == [True]
+    save(PLAIN, attach=overlay)
+    machine.reload()
+    assert machine.bus.bank_at(0x9000).name == "mine"
+    save(PLAIN, attach="")
+    machine.reload()
+    assert (machine.bus.bank_at(0x9000).name, machine.bus.overlays) == ("ram2", [])
+
+
+def test_the_new_code_is_given_its_flags(save):
+    flag = """
+    @zxplug.hookimpl
+    def zxplug_addoption(parser):
+        parser.add("--count", metavar="N", during=lambda job, value: globals().update(given=value))
+    """
+    plugin = save(PLAIN + flag, attach="machine.given = lambda: given")
+    job = prepare("zx48", [str(plugin)], flags={"--count": "12"}).start()
+    job.begin(headless=True)
+    job.machine.reload()
+    assert job.machine.given() == "12"

@@ -75,6 +75,82 @@ def test_a_discarded_machine_can_be_resumed_at_the_next_start(machine, way):
         assert remark(later) == "precious"
 
 
+def test_a_plugins_own_load_keeps_the_work_and_changes_the_quick_save(machine, playback, work):
+    work.open(program_file("first.bas", "first"))
+    run(playback, 5)
+    work.quick_save()
+    handle = machine.on_frame_end(lambda: (handle.remove(), machine.load(program_file("next.bas", "next"))))
+    run(playback, 5)
+    work.quick_save()
+    assert (work.file, [state.name for state in work.kept]) == (Path("next.bas"), ["first.bas"])
+    work.open(Path("first.bas"))
+    work.quick_load()
+    assert remark(machine) == "first"
+
+
+def test_a_plugins_own_reset_keeps_the_work(machine, work):
+    machine.keyboard.type("10 REM precious\n")
+    machine.run(frames=5)
+    machine.reset()
+    work.resume(work.kept[0])
+    assert remark(machine) == "precious"
+
+
+def test_what_a_plugin_does_short_of_discarding_the_program_keeps_nothing(machine, work):
+    work.open(program_file("game.bas", "game"))
+    before = machine.snapshot()
+    machine.run(frames=2)
+    machine.restore(before)
+    machine.load(zxplug.MediaFile("title.scr", bytes(6912)))
+    with pytest.raises(zxplug.Error):
+        machine.load(zxplug.MediaFile("bad.bas", b"10 prnt"))
+    assert (work.file, work.kept) == (Path("game.bas"), [])
+
+
+def test_a_plugin_that_loads_one_game_again_and_again_pushes_nothing_out(machine, work):
+    machine.keyboard.type("10 REM precious\n")
+    for _ in range(4):
+        machine.run(frames=5)
+        machine.load(program_file("game.bas", "game"))
+    assert [state.name for state in work.kept] == ["game.bas", "Untitled"]
+
+
+@pytest.mark.parametrize("hook", ["zxplug_loading", "zxplug_szx_blocks", "zxplug_snapshot"])
+def test_work_is_kept_though_a_hook_that_saving_or_pausing_needs_is_failing(hook):
+    broken = []
+    plugin = type("Broken", (), {hook: zxplug.hookimpl(specname=hook)(lambda self: broken and 1 / 0)})
+    machine = zxplug.Machine.from_config("zx48", [plugin])
+    machine.basic.load("10 REM precious", run=False)
+    with Playback(zxplug.Job(machine)) as playback:
+        broken.append(True)
+        run(playback, 2)
+    with Playback(zxplug.Job(fresh := booted())) as playback:
+        playback.work.resume(playback.work.kept[0])
+        assert remark(fresh) == "precious"
+
+
+def test_work_is_resumed_though_a_plugin_no_longer_takes_its_state():
+    class Counter:
+        state = 3
+
+        @zxplug.hookimpl
+        def zxplug_snapshot(self):
+            return self.state
+
+        @zxplug.hookimpl
+        def zxplug_restore(self, state):
+            self.state += state[:0] if isinstance(self.state, list) else 0
+
+    machine = zxplug.Machine.from_config("zx48", [counter := Counter()])
+    machine.basic.load("10 REM precious", run=False)
+    with Playback(zxplug.Job(machine)) as playback:
+        playback.work.reset()
+        counter.state = []
+        playback.work.resume(playback.work.kept[0])
+        assert remark(machine) == "precious"
+        assert any("The plugins start afresh" in message for message in machine.ui.take_messages())
+
+
 @pytest.mark.parametrize("name", ["zx16", "zx48", "zx128"])
 def test_an_untouched_machine_is_not_kept_but_one_key_is(name):
     machine = zxplug.Machine.from_config(name)
@@ -124,7 +200,9 @@ def test_failed_opens_and_repeated_quick_loads_push_nothing_out(machine, work):
 def test_edits_outlast_a_quick_load_that_is_pressed_twice(machine, work):
     work.open(program_file("game.bas", "game"))
     work.quick_save()
-    machine.basic.load("10 REM edited", run=False)
+    machine.run(frames=5)
+    machine.keyboard.type("10 REM edited\n")
+    machine.run(frames=5)
     work.quick_load()
     work.quick_load()
     work.resume(work.kept[-1])

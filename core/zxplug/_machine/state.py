@@ -42,7 +42,8 @@ class Stateful(Running):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self._jump_callbacks: dict[object, tuple[_Callback, _Callback]] = {}
-        self._jumping = self._replaying = False
+        self.jumping = ""  # "reset", "restore" or "change" while one is under way, for `on_jump` callbacks
+        self._replaying = False
         self._token = object()
         self.callbacks: tuple[dict[object, Any], ...] = self._frame_callbacks, self._jump_callbacks
 
@@ -65,31 +66,30 @@ class Stateful(Running):
     def change_or_undo(self, change: _Callback) -> None:
         """Call `change`, which may move the clock, as one jump. If it raises, the machine is put back."""
         with self.lock:
-            self._jump(partial(self._or_undo, change))
+            self._jump("change", partial(self._or_undo, change))
 
-    def _jump(self, change: _Callback) -> None:
+    def _jump(self, kind: str, change: _Callback) -> None:
         if self.bus.inside_cycle:
             raise Error("a port handler or watchpoint cannot reset, restore or load, in mid-instruction")
         if self.supervisor is not None:
             self.supervisor.before_jump()
         self.scheduler._note_departure()
-        outermost = not self._jumping
-        callbacks = list(self._jump_callbacks.values()) if outermost and not self._replaying else []
-        self._jumping = True
+        outer, self.jumping = self.jumping, self.jumping or kind
+        callbacks = [] if outer or self._replaying else list(self._jump_callbacks.values())
         try:
             for before, _ in callbacks:
                 before()
             change()
         finally:
             self.scheduler._note_jump()
-            self._jumping = not outermost
+            self.jumping = outer
             for _, after in callbacks:
                 after()
 
     def reset(self, tstates: int = 0) -> None:
         """Switch off and on again. A snapshot loader passes the frame position to resume at."""
         with self.lock, self._signals, self._signals:  # twice, so that a signal waits for the whole reset
-            self._jump(partial(self._reset, require_int("tstates", tstates, 0, NEVER >> 1)))
+            self._jump("reset", partial(self._reset, require_int("tstates", tstates, 0, NEVER >> 1)))
 
     def _reset(self, tstates: int) -> None:
         self.bus.reset(tstates)
@@ -121,7 +121,7 @@ class Stateful(Running):
             raise Error(f"the snapshot is from zxplug {state._version}, and this is {__version__}")
         with self.lock, self._signals, self._signals:
             if state._token is self._token and state._bus["ram"].keys() >= self._ram().keys():
-                self._jump(partial(self._restore, state))
+                self._jump("restore", partial(self._restore, state))
             else:
                 self._require_like(state)
                 self.change_or_undo(partial(self._restore_foreign, state))

@@ -54,6 +54,7 @@ class Job:
         self._failed_outputs: list[zxplug.OutputError] | None = None
         # If another job may replace this one, this prepares it, given a machine's name or a file.
         self._follow: Callable[[str | None, zxplug.MediaFile | None], bool] | None = None
+        self._repeat_flags: Callable[[str], None] = lambda plugin: None
         if until is not None:
             machine.locate(until)
         self.type(text)
@@ -72,6 +73,11 @@ class Job:
         self.headless = headless
         self._explain(self.choice)
         self.machine.plugins.call_each("zxplug_job", machine=self.machine, job=self)
+
+    def begin_again(self, plugin: str) -> None:
+        """Give a plugin that has been reloaded its flags and `zxplug_job`, as the old code had them."""
+        self._repeat_flags(plugin)
+        self.machine.plugins.call(plugin, "zxplug_job", machine=self.machine, job=self)
 
     def run_frame(self) -> bool:
         """Run one frame; False once the job is done. Raises `LimitReached` if `until` never came."""

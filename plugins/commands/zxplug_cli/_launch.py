@@ -45,14 +45,24 @@ class Launch:
         """Load the file, and call each flag's `during`. The caller then begins the job and runs it."""
         job = load(self.machine, self._media, frames, until)
         job.named_machine, job.choice = self._recipe.name, self._choice
+        repeatable: Flags = []  # a context manager is entered only once
+        job._repeat_flags = partial(self._repeat_flags, job, repeatable)
         with contextlib.ExitStack() as undo:
             for option, value in self._flags:
                 started = _call(self.machine, option.during, job, value)
                 if isinstance(started, contextlib.AbstractContextManager):
                     undo.enter_context(started)
                     self._contexts.append(started)
+                else:
+                    repeatable.append((option, value))
             undo.pop_all()
         return job
+
+    def _repeat_flags(self, job: Job, flags: Flags, plugin: str) -> None:
+        values = {option.flag: value for option, value in flags if option.plugin == plugin}
+        for option in options_of(job.machine.plugins):
+            if option.plugin == plugin and option.flag in values:
+                _call(job.machine, option.during, job, values[option.flag])
 
     def endings(self, job: Job) -> Iterator[Callable[[], object]]:
         """The functions that finish each flag's work after the run. Call them all, even if one fails."""

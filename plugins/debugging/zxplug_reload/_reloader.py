@@ -18,6 +18,7 @@ class Reloader:
     def __init__(self, machine: zxplug.Machine) -> None:
         self._machine = machine
         self._job: Job | None = None
+        self._reloaded: dict[str, bool] = {}  # for each plugin: whether an earlier version kept no state
         # Found now, since the paths may be relative to a folder that the program later leaves.
         self._files = {name: file for name, plugin in machine.plugins.items() if (file := _file_of(plugin))}
 
@@ -38,7 +39,7 @@ class Reloader:
         if self._machine.depth:
             raise zxplug.Error("a plugin cannot be reloaded from a handler, while the machine is running")
         with self._machine.lock:
-            reload_plugins(self._machine, self._files, names or tuple(self._files), self._job)
+            reload_plugins(self._machine, self._files, names or tuple(self._files), self._job, self._reloaded)
 
 
 def _file_of(plugin: object) -> Path | None:

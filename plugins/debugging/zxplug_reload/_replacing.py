@@ -1,13 +1,13 @@
 """Putting new code in the place of old, in a machine that carries on. It is all done, or none of it."""
 
 import contextlib
-import warnings
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import zxplug
 from zxplug import discovery
+from zxplug_reload._old_states import accept_old_states
 from zxplug_reload._sources import importing_afresh, source_files
 from zxplug_reload._unloading import unload
 
@@ -16,11 +16,16 @@ if TYPE_CHECKING:
 
 
 def reload_plugins(
-    machine: zxplug.Machine, files: Mapping[str, Path], wanted: Collection[str], job: "Job | None"
+    machine: zxplug.Machine,
+    files: Mapping[str, Path],
+    wanted: Collection[str],
+    job: "Job | None",
+    reloaded: dict[str, bool],
 ) -> None:
     sources = {name: source_files(file) for name, file in files.items()}
     changed = set[Path]().union(*(sources[name] for name in wanted))
     names = [name for name in files if sources[name] & changed]  # also any that shares a module with those
+    overlays = [overlay for overlay in machine.bus.overlays if overlay.bank.owner in names]
     closers = [
         each for each in machine.plugins.hook.zxplug_close.get_hookimpls() if each.plugin_name in names
     ]
@@ -28,9 +33,16 @@ def reload_plugins(
         undo.enter_context(importing_afresh(changed.union(*(sources[name] for name in names))))
         new = {name: discovery.load(files[name]) for name in names}
         _undo_failed_call(machine)
+        undo.callback(accept_old_states, machine, dict(reloaded))
         for name in names:
-            _replace(machine, name, new[name], sources[name], job, undo)
+            _replace(machine, name, new[name], sources[name], job, reloaded, undo)
         undo.pop_all()
+    remade = {
+        (overlay.address, overlay.bank, overlay.offset, overlay.size) for overlay in machine.bus.overlays
+    }
+    for overlay in overlays:  # nothing would ever switch out one that the new code has dropped
+        if (overlay.address, overlay.bank, overlay.offset, overlay.size) not in remade:
+            overlay.active = False
     for closer in closers:  # the old code finishes its files
         closer.function(*[machine for _ in closer.argnames])
 
@@ -52,10 +64,12 @@ def _replace(
     plugin: object,
     files: Collection[Path],
     job: "Job | None",
+    reloaded: dict[str, bool],
     undo: contextlib.ExitStack,
 ) -> None:
     plugins = machine.plugins
     old_state = plugins.call(name, "zxplug_snapshot", machine=machine)
+    reloaded[name] = reloaded.get(name, False) or not old_state
     old_timers = dict(machine.scheduler.timers)
     undo.callback(_provide_again, machine, name, dict(machine.devices))
     undo.callback(plugins.replace, name, plugins[name])
@@ -63,28 +77,19 @@ def _replace(
     undo.callback(unload, machine, name, files)  # whatever the new code added before it failed
     with _acting_as(machine, name):
         settings = plugins.replace(name, plugin)
+        accept_old_states(machine, reloaded)
         plugins.call(name, "zxplug_attach", machine=machine, settings=settings)
         plugins.call(name, "zxplug_ready", machine=machine)
         plugins.hook.zxplug_reloaded(machine=machine, name=name)
         if job is not None:
-            plugins.call(name, "zxplug_job", machine=machine, job=job)
-    _carry_state_over(machine, name, old_state)
+            job.begin_again(name)
+    plugins.call(name, "zxplug_reset", machine=machine)
+    for state in old_state:  # there is none if the old code kept no state
+        plugins.call(name, "zxplug_restore", machine=machine, state=state)
     for key, timer in machine.scheduler.timers.items():
         before = old_timers.get(key, timer)
         if before is not timer and before.due is not None:
             timer.start(before.due, timer.period or before.period)
-
-
-def _carry_state_over(machine: zxplug.Machine, name: str, old_state: list[Any]) -> None:
-    """`old_state` is empty if the old code kept none."""
-    machine.plugins.call(name, "zxplug_reset", machine=machine)
-    for state in old_state:
-        try:
-            machine.plugins.call(name, "zxplug_restore", machine=machine, state=state)
-        except Exception as problem:
-            machine.plugins.call(name, "zxplug_reset", machine=machine)
-            why = f"{type(problem).__name__}: {problem}"
-            warnings.warn(f"{name} starts afresh, since it refused its old state ({why})", stacklevel=1)
 
 
 @contextlib.contextmanager

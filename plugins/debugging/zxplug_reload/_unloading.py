@@ -29,6 +29,9 @@ def unload(machine: zxplug.Machine, name: str, files: Collection[Path]) -> conte
     # A log of writes to a port is shared by all who ask for it, and calls nobody.
     taps = [tap for tap in machine.bus.taps() if tap.kind != "out" or tap.handler is not None]
     put_back.enter_context(machine.bus.set_aside([tap for tap in taps if belongs(tap.handler, tap.owner)]))
+    overlays = machine.bus.overlays
+    put_back.callback(overlays.extend, [each for each in overlays if each.bank.owner == name])
+    overlays[:] = [each for each in overlays if each.bank.owner != name]
     _take_out(machine.scheduler.timers, lambda timer: belongs(timer, timer.owner), put_back)
     for callbacks in machine.callbacks:
         _take_out(callbacks, belongs, put_back)

@@ -18,6 +18,7 @@ class Files:
 
     def __init__(self, machine: zxplug.Machine) -> None:
         self._machine = machine
+        self.incoming: MediaFile | None = None  # the file that `load` is loading, for `on_jump` callbacks
 
     @cached_property
     def formats(self) -> Formats:
@@ -36,7 +37,11 @@ class Files:
                     raise zxplug.Error(f"{found.name} files cannot be loaded")
                 self._call_format(found.load, file, options)
 
-        self._machine.change_or_undo(load)
+        outer, self.incoming = self.incoming, file
+        try:
+            self._machine.change_or_undo(load)
+        finally:
+            self.incoming = outer
 
     def save(self, path: str | os.PathLike[str], **options: Any) -> None:
         save = self.formats.for_saving(zxplug.require_path(path))

@@ -172,16 +172,17 @@ class Plugin:
                 tstates,
             )
 
-        def save(machine: zxplug.Machine, path: Path) -> bytes:
+        def save(machine: zxplug.Machine, path: Path, add_ons: bool = True) -> bytes:
             from zxplug_snapshots import _convert, _devices, _transfer
 
             lost: list[str] = []
-            snapshot = _transfer.capture(machine, self._roms, lost)
+            snapshot = _transfer.capture(machine, self._roms, lost, add_ons)
             data = _codec(name).write(snapshot)
             if name != "SZX":
                 copy = _codec(name).read(data)
                 lost += [f"the model ({snapshot.model.name})"] * (len(copy.latches) < len(snapshot.latches))
-                lost += _convert.lost_devices(snapshot, copy, _devices.of_machine(machine), idle_too=False)
+                readers = _devices.of_machine(machine, add_ons)
+                lost += _convert.lost_devices(snapshot, copy, readers, idle_too=False)
             _warn_of_losses(zxplug.MediaFile(os.fspath(path), data), name, lost)
             return data
 

@@ -15,10 +15,10 @@ Readers = list[tuple[str, SzxBlock]]  # each with its plugin's name
 _HOOK = "zxplug_szx_blocks"
 
 
-def of_machine(machine: zxplug.Machine) -> Readers:
-    return [
-        each for name in machine.plugins.implementing(_HOOK) for each in _of_plugin(machine.plugins, name)
-    ]
+def of_machine(machine: zxplug.Machine, add_ons: bool = True) -> Readers:
+    plugins = machine.plugins
+    names = [name for name in plugins.implementing(_HOOK) if add_ons or plugins.built_in(name)]
+    return [each for name in names for each in _of_plugin(plugins, name)]
 
 
 def installed() -> Readers:
@@ -55,8 +55,8 @@ def matched(snapshot: Snapshot, readers: Readers) -> Iterator[tuple[str, SzxBloc
             yield plugin, block, data
 
 
-def save(machine: zxplug.Machine) -> dict[bytes, bytes]:
-    written = [(block.tag, block.save(machine)) for _, block in of_machine(machine) if block.save]
+def save(machine: zxplug.Machine, add_ons: bool) -> dict[bytes, bytes]:
+    written = [(block.tag, block.save(machine)) for _, block in of_machine(machine, add_ons) if block.save]
     return {tag: bytes(data) for tag, data in written if data is not None}
 
 

@@ -74,7 +74,7 @@ def _fit_roms(roms: RomSwitch, wanted: Images) -> None:
             roms.lend(wanted)
 
 
-def capture(machine: Machine, roms: RomSwitch, lost: list[str]) -> Snapshot:
+def capture(machine: Machine, roms: RomSwitch, lost: list[str], add_ons: bool = True) -> Snapshot:
     """The machine as a snapshot. The names of whatever no file can hold are added to `lost`."""
     spectrum, model = _recognise(machine)
     fitted = roms.fitted
@@ -104,8 +104,8 @@ def capture(machine: Machine, roms: RomSwitch, lost: list[str]) -> Snapshot:
         port_1ffd=spectrum.latches[1] if len(model.latches) > 1 else 0,
         late_timing=_is_late(machine),
         roms=fitted if own_roms else (),
-        blocks=_devices.save(machine),
-        add_ons=_add_ons.capture(machine, frame, list(ram.values()), slots, lost),
+        blocks=_devices.save(machine, add_ons),
+        add_ons=_add_ons.capture(machine, frame, list(ram.values()), slots, lost) if add_ons else None,
     )
     if roms.standing_in_for and not own_roms:
         return _stand_in.as_original(machine, snapshot, roms.standing_in_for)

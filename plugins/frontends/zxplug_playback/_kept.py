@@ -21,7 +21,7 @@ from zxplug_playback._program import Program
 
 _MOST_KEPT = 10
 _TIME_FORMAT = "%Y-%m-%d_%H-%M-%S-%f"
-_SNAPSHOT_NAME = re.compile(r"([\d_-]{26})_\d+\.(szx|z80)")
+_SNAPSHOT_NAME = re.compile(r"([\d_-]{26})_\d+\.szx")
 _LONGEST_NOTE_BYTES = 1 << 16
 
 
@@ -71,8 +71,8 @@ def keep(machine: zxplug.Machine, program: Program) -> KeptState:
         warnings.simplefilter("ignore", zxplug.FileWarning)  # the user did not ask for this file
         try:
             machine.save(path)
-        except Exception:  # a broken plugin can spoil an SZX, which holds plugins' state, but not a Z80
-            machine.save(path := path.with_suffix(".z80"))
+        except Exception:  # a broken plugin must not cost the user the rest
+            machine.save(path, add_ons=False)
     state = KeptState(path, now.astimezone())
     note = {
         "file": program.file and os.path.abspath(program.file),

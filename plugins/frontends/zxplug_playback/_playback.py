@@ -110,7 +110,7 @@ class Playback:
             self.work.keep()
         for each in added:
             each.remove()
-        self._tracker.close()
+        self.work._close()
         self._listen(False)
 
     @property
@@ -177,8 +177,9 @@ class Playback:
                 _failures.print_traceback(second)
         # Queued text would go on being typed over whatever the user does next. A tape still needs its LOAD.
         cancel_typing = getattr(machine.devices.get("keyboard"), "cancel_typing", None)
-        if cancel_typing and running and self.paused and not machine.loading:
-            cancel_typing()
+        with contextlib.suppress(Exception):  # it may be `zxplug_loading` that is failing
+            if cancel_typing and running and self.paused and not machine.loading:
+                cancel_typing()
 
     def step(self) -> None:
         """Run one instruction if the machine is paused; otherwise pause it."""
@@ -247,8 +248,14 @@ class Playback:
 
     def _step_back(self) -> None:
         if (earlier := self._history.step_back()) is not None:
-            state, self._tracker.current = earlier
-            self._machine.restore(state)
+            state, program = earlier
+            try:
+                self._machine.restore(state)
+            except zxplug.Error as problem:  # a plugin has added memory since, as when it is reloaded
+                self._history.clear()
+                self._machine.ui.show(f"Cannot rewind any further: {problem}", error=True)
+            else:
+                self._tracker.current = program
 
     def _run_frame(self) -> bool:
         """Run one frame, and say whether it got to its end."""
@@ -257,7 +264,7 @@ class Playback:
         self._attempt(self._job.run_frame)
         if self._still_failing and self._machine.tstates == start_tstates:
             self._repeats.forget()  # the failure keeps the machine from running at all, so show it again
-        self._tracker.look()
+        self._attempt(self._tracker.look)
         return self._machine.frames != start
 
     def _attempt(self, action: Callable[[], _T]) -> _T | None:

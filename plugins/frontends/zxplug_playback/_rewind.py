@@ -27,6 +27,9 @@ class History(Generic[State]):
         """How far back it reaches."""
         return max(0, len(self._states) - 1) * self._state_seconds
 
+    def clear(self) -> None:
+        self._states.clear()
+
     def record(self) -> None:
         """Call once for each frame shown going forwards."""
         self._frames_to_step = 0

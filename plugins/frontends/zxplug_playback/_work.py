@@ -10,6 +10,7 @@ import zxplug
 from zxplug_cli import Job, one_line
 from zxplug_playback import _kept
 from zxplug_playback._kept import KeptState
+from zxplug_playback._outside_changes import OutsideChanges
 from zxplug_playback._program import Program, ProgramTracker
 from zxplug_playback._quick_saves import QuickSaves
 from zxplug_ui import Item, Menu
@@ -28,6 +29,12 @@ class Work:
         self._last_quick_saved: Program | None = None
         self._kept_by_quick_load: tuple[Program, KeptState] | None = None
         self._listeners: list[Callable[[], object]] = []
+        self._replacing = False  # one of the commands here is at work, and has kept the machine already
+        self._outside = OutsideChanges(job.machine, self._tracker, self._write_kept, lambda: self._replacing)
+
+    def _close(self) -> None:
+        self._outside.close()
+        self._tracker.close()
 
     @property
     def file(self) -> Path | None:
@@ -88,18 +95,30 @@ class Work:
         machine = self._machine
         if not self._job.done and not machine.plugins.hook.zxplug_open_file(machine=machine, path=path):
             file = machine.formats.unpack(zxplug.MediaFile.read(path))
-            self._load(file, Program.from_file(path, file.data), f"Opened {path.name}")
+            self._load(file, machine.load, Program.from_file(path, file.data), f"Opened {path.name}")
 
     def resume(self, state: KeptState) -> None:
-        self._load(zxplug.MediaFile.read(state.snapshot), state._read_program(), f"Resumed {state.name}")
+        file = zxplug.MediaFile.read(state.snapshot)
+        self._load(file, self._load_own_snapshot, state._read_program(), f"Resumed {state.name}")
 
-    def _load(self, file: zxplug.MediaFile, program: Program, message: str) -> None:
+    def _load_own_snapshot(self, file: zxplug.MediaFile) -> None:
+        """A plugin that has been edited since may refuse its state, which must not cost the user the rest."""
+        try:
+            self._machine.load(file)
+        except zxplug.Error as problem:
+            self._machine.load(file, add_ons=False)
+            cause = str(problem).removeprefix(f"{file.name}: ")
+            self._machine.ui.show(f"The plugins start afresh, since {cause}", error=True)
+
+    def _load(
+        self, file: zxplug.MediaFile, load: Callable[[zxplug.MediaFile], None], program: Program, message: str
+    ) -> None:
         machine = self._machine
         if self._job.hand_over(file):  # this machine is kept as its frontend closes
             self._job.carried[_NEXT_PROGRAM] = program
             return
-        with self._keeping():
-            machine.load(file)
+        with self._keeping(), self._own_change():
+            load(file)
         self._begin(program)
         machine.ui.show(message)
         if program.file is not None:
@@ -107,7 +126,8 @@ class Work:
 
     def reset(self) -> None:
         self.keep()
-        self._machine.reset()
+        with self._own_change():
+            self._machine.reset()
         self._begin(Program())
 
     def _begin(self, program: Program) -> None:
@@ -129,8 +149,8 @@ class Work:
         if path is None:
             raise zxplug.Error(f"There is no quick save for {program.name} yet")
         earlier, lines = self._kept_by_quick_load, self._tracker.lines()
-        with self._keeping() as kept:
-            self._machine.load(path)
+        with self._keeping() as kept, self._own_change():
+            self._load_own_snapshot(zxplug.MediaFile.read(path))
             # Ten tries at a hard jump must not push all other work out, so each replaces the last.
             if kept and earlier and earlier[0] is current:
                 _kept.drop(earlier[1])
@@ -149,14 +169,7 @@ class Work:
     @contextlib.contextmanager
     def _keeping(self) -> Iterator[KeptState | None]:
         """Keep the machine before a load. If the load fails the machine is unchanged, so nothing is kept."""
-        kept = None
-        try:
-            if self.can_save and not self._tracker.blank:
-                kept = _kept.keep(self._machine, self._tracker.current)
-        except Exception as problem:  # a full disk must not stop the user from going on
-            message = f"The machine's state could not be kept: {one_line(problem)}"
-            self._machine.ui.show(message, error=True)
-            self._job.tell(message)
+        kept = self._write_kept()
         try:
             yield kept
         except Exception:
@@ -165,6 +178,24 @@ class Work:
             raise
         if kept is not None:
             _kept.drop_oldest(kept)
+
+    def _write_kept(self) -> KeptState | None:
+        try:
+            if self.can_save and not self._tracker.blank:
+                return _kept.keep(self._machine, self._tracker.current)
+        except Exception as problem:  # a full disk must not stop the user from going on
+            message = f"The machine's state could not be kept: {one_line(problem)}"
+            self._machine.ui.show(message, error=True)
+            self._job.tell(message)
+        return None
+
+    @contextlib.contextmanager
+    def _own_change(self) -> Iterator[None]:
+        self._replacing = True
+        try:
+            yield
+        finally:
+            self._replacing = False
 
 
 def _program_of(job: Job) -> Program:
