@@ -121,7 +121,7 @@ class Plugin:
     @zxplug.hookimpl
     def zxplug_job(self, machine: zxplug.Machine, job: Job) -> None:
         if not job.headless:
-            self._deck._keeper.keep_for_user(machine.ui.show if "ui" in machine.devices else job.tell)
+            self._deck._save_writer.keep_for_user(machine.ui.show if "ui" in machine.devices else job.tell)
         self._deck._tell = job.advise
         reel = self._deck._transport.reel
         menus = [block.texts for block in reel.tape.blocks if block.control is Control.SELECT] if reel else []
@@ -152,7 +152,7 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_close(self) -> None:
-        self._deck._keeper.close()
+        self._deck._save_writer.close()
 
     @zxplug.hookimpl
     def zxplug_snapshot(self) -> Any:

@@ -25,8 +25,8 @@ from zxplug_tape._model.blocks import header_of, stretched, with_choice
 from zxplug_tape._model.saving import CODE, NO_LINE, PROGRAM
 from zxplug_tape._model.signal import TSTATES_PER_SECOND
 from zxplug_tape._playing.transport import Transport
-from zxplug_tape._saving.keeper import Keeper
 from zxplug_tape._saving.recording import MAX_BLOCKS, Recording
+from zxplug_tape._saving.writer import SaveWriter
 from zxplug_tape._settings import Settings
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Deck:
         self._machine = machine
         self._settings = settings
         self._recording = Recording()
-        self._keeper = Keeper(machine, settings.record)
+        self._save_writer = SaveWriter(machine, settings.record)
         self._transport = Transport(machine, settings.autoplay, self._ran_out)
         self._sides: tuple[
             zxplug.MediaFile, ...
@@ -273,7 +273,7 @@ class Deck:
             self._recording,
             self._settings.autoplay,
             self._turn_to,
-            self._keeper.users_tapes,
+            self._save_writer.users_tapes,
         )
 
     def _turn_to(self, has_it: Callable[[Index], bool]) -> bool:
@@ -308,7 +308,7 @@ class Deck:
         if len(self.recorded) == MAX_BLOCKS:
             warnings.warn(f"the deck keeps only the last {MAX_BLOCKS} saved blocks", stacklevel=1)
         self._recording = self._recording.adding(block)
-        self._keeper.saved(self._recording, coming)
+        self._save_writer.saved(self._recording, coming)
 
     def _blocks_to_save(self, path: Path) -> Sequence[bytes]:
         blocks = self.recorded or (self.fallback(path.stem) if self.fallback else ())

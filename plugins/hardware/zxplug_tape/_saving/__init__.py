@@ -1,1 +1,1 @@
-"""What becomes of the blocks that SAVE makes: they stay in the deck to be loaded back, and go to disk."""
+"""Keeping the blocks that SAVE makes: in the deck, to be loaded back, and on disk."""

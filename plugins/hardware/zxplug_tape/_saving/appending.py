@@ -19,7 +19,7 @@ def append(path: Path, blocks: Sequence[bytes]) -> None:
 
 
 def recordable_part(path: Path) -> bytes:
-    """The file without any padding, after which new blocks would be misread; an Error if it is unfit."""
+    """The bytes without any padding, which would spoil new blocks. Raises if it is not an intact tape."""
     zxplug.require_writable(path)
     blank = _formats.ENCODERS[path.suffix.lower()]([])
     try:

@@ -11,7 +11,9 @@ from zxplug_tape._model.blocks import header_of
 from zxplug_tape._model.saving import PROGRAM, encode_tap
 from zxplug_tape._saving.appending import append
 
-_DEVICE_NAMES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)  # no file's on Windows
+_DEVICE_NAMES = re.compile(
+    r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE
+)  # Windows allows no file to have these names
 
 
 def users_folder() -> Path:
@@ -23,7 +25,7 @@ class Folder:
 
     def __init__(self) -> None:
         self._path: Path | None = None
-        self._names: set[bytes] = set()  # of the files on that tape; a new version of one begins another
+        self._names: set[bytes] = set()  # of the files on that tape; saving one again starts a new tape
 
     def add(self, file: tuple[bytes, ...]) -> Path:
         header = header_of(file[0])

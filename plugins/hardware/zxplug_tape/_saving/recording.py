@@ -9,12 +9,12 @@ from zxplug_tape._model.blocks import header_of
 if TYPE_CHECKING:
     from zxplug_tape._loaders.request import Request
 
-MAX_BLOCKS = 512  # which a tape file can hold however long they are
+MAX_BLOCKS = 512  # a tape file can hold this many, however long they are
 
 
 class Recording(NamedTuple):
     blocks: tuple[bytes, ...] = ()
-    total: int = 0  # of all the blocks ever saved, so that one which is saved again after a restore is known
+    total: int = 0  # counts every block ever saved, to recognise one that is saved again after a restore
     fresh: bool = False  # nobody has touched the deck since the last SAVE
     read_to: int | None = None  # the block after the file that was last loaded back
     # After a file from an earlier day has been loaded, the blocks that follow it on its tape.
@@ -38,7 +38,7 @@ class Recording(NamedTuple):
         return self.blocks[-2:] if self._has_header(len(self.blocks) - 1) else self.blocks[-1:]
 
     def find(self, request: Request) -> range | None:
-        """The blocks of the newest file that answers `request`; but a program takes its parts in order."""
+        """The blocks of the newest file that answers `request`. A running program gets its parts in order."""
         found = [number for number, block in enumerate(self.blocks) if request.wants(block)]
         if request.for_header:
             found = [number for number in found if self._has_header(number + 1)]

@@ -22,7 +22,7 @@ def _say(line: str, error: bool = False) -> None:
     print(f"zxplug: {zxplug.printable(line)}", file=sys.stderr)
 
 
-class Keeper:
+class SaveWriter:
     def __init__(self, machine: zxplug.Machine, record: Path | None) -> None:
         if record is not None:
             from zxplug_tape._saving.appending import recordable_part
@@ -38,11 +38,11 @@ class Keeper:
         self._folder: Folder | None = None
         self._written: set[tuple[int, int]] = set()  # each file's place in the recording, and its hash
         self._latest: tuple[int, _File] | None = None
-        self._promised: tuple[int, _File] | None = None  # a file whose header alone has been saved
-        self._unkept: list[_File] = []  # for want of a folder that can be written
+        self._awaiting_data: tuple[int, _File] | None = None  # a file whose header alone has been saved
+        self._unwritten: list[_File] = []  # files that could not be written yet
 
     def keep_for_user(self, notify: Callable[..., object]) -> None:
-        """Somebody is at the keyboard, whose work must be kept though no file was named for it."""
+        """Write each SAVE to the user's folder of tapes, and tell `notify`. This is for a window."""
         self._notify = notify
 
     def users_tapes(self) -> list[Path]:
@@ -54,24 +54,27 @@ class Keeper:
         return [*users_folder().glob("*.tap"), *filter(None, [self._record])]
 
     def saved(self, recording: Recording, coming: bytes | None) -> None:
-        """The recording has a new block. If that is a header, `coming` may be the block that will follow."""
+        """Write the recording's newest block. If that is a header, `coming` may be the block to follow."""
         if self._machine.replaying or (self._record is None and self._notify is None):
             return
         self._closing = self._closing or self._machine.on_close(self.close)
         file, count = recording.last_file, recording.total
         if coming is not None:
             file, count = (*file, coming), count + 1
-        if self._promised is not None and (self._promised[0], self._promised[1][0]) == (count, file[0]):
-            self._promised = None
+        if self._awaiting_data is not None and (self._awaiting_data[0], self._awaiting_data[1][0]) == (
+            count,
+            file[0],
+        ):
+            self._awaiting_data = None
         self._finish()
         if coming is None:
             self._write(count, file)
         else:
-            self._promised = count, file
+            self._awaiting_data = count, file
 
     def _finish(self) -> None:
-        """The ROM leaves a second between a header and its data; do not lose the file to an end in that."""
-        promised, self._promised = self._promised, None
+        """Write a file whose data has not come yet. The run may end in the second that follows its header."""
+        promised, self._awaiting_data = self._awaiting_data, None
         if promised is not None:
             self._write(*promised)
 
@@ -103,18 +106,18 @@ class Keeper:
                 if self._notify is not None:
                     self._notify(f"Saved to {self._record}")
                 return
-        self._unkept.append(file)
+        self._unwritten.append(file)
         self._keep_in_folder()
 
     def _keep_in_folder(self) -> None:
-        while self._unkept and self._notify is not None:
+        while self._unwritten and self._notify is not None:
             from zxplug_tape._saving.folder import Folder
 
             self._folder = self._folder or Folder()
             try:
-                path = self._folder.add(self._unkept[0])
+                path = self._folder.add(self._unwritten[0])
             except zxplug.Error as problem:
                 self._notify(f"The SAVE is not on disk: {problem}", error=True)
                 return
-            del self._unkept[0]
+            del self._unwritten[0]
             self._notify(f"Saved to {path}")
