@@ -28,8 +28,8 @@ def _scan(search_path: tuple[str, ...]) -> dict[str, metadata.EntryPoint]:
 
 def is_built_in(module: str) -> bool:
     """Whether zxplug's own distribution holds the module."""
-    points = [point for point in installed().values() if point.module == module.partition(".")[0]]
-    return any(point.dist and point.dist.name == "zxplug" for point in points)
+    package, ours = module.partition(".")[0], installed()["files"].dist  # its name would be slow to read
+    return any(point.dist is ours and point.value.split(":")[0] == package for point in installed().values())
 
 
 def import_installed(name: str) -> object:
