@@ -31,6 +31,7 @@ class AddOns:
     states: dict[str, Any] = attrs.Factory(dict)  # by plugin, as JSON values
     timers: dict[str, tuple[int, int]] = attrs.Factory(dict)  # when each is due, and its period
     ram: dict[str, bytes] = attrs.Factory(dict)
+    ports: list[tuple[int, int, int]] = attrs.Factory(list)  # each `out_log`'s mask, match and last value
     mappings: list[Area] = attrs.Factory(list)  # the lowest first; none if they are just the model's
     overlays: list[Area] = attrs.Factory(list)  # those that are active
     nmi_pending: bool = False
@@ -41,6 +42,7 @@ class AddOns:
             *(f"the state of the plugin {name}" for name, state in self.states.items() if state is not None),
             *(f"the timer {name}" for name in self.timers),
             *(f"the RAM bank {name}" for name in self.ram),
+            *(f"the byte written to port 0x{last >> 8:04X}" for _, _, last in self.ports),
             *(f"the overlay {name}" for _, _, name, _ in self.overlays),
             *["an add-on's memory map"] * bool(self.mappings),
         ]
@@ -88,6 +90,7 @@ def capture(
             if timer.owner in add_ons and timer.due is not None
         },
         ram={name: bytes(b.data) for name, b in bus.banks.items() if b.writable and b not in own_ram},
+        ports=[(*ports, log.last) for ports, log in _port_logs(bus, add_ons).items() if log.last],
         mappings=[] if _pages(mappings) == _pages(_in_slots(slots)) else mappings,
         overlays=[(o.address, o.size, o.bank.name, o.offset) for o in bus.overlays if o.active],
     )
@@ -96,6 +99,12 @@ def capture(
 
 def _state_of(machine: zxplug.Machine, name: str) -> Any:
     return next(iter(machine.plugins.call(name, "zxplug_snapshot", machine=machine)), None)
+
+
+def _port_logs(bus: zxplug.Bus, add_ons: list[str]) -> dict[tuple[int, int], zxplug.Log]:
+    """An add-on may keep a register in nothing but the bus's log of its port."""
+    taps = [tap for tap in bus.taps() if tap.kind == "out" and tap.owner in add_ons]
+    return {(tap.mask, tap.match): tap.log for tap in taps if tap.log is not None}
 
 
 def _in_slots(slots: list[str | None]) -> list[Area]:
@@ -144,6 +153,10 @@ def resume(machine: zxplug.Machine, saved: AddOns) -> Iterator[str]:
             timer.start(*saved.timers[name])
         elif timer.owner in add_ons and timer.owner in saved.states:
             timer.cancel()
+    logs = _port_logs(bus, add_ons)
+    for mask, match, last in saved.ports:
+        if (mask, match) in logs:
+            logs[mask, match].clear(last & 0xFFFFFF)
     bus.nmi_pending = saved.nmi_pending
     for name in add_ons:
         if name in saved.states:

@@ -157,6 +157,19 @@ def test_a_snapshot_saved_inside_an_add_ons_rom_comes_back_there(model, overlaid
     assert bytes(other.memory) == bytes(machine.memory)
 
 
+def test_a_register_that_is_only_a_port_log_comes_back(tmp_path):
+    class Echo:
+        @zxplug.hookimpl
+        def zxplug_attach(self, machine):
+            machine.bus.in_table(0xFF, 0x3B, bytearray(range(256)), latch=machine.bus.out_log(0xFF, 0x3B))
+
+    machine = zxplug.Machine.from_config(plugins=[Echo])
+    machine.bus.port_out(0x3B, 77)
+    assert reloaded(machine, tmp_path / "a.szx", Echo).bus.port_in(0x3B) == 77
+    with pytest.warns(zxplug.FileWarning, match="cannot hold the byte written to port 0x003B"):
+        machine.save(tmp_path / "a.z80")
+
+
 def test_an_add_ons_timer_goes_off_when_it_would_have(tmp_path):
     class Bell:
         @zxplug.hookimpl
