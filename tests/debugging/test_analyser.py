@@ -157,6 +157,21 @@ def test_analysers_that_overlap_each_see_their_own_period():
         second.call_tree  # noqa: B018
 
 
+def test_verifying_a_replacement_adds_nothing_to_the_counts():
+    def counts(verify):
+        machine = with_code("CD0480 76 3E07 C9", "zx48")
+        machine.cpu.sp, machine.cpu.iff1 = 0x9000, False
+
+        def seven(call):
+            call.cpu.a = 7
+            call.replace(tstates=17)
+
+        machine.routines.hook(0x8004, seven, verify=verify)
+        return analysed(machine, tstates=200).map().runs.nonzero()[0].tolist(), machine.routines.verified
+
+    assert [counts(False), counts(True)] == [([0x8000, 0x8003], 0), ([0x8000, 0x8003], 1)]
+
+
 def test_it_can_be_read_and_stopped_in_mid_instruction():
     machine = with_code("D3FF 00 D3FF 00 76")
     analyser, seen = Analyser(machine), []

@@ -60,6 +60,16 @@ def test_the_flag_writes_lines_and_both_ways_of_each_jump(cli, project):
     assert "(1 of 4 branches)" in subprocess.check_output(command, text=True)
 
 
+def test_the_profiler_and_the_page_give_source_lines_too(project):
+    machine = zxplug.Machine.from_config("zx128", ["analyser", "profiler"], {"profiler.rows": 0})
+    machine.load(project / "game.szx")
+    machine.routines.load_symbols(project / "game.sld")
+    machine.run(tstates=200)
+    profile = machine.profiler.profile
+    assert profile.routines["0xC000"].source == "game.asm:10" and "0xC000  game.asm:10" in profile.table()
+    assert "game.asm:3" in machine.analyser.save_page(project).read_text(encoding="utf-8")
+
+
 def test_machines_add_up_here_and_across_processes(project):
     parts = [Coverage(), Coverage()]
     for a, coverage in enumerate(parts):

@@ -280,7 +280,7 @@ def test_every_name_in_a_profile_can_be_hooked(symbols):
             "F3 3100B0 CD00C0 3E11 01FD7F ED79 CD00C0 CDA930 CD1A80 18FE 00 C9"
         )
         machine.bus.bank("ram0").data[0] = machine.bus.bank("ram1").data[0] = 0xC9
-        machine.cpu.pc, machine.cpu.iff1 = 0x8000, False
+        machine.cpu.pc, machine.cpu.iff1, machine.paging.latch = 0x8000, False, 0x10
         for name, address in symbols.items():
             machine.routines.define(name, address)
         return machine

@@ -41,7 +41,8 @@ cdef class CallTracker:
     @cython.locals(pc=int)
     cpdef restart(self)
 
-    @cython.locals(level=int, depth=int, current=int, span=int, caller=int, left_one=bint, ordinary=bint)
+    @cython.locals(level=int, depth=int, current=int, span=int, caller=int, left_one=bint, ordinary=bint,
+                   entered=bint)
     cdef int arrive(self, int flow, int pc, int place) except -1
     @cython.locals(interrupted=bint, current=int, routine=int, entered=bint)
     cdef int _arrive_anyhow(self, int flow, int pc, int place, int level) except -1

@@ -106,7 +106,13 @@ class CallTracker:
                 self._charge()
                 self._depth = depth - 1
                 return 0
-        elif flow == JUMP and not (span or self._spans[current]) and self._starts[place] == STARTS_NONE:
+        elif span and flow != MOVED:
+            if span != current:
+                entered = self._move_to(span, level)
+                if span == place:
+                    self._count_call(entered)
+            return 0
+        elif flow == JUMP and self._starts[place] == STARTS_NONE and not self._spans[current]:
             return 0
         return self._arrive_anyhow(flow, pc, place, level)
 

@@ -1,5 +1,6 @@
 """Register slots and flag bits for the uncompiled core. core.pxd gives the same names to the C compiler."""
 
+import operator
 from collections.abc import Callable
 
 # Slots 0-7 follow the three-bit register field of an opcode; 6 there means (HL), so F can have it.
@@ -32,7 +33,7 @@ MOVED = 5  # by Python code that set PC
 RUNS, TSTATES, JUMPS, REGION = range(4)  # its cells for one place
 
 COMPILED = False
-likely = unlikely = bool  # compiled, these tell the C compiler which way to lay out a branch
+likely = unlikely = operator.truth  # compiled, these tell the C compiler how to lay out a branch
 # Macros in core.pxd, which only compiled code calls.
 specialise: Callable[..., None]
 specialise_cb: Callable[..., None]

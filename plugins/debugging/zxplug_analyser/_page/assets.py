@@ -50,7 +50,7 @@ function draw(canvas, width) {
   bytes.forEach((byte, index) => {
     const row = Math.floor(index / width);
     const at = row % height * canvas.width + Math.floor(row / height) * step + index % width * 8;
-    for (let bit = 0; bit < 8; bit++) pixels[at + bit] = byte << bit & 128 ? 0xFFFFFFFF : 0xFF2C2420;
+    for (let bit = 0; bit < 8; bit++) pixels[at + bit] = byte << bit & 128 ? 0xFFF5D89F : 0xFF2C2420;
   });
   canvas.getContext("2d").putImageData(image, 0, 0);
 }

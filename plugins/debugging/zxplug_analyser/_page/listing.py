@@ -70,7 +70,8 @@ def _instruction(survey: Survey, view: BankView, offset: int, instruction: Execu
         target = survey.target(view, instruction)
         return survey.link(*target) if target else operand[0]
 
-    notes = []
+    source = survey.source(view, offset)
+    notes = [f"<i>{escape(source)}</i>"] if source else []
     if instruction.conditional:
         notes.append(f"taken {instruction.jumps:,}, not taken {instruction.runs - instruction.jumps:,}")
     if instruction.modified:
@@ -91,9 +92,9 @@ def _data(survey: Survey, view: BankView, start: int, stop: int) -> str:
             starts.append(offset)
     rows = "".join(_data_row(survey, view, *row) for row in itertools.pairwise([*starts, stop]))
     return (
-        f'<div class="data">{_graphics(view, start, stop)}'
-        f"<details{' open' * (len(starts) <= _MOST_OPEN_ROWS)}>"
-        f"<summary>{_extent(view, start, stop)} of data</summary>{rows}</details></div>"
+        f'<div class="data"><details{" open" * (len(starts) <= _MOST_OPEN_ROWS)}>'
+        f"<summary>{_extent(view, start, stop)} of data</summary>{rows}</details>"
+        f"{_graphics(view, start, stop)}</div>"
     )
 
 

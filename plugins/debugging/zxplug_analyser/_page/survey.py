@@ -90,6 +90,12 @@ class Survey:
             name = symbol.name if symbol and symbol.address == view.address(offset) else ""
         return "" if name.startswith("0x") else name
 
+    def source(self, view: BankView, offset: int) -> str:
+        """The file and line of an instruction, as plain text; empty if they are not known."""
+        if "routines" not in self.machine.devices:
+            return ""
+        return str(self.machine.routines.source_line(view.address(offset), view.bank) or "")
+
     def target(self, near: BankView, instruction: Executed) -> tuple[BankView, int] | None:
         """The byte in use that the operand of an instruction in the bank `near` most likely means."""
         operand = OPERAND.search(instruction.text)
