@@ -38,6 +38,7 @@ def ours(path, end, tstates):
 
 
 def skoolkit(path, end, tstates):
+    """SkoolKit's contended C simulator, with no Python port handlers."""
     from skoolkit import CCMIOSimulator
     from skoolkit.simutils import PC, T, from_snapshot
     from skoolkit.snapshot import Snapshot
@@ -94,6 +95,7 @@ def has_zx():
 
 
 def zx_drawing(path, frames):
+    """`zx` always draws, so it is compared with `ours_drawing`. Both must end with the same screen."""
     import zx
 
     machine = zx.Spectrum(headless=True)

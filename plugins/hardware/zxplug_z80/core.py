@@ -6,6 +6,10 @@ An opcode's bits are `xx yyy zzz`; `yyy` and `zzz` name a register or an operati
 pair. A DD or FD prefix passes the slot of IX or IY as `hl`, so each instruction is written once. Methods are
 handed `bus`, though it is `self.bus`, because that lets the compiler keep the clock in a register.
 
+Time is skipped, with R and the clock exact, in a HALT and in the usual delay loops, and LDIR runs in a loop
+of its own. A trap or watchpoint on the code turns each of those off. Threaded dispatch and `-O3` were tried,
+and gain little or nothing.
+
 Nothing here checks a value: Python code uses `machine.cpu`, and compiled code that cimports `Core` masks
 what it stores.
 """
@@ -136,7 +140,7 @@ class Core:
             else:
                 self._run_opcode(bus, self._store[offset + pc], pc)
             pc = self.pc
-            if unlikely(bus.tstates >= bus.horizon):
+            if bus.tstates >= bus.horizon:
                 return pc
 
     def _ready_to_fetch(self, bus: Bus, pc: int, note: int) -> bool:
@@ -438,7 +442,7 @@ class Core:
     def _fetch(self, bus: Bus) -> int:
         pc = self.pc
         self.fetches += 1
-        if self._code_needs_bus(bus, pc):
+        if unlikely(bus.page_flags[pc >> 8] & (CONTENDED | WATCHED)) and self._code_needs_bus(bus, pc):
             opcode = bus.fetch(pc)
         else:
             bus.tstates += 4
@@ -447,7 +451,9 @@ class Core:
         return opcode
 
     def _read_code(self, bus: Bus, address: int) -> int:
-        if self._code_needs_bus(bus, address):
+        if unlikely(bus.page_flags[address >> 8] & (CONTENDED | WATCHED)) and self._code_needs_bus(
+            bus, address
+        ):
             return bus.read(address)
         bus.tstates += 3
         return self._store[bus.read_offset[address >> 8] + address]
@@ -485,9 +491,8 @@ class Core:
         return False
 
     def _code_needs_bus(self, bus: Bus, address: int) -> bool:
-        if unlikely(bus.page_flags[address >> 8] & (CONTENDED | WATCHED)):
-            return unlikely(bus.page_flags[address >> 8] & WATCHED) or not self._wait_in_code(bus)
-        return False
+        """The same for a fetch, or an operand's read, on a page that is contended or watched."""
+        return unlikely(bus.page_flags[address >> 8] & WATCHED) or not self._wait_in_code(bus)
 
     def _wait_in_code(self, bus: Bus) -> bool:
         """Wait for contention. Returns False if the bus must first work out where this frame starts."""
