@@ -1,4 +1,8 @@
-"""Running one snapshot on zxplug and on each peer. A runner returns processor seconds and what it reached."""
+"""Running one snapshot on zxplug and on each peer. A runner returns processor seconds and what it reached.
+
+SkoolKit must reach the same T-state with the same RAM, and Fuse, run with no sound, the same T-state in the
+frame.
+"""
 
 import importlib.util
 import os
