@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 import zxplug
+from zxplug_spectrum import HARDWARE
 
 if TYPE_CHECKING:
     from zxplug_cli import Job
@@ -43,8 +44,8 @@ class Plugin:
     """The +3's disk controller and drives."""
 
     provides = ("disk",)
-    requires = ("cpu", "paging", "keyboard")
-    after = ("ui",)
+    requires = ("cpu", "keyboard")
+    after = (*HARDWARE, "ui")
 
     @attrs.frozen
     class Settings:

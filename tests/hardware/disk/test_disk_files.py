@@ -257,3 +257,9 @@ def test_a_real_game_reaches_its_title(amstrad_roms):  # noqa: F811
     machine.run(frames=100)
     assert b"EMPEZAR" in bytes(machine.memory)  # its first choice, in a font of its own
     assert {colour & 7 for colour in set(machine.screen.pixels.flat)} >= {2, 3, 5, 6}
+
+
+@pytest.mark.parametrize("name", ["zx48", "zx128"])
+def test_on_another_machine_the_error_names_the_plus_3(name):
+    with pytest.raises(zxplug.Error, match="use the machine plus3"):
+        zxplug.Machine.from_config(name, ["disk"])
