@@ -36,6 +36,12 @@ def rename_files(recipe: Recipe, rename: Rename) -> Recipe:
     def rename_if_file(plugin: str) -> str:
         return rename(plugin) if plugin.lower().endswith(".py") else plugin
 
+    def rename_value(text: str) -> str:
+        """A flag's value may be a file, or have the form KEY=FILE."""
+        key, equals, name = text.partition("=")
+        renamed = rename(text)
+        return key + equals + rename(name) if renamed == text and name else renamed
+
     settings = {}
     for key, value in parse_settings(recipe.settings).items():
         # Plain text, such as the name of an archive's member, may match a file by chance.
@@ -51,7 +57,7 @@ def rename_files(recipe: Recipe, rename: Rename) -> Recipe:
         machine=recipe.machine if is_built_in else rename_within(recipe.machine, rename),
         plugins=tuple(map(rename_if_file, recipe.plugins)),
         settings=settings,
-        flags=rename_within(recipe.flags, rename),
+        flags=rename_within(recipe.flags, rename_value),
     )
 
 

@@ -34,14 +34,15 @@ class WithPluginFlags(click.Command):
 
     def _find_flags(self, ctx: click.Context, args: list[str]) -> None:
         unknown = {word.partition("=")[0] for word in args if word.startswith("--") or word in _HELP}
-        unknown -= {flag for parameter in self.params for flag in parameter.opts}
+        own = {flag for parameter in self.params for flag in parameter.opts}
+        unknown -= own
         found: dict[str, click.Option] = {}
         ctx.meta[_FOUND] = found.values()
         # Looking costs imports, so it stops as soon as every flag is known.
         sources = self._sources(ctx, list(args))
         while unknown - found.keys() and (options := next(sources, None)) is not None:
             for option in options:
-                if option.flag not in found and (self.takes_outputs or not option.output):
+                if option.flag not in own | found.keys() and (self.takes_outputs or not option.output):
                     found[option.flag] = _as_click(len(found), option)
 
     def _sources(self, ctx: click.Context, args: list[str]) -> Iterator[list[Option]]:

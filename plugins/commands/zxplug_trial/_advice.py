@@ -62,10 +62,12 @@ def _suggest_128k(job: "Job") -> None:
 
 def _suggest_usr0(job: "Job", machine: str) -> None:
     if job.media is not None and _is_tape(job):
-        from zxplug_trial._verdict import MODERATE
+        from zxplug_trial._verdict import MODERATE, THOROUGH
 
+        trial = _trial(job, job.media)
         with contextlib.suppress(zxplug.Error):
-            if _trial(job, job.media).best_mode(machine, MODERATE)[1]:
+            may_page = trial.effort_needed() is THOROUGH
+            if may_page and trial.best_mode(machine, MODERATE)[1]:
                 job.advise(
                     f"{job.machine.tape.name}: it does not run properly from 128 BASIC; try {_USR_0_FLAG}"
                 )

@@ -1,7 +1,9 @@
 """The copy that workers run, and what happens to a worker that fails, hangs or loses its driver."""
 
+import contextlib
 import gzip
 import os
+import re
 import subprocess
 import sys
 import time
@@ -13,7 +15,10 @@ import pytest
 import zxplug
 from batch_kit import eventually, is_running, printing_tape, rows_of, write_files
 from zxplug_batch import run_batch
+from zxplug_batch._copy import FileCopy
 from zxplug_batch._process import MAX_OUTPUT_BYTES, _Output
+from zxplug_batch._recipe import Recipe
+from zxplug_batch._workspace import Workspace
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses signals and symbolic links")
 
@@ -89,6 +94,24 @@ def test_companions_and_the_files_of_flags_reach_a_worker():
         "loose.tap": (None, 1),
         "packed.zip": (None, 2),
     }
+
+
+def test_the_command_has_each_flag_once_and_no_outputs(cli):
+    flags = re.findall(r"^  (--[a-z]+)", cli("batch", "--help")[1], re.MULTILINE)
+    assert len(flags) == len(set(flags)) and {"--fast", "--run", "--pok"} <= set(flags)
+    assert not {"--wav", "--screenshot", "--save"} & set(flags)
+
+
+def test_the_files_that_flags_name_are_copied():
+    flags = {"--pok": "in/a.bin", "--input": ("4=in/b.bin",), "--trainer": ("Lives=9",)}
+    recipe = Recipe(
+        machine=None, plugins=(), settings=(), text="", frames=1, until=None, flags=flags, timeout=1
+    )
+    with contextlib.closing(Workspace(recipe, FileCopy.take(recipe))) as workspace:
+        write_files({"in/a.bin": "edited", "in/b.bin": "edited"})
+        pok, (stream,), trainers = workspace.recipe.flags.values()
+        assert [Path(pok).read_text(), Path(stream.removeprefix("4=")).read_text()] == ["a", "b"]
+        assert trainers == ("Lives=9",)
 
 
 def test_output_is_cut_as_it_arrives_and_divided_between_requests():
