@@ -2,13 +2,18 @@
 
 import collections
 import dataclasses
+import datetime
 import enum
 import json
 import struct
 import subprocess
+import types
 import warnings
 import zlib
 from array import array
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
 from typing import NamedTuple
 
 import attrs
@@ -111,6 +116,17 @@ class Private:
     _count: int
 
 
+class HandWritten:
+    def __init__(self, value):
+        self.value = value
+
+    def __eq__(self, other):
+        return vars(self) == vars(other)
+
+    def __repr__(self):
+        return f"HandWritten({self.value})"
+
+
 @pytest.mark.parametrize(
     "state",
     [
@@ -120,6 +136,13 @@ class Private:
         {1: {2}, (3, 4): frozenset("a"), "class": {"bytes": 1}},
         array("H", [1, 2]),
         collections.deque([1], 4),
+        collections.Counter("aab"),
+        collections.defaultdict(list, a=[1]),
+        collections.OrderedDict(b=1, a=2),
+        types.SimpleNamespace(a=(1,)),
+        [1j, Fraction(1, 3), Fraction(2), Decimal("1.50"), range(1, 9, 2), Path("a/b"), -(1 << 5000)],
+        [datetime.date(1982, 4, 23), datetime.datetime(1982, 4, 23, 9, 30)],
+        HandWritten({1: HandWritten(2)}),
         np.uint8(3),
         Registers(Mode.ON, Pair(1, b"2")),
         Private(3),
