@@ -29,6 +29,7 @@ def make_room(guest: Guest, place: int, length: int) -> None:
     """Open a gap of `length` bytes at `place`."""
     guest.enter(MAKE_ROOM)
     guest.require(guest.end + length <= guest.ceiling and place < guest.end)
+    guest.reach(guest.end + length)
     move_up(guest, place, place + length, guest.end + 1 - place)
     _pointers(guest, place, length)
 

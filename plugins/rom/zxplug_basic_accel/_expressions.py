@@ -163,6 +163,7 @@ def descend(guest: Guest) -> None:
         guest.lowest_ceiling = guest.ceiling
         guest.require(guest.sp - guest.ceiling <= HEADROOM + MOST_LEVELS * BYTES_PER_LEVEL)
     guest.require(guest.end <= guest.ceiling and guest.work <= MOST_TSTATES)
+    guest.reach(guest.end)
 
 
 def ascend(guest: Guest) -> None:

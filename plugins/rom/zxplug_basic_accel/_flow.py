@@ -61,6 +61,7 @@ def _line_run(guest: Guest) -> None:
 def _line_use(guest: Guest, address: int, statement: int) -> None:
     guest.enter(LINE_USE)
     guest.require(AFTER_SYSTEM_VARIABLES <= address < guest.ceiling - 4)
+    guest.reach(address)
     guest.require(guest.peek(address) < 0x40)  # or else the program has ended
     guest.set_word(PPC, guest.peek(address) << 8 | guest.peek(address + 1))
     _next_line(guest, address + 3, address + 4 + guest.word(address + 2), statement)

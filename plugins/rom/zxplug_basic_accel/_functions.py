@@ -94,7 +94,7 @@ def _key_scan(guest: Guest) -> int:
     """The number of the key that is down; 0xFF for none."""
     guest.enter(KEY_SCAN)
     key = 0xFF
-    if guest.ports.no_key_is_down:
+    if guest.ports.no_key_is_down():
         return key
     for row in range(8):
         down = ~_port_in(guest, 0xFFFE ^ 0x100 << row) & 0x1F

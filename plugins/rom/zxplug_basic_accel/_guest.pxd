@@ -33,7 +33,8 @@ cdef enum:  # as in _names.py, which says what they mean; a test compares the tw
     AT_CONTROL = 0x16, TAB_CONTROL = 0x17, FIRST_BLOCK = 0x80, FIRST_UDG = 0x90
     TK_SPECTRUM = 0xA3, TK_RND = 0xA5, TK_INKEY = 0xA6, TK_PI = 0xA7, TK_FN = 0xA8, TK_POINT = 0xA9
     TK_SCREEN = 0xAA, TK_ATTR = 0xAB, TK_AT = 0xAC, TK_TAB = 0xAD, TK_VAL_STRING = 0xAE, TK_CODE = 0xAF
-    TK_LEN = 0xB1, TK_STR = 0xC1, TK_NOT = 0xC3, TK_BIN = 0xC4, TK_THEN = 0xCB, TK_TO = 0xCC, TK_STEP = 0xCD
+    TK_LEN = 0xB1, TK_USR = 0xC0, TK_STR = 0xC1, TK_NOT = 0xC3, TK_BIN = 0xC4, TK_THEN = 0xCB, TK_TO = 0xCC
+    TK_STEP = 0xCD
     TK_DEF_FN = 0xCE, TK_CIRCLE = 0xD8, TK_INK = 0xD9, TK_OVER = 0xDE, TK_READ = 0xE3, TK_DATA = 0xE4
     TK_RESTORE = 0xE5, TK_DIM = 0xE9, TK_REM = 0xEA, TK_FOR = 0xEB, TK_GO_TO = 0xEC, TK_GO_SUB = 0xED
     TK_LET = 0xF1, TK_NEXT = 0xF3, TK_POKE = 0xF4, TK_PRINT = 0xF5, TK_PLOT = 0xF6, TK_RANDOMIZE = 0xF9
@@ -78,7 +79,8 @@ cdef enum:  # as in _names.py, which says what they mean; a test compares the tw
 cdef class Primitives:
     cdef unsigned char ram[0x10008]
     cdef public unsigned char barred[ROM_SIZE]
-    cdef int work, ch_add
+    cdef int work, ch_add, copied_to
+    cdef object copy_rest
 
 @cython.final
 cdef class Guest(Primitives):
@@ -155,6 +157,11 @@ cdef class Guest(Primitives):
 
     cdef inline void store_pages(self, int page, int count, unsigned char[::1] store, int offset) noexcept:
         memmove(&store[offset], &self.ram[page << 8], count << 8)
+
+    cdef inline int reach(self, int address) except -1:
+        if address > self.copied_to:
+            self.copy_rest()
+        return 0
 
     cdef inline int require(self, bint condition) except -1:
         if not condition:

@@ -7,6 +7,7 @@ stand in for. Each makes the writes that the ROM makes, including leftovers that
 only what succeeds: for a report, a hook or an odd state it raises `Declined`.
 """
 
+from collections.abc import Callable
 from mmap import mmap
 
 from zxplug_basic_accel._editors import Editor
@@ -30,6 +31,8 @@ class Primitives:
     barred: bytearray
     work: int
     ch_add: int
+    copied_to: int  # memory has been copied up to here, with a margin above, and around SP
+    copy_rest: Callable[[], object]
 
     def peek(self, address: int) -> int:
         return self.ram[address & 0xFFFF]
@@ -72,6 +75,11 @@ class Primitives:
     def store_pages(self, page: int, count: int, store: mmap, offset: int) -> None:
         store[offset : offset + (count << 8)] = self.read(page << 8, count << 8)
 
+    def reach(self, address: int) -> None:
+        """Make sure that the copy holds everything up to an address, and a margin above it."""
+        if address > self.copied_to:
+            self.copy_rest()
+
     def require(self, condition: bool) -> None:
         if not condition:
             raise Declined
@@ -105,6 +113,7 @@ class Guest(Primitives):
     def __init__(self, ports: Ports, editor: Editor | None) -> None:
         self.ram = bytearray(0x10008)  # with room for a number that starts at the last address
         self.ram_top = 0  # RAM is unbroken from the screen up to here
+        self.copied_to = 0  # `Mirror` sets this and `copy_rest`
         self.ports = ports
         self.operands = Operands()
         self.in_editor_rom = editor is not None  # whether 128 BASIC's statement loop is the one that runs
@@ -167,6 +176,7 @@ class Guest(Primitives):
         """The bytes must lie where BASIC keeps its program, variables and workspace."""
         if length and (address < AFTER_SYSTEM_VARIABLES or address + length > self.ceiling):
             self.decline()
+        self.reach(address + length)
 
     def require_steady(self, address: int, length: int) -> None:
         """The bytes must not be ones that the ROM changes in mid-statement and native code does not."""
@@ -174,6 +184,7 @@ class Guest(Primitives):
         self.require(stop <= self.ceiling or address >= self.sp)
         self.require(stop <= T_ADDR or address >= T_ADDR + 2)
         self.require(not self.in_editor_rom or stop <= PAGING_VARIABLES or address >= SYSTEM_VARIABLES)
+        self.reach(stop)
 
     def skip_over(self) -> int:
         """Move CH-ADD past any spaces and colour controls, and return the character there."""

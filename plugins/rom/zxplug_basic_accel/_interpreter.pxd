@@ -17,16 +17,18 @@ cdef class Interpreter:
     cdef object _places, _review
     cdef bytes _swap
     cdef bint _knows_128_basic
-    cdef int _entry, _place, _halves, _begun
+    cdef int _entry, _statement, _place, _halves, _begun
     cdef int _t_addr[256]
+    cdef bint _declined_before[256]
     cdef long long _reviewed_changes, _reviewed_deadline, _last_entered
 
+    @cython.locals(met_machine_code=bint, is_native=bint)
     cpdef at_statement(self)
     @cython.locals(new_run=bint)
     cdef bint _may_begin(self) except -1
     @cython.locals(index=int)
     cdef bint _pages_as_usual(self) except -1
-    cdef void _run(self, int most_halves) except *
+    cdef bint _run(self, int most_halves) except -1
     cdef inline bint _can_begin_statement(self, Guest guest) noexcept
     cdef inline bint _can_begin_half(self, Guest guest) noexcept
     cdef inline int _step(self, Guest guest, int most_halves) except -1

@@ -43,7 +43,9 @@ class Interpreter:
         self._review = review
         self._reviewed_changes = self._reviewed_deadline = -1
         self._last_entered = 0  # a restore may bring the same deadline back, but takes the clock back too
+        self._declined_before = [False] * 256  # by the low byte of a statement's address; only a hint
         # How far the stretch has got
+        self._statement = 0  # the address of the last statement that was begun
         self._place = STMT_L_1
         self._halves = 0
         self._begun = 0  # statements whose own work is done
@@ -56,8 +58,9 @@ class Interpreter:
         started = bus.tstates
         ports.begin()
         try:
-            self._run(NO_LIMIT)
+            met_machine_code = self._run(NO_LIMIT)
         except Declined:
+            self._declined_before[self._statement & 0xFF] = True
             if not self._halves:
                 return
             reached, bus.tstates = bus.tstates, started
@@ -69,7 +72,8 @@ class Interpreter:
             if self._halves:
                 self._finish()
                 # Unless the next statement is the Z80's and may start now, the Z80 must come back here.
-                bus.redirected = bus.tstates >= bus.horizon or self._can_begin_statement(self.guest)
+                is_native = not met_machine_code and self._can_begin_statement(self.guest)
+                bus.redirected = bus.tstates >= bus.horizon or is_native
 
     def _may_begin(self) -> bool:
         core, bus, guest = self._core, self._bus, self.guest
@@ -96,22 +100,29 @@ class Interpreter:
                 return False
         return self._core.iff1
 
-    def _run(self, most_halves: int) -> None:
-        """Run a stretch from the machine's memory, and leave the result in the copy."""
+    def _run(self, most_halves: int) -> bool:
+        """Run a stretch from the machine's memory, and leave the result in the copy.
+
+        Returns whether it stopped before a call of USR. Declining that would come to the same, but slowly.
+        """
         guest, bus = self.guest, self._bus
-        self._mirror.copy_in()
+        self._mirror.copy_in(self._core.sp)
         guest.load_variables()
         guest.forget_searches()
         guest.sp, guest.popped_to = self._core.sp, 0
         self._place, self._halves, self._begun = STMT_L_1, 0, 0
         if not guest.is_running():
-            return
+            return False
         while self._halves < most_halves and self._can_begin_statement(guest):
+            self._statement = guest.ch_add
+            if self._declined_before[guest.ch_add & 0xFF] and statements.calls_machine_code(guest):
+                return True
             self._step(guest, most_halves)
             if self._place != STMT_L_1 or guest.popped_to > self._core.return_floor:
                 break
             if bus.tstates >= min(bus.horizon, guest.ports.frame_end) and most_halves == NO_LIMIT:
                 break
+        return False
 
     def _can_begin_statement(self, guest: Guest) -> bool:
         return self._t_addr[guest.peek(guest.ch_add)] != 0 and self._can_begin_half(guest)

@@ -12,13 +12,14 @@ cdef class Ports:
     cdef long long frame_end, _rewirings
     cdef readonly list answers
     cdef list _counted, _tables
-    cdef int _replayed
-    cdef bint replaying, no_key_is_down, _break_held
+    cdef int _replayed, _all_rows
+    cdef bint replaying, _break_held
     cdef bint _has_handlers, _keys_are_counted, _break_is_counted, _keys_have_tables
 
-    @cython.locals(keys=int, port=int, tables_tell_all=bint)
     cdef int begin(self) except -1
-    @cython.locals(value=int)
+    @cython.locals(port=int)
+    cdef bint no_key_is_down(self) except -1
+    @cython.locals(value=int, interrupt_is_due=bint)
     cdef int read(self, int port) except -2
     cdef bint rom_must_test_break(self, int work) except -1
     cdef bint _may_be_down(self, int port) except -1

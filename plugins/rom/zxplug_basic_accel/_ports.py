@@ -21,7 +21,7 @@ class Ports:
         self.replaying = False  # statements are being run again, and must get the same answers
         self.answers: list[tuple[int, int, int]] = []  # the port, value and time of reads that called Python
         self._replayed = 0
-        self.no_key_is_down = False  # true only if that is certain, so that INKEY$ need not scan the rows
+        self._all_rows = -1  # the keyboard's rows, ANDed together; -1 until this stretch has looked
         self._break_held = False
         # Who is on the ports, as of `bus.rewirings`
         self._rewirings = -1
@@ -41,28 +41,35 @@ class Ports:
         self._replayed = 0
         if self.answers:
             self.answers.clear()
-        keys = 0x1F
-        for port in _KEY_ROWS:
-            keys &= self._from_tables(port)
-        tables_tell_all = self._keys_have_tables and not (self._has_handlers or self._keys_are_counted)
-        self.no_key_is_down = tables_tell_all and keys == 0x1F
-        self._break_held = not (self._from_tables(_SPACE_ROW) | self._from_tables(_CAPS_SHIFT_ROW)) & 1
+        self._all_rows = -1
+        self._break_held = not (self._from_tables(_SPACE_ROW) & 1 or self._from_tables(_CAPS_SHIFT_ROW) & 1)
+
+    def no_key_is_down(self) -> bool:
+        """True only if that is certain, so that INKEY$ need not scan the rows."""
+        if self._has_handlers or self._keys_are_counted or not self._keys_have_tables:
+            return False
+        if self._all_rows < 0:
+            self._all_rows = 0x1F
+            for port in _KEY_ROWS:
+                self._all_rows &= self._from_tables(port)
+        return self._all_rows == 0x1F
 
     def read(self, port: int) -> int:
         """The port's value, or -1 if the ROM must read it."""
         bus = self._bus
-        if bus.tstates >= self.frame_end or _selects(
-            self._counted, port
-        ):  # past the end, an interrupt is due
+        interrupt_is_due = bus.tstates >= self.frame_end
+        if interrupt_is_due or _selects(self._counted, port):
             return -1
         if not _selects(self._tables, port) and (port & 1 or not self._has_handlers):
             # The floating bus would show the machine's screen, which is behind the interpreter's copy.
             return -1
         if not self._has_handlers:
             return bus.port_in(port)
-        if not self.replaying:
+        # A replay can outrun the answers if a handler has changed the machine's memory or keys.
+        if not self.replaying or self._replayed >= len(self.answers):
             value = bus.port_in(port)
             self.answers.append((port, value, bus.tstates))
+            self.replaying = False
             return value
         _, value, bus.tstates = self.answers[self._replayed]
         self._replayed += 1

@@ -10,6 +10,7 @@ from zxplug_basic_accel import _loops as loops
 from zxplug_basic_accel import _printing as printing
 from zxplug_basic_accel import _program as program
 from zxplug_basic_accel import _screen as screen
+from zxplug_basic_accel import _variables as variables
 from zxplug_basic_accel._guest import Guest
 from zxplug_basic_accel._names import *
 
@@ -54,6 +55,26 @@ def statement(guest: Guest, t_addr: int) -> int:
     else:
         _rarer_statement(guest, token)
     return STMT_RET
+
+
+def calls_machine_code(guest: Guest) -> bool:
+    """Whether the statement at CH-ADD is plainly one like `RANDOMIZE USR 40000` or `LET a=USR start`."""
+    token, address = guest.peek(guest.ch_add), guest.ch_add + 1
+    if token == TK_LET:
+        address = _after_name(guest, address)
+        if guest.peek(address) != ord("="):
+            return False
+        address += 1
+    elif token not in (TK_RANDOMIZE, TK_PRINT):
+        return False
+    after = guest.peek(_after_name(guest, address + 1))
+    return guest.peek(address) == TK_USR and after in (NUMBER_MARK, ENTER, ord(":"))
+
+
+def _after_name(guest: Guest, address: int) -> int:
+    while address < guest.end and variables.is_letter_or_digit(guest.peek(address)):
+        address += 1
+    return address
 
 
 def _rarer_statement(guest: Guest, token: int) -> None:
@@ -113,6 +134,7 @@ def _poke(guest: Guest) -> None:
     guest.poke(address, -value if value & NEGATIVE else value)
     guest.load_variables()
     guest.require(guest.is_running())
+    guest.reach(guest.end)
 
 
 # Jumps
@@ -167,6 +189,8 @@ def _return(guest: Guest) -> None:
 
 
 def _move_error_address(guest: Guest, sp: int) -> None:
+    if sp >> 8 != guest.sp >> 8:  # the stack may be leaving the pages that were copied for it
+        guest.reach(sp)
     guest.set_word(sp, guest.word(guest.sp))
     guest.set_word(ERR_SP, sp)
     guest.sp = sp

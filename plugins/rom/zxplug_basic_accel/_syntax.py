@@ -56,9 +56,8 @@ def _check_operand(guest: Guest) -> None:
     elif char == TK_FN:
         _check_fn(guest)
     else:
-        _check_operation(
-            guest, expressions.prefix(guest, char)
-        )  # which declines INKEY$, SCREEN$, ATTR and POINT
+        # `prefix` declines INKEY$, SCREEN$, ATTR and POINT.
+        _check_operation(guest, expressions.prefix(guest, char))
 
 
 def _s_decimal(guest: Guest) -> None:
