@@ -54,7 +54,7 @@ def conflict(word: str) -> str | None:
     bare = word.strip("*$")
     for letters in re.split("[0-9]+", bare):
         if letters in _KEYWORDS:
-            return "it is a keyword" if letters == bare else f"next to a digit, {letters} reads as a keyword"
+            return f"{'' if letters == bare else 'next to a digit, '}{letters} reads as a keyword"
     if len(bare) == 1 and not word.startswith("*"):
         return f"{word}(...) is part of {'a string' if word.endswith('$') else 'an array'}"
     return None

@@ -174,6 +174,24 @@ def test_a_name_that_basic_could_not_tell_apart_is_refused(mark, name):
         mark(name)
 
 
+@pytest.mark.parametrize(("name", "part"), [("BIN$", "BIN"), ("PEEK$", "PEEK"), ("EXP10", "EXP")])
+def test_a_refusal_names_the_part_that_reads_as_a_keyword(name, part):
+    with pytest.raises(zxplug.Error, match=f" {part} reads as a keyword"):
+        function(name)
+
+
+def test_a_function_cannot_move_a_string_that_its_expression_holds():
+    def grow(machine) -> int:
+        machine.basic.variables["a$"] = "longer"
+        return 1
+
+    machine = zxplug.Machine.from_config("zx48")
+    machine.extend.add_function("GROW", grow)
+    machine.basic.load('10 LET a$="a": LET b$="b": PRINT b$+STR$ GROW()')
+    with pytest.raises(zxplug.Error, match="cannot be added or resized"):
+        machine.run(frames=20)
+
+
 def test_a_handler_needs_annotations_a_free_name_and_the_right_result():
     machine = started("zx48")
     with pytest.raises(zxplug.Error, match="annotate the parameter 'x' as int, float, Number or str"):
