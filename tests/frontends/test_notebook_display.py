@@ -11,8 +11,9 @@ import numpy as np
 from PIL import Image
 
 import zxplug
-from support import booted
+from support import booted, with_code
 from zxplug_display import Rows, Text, html_table
+from zxplug_trace import Trace
 
 HOSTILE = "<script>$x$</script>"
 
@@ -81,3 +82,15 @@ def test_showing_things_does_not_import_ipython():
         "m.memory._repr_html_(); m.audio.stream().read()._repr_html_(); print('IPython' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+
+
+def test_a_disassembly_and_a_trace_are_tables_that_print_as_lines():
+    machine = with_code("3e07 76")  # LD A,7; HALT
+    machine.routines.define("<b>", 0x8000)
+    code = machine.debug.disassemble(0x8000, 2)
+    with Trace(machine) as trace:
+        machine.run(tstates=11)
+    for thing in code, trace, trace.steps:
+        assert [line.count("LD A,$07") for line in str(thing).splitlines()] == [1, 0]
+        assert thing._repr_html_().count("<tr>") == 3
+        assert "&lt;b&gt;" in thing._repr_html_()

@@ -7,6 +7,7 @@ import attrs
 
 import zxplug
 from zxplug_debug import _opcodes
+from zxplug_display import Rows
 
 NameOf = Callable[[int], str | None]
 
@@ -34,6 +35,13 @@ class Instruction:
         comment = f"  ; {self.comment}" if self.comment else ""
         code = self.data[:LONGEST_INSTRUCTION].hex(" ").upper()
         return f"{self.address:04X}  {code:<11}  {self.label or '':<12} {self.text}{comment}"
+
+
+class Disassembly(Rows[Instruction]):
+    columns = ("address", "bytes", "label", "instruction", "comment")
+
+    def cells(self, item: Instruction) -> tuple[str | None, ...]:
+        return f"{item.address:04X}", item.data.hex(" ").upper(), item.label, item.text, item.comment
 
 
 def define_bytes(data: bytes) -> str:

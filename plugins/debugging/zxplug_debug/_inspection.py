@@ -6,6 +6,7 @@ import itertools
 from typing import TYPE_CHECKING, cast
 
 import zxplug
+from zxplug_display import Rows
 from zxplug_routines import require_z80
 
 if TYPE_CHECKING:
@@ -82,6 +83,7 @@ class Inspection:
 
         They are read from `bank`, or from a label's own bank, even if that is paged out.
         """
+        from zxplug_debug._disassembler import Disassembly
         from zxplug_debug._listing import instructions
 
         machine = self._machine
@@ -104,9 +106,9 @@ class Inspection:
 
         lines = instructions(memory[:_MEMORY_SIZE], addresses.start, name_of, basic_rom)
         if count is None and not _is_one_address(place):
-            return list(itertools.takewhile(lambda line: line.address in addresses, lines))
+            return Disassembly(itertools.takewhile(lambda line: line.address in addresses, lines))
         count = zxplug.require_int("count", _DEFAULT_COUNT if count is None else count, 0, _MEMORY_SIZE)
-        return list(itertools.islice(lines, count))
+        return Disassembly(itertools.islice(lines, count))
 
     def instructions_before(
         self, address: int, count: int, *, bank: BankName | None = None
@@ -164,7 +166,7 @@ class Inspection:
         machine = self._machine
         require_z80(machine, "a backtrace")
         frames = callers(machine, self._has_basic)
-        return [StackFrame(at, self.describe(at), sp, self.source_line(at)) for at, sp in frames]
+        return Rows(StackFrame(at, self.describe(at), sp, self.source_line(at)) for at, sp in frames)
 
     @property
     def statement(self) -> tuple[int, int] | None:

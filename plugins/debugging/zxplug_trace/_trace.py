@@ -7,6 +7,7 @@ import attrs
 
 import zxplug
 from zxplug_debug import Debugger, Instruction, Observer
+from zxplug_display import Rows
 from zxplug_routines import Call, require_z80
 
 MOST_KEPT = 1 << 30
@@ -36,6 +37,28 @@ class Step:
             f"DE={self.de:04X} HL={self.hl:04X} IX={self.ix:04X} IY={self.iy:04X} SP={self.sp:04X}"
             f"{'  ' + self.source if self.source else ''}"
         )
+
+
+class _Steps(Rows[Step]):
+    columns = (
+        "T-state",
+        "address",
+        "label",
+        "instruction",
+        "AF",
+        "BC",
+        "DE",
+        "HL",
+        "IX",
+        "IY",
+        "SP",
+        "source",
+    )
+
+    def cells(self, item: Step) -> tuple[object, ...]:
+        code = item.instruction
+        words = (f"{word:04X}" for word in (item.af, item.bc, item.de, item.hl, item.ix, item.iy, item.sp))
+        return item.tstates, f"{code.address:04X}", code.label, code.text, *words, item.source
 
 
 class Trace(Observer):
@@ -79,10 +102,16 @@ class Trace(Observer):
 
     @property
     def steps(self) -> list[Step]:
-        return list(self._steps)
+        return _Steps(self._steps)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self._steps))
+        return str(self.steps)
+
+    def __repr__(self) -> str:
+        return f"<Trace of {len(self._steps):,} instructions; print it to see them>"
+
+    def _repr_html_(self) -> str:
+        return _Steps(self._steps)._repr_html_()
 
     def _enter(self, call: Call) -> None:
         if self._following is None:
