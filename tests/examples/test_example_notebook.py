@@ -21,7 +21,7 @@ def test_the_tour_shows_what_it_says(capsys):
     assert picture._repr_png_().startswith(b"\x89PNG")
     explained, code, registers, trace, listing, profile, sound, mended = (v._repr_html_() for v in values)
     assert "34th bit" in explained and "34th bit" not in mended
-    assert all("DIV-START" in page for page in (code, trace))
+    assert all("COUNT-ONE" in page for page in (code, trace))
     assert "31D2" in registers and "SQR i" in listing and "multiply" in profile
     assert sound.startswith("<audio") and values[-2].any()
     assert "1 / 10\n" in capsys.readouterr().out
