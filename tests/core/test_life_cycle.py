@@ -11,12 +11,14 @@ import pytest
 import zxplug
 
 FORGETFUL = """
-import zxplug
+import os, zxplug
+
+mine = os.path.abspath("mine.txt")
 
 class Mine:
     @zxplug.hookimpl
     def zxplug_close(self):
-        zxplug.write_file("mine.txt", b"closed")
+        zxplug.write_file(mine, b"closed")
 
 def forget(plugins=(), **settings):
     settings = {key.replace("_", "."): value for key, value in settings.items()}
@@ -33,6 +35,7 @@ kept.rzx.start("game.rzx")
 kept.gif.start("game.gif")
 kept.run(frames=2)
 import gc; gc.collect()
+os.chdir("..")
 """
 
 

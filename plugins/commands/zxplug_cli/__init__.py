@@ -46,11 +46,13 @@ _IMPORTED_WHEN_USED = {
 }
 
 
-def __getattr__(name: str) -> Any:
-    """Every machine has this plugin, but one that a script makes needs none of these."""
-    if name not in _IMPORTED_WHEN_USED:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_IMPORTED_WHEN_USED[name]}"), name)
+if not TYPE_CHECKING:  # or a type checker would take any misspelt name for one of these
+
+    def __getattr__(name: str) -> Any:
+        """Every machine has this plugin, but one that a script makes needs none of these."""
+        if name not in _IMPORTED_WHEN_USED:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(f"{__name__}.{_IMPORTED_WHEN_USED[name]}"), name)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

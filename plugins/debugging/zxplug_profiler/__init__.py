@@ -33,6 +33,7 @@ class Plugin:
             except zxplug.Error as problem:
                 raise zxplug.SettingError("file", str(problem)) from None
         self._settings = settings
+        self._file = settings.file and settings.file.absolute()  # the script may leave this folder
         self._profiler = Profiler(machine)
         machine.provide("profiler", self._profiler)
 
@@ -50,5 +51,5 @@ class Plugin:
             if self._settings.rows:
                 print(profile.table(min(self._settings.rows, len(profile.routines))))
         finally:  # save the file even if printing fails, as on a closed pipe
-            if self._settings.file is not None:
-                profile.save(self._settings.file)
+            if self._file is not None:
+                profile.save(self._file)

@@ -39,6 +39,7 @@ class Plugin:
                 zxplug.require_writable(self._path)
             except zxplug.Error as problem:
                 raise zxplug.SettingError("file", str(problem)) from None
+            self._path = self._path.absolute()  # the script may leave this folder
         self._failed = False
         self._file: BinaryIO | None = None
         self._cleanup = contextlib.ExitStack()

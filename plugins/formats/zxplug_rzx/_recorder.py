@@ -45,6 +45,7 @@ class Mark:
 class Recorder:
     def __init__(self, machine: zxplug.Machine, timer: zxplug.Timer, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
+        self._destination = self.path.absolute()  # the script may be in another folder by the end
         self._machine = machine
         self._cpu = machine.device(Z80)
         self._timer = timer
@@ -151,7 +152,7 @@ class Recorder:
     def save(self) -> None:
         self._end_frame()
         self._rehearsal.load(self._add_snapshot())
-        zxplug.write_file(self.path, _file.write(reversed([*self._parts()])))
+        zxplug.write_file(self._destination, _file.write(reversed([*self._parts()])))
 
     def close(self) -> None:
         self._watch.remove()
