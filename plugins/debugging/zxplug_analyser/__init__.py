@@ -8,18 +8,28 @@ The plugin records a whole session as `machine.analyser`, and adds `--map` and `
 and coverage are views of the same record.
 """
 
+import importlib
 from typing import TYPE_CHECKING
 
 import zxplug
-from zxplug_analyser._analyser import Analyser
-from zxplug_analyser._results import CallTree, Executed, Map, is_conditional, work_by_routine
 
 if TYPE_CHECKING:
     import click
 
     import zxplug_cli
+    from zxplug_analyser._analyser import Analyser
+    from zxplug_analyser._results import CallTree, Executed, Map, is_conditional, work_by_routine
 
 __all__ = ["Analyser", "CallTree", "Executed", "Map", "Plugin", "is_conditional", "work_by_routine"]
+
+
+def __getattr__(name: str) -> object:
+    """The command line imports every installed plugin, so the rest is imported only when it is used."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(
+        importlib.import_module("._analyser" if name == "Analyser" else "._results", __name__), name
+    )
 
 
 class Plugin:
@@ -31,6 +41,8 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine) -> None:
+        from zxplug_analyser._analyser import Analyser
+
         self._analyser = Analyser(machine)
         machine.provide("analyser", self._analyser)
 

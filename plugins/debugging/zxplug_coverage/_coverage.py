@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import zxplug
-from zxplug_analyser import Analyser, Executed, is_conditional
+import zxplug_analyser
 from zxplug_display import Text
 
 if TYPE_CHECKING:
+    from zxplug_analyser import Analyser, Executed
     from zxplug_symbols import SourceLine
 
 _MOST_RANGES = 8
@@ -48,14 +49,14 @@ class Coverage:
     @contextlib.contextmanager
     def measure(self, machine: zxplug.Machine) -> Iterator[None]:
         """Add what `machine` runs during a `with` block. Its symbols need only be loaded by the end."""
-        analyser = Analyser(machine, calls=False)
+        analyser = zxplug_analyser.Analyser(machine, calls=False)
         try:
             with analyser:
                 yield
         finally:
             self.add(analyser)
 
-    def add(self, analyser: Analyser) -> None:
+    def add(self, analyser: "Analyser") -> None:
         """Add an analyser's counts for the source lines that its machine knows."""
         bus, lines = analyser.machine.bus, analyser.machine.routines.source_lines
         if not lines:
@@ -74,7 +75,8 @@ class Coverage:
                 found, opcode = ran[None, line.address], bus.peek(line.address)
             else:
                 found, opcode = [], 0
-            conditional = any(each.conditional for each in found) if found else is_conditional(opcode)
+            opcodes = [each.data[0] for each in found] or [opcode]
+            conditional = any(map(zxplug_analyser.is_conditional, opcodes))
             taken = sum(each.jumps for each in found) if conditional else None
             self._count(_instruction(line), sum(each.runs for each in found), taken)
 

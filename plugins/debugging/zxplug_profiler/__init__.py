@@ -4,15 +4,28 @@ This is a view of the analyser's tree of callers. Every instruction is counted, 
 From Python, use `with Profiler(machine)`. The plugin measures a whole session and reports as it closes.
 """
 
+import importlib
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import attrs
 
 import zxplug
-from zxplug_profiler._profile import FrameBudget, Profile, RoutineTime
-from zxplug_profiler._profiler import Profiler
+
+if TYPE_CHECKING:
+    from zxplug_profiler._profile import FrameBudget, Profile, RoutineTime
+    from zxplug_profiler._profiler import Profiler
 
 __all__ = ["FrameBudget", "Plugin", "Profile", "Profiler", "RoutineTime"]
+
+
+def __getattr__(name: str) -> object:
+    """The command line imports every installed plugin, so the rest is imported only when it is used."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(
+        importlib.import_module("._profiler" if name == "Profiler" else "._profile", __name__), name
+    )
 
 
 class Plugin:
@@ -27,6 +40,8 @@ class Plugin:
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine, settings: Settings) -> None:
+        from zxplug_profiler._profiler import Profiler
+
         if settings.file is not None:
             try:
                 zxplug.require_writable(settings.file)

@@ -2,7 +2,6 @@
 
 import json
 import os
-import statistics
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -43,7 +42,7 @@ class FrameBudget:
 
     @property
     def median(self) -> int:
-        return statistics.median_high(self.work)
+        return sorted(self.work)[len(self.work) // 2]
 
     @property
     def worst(self) -> int:
