@@ -1,11 +1,13 @@
 """Where plugins come from: an entry point, or a single Python file."""
 
 import functools
+import glob
+import importlib
 import os
+import re
 import sys
 import types
 from collections.abc import Mapping, Sequence
-from importlib import metadata
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from typing import ClassVar
@@ -16,20 +18,34 @@ from zxplug._errors import Error, suggest
 from zxplug._files import read_file
 
 
-def installed() -> dict[str, metadata.EntryPoint]:
-    """The installed plugins by name. None is imported."""
+def installed() -> dict[str, tuple[str, str]]:
+    """Each installed plugin's entry point and distribution, by the plugin's name. None is imported."""
     return _scan(tuple(sys.path))
 
 
 @functools.lru_cache(maxsize=1)
-def _scan(search_path: tuple[str, ...]) -> dict[str, metadata.EntryPoint]:
-    return {point.name: point for point in metadata.entry_points(group="zxplug")}
+def _scan(search_path: tuple[str, ...]) -> dict[str, tuple[str, str]]:
+    """`importlib.metadata` reads the same files, but importing it would add a sixth to start-up."""
+    texts: dict[str, str] = {}  # of two copies of a distribution, the first on the path counts
+    for folder in search_path:
+        for file in glob.glob("*-info/entry_points.txt", root_dir=folder or "."):
+            texts.setdefault(
+                re.split("-|.egg-", file)[0].lower(), Path(folder, file).read_text("utf-8", "replace")
+            )
+    return {
+        name: (target, distribution)
+        for distribution, text in texts.items()
+        for group in re.findall(r"(?ms)^\s*\[zxplug](.*?)(?=^\s*\[|\Z)", text)
+        for name, target in re.findall(r"(?m)^\s*([^#\n=]+?)\s*=\s*([\w.:]+)", group)
+    }
 
 
 def is_built_in(module: str) -> bool:
     """Whether zxplug's own distribution holds the module."""
-    package, ours = module.partition(".")[0], installed()["files"].dist  # its name would be slow to read
-    return any(point.dist is ours and point.value.split(":")[0] == package for point in installed().values())
+    package = module.partition(".")[0]
+    return any(
+        owner == "zxplug" and target.split(":")[0] == package for target, owner in installed().values()
+    )
 
 
 def import_installed(name: str) -> object:
@@ -39,14 +55,10 @@ def import_installed(name: str) -> object:
         hint = f"; did you mean the file {name}.py?" if os.path.isfile(f"{name}.py") else ""
         raise Error(f"no plugin named {name!r} is installed{hint or suggest(name, installed())}")
     try:
-        return _load(installed()[name].value)
+        module, _, attribute = installed()[name][0].partition(":")
+        return functools.reduce(getattr, filter(None, attribute.split(".")), importlib.import_module(module))
     except (Exception, SystemExit) as problem:
         raise Error(f"plugin {name!r} failed to import: {type(problem).__name__}: {problem}") from problem
-
-
-@functools.cache
-def _load(target: str) -> object:
-    return metadata.EntryPoint("", target, "").load()
 
 
 class _Neighbours:

@@ -6,7 +6,7 @@ import hashlib
 import os
 import tomllib
 from collections.abc import Iterable, Mapping
-from importlib import import_module, metadata
+from importlib import import_module, util
 from pathlib import Path
 from types import MappingProxyType
 
@@ -49,7 +49,7 @@ def rom_image(name: str, *, original: bool = False) -> bytes:
     if data := _in_folders(entry, (_FOLDER, user_folder), original):
         return data
     if entry.distribution:
-        with contextlib.suppress(metadata.PackageNotFoundError, OSError):
+        with contextlib.suppress(OSError):
             return _packaged(entry)
     if data := _in_folders(entry, _fuse_folders(), original):
         return data
@@ -85,7 +85,12 @@ def _fuse_folders() -> list[Path]:
 
 @functools.cache
 def _packaged(entry: RomImage) -> bytes:
-    path = Path(str(metadata.distribution(entry.distribution).locate_file(entry.member)))
+    """The package is found, but not imported. Raises OSError if it is absent."""
+    package, _, member = entry.member.partition("/")
+    found = util.find_spec(package)
+    if found is None or found.origin is None:
+        raise FileNotFoundError(entry.member)
+    path = Path(found.origin).parent / member
     data = path.read_bytes()
     if _sha1(data) != entry.sha1:
         raise zxplug.Error(f"{path} is not the {entry.description}: its SHA-1 differs")
