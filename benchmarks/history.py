@@ -6,19 +6,12 @@ import tempfile
 import time
 from pathlib import Path
 
+from peers import loaded
 from workloads import snapshots
-
-import zxplug
 
 MINUTE = 3000  # frames
 ROUNDS = 5
 STEPS = 100
-
-
-def loaded(path):
-    machine = zxplug.Machine.from_config("zx48")
-    machine.load(path)
-    return machine
 
 
 def seconds_for_a_minute(path, keep_history, frames_a_call):

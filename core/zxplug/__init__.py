@@ -19,10 +19,10 @@ from zxplug._errors import (
     suggest,
 )
 from zxplug._files import decode_text, printable, read_file, require_path
+from zxplug._lazy import lazy_imports
 from zxplug._machine import Machine
 from zxplug._machine.state import State
 from zxplug._memory import Memory
-from zxplug._moved import forwarder
 from zxplug._scheduler import Scheduler, Timer
 from zxplug._version import __version__
 from zxplug._wiring import Bank, Handle, Location
@@ -45,7 +45,7 @@ if TYPE_CHECKING:
 else:
     _OF_FILES = ["FileFormat", "FileWarning", "Fit", "Formats", "MediaFile"]
     _OF_FILES += ["require_writable", "write_file", "writing"]
-    __getattr__ = forwarder({"zxplug_cli": ["Job", "SettingText"], "zxplug_files": _OF_FILES})
+    __getattr__ = lazy_imports(__name__, {"zxplug_cli": ["Job", "SettingText"], "zxplug_files": _OF_FILES})
 
 __all__ = [
     "Bank",
@@ -78,6 +78,7 @@ __all__ = [
     "decode_text",
     "hookimpl",
     "hookspec",
+    "lazy_imports",
     "parse_address",
     "printable",
     "read_file",

@@ -5,13 +5,13 @@ A device meets a contract by having its members; it need not inherit from it.
 
 from typing import TYPE_CHECKING, Protocol
 
-from zxplug._moved import forwarder
+from zxplug._lazy import lazy_imports
 
 if TYPE_CHECKING:
     from zxplug_contracts import Keyboard, Pointer, Screen, SoundSource, SoundStream
 else:
-    __getattr__ = forwarder(
-        {"zxplug_contracts": ["Keyboard", "Pointer", "Screen", "SoundSource", "SoundStream"]}
+    __getattr__ = lazy_imports(
+        __name__, {"zxplug_contracts": ["Keyboard", "Pointer", "Screen", "SoundSource", "SoundStream"]}
     )
 
 __all__ = ["Keyboard", "Pointer", "Processor", "Screen", "SoundSource", "SoundStream"]

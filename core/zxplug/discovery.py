@@ -9,12 +9,12 @@ import attrs
 
 from zxplug._assembly import machine_file, settings, sources
 from zxplug._assembly.plugins import Plugins
-from zxplug._moved import forwarder
+from zxplug._lazy import lazy_imports
 
 if TYPE_CHECKING:
     from zxplug_files import formats
 else:
-    __getattr__ = forwarder({"zxplug_files": ["formats"]})
+    __getattr__ = lazy_imports(__name__, {"zxplug_files": ["formats"]})
 
 __all__ = ["formats", "installed", "load", "machines", "settings_of", "working"]
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pluggy
 
 from zxplug._assembly.marks import hookspec
-from zxplug._moved import forwarder
+from zxplug._lazy import lazy_imports
 
 if TYPE_CHECKING:
     from zxplug import FileFormat, Handle, Location, Machine
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     )
 else:
     _MOVED = ["zxplug_addoption", "zxplug_commands", "zxplug_frontend", "zxplug_job", "zxplug_results"]
-    __getattr__ = forwarder({"zxplug_cli.hookspecs": _MOVED})
+    __getattr__ = lazy_imports(__name__, {"zxplug_cli.hookspecs": _MOVED})
 
 __all__ = [
     "zxplug_addhooks",

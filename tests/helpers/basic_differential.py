@@ -37,6 +37,12 @@ def state(machine):
     }
 
 
+def finish(machine):
+    """Run to the end of the program, and give the state there."""
+    machine.run(until="MAIN-4", frames=2000)
+    return state(machine)
+
+
 def start(machine, listing):
     """Load it, and run to the start of line 1."""
     machine.basic.load(listing)

@@ -4,9 +4,8 @@ explanation = explain("1/2-.5")
 print(explanation.text())
 """
 
-import importlib
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import zxplug
 
@@ -15,17 +14,12 @@ if TYPE_CHECKING:
 
     from zxplug_explain._explaining import explain
     from zxplug_explain._steps import BitRow, Explanation, Step
+else:
+    __getattr__ = zxplug.lazy_imports(
+        __name__, {"._explaining": ["explain"], "._steps": ["BitRow", "Explanation", "Step"]}
+    )
 
 __all__ = ["BitRow", "Explanation", "Plugin", "Step", "explain"]
-
-
-def __getattr__(name: str) -> Any:
-    """Import late, since the command line imports every plugin to list the commands."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(
-        importlib.import_module(f"{__name__}.{'_explaining' if name == 'explain' else '_steps'}"), name
-    )
 
 
 class Plugin:

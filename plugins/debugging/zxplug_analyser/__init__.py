@@ -8,7 +8,6 @@ The plugin records a whole session as `machine.analyser`, and adds `--map` and `
 and coverage are views of the same record.
 """
 
-import importlib
 from typing import TYPE_CHECKING
 
 import zxplug
@@ -19,17 +18,16 @@ if TYPE_CHECKING:
     import zxplug_cli
     from zxplug_analyser._analyser import Analyser
     from zxplug_analyser._results import CallTree, Executed, Map, is_conditional, work_by_routine
+else:
+    __getattr__ = zxplug.lazy_imports(
+        __name__,
+        {
+            "._analyser": ["Analyser"],
+            "._results": ["CallTree", "Executed", "Map", "is_conditional", "work_by_routine"],
+        },
+    )
 
 __all__ = ["Analyser", "CallTree", "Executed", "Map", "Plugin", "is_conditional", "work_by_routine"]
-
-
-def __getattr__(name: str) -> object:
-    """The command line imports every installed plugin, so the rest is imported only when it is used."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(
-        importlib.import_module("._analyser" if name == "Analyser" else "._results", __name__), name
-    )
 
 
 class Plugin:

@@ -3,9 +3,8 @@
 It hooks nothing until it is asked to. `disassemble` needs no machine at all.
 """
 
-import importlib
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pluggy
 
@@ -24,6 +23,18 @@ if TYPE_CHECKING:
     from zxplug_debug._stepping import PendingStep
     from zxplug_debug._watchpoints import Access, Watchpoint
     from zxplug_playback import Playback
+else:
+    __getattr__ = zxplug.lazy_imports(
+        __name__,
+        {
+            "._backtrace": ["StackFrame"],
+            "._breakpoints": ["Breakpoint"],
+            "._disassembler": ["Instruction", "disassemble"],
+            "._observer": ["Observer"],
+            "._stepping": ["PendingStep"],
+            "._watchpoints": ["Access", "Watchpoint"],
+        },
+    )
 
 __all__ = [
     "Access",
@@ -38,23 +49,6 @@ __all__ = [
     "Watchpoint",
     "disassemble",
 ]
-
-_IMPORTED_WHEN_USED = {
-    "Access": "_watchpoints",
-    "Breakpoint": "_breakpoints",
-    "Instruction": "_disassembler",
-    "Observer": "_observer",
-    "PendingStep": "_stepping",
-    "StackFrame": "_backtrace",
-    "Watchpoint": "_watchpoints",
-    "disassemble": "_disassembler",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _IMPORTED_WHEN_USED:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_IMPORTED_WHEN_USED[name]}"), name)
 
 
 class Plugin:

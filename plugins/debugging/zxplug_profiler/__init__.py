@@ -4,7 +4,6 @@ This is a view of the analyser's tree of callers. Every instruction is counted, 
 From Python, use `with Profiler(machine)`. The plugin measures a whole session and reports as it closes.
 """
 
-import importlib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,17 +14,12 @@ import zxplug
 if TYPE_CHECKING:
     from zxplug_profiler._profile import FrameBudget, Profile, RoutineTime
     from zxplug_profiler._profiler import Profiler
+else:
+    __getattr__ = zxplug.lazy_imports(
+        __name__, {"._profile": ["FrameBudget", "Profile", "RoutineTime"], "._profiler": ["Profiler"]}
+    )
 
 __all__ = ["FrameBudget", "Plugin", "Profile", "Profiler", "RoutineTime"]
-
-
-def __getattr__(name: str) -> object:
-    """The command line imports every installed plugin, so the rest is imported only when it is used."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(
-        importlib.import_module("._profiler" if name == "Profiler" else "._profile", __name__), name
-    )
 
 
 class Plugin:

@@ -17,17 +17,10 @@ if TYPE_CHECKING:
     from zxplug_cheats._pok import Poke, Trainer, encode_pok
     from zxplug_cli import Job, Options
     from zxplug_ui import UI, Removable
+else:
+    __getattr__ = zxplug.lazy_imports(__name__, {"._pok": ["Poke", "Trainer", "encode_pok"]})
 
 __all__ = ["Cheats", "Plugin", "Poke", "Trainer", "encode_pok"]
-
-
-def __getattr__(name: str) -> Any:
-    """Import these only when they are asked for, since most runs open no POK file."""
-    if name not in ("Poke", "Trainer", "encode_pok"):
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from zxplug_cheats import _pok
-
-    return getattr(_pok, name)
 
 
 def _load(machine: zxplug.Machine, file: zxplug.MediaFile, trainers: Any = None) -> None:

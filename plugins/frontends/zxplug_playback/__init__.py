@@ -8,8 +8,7 @@ A frontend names this plugin in its `brings`, and is left with only the input an
             playback.wait()
 """
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pluggy
 
@@ -22,23 +21,19 @@ if TYPE_CHECKING:
     from zxplug_playback._playback import Playback
     from zxplug_playback._sound_queue import SoundQueue
     from zxplug_playback._work import Work
+else:
+    __getattr__ = zxplug.lazy_imports(
+        __name__,
+        {
+            "._kept": ["KeptState"],
+            "._pictures": ["save_picture"],
+            "._playback": ["Playback"],
+            "._sound_queue": ["SoundQueue"],
+            "._work": ["Work"],
+        },
+    )
 
 __all__ = ["KeptState", "Playback", "Plugin", "SoundQueue", "Work", "save_picture"]
-
-_MODULES = {
-    "Playback": "_playback",
-    "SoundQueue": "_sound_queue",
-    "Work": "_work",
-    "KeptState": "_kept",
-    "save_picture": "_pictures",
-}
-
-
-def __getattr__(name: str) -> Any:
-    """Import each name on first use: a headless run never needs them."""
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
 
 
 class Plugin:

@@ -11,7 +11,7 @@ where a test can call `machine.ui.press("Shift+F9")` and read `machine.ui.take_m
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import attrs
 import pluggy
@@ -24,6 +24,22 @@ from zxplug_ui._key_names import canonical_key
 
 if TYPE_CHECKING:
     from zxplug_ui._dialogs import Button, BytePrompt, FilePrompt, Item, Menu, Panel, PanelView, Progress
+else:
+    __getattr__ = zxplug.lazy_imports(
+        __name__,
+        {
+            "._dialogs": [
+                "Button",
+                "BytePrompt",
+                "FilePrompt",
+                "Item",
+                "Menu",
+                "Panel",
+                "PanelView",
+                "Progress",
+            ]
+        },
+    )
 
 __all__ = [
     "UI",
@@ -42,15 +58,6 @@ __all__ = [
     "Removable",
     "Switch",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    """Import the dialogs' classes on first use: a headless run never needs them."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from zxplug_ui import _dialogs
-
-    return getattr(_dialogs, name)
 
 
 class Plugin:

@@ -23,21 +23,14 @@ if TYPE_CHECKING:
     from zxplug_disk._device import Drives
     from zxplug_snapshots import SzxBlock
     from zxplug_ui import UI, Removable
+else:
+    __getattr__ = zxplug.lazy_imports(__name__, {"._catalogue": ["DiskFile"], "._device": ["Drives"]})
 
 __all__ = ["DiskFile", "Drives", "Plugin"]
 
 _MOST_BYTES = 16 << 20  # more than the format can describe
 _QUIET_FRAMES = 150  # with the controller unused, after which a disk has started; the motor takes 50
 _MOST_STARTING_FRAMES = 6000  # some programs never stop using the disk
-
-
-def __getattr__(name: str) -> Any:
-    """Every run with a file imports this package to ask for its format, so the rest waits until needed."""
-    if name not in ("DiskFile", "Drives"):
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from zxplug_disk import _device
-
-    return getattr(_device, name)
 
 
 class Plugin:

@@ -32,6 +32,10 @@ if TYPE_CHECKING:
     from zxplug_tape._contents.index import TapeFile
     from zxplug_tape._contents.reel import Reel, TapeBlock
     from zxplug_ui import UI, Removable
+else:
+    __getattr__ = zxplug.lazy_imports(
+        __name__, {"._contents.index": ["TapeFile"], "._contents.reel": ["TapeBlock"]}
+    )
 
 __all__ = [
     "TAPE_EXTENSIONS",
@@ -48,15 +52,6 @@ __all__ = [
 ]
 
 TAPE_EXTENSIONS = _formats.EXTENSIONS
-
-
-def __getattr__(name: str) -> type:
-    """Import these classes only when they are asked for, since a run with no tape never needs them."""
-    if name not in ("TapeBlock", "TapeFile"):
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from zxplug_tape._contents import index, reel
-
-    return reel.TapeBlock if name == "TapeBlock" else index.TapeFile
 
 
 def convert_tape(file: zxplug.MediaFile, extension: str) -> bytes:

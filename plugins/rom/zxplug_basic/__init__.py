@@ -6,7 +6,7 @@ that has just started; the ROM then runs it as if RUN had been typed.
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import attrs
 
@@ -16,6 +16,8 @@ from zxplug_binary import Plus3File
 
 if TYPE_CHECKING:
     from zxplug_basic._program import Program
+else:
+    __getattr__ = zxplug.lazy_imports(__name__, {"._program": ["Program"]})
 
 __all__ = ["Basic", "Plugin", "Program", "check_word", "read_program"]
 
@@ -25,14 +27,6 @@ _FIRST_LINE = (
     r"(?:[ \t]*(?:#.*)?\n)*+[ \t]*"
     r"(?:\d{1,4}[ \t]*[A-Za-z]{2}|Check [0-9A-F]{8}\n|Auto (?:\d+|none)\n|Var \w+\$?:|Verbatim\n)"
 )
-
-
-def __getattr__(name: str) -> Any:
-    if name != "Program":  # which most runs never need
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from zxplug_basic._program import Program
-
-    return Program
 
 
 def read_program(file: zxplug.MediaFile, machine: zxplug.Machine | None = None) -> "Program":

@@ -9,7 +9,7 @@ import pytest
 import basic_programs
 import support
 import zxplug
-from basic_differential import FRAMES, start, state
+from basic_differential import FRAMES, finish, start, state
 
 pytestmark = support.needs_compiled
 
@@ -21,11 +21,6 @@ def running(listing, plugins=("basic_accel",), name="zx48", **options):
     machine = zxplug.Machine.from_config(name, plugins=plugins, **options)
     start(machine, listing)
     return machine
-
-
-def finish(machine):
-    machine.run(until="MAIN-4", frames=2000)
-    return state(machine)
 
 
 @pytest.mark.parametrize(

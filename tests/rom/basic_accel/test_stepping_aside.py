@@ -9,7 +9,7 @@ import pytest
 import basic_programs
 import support
 import zxplug
-from basic_differential import HANDLER, Bench, start, state
+from basic_differential import HANDLER, Bench, finish, start, state
 from plus3_kit import amstrad_roms  # noqa: F401
 from zxplug_basic_accel import _footprints as footprints
 from zxplug_basic_accel._editors import EDITORS
@@ -41,11 +41,6 @@ def pair(listing=LISTING, name="zx48"):
     for machine in machines:
         start(machine, listing)
     return machines
-
-
-def finish(machine):
-    machine.run(until="MAIN-4", frames=500)
-    return state(machine)
 
 
 @pytest.mark.parametrize(
