@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 import zxplug
-from zxplug_snapshots import _plain_data, add_on_plugins
+from zxplug_snapshots import add_on_plugins
 from zxplug_snapshots._snapshot import inflate
 from zxplug_spectrum import BANK_SIZE
 
@@ -77,6 +77,8 @@ def capture(
     bus, plugins, add_ons = machine.bus, machine.plugins, add_on_plugins(machine)
     states = {}
     for name in plugins.implementing("zxplug_restore", add_ons):
+        from zxplug_snapshots import _plain_data  # slow to import, and most machines have no add-on
+
         try:
             states[name] = _plain_data.encode(_state_of(machine, name), {})
         except (zxplug.Error, RecursionError) as problem:
@@ -167,6 +169,8 @@ def resume(machine: zxplug.Machine, saved: AddOns) -> Iterator[str]:
 
 
 def _restore(machine: zxplug.Machine, name: str, state: Any) -> None:
+    from zxplug_snapshots import _plain_data
+
     classes = _plain_data.classes_of(machine.plugins[name])
     with contextlib.suppress(zxplug.Error):
         _plain_data.encode(_state_of(machine, name), classes)  # finds classes that were made in a function
