@@ -5,7 +5,6 @@
 `tryfirst` and `trylast` change that order for one hook; on `zxplug_attach`, as far as the devices allow.
 """
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import pluggy
@@ -14,7 +13,7 @@ from zxplug._assembly.marks import hookspec
 from zxplug._lazy import lazy_imports
 
 if TYPE_CHECKING:
-    from zxplug import FileFormat, Handle, Location, Machine
+    from zxplug import Handle, Location, Machine
     from zxplug_cli.hookspecs import (
         zxplug_addoption,
         zxplug_commands,
@@ -22,9 +21,12 @@ if TYPE_CHECKING:
         zxplug_job,
         zxplug_results,
     )
+    from zxplug_files.hookspecs import zxplug_formats
 else:
     _MOVED = ["zxplug_addoption", "zxplug_commands", "zxplug_frontend", "zxplug_job", "zxplug_results"]
-    __getattr__ = lazy_imports(__name__, {"zxplug_cli.hookspecs": _MOVED})
+    __getattr__ = lazy_imports(
+        __name__, {"zxplug_cli.hookspecs": _MOVED, "zxplug_files.hookspecs": ["zxplug_formats"]}
+    )
 
 __all__ = [
     "zxplug_addhooks",
@@ -109,15 +111,6 @@ def zxplug_close(machine: "Machine") -> None:
 @hookspec(firstresult=True)
 def zxplug_resolve(machine: "Machine", name: str) -> "Location | list[Location] | None":
     """Say where the symbol `name` is, for `run(until=name)`. In plugin order; the first answer wins."""
-
-
-@hookspec(wrappers=False)
-def zxplug_formats() -> "Iterable[FileFormat]":
-    """Return the file formats that the plugin adds. Later plugins' formats are preferred.
-
-    Also called on a plugin that is not attached, to describe a file or to choose a machine for it.
-    """
-    return ()
 
 
 @hookspec(wrappers=False)

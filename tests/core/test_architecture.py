@@ -80,6 +80,7 @@ def test_the_core_imports_no_plugin():
         ("contracts.py", "zxplug_contracts"),
         ("discovery.py", "zxplug_files"),
         ("hookspecs.py", "zxplug_cli.hookspecs"),
+        ("hookspecs.py", "zxplug_files.hookspecs"),
     }
     script = (
         "import sys, zxplug; print(*(name for name in sys.modules if name.startswith(('zxplug_', 'click'))))"

@@ -33,10 +33,10 @@ def _scan(search_path: tuple[str, ...]) -> dict[str, tuple[str, str]]:
                 re.split("-|.egg-", file)[0].lower(), Path(folder, file).read_text("utf-8", "replace")
             )
     return {
-        name: (target, distribution)
+        name.strip(): (target, distribution)
         for distribution, text in texts.items()
-        for group in re.findall(r"(?ms)^\s*\[zxplug](.*?)(?=^\s*\[|\Z)", text)
-        for name, target in re.findall(r"(?m)^\s*([^#\n=]+?)\s*=\s*([\w.:]+)", group)
+        for group in re.findall(r"(?ms)^[ \t]*\[zxplug](.*?)(?=^[ \t]*\[|\Z)", text)
+        for name, target in re.findall(r"(?m)^([^#\n=]+)=[ \t]*([\w.:]+)", group)
     }
 
 

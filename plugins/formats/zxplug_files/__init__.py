@@ -1,6 +1,9 @@
 """Chooses a format for a file, and loads or saves it. Every machine has this plugin."""
 
+import pluggy
+
 import zxplug
+from zxplug_files import hookspecs
 from zxplug_files._device import Files
 from zxplug_files._formats import FileFormat, Fit, Formats
 from zxplug_files._formats import installed_formats as formats
@@ -27,6 +30,10 @@ __all__ = [
 
 class Plugin:
     provides = ("files",)
+
+    @zxplug.hookimpl
+    def zxplug_addhooks(self, pluginmanager: pluggy.PluginManager) -> None:
+        pluginmanager.add_hookspecs(hookspecs)
 
     @zxplug.hookimpl
     def zxplug_attach(self, machine: zxplug.Machine) -> None:

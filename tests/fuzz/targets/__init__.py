@@ -64,6 +64,7 @@ PARSERS = {
     "convert": Entry("conversions:Conversion", 3_000, ("zxplug_convert", *_TAPE)),
     "symbols": Entry("symbols:Symbols", 130_000, ("zxplug_routines", "zxplug_symbols")),
     "machine": Entry("machine_files:MachineFile", 30_000, ("zxplug",)),
+    "entry-points": Entry("entry_points:EntryPoints", 5_000),
     "condition": Entry("conditions:Condition", 30_000, ("zxplug_debug",)),
     "dzrp": Entry("dzrp:Dzrp", 200_000, ("zxplug_dzrp",)),
 }
