@@ -9,7 +9,7 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 
 
 class Error(Exception):
-    """Something that the user gave us is wrong; the message names the cause."""
+    """Something that the user supplied is wrong; the message names the cause."""
 
 
 class LimitReached(Error):

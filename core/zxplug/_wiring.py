@@ -23,7 +23,7 @@ class Bank:
 
 @attrs.frozen
 class Location:
-    """An address, and the bank that must be mapped there for it to count (None: any)."""
+    """An address, and the bank that must be mapped there, or None for any bank."""
 
     address: int
     bank: Bank | None = None

@@ -35,7 +35,7 @@ def working() -> Plugins:
     """An unattached instance of each installed plugin that is not broken, which imports them all."""
     plugins = {}
     for name in sources.installed():
-        # A broken one breaks only the machines that name it; `zxplug plugins` shows why.
+        # A broken plugin breaks only the machines that name it; `zxplug plugins` shows why.
         with contextlib.suppress(Exception):
             plugins[name] = load(name)
     return Plugins(plugins, _skip_broken=True)

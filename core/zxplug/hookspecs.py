@@ -115,7 +115,7 @@ def zxplug_resolve(machine: "Machine", name: str) -> "Location | list[Location] 
 
 @hookspec(wrappers=False)
 def zxplug_loading(machine: "Machine") -> bool:
-    """Return True while a file given to `load` is still on its way in.
+    """Return True while a file given to `load` is still loading.
 
     Asked of every plugin between frames; `--type` and `--frames` wait until none says so.
     """
@@ -124,7 +124,7 @@ def zxplug_loading(machine: "Machine") -> bool:
 
 @hookspec(wrappers=False)
 def zxplug_suspend_shortcuts(machine: "Machine", loaders: bool) -> "Handle | None":
-    """Stop skipping the guest's instructions, as an accelerator does, until the returned handle is removed.
+    """Switch off any shortcut that skips instructions, until the returned handle is removed.
 
     Fast loaders stop only if `loaders` is true. Several callers may hold a suspension at once.
     """

@@ -14,7 +14,7 @@ Hooks = Mapping[str, marks.Marked]
 
 
 class _OnlyHooks:
-    """Stands for a plugin in pluggy, which would take as long again to inspect its other attributes."""
+    """Registered with pluggy in place of a plugin, so that pluggy does not inspect its other attributes."""
 
     def __init__(self, hooks: Hooks) -> None:
         vars(self).update({name: marked.function for name, marked in hooks.items()})
@@ -58,7 +58,7 @@ class Manager(pluggy.PluginManager):
         self.register(_OnlyHooks(self._adding), name)
 
     def _declare_installed(self, hook: str) -> None:
-        """A plugin may implement the hook of an installed plugin that this machine leaves out."""
+        """Look among the installed plugins for the declaration of `hook`: this machine may lack its owner."""
         for name in sources.installed():
             with contextlib.suppress(Exception):  # a broken plugin breaks only the machines that name it
                 self.declare(marks.find_hooks(sources.instantiate(sources.import_installed(name))))

@@ -102,7 +102,7 @@ def _has_no_default(function: Any, argument: str) -> bool:
 
 
 def pass_every_argument(offered: tuple[str, ...], implementation: Any) -> None:
-    """Also pass arguments that are keyword-only or have a default, which some versions of pluggy do not."""
+    """Make pluggy pass arguments that are keyword-only or have a default; some versions leave them out."""
     function, by_position = implementation.function, implementation.argnames
     takes_any = _unwrapped(function).__code__.co_flags & inspect.CO_VARKEYWORDS
     wanted = offered if takes_any else arguments_of(function)

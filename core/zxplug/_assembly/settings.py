@@ -21,7 +21,7 @@ from zxplug._errors import SettingError, suggest
 RESERVED_KEYS = ("enabled", "path", "use")
 _T = TypeVar("_T")
 _SCALAR_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
-# What a setting of each type is made as.
+# The concrete type that is built for each declared type.
 _LISTS: dict[object, Any] = {kind: kind for kind in (list, tuple, set, frozenset, collections.deque)}
 _LISTS |= {abc.Sequence: tuple, abc.MutableSequence: list, abc.Collection: tuple, abc.Iterable: tuple}
 _LISTS |= {abc.Set: frozenset, abc.MutableSet: set}
@@ -206,7 +206,7 @@ _STRICT: dict[Callable[[Any], bool], Callable[[Any, Any], Any]] = {
 
 
 def _structure(value: Any, kind: Any) -> Any:
-    """cattrs gets only the rarer types: it would take the text "false" for true, and is slow to import."""
+    """Convert a value. Only rare types go to cattrs, which reads "false" as true and is slow to import."""
     for applies, structure in _STRICT.items():
         if applies(kind):
             return structure(value, kind)
@@ -218,7 +218,7 @@ def _converter() -> Any:
     import cattrs  # here, to keep it out of most start-ups
 
     converter = cattrs.BaseConverter(detailed_validation=False)
-    for scalar in _SCALAR_NAMES:  # which a NewType or a subclass comes down to
+    for scalar in _SCALAR_NAMES:  # a NewType or a subclass is checked as its base type
         converter.register_structure_hook(scalar, _structure_scalar)
     converter.register_structure_hook(Path, _structure_path)
     for applies in (attrs.has, _is_literal, _is_union, _is_list, _is_mapping):

@@ -25,7 +25,7 @@ def installed() -> dict[str, tuple[str, str]]:
 
 @functools.lru_cache(maxsize=1)
 def _scan(search_path: tuple[str, ...]) -> dict[str, tuple[str, str]]:
-    """`importlib.metadata` reads the same files, but importing it would add a sixth to start-up."""
+    """Read the entry points directly: importing `importlib.metadata` would add a sixth to start-up."""
     texts: dict[str, str] = {}  # of two copies of a distribution, the first on the path counts
     for folder in search_path:
         for file in glob.glob("*-info/entry_points.txt", root_dir=folder or "."):

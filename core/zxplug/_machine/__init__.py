@@ -52,7 +52,7 @@ class Machine(Stateful):
 
     @property
     def loading(self) -> bool:
-        """Whether a file given to `load`, such as a tape, is still on its way in."""
+        """Whether a file given to `load`, such as a tape, is still loading."""
         for name in self._plugins.implementing("zxplug_loading"):  # asked every frame, so not through pluggy
             if any(self._plugins.call(name, "zxplug_loading", machine=self)):
                 return True

@@ -158,7 +158,7 @@ class Assembly(Devices):
         return Handle(undo.close)
 
     def _close_at_exit_if_needed(self) -> None:
-        """Registering keeps the machine in memory, so only one that has something to finish does."""
+        """Close at exit only if there is something to finish, since `atexit` keeps the machine in memory."""
         atexit.unregister(self.close)
         # The plugins of the built-in machines are idle until used, and call `on_close` then.
         if self._close_callbacks or self._plugins.implementing("zxplug_close", self._added_by_user()):

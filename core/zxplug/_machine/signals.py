@@ -1,4 +1,4 @@
-"""Make Ctrl-C end a run cleanly, where it would raise inside whichever handler is running."""
+"""Make Ctrl-C end a run cleanly, instead of raising inside whichever handler is running."""
 
 import _signal  # type: ignore[import-not-found]  # `signal` wraps these in enums, which would treble a step's cost
 import contextlib

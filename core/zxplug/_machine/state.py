@@ -48,7 +48,7 @@ class Stateful(Running):
         self.callbacks: tuple[dict[object, Any], ...] = self._frame_callbacks, self._jump_callbacks
 
     def on_jump(self, before: _Callback, after: _Callback) -> Handle:
-        """Be called before and after each reset, restore or load, in which the clock may jump."""
+        """Call back before and after each reset, restore or load, in which the clock may jump."""
         return subscribe(self._jump_callbacks, (require_callable(before), require_callable(after)))
 
     @property

@@ -1,4 +1,4 @@
-"""What sort of thing each extension stands for."""
+"""The kind of file that each extension stands for."""
 
 import enum
 

@@ -114,7 +114,7 @@ class Source:
         return self.blank_machine.device(Binary).read(self.file)
 
     def picture(self) -> bytes | None:
-        """The screen's memory, or None if only a machine can tell."""
+        """The screen's memory, or None if the file must be loaded on a machine to find it."""
         if self.kind in (Kind.SCREEN, Kind.BINARY):
             return read_screen(self.file)
         if self.kind is not Kind.TAPE:

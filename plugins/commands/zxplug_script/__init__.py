@@ -28,7 +28,7 @@ class Plugin:
 
     @attrs.frozen
     class Settings:
-        keys: bool = True  # false keeps standard input from INKEY$
+        keys: bool = True  # false hides standard input from INKEY$
 
     @zxplug.hookimpl
     def zxplug_attach(self, settings: Settings) -> None:

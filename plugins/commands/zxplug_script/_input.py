@@ -18,7 +18,7 @@ _NONSENSE = Report.from_err_nr(0x0B)
 
 
 def basic_of(machine: zxplug.Machine) -> Basic:
-    """A tape or snapshot can be run as a script even on a machine without the plugin for listings."""
+    """The machine's `basic` device, or a new one, so that a tape or snapshot runs without that plugin."""
     return machine.device(Basic) if "basic" in machine.devices else Basic(machine)
 
 

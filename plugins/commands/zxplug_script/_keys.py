@@ -32,9 +32,9 @@ class Keys:
         self._output = output
         self._ran_out = ran_out
         self._down: int | None = None
-        self._seen_at: set[int] = set()  # the places in the program that have seen the keys as they are
-        self._fresh = True  # the next INKEY$ need not come back for a key
-        self._paused = False  # PAUSE 0 is waiting for one
+        self._seen_at: set[int] = set()  # the INKEY$s that have read the current key state
+        self._fresh = True  # the next INKEY$ gets a new key at once
+        self._paused = False  # PAUSE 0 is waiting for a key
         self._last_poll = self._unchanged_since = -1
         self._state = b""
         routines = machine.device(Routines)
@@ -49,7 +49,7 @@ class Keys:
         self._seen_at.clear()
 
     def _inkey(self, call: Call) -> None:
-        if call.cpu.c:  # the string has its key
+        if call.cpu.c:  # INKEY$ has already been given a key
             return
         place = call.memory.word(sysvars.CH_ADD)
         came_back = place in self._seen_at

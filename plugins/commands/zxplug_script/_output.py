@@ -80,11 +80,12 @@ class Output:
         if call.cpu.a == _PRINTER_STREAM and memory[sysvars.FLAGS] & sysvars.FLAGS_128_BASIC:
             channel = memory.word(sysvars.CHANS) + memory.word(_PRINTER_STREAM_DATA) - 1 & 0xFFFF
             output_routine, input_routine = memory.word(channel), memory.word(channel + 2 & 0xFFFF)
-            if max(output_routine, input_routine) < sysvars.KSTATE:  # or else the program has put in its own
+            # Leave the stream alone if the program has put its own routines in the channel.
+            if max(output_routine, input_routine) < sysvars.KSTATE:
                 call.cpu.a = _SCREEN_STREAM
 
     def _destination(self) -> Lines | None:
-        """Where the ROM is printing now. None if it is not the program that prints."""
+        """Where the ROM is printing now. None for text that is not the program's output."""
         memory = self._memory
         flags = memory[sysvars.FLAGS]
         if self._muted or not flags & sysvars.FLAGS_RUNNING or memory.word(sysvars.PPC) == DIRECT_COMMAND:

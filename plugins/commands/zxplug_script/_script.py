@@ -21,7 +21,7 @@ _SILENT_FRAMES = 250  # longer than the deck takes to notice a loader
 
 
 def run_script(job: Job, gives_keys: bool) -> None:
-    """Run the job to the program's end. Anything but success is told on standard error, and exits."""
+    """Run the job to the program's end. On any failure, print the cause on standard error and exit."""
     machine = job.machine
     routines = machine.device(Routines)
     if not routines.rom_banks:

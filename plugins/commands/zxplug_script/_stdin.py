@@ -31,7 +31,10 @@ class StandardInput:
         return self._ended and not self._undecoded and not self._text
 
     def line(self) -> str | None:
-        """The next line, or None at the end. A newline that is all INKEY$ left of a line is skipped."""
+        """The next line, or None at the end.
+
+        If INKEY$ took all of a line but its newline, that is skipped.
+        """
         self.close()
         after_key, self._within_line = self._within_line and not self.is_terminal, False
         while not self._text and not self.exhausted:
@@ -84,7 +87,7 @@ class StandardInput:
             return False
         try:
             return seconds is None or bool(select.select([self._file], [], [], seconds)[0])
-        except (OSError, ValueError):  # select cannot watch it: it is no real file, or this is Windows
+        except (OSError, ValueError):  # select cannot watch it: it is not a real file, or this is Windows
             return True
 
     def _take_keys_singly(self) -> bool:

@@ -1,7 +1,7 @@
 """A server for the DeZog Remote Protocol, so that DeZog can debug the machine from VS Code.
 
-It listens while a job runs, under any frontend. Breakpoints are traps and pausing is a hold on the job, so
-memory is not patched, no T-state changes and the machine's other hooks go on working.
+It listens while a job runs, under any frontend. Breakpoints are traps, and a pause only stops the job from
+running frames, so memory is not patched, no T-state changes and the machine's other hooks go on working.
 """
 
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""Pausing, resuming and breakpoints, for one client. A pause is a hold on the job."""
+"""Pausing, resuming and breakpoints, for one client. Pausing uses the job's `hold`."""
 
 import math
 import sys
@@ -15,7 +15,10 @@ _EVERYWHERE = range(0x10000)
 
 
 class Control:
-    """`hold()` pauses the job, and `report(reason)` tells the client that it has stopped running."""
+    """Runs and pauses the machine.
+
+    `hold()` pauses the job, and `report(reason)` tells the client that it has stopped running.
+    """
 
     def __init__(
         self, machine: zxplug.Machine, hold: Callable[[], zxplug.Handle], report: Callable[[Reason], None]
@@ -39,7 +42,7 @@ class Control:
         return bool(self._temporary)
 
     def pause(self, reason: Reason | None = None) -> None:
-        """Without a reason, the client is not told."""
+        """Pause the job, and tell the client if there is a `reason`."""
         self._remove_temporary()
         if self._held is None:
             self._held = self._hold()
@@ -81,7 +84,7 @@ class Control:
         self.pause(Reason.STEP if self._machine.cpu.pc in self._stops else Reason.BREAKPOINT)
 
     def _stop_if_replaced(self, address: int) -> None:
-        """If a hook there replaces the routine, the client's stops never come: stop where it returns to."""
+        """Stop at the return address if a hook replaces the routine, as the client's stops are skipped."""
         bus = self._machine.bus
         landings: list[zxplug.Handle] = []
 

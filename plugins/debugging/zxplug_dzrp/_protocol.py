@@ -62,7 +62,7 @@ _LAYOUTS = {
     Code.GET_REGISTERS: ("", False),
     Code.SET_REGISTER: ("<BH", False),
     Code.WRITE_BANK: ("<B", True),
-    Code.CONTINUE: ("<?H?H5x", False),  # the last five ask for shortcuts that a remote need not take
+    Code.CONTINUE: ("<?H?H5x", False),  # the last five bytes ask for optional shortcuts, and are ignored
     Code.PAUSE: ("", False),
     Code.READ_MEM: ("<xHH", False),
     Code.WRITE_MEM: ("<xH", True),

@@ -137,7 +137,7 @@ class _Reporter:
         report = yield
         if report.failed and _BENCH in item.stash:
             for title, text in item.stash[_BENCH].sections():
-                # As part of the traceback, it is shown whatever is done about captured output.
+                # Add it to the traceback, so that it is shown whatever pytest's capture options are.
                 if add_section := getattr(report.longrepr, "addsection", None):
                     add_section(title, text)
                 else:

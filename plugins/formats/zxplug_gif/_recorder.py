@@ -17,7 +17,10 @@ class _NothingRecorded(Exception):
 
 
 class Recorder:
-    """Adds the picture at each frame end. The file appears, whole, when the recording stops."""
+    """Records a GIF, adding the picture at each frame end.
+
+    The file appears, whole, when the recording stops.
+    """
 
     def __init__(self, machine: zxplug.Machine) -> None:
         self._machine = machine

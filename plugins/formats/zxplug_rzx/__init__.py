@@ -58,7 +58,7 @@ class Plugin:
                 load=self._load,
                 describe=_describe,
                 machine=_machine_for,
-                limit=300 << 20,  # the most port reads that it may hold, and its snapshots
+                limit=300 << 20,  # room for the most port reads allowed, and for snapshots
                 settings=_settings_for,
             )
         ]

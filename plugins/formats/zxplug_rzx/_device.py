@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class RZX:
-    """`machine.load` starts a playback, and a reset or another load ends it."""
+    """Plays and makes recordings. `machine.load` starts a playback; a reset or another load ends it."""
 
     def __init__(self, machine: zxplug.Machine) -> None:
         self._machine = machine

@@ -2,4 +2,4 @@ import zxplug
 
 
 class LostStep(zxplug.Error):
-    """The program read its ports more or less often than in the recording, so it has gone another way."""
+    """The program read its ports more or less often than in the recording, so playback has diverged."""

@@ -35,7 +35,7 @@ def first_snapshot(file: zxplug.MediaFile) -> zxplug.MediaFile:
 
 
 def named_snapshot(path: str | PurePath) -> zxplug.MediaFile:
-    """The snapshot that the user gave, which may be packed."""
+    """The snapshot that the user gave, which may be zipped or gzipped."""
     return read_unpacked(path, zxplug_snapshots.EXTENSIONS, _MOST_SNAPSHOT_FILE_BYTES)
 
 
@@ -47,7 +47,7 @@ def _linked(file: zxplug.MediaFile, snapshot: Snapshot) -> zxplug.MediaFile:
 
 
 def whole(file: zxplug.MediaFile) -> Recording:
-    """The recording with every linked snapshot read in, so that none is found missing in mid-play."""
+    """The recording with every linked snapshot read in, so that a missing one is found before playing."""
     recording = file.parsed(_read)
     for warning in recording.warnings:
         file.warn(warning)

@@ -63,7 +63,7 @@ class Recorder:
 
     @property
     def full(self) -> bool:
-        """Whether more would take the file past the limits of reading it."""
+        """Whether recording any more would make a file too large for zxplug to read."""
         blocks = 2 * self._snapshots + 8
         frames = len(self._entries) + 2
         return self._bytes >= _MOST_BYTES or blocks >= _file.MOST_BLOCKS or frames >= _file.MOST_FRAMES
@@ -104,7 +104,7 @@ class Recorder:
             played, within_frame = self._rehearsal.play(fetches, bytes(self._reads))
         # A button can switch an overlay with no effect that the rehearsal would see.
         in_step = not cut_short and self._rehearsal.matches() and self._overlays == self._active_overlays()
-        # A frame that went astray is cut to a frame's time, or Fuse would stop to warn of its length.
+        # Cut a frame that diverged to one frame's time. Otherwise Fuse would stop and warn of its length.
         if (frame := played if in_step else within_frame) is not None:
             self._add(frame, len(frame[1]))
         if not in_step:
@@ -129,7 +129,7 @@ class Recorder:
     def _add_snapshot(self) -> bytes:
         machine, name = self._machine, Path("snapshot.szx")
         with warnings.catch_warnings():
-            if self._snapshots:  # the first has said what a file cannot hold
+            if self._snapshots:  # the first snapshot has already warned of what SZX cannot hold
                 warnings.simplefilter("ignore", zxplug.FileWarning)
             szx = machine.formats.for_saving(name)(machine, name)
         self._add(_Start(szx, machine.bus.frame_position()), len(szx))

@@ -20,14 +20,14 @@ class _Source:
 
 
 class Audio:
-    """Listening never changes the machine's state, and any number may listen, each at its own rate."""
+    """The mixer. Any number of streams may listen, each at its own rate, without affecting the machine."""
 
     def __init__(self, machine: zxplug.Machine, rate: int) -> None:
         self._machine = machine
         self._rate = rate
         self._steps = Steps()
         self._sources: list[_Source] = []
-        self._started = 0  # how many of the sources
+        self._started = 0  # how many of the sources have been started
         self._streams: list[Stream] = []
         self._subscriptions = contextlib.ExitStack()
         self._mixed_to = 0

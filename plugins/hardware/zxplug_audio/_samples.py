@@ -8,7 +8,10 @@ from zxplug_display import html_audio
 
 
 class Samples(np.ndarray[Any, np.dtype[np.int16]]):
-    """A slice of it is a player too. Arithmetic on it gives ordinary arrays and numbers."""
+    """Samples that a notebook shows as a player.
+
+    A slice is also shown as a player. Arithmetic on it gives ordinary arrays and numbers.
+    """
 
     rate: float
 

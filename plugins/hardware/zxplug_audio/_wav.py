@@ -32,7 +32,7 @@ def record(machine: zxplug.Machine, path: str | os.PathLike[str], rate: int | No
 
         rate = round(stream.rate)
         file.write(_header(rate, _UNKNOWN_LENGTH))
-        # A search that restores before each frame ends would otherwise pile samples up.
+        # Without this, samples would pile up in a program that always restores before the frame ends.
         with machine.on_frame_end(write_samples), machine.on_jump(write_samples, lambda: None):
             try:
                 yield
@@ -42,7 +42,7 @@ def record(machine: zxplug.Machine, path: str | os.PathLike[str], rate: int | No
                 error.add_note(f"while recording {path}")
                 raise
         write_samples()
-        if failure is not None:  # the caller carried on without it
+        if failure is not None:  # the caller caught the write error and carried on
             raise failure
         if file.seekable():
             length = max(0, file.tell() - _HEADER.size)  # the null device stays at 0

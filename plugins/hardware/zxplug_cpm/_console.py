@@ -1,4 +1,4 @@
-"""Between CP/M's console and the host's text: seven-bit characters, and CR LF for a newline."""
+"""Converting between CP/M's console and the host's text: seven-bit characters, and CR LF for a newline."""
 
 import re
 import select
@@ -12,7 +12,8 @@ _RUBOUT = 0x7F
 _TAB_WIDTH = 8
 _NO_WIDTH = bytes([*range(ord(" ")), _RUBOUT])
 _SEVEN_BITS = bytes(range(0x80)) * 2
-# A code that moves the cursor, or a run of others: one call can print most of memory, at no cost in T-states.
+# Matches one code that moves the cursor, or a run of other codes. Runs are handled whole because one call can
+# print most of memory.
 _PIECES = re.compile(rb"[\x08\t\n\r]|[^\x08\t\n\r]+")
 
 
@@ -62,8 +63,8 @@ class Keys:
         self._machine = machine
         self._next: int | None = None
         self._ended = False
-        self._given = bytearray()  # kept for a debugger that goes back, since the input cannot
-        self.position = 0  # in those
+        self._given = bytearray()  # all input so far, so that the debugger can replay it
+        self.position = 0  # an index into `_given`
 
     def has_one(self, source: TextIO, wait: bool) -> bool:
         """Whether a character can be read. With `wait`, block until one comes or the input ends."""
@@ -75,7 +76,7 @@ class Keys:
                     while (character := source.read(1)) in ("\r", "\ufeff"):
                         pass
             except KeyboardInterrupt:
-                self._machine.bus.redirected = True  # a run that goes on makes the call again
+                self._machine.bus.redirected = True  # so that the next run repeats the call
                 raise
             except UnicodeDecodeError:
                 raise zxplug.Error("the console input is not text") from None
@@ -104,5 +105,5 @@ class Keys:
 def _is_ready(source: TextIO) -> bool:
     try:
         return bool(select.select([source], [], [], 0)[0])
-    except (OSError, ValueError, TypeError):  # it is no file, or this is Windows
+    except (OSError, ValueError, TypeError):  # it is not a real file, or this is Windows
         return not source.isatty()

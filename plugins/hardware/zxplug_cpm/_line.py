@@ -35,7 +35,7 @@ def read_line(
         else:
             line.append(code)
             echo(_shown(line[-1:]))
-    echo(bytes([CR]))  # the line feed is the program's
+    echo(bytes([CR]))  # the program prints the line feed
     return bytes(line)
 
 

@@ -16,7 +16,7 @@ _PROGRAM = 0x0100
 _BDOS = 0xFE06  # programs read this from address 6, as the top of their memory
 _STACK = 0xFEFE
 _BIOS = 0xFF00  # a table of jumps, which programs find from address 1
-_BIOS_ROUTINES = 0xFF40  # where those lead: two bytes each
+_BIOS_ROUTINES = 0xFF40  # the targets of those jumps: two bytes each
 _BIOS_CALLS = 17
 _COLD_BOOT, _WARM_BOOT, _CONSOLE_STATUS, _CONSOLE_IN, _CONSOLE_OUT = range(5)
 
@@ -137,7 +137,7 @@ class CPM:
         """Read a line into a buffer that holds its capacity, then the length, then the text."""
 
         def read(at_start: bool) -> int | None:
-            # A last line with no newline is whole, and the end of the input is still to come.
+            # A last line with no newline counts as a complete line. The next read finds the end of the input.
             if not at_start and not self._keys.has_one(self._source, wait=True):
                 return None
             code = self._read()
@@ -154,7 +154,9 @@ class CPM:
         return self.input or sys.stdin or io.StringIO()
 
     def _poll(self) -> int:
-        """0xFF if a key is ready. With a file as input that depends only on the program, so runs repeat.
+        """0xFF if a key is ready.
+
+        With a file as input, the answer depends only on the program, so that runs repeat exactly.
 
         When the input has ended no key is ready, except to a program that would otherwise go round for ever.
         """

@@ -17,7 +17,7 @@ def _has_line_editor(rom: zxplug.Bank) -> bool:
 
 
 class LetterEditor:
-    """Making one sets the traps, and `remove` takes them away."""
+    """The traps that make the editor take letters. They are set at once, and last until `remove`."""
 
     def __init__(self, machine: zxplug.Machine) -> None:
         self._machine = machine

@@ -13,7 +13,7 @@ _LOOKALIKES = str.maketrans({"\r": "\n", "\t": " ", "\xa0": " ", "â€œ": '"', "â€
 
 @attrs.frozen
 class Context:
-    """What has been typed so far on this line, as far as it decides what a word means."""
+    """The facts about the line so far that decide whether a word is a keyword."""
 
     quoted: bool = False
     remark: bool = False
@@ -56,7 +56,7 @@ def next_keystrokes(
 def _keywords(statement: bool) -> dict[str, tuple[str, tuple[Chord, ...]]]:
     known = OTHER_KEYWORDS | (STATEMENT_KEYWORDS if statement else {})
     found = {word.replace(" ", ""): (word, chords) for word, chords in known.items()}
-    if statement:  # other spellings, two of them from the keys themselves
+    if statement:  # other spellings, two of which are printed on the keys
         found |= {"RAND": found["RANDOMIZE"], "RANDOMISE": found["RANDOMIZE"], "CONT": found["CONTINUE"]}
     return found
 

@@ -29,7 +29,7 @@ _IN_KEYBOARD = bytes([0xC2, 0x02])  # the return address of that scan, as it lie
 _K_DECODE, _ADD_TOKEN = range(0x0333, 0x03B5), bytes([0xC6, 0xA5])  # ADD A,0xA5 turns a letter into a keyword
 
 _EDITOR_HOLD, _FINGER_HOLD, _FINGER_GAP = 2, 5, 6  # frames
-_LONGEST_HOLD, _HOLD_ONCE_SEEN = 250, 2  # a menu may stop its tune at any key, and then look which
+_LONGEST_HOLD, _HOLD_ONCE_SEEN = 250, 2  # a menu may notice a key first, and read which one later
 _SETTLE = 4  # frames after the last key, in which a short command finishes
 _PATIENCE_OUTSIDE_ROM = 250  # frames; such a program may read keys in a way that is not recognised
 _PATIENCE = 30_000
@@ -47,7 +47,7 @@ class _Progress:
     held: Chord = ()
     last_key: str = ""
     countdown: int = 0  # frames for which the keys stay as they are
-    unseen: int = 0  # frames for which they may yet wait for a poller to look
+    unseen: int = 0  # frames left to hold them if no poller has read them
     gap: int = 0  # frames to leave after releasing them
     reader: _Reader = ""  # who asked for a key in this frame
     flag_tests: int = 0  # how often the "new key" bit has been tested in this frame

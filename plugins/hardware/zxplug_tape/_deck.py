@@ -38,7 +38,7 @@ _TRY_CONVERT = "`zxplug convert` copies a whole tape"
 
 
 class Deck:
-    """A cassette recorder. It starts when a loader listens, and stops when the loader has gone."""
+    """A cassette recorder. It starts when a loader reads the port, and stops when the reading ends."""
 
     def __init__(self, machine: zxplug.Machine, settings: Settings) -> None:
         self._machine = machine
@@ -49,7 +49,7 @@ class Deck:
         self._sides: tuple[
             zxplug.MediaFile, ...
         ] = ()  # the other sides in order, and last the one in the deck
-        self._tell: Callable[[str], object] = lambda line: None  # what the deck does by itself
+        self._tell: Callable[[str], object] = lambda line: None  # announces what the deck does by itself
         if settings.usr0 and not self._transport.has_128k:
             raise zxplug.SettingError("usr0", "needs a 128K: use the machine zx128")
         self.fast = settings.fast  # while false, the ROM does all of its loading and saving itself
@@ -279,7 +279,7 @@ class Deck:
     def _turn_to(self, has_it: Callable[[Index], bool]) -> bool:
         """Insert the first of the other sides that has what a loader wants. False if none has."""
         for count, side in enumerate(self._sides[:-1], 1):
-            with contextlib.suppress(zxplug.Error):  # it is damaged, or no tape
+            with contextlib.suppress(zxplug.Error):  # it is damaged, or is not a tape
                 if has_it((reel := _formats.read_reel(side)).index):
                     self._transport.change_side(self._as_played(reel, side))
                     self._sides = self._sides[count:] + self._sides[:count]
@@ -288,10 +288,10 @@ class Deck:
         return False
 
     def _ran_out(self) -> None:
-        """Help a custom loader, whose wishes are not known, by trying the next side or the levels again."""
+        """The tape has ended while a custom loader still listens: try the next side, or the levels again."""
         from zxplug_tape._loaders.finder import headerless
 
-        if not is_loading_a_block(self._machine):  # `_find` has done what it can for the ROM's
+        if not is_loading_a_block(self._machine):  # `_find` looks after the ROM's own loader
             index = self._transport.index
             if self._turn_to(lambda side: True):
                 return

@@ -10,7 +10,7 @@ from zxplug_tape._formats import EXTENSIONS
 from zxplug_tape._loaders.rom import ROM_LOADER
 from zxplug_ui import UI, Button, FilePrompt, Item, Menu, Panel, PanelView, Progress, Removable
 
-_PATIENCE_FRAMES = 50  # other code, in another ROM, only passes through those addresses
+_PATIENCE_FRAMES = 50  # code in another ROM may pass the same addresses, but not for this long
 _HINT_SECONDS = 10
 
 
@@ -84,7 +84,7 @@ class TapeMenus:
         self._ui.open(FilePrompt("Insert a tape", (*EXTENSIONS, *archives), self._deck.insert))
 
     def _pick_saved(self) -> None:
-        """The saved tapes are in a hidden folder, which the user could not reach from Open."""
+        """Let the user pick a saved tape. They are in a hidden folder, which Open cannot reach."""
         self._ui.open(FilePrompt("Open what you SAVEd", EXTENSIONS, folder=self._deck.folder))
 
     def _keep_recorded(self) -> None:

@@ -52,7 +52,7 @@ def _file_of(tape: _Tape | None, snapshot: zxplug.MediaFile) -> zxplug.MediaFile
 
 
 def _load(machine: zxplug.Machine, block: bytes, snapshot: zxplug.MediaFile) -> None:
-    """The snapshot is worth running without its tape, so whatever goes wrong is only a warning."""
+    """Insert the snapshot's tape. The snapshot can run without it, so any failure is only a warning."""
     if (tape := _read(block)) is None:
         snapshot.warn(_DAMAGED)
     elif (file := _file_of(tape, snapshot)) is None:
@@ -63,7 +63,7 @@ def _load(machine: zxplug.Machine, block: bytes, snapshot: zxplug.MediaFile) -> 
         except zxplug.Error as problem:
             snapshot.warn(f"its tape is left out: {problem}")
             return
-        # A sound recording's blocks are the other emulator's own divisions.
+        # Block numbers in a sound recording depend on how the other emulator divided it.
         if file.extension != ".wav" and tape.block < len(machine.tape.blocks):
             machine.tape.seek(tape.block)
 

@@ -48,7 +48,7 @@ class Plugin:
         self._file: io.FileIO | None = None
         by_extension = settings.format == "auto" and self._path.suffix.lower() in _JSON_SUFFIXES
         self._json = settings.format == "jsonl" or by_extension
-        self._stale = os.path.isfile(self._path)  # an earlier log, kept unless this machine gets to run
+        self._stale = os.path.isfile(self._path)  # an earlier log, which is kept until this machine runs
         self._failed = False
         self._machine = machine
         self._logger = Logger(machine, self._write, settings.only, settings.helpers)

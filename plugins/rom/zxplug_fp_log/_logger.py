@@ -47,7 +47,8 @@ class Logger:
 
         symbols = rom48()
         for address, literal in {symbol.address: n for n, symbol in symbols.literals.items()}.items():
-            # A plain symbol, since a hook on a literal's own would pick out one user of a shared routine.
+            # Hook a plain symbol: the literal's own would fire for only one of the literals that share the
+            # routine.
             routine = Symbol(self._names[literal], address, "routine", address + 1, in_rom=True)
             self._routines.hook(routine, partial(self._operation, literal), verify=False)
         for name in _helpers.READERS if helpers else ():

@@ -60,7 +60,7 @@ __all__ = [
 _IMPORTED_WHEN_USED = {"Branch": "_checked", "CheckedRoutine": "_checked", "WorstCase": "_worst_case"}
 
 
-if not TYPE_CHECKING:  # or a type checker would take any misspelt name for one of these
+if not TYPE_CHECKING:  # hidden from type checkers, which would otherwise accept any misspelt name
 
     def __getattr__(name: str) -> Any:
         if name not in _IMPORTED_WHEN_USED:

@@ -1,11 +1,11 @@
-"""Traps that give a meaning to BASIC which the ROM alone would refuse."""
+"""Traps that let a plugin handle BASIC statements which the ROM would reject with a report."""
 
 from collections.abc import Callable
 
 import zxplug
 from zxplug_routines._reports import BasicReport
 
-_BEFORE_HOOKS = 1000  # a hook should not see an error that does not happen
+_BEFORE_HOOKS = 1000  # a priority: run before hooks, so that they never see the averted error
 
 
 def avert_report(

@@ -11,7 +11,7 @@ _STACK_IN_USE = 0x20  # bytes below RAMTOP, while the editor waits
 
 
 def is_booting(machine: zxplug.Machine, names: Names) -> bool:
-    """Whether a known ROM has yet to finish starting. Only the state is used, so any snapshot will do."""
+    """Whether a known ROM is still starting up. This reads only the state, so it works after any restore."""
     cpu, spectrum = machine.cpu, names.spectrum
     if not names.basic or spectrum is None or cpu.pc >= BANK_SIZE:
         return False
@@ -54,7 +54,7 @@ def boot(machine: zxplug.Machine, names: Names) -> None:
 
 
 def _put_back(bank: zxplug.Bank, data: bytes, start: int, free: list[range]) -> None:
-    """Restore what a bank that shows at `start` held in the addresses that BASIC leaves `free`."""
+    """Restore the old contents of the bank mapped at `start`, but only at the addresses in `free`."""
     origin = start - start % len(data)
     for addresses in free:
         first, last = max(addresses.start, start) - origin, min(addresses.stop, start + BANK_SIZE) - origin

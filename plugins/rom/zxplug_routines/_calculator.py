@@ -21,7 +21,7 @@ _RE_ENTRY = 0x3365  # where the routine of each calculator literal returns
 class CalculatorStack:
     """`call.calculator`. The caller must know which entries are strings: the ROM does not record it.
 
-    It keeps nothing of its own, so `CalculatorStack(machine)` works outside a hook too.
+    The object has no state, so `CalculatorStack(machine)` works outside a hook too.
     """
 
     def __init__(self, machine: zxplug.Machine) -> None:

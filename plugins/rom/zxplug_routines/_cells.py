@@ -1,9 +1,9 @@
 """Replacing a hook when the notebook cell that added it is run again.
 
-A cell is top-level code that runs in a lasting namespace. A new hook takes the place of one from an earlier
-run in that namespace if both came from the same cell. Some notebooks say which cell is running. Otherwise it
-is taken to be the same if it hooks the same place with the same statement, or with a function of the same
-name. Hooks from a single run never replace each other, so a script or a loop keeps all that it adds.
+A cell is top-level code whose namespace outlives it. A new hook takes the place of one from an earlier run in
+that namespace if both came from the same cell. Some notebooks say which cell is running. Otherwise a cell
+counts as the same if it hooks the same place with the same statement, or with a function of the same name.
+Hooks from a single run never replace each other, so a script or a loop keeps all that it adds.
 """
 
 import inspect

@@ -13,16 +13,18 @@ _WIDTH = 100
 
 
 class Branch(NamedTuple):
-    """One of the two ways that the conditional jump, call or return at `address` can go."""
+    """One outcome, taken or not taken, of the conditional jump, call or return at `address`."""
 
     address: int
     taken: bool
 
 
 class CheckedRoutine(NamedTuple):
-    """`instructions` and `branches` are the original's, with those of the routines that it calls.
+    """The result of verifying one routine.
 
-    The checked calls never ran the instructions in `unreached`, nor went the ways in `untaken`.
+    `instructions` and `branches` cover the original code and the routines that it calls.
+
+    No checked call ran the instructions in `unreached`, or took the branches in `untaken`.
     """
 
     name: str
@@ -36,7 +38,7 @@ class CheckedRoutine(NamedTuple):
 
 
 def table(routines: Iterable[CheckedRoutine], place_in: Callable[[str, int], str]) -> str:
-    """`place_in` puts an address into words, given the name of the routine that it belongs to."""
+    """The results as text. `place_in` describes an address, given the name of its routine."""
     everything = list(routines)
     uncalled = [each for each in everything if not each.calls]
     listed = [each for each in everything if each.calls] + uncalled[:_MOST_UNCALLED]
@@ -81,7 +83,7 @@ def _stretches(routine: CheckedRoutine, place: Callable[[int], str]) -> list[str
 
 
 def _one_way(routine: CheckedRoutine, taken: bool, place: Callable[[int], str]) -> list[str]:
-    """The branches that ran, but never went this way."""
+    """The conditional instructions that ran, but never with this outcome."""
     unreached = set(routine.unreached)
     return [place(b.address) for b in routine.untaken if b.taken == taken and b.address not in unreached]
 

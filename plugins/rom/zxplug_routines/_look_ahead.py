@@ -1,8 +1,8 @@
 """Telling a routine that has borrowed SP from one that has abandoned its stack, by running ahead unseen.
 
 Games point SP at a table to read it with POP, at a buffer to fill it with PUSH, or at a list of addresses to
-run with RET. When SP is loaded, that looks just like giving up the stack. What differs is the future: a
-routine that has only borrowed SP loads it again with a place in its own stack.
+run with RET. When SP is loaded, that looks just like giving up the stack. The difference shows later: a
+routine that has only borrowed SP points it back at its own stack.
 """
 
 import re
@@ -25,7 +25,7 @@ class Loan(NamedTuple):
 
 
 class LookAhead:
-    """It looks ahead of the machine, or of `source` if that is given. Its own spare is made on first use."""
+    """Runs a copy of the machine, or of `source`, forward on a spare Z80 that is made on first use."""
 
     def __init__(self, machine: zxplug.Machine, source: "Spare | None" = None) -> None:
         self._machine = machine
@@ -33,7 +33,7 @@ class LookAhead:
         self._spare: Spare | None = None
 
     def loan(self, slot: int, return_address: int) -> Loan | None:
-        """SP has just been loaded with a place above `slot`. None if the stack has been abandoned."""
+        """Find out whether SP, just loaded with an address above `slot`, will come back. None if not."""
         from zxplug_routines._moment import Moment
         from zxplug_routines._spare import Spare
         from zxplug_routines._stepping import ABANDONED, RETURNED, UNDECIDED, run_until_sp_is_back
@@ -43,14 +43,14 @@ class LookAhead:
         spare.start_from(now)
         tstates = _MOST_FRAMES * self._machine.frame_tstates
         outcome = run_until_sp_is_back(spare.board, slot, return_address, tstates)
-        if outcome == UNDECIDED:  # it may be waiting for a key or an interrupt, which never comes here
+        if outcome == UNDECIDED:  # it may be waiting for a key or an interrupt, and the spare has neither
             spare.start_from(now)
             return Loan(None) if _has_saved_sp(spare.bus, slot) else None
         return None if outcome == ABANDONED else Loan(None if outcome == RETURNED else outcome)
 
 
 def _has_saved_sp(bus: zxplug.Bus, slot: int) -> bool:
-    """Whether some LD (nn),SP in RAM has left a place in this routine's stack at its nn."""
+    """Whether some LD (nn),SP in RAM seems to have run: its nn holds an address in this stack."""
     memory = bus.peek_range(0, 0x10001)
     for save in _SAVE_SP.finditer(memory):
         bank, address = bus.bank_at(save.start()), int.from_bytes(save[1], "little")

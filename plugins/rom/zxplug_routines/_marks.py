@@ -76,7 +76,7 @@ def warn_of_unused_marks(plugins: Collection[object]) -> None:
 
 
 def _modules(plugin: object) -> list[types.ModuleType]:
-    """The plugin's own module and those that it imports. A class that is not its `Plugin` has none."""
+    """The plugin's module and those that it imports. Empty if the plugin is not the module's `Plugin`."""
     module = plugin if isinstance(plugin, types.ModuleType) else sys.modules.get(type(plugin).__module__)
     if module is None or not (module is plugin or vars(module).get("Plugin") is type(plugin)):
         return []

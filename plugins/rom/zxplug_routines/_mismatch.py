@@ -8,7 +8,7 @@ Values = tuple[object, object]
 
 
 class MismatchError(zxplug.Error):
-    """Something that stands in for the guest's code left another result than that code does.
+    """A replacement for some Z80 code gave a different result from that code.
 
     This is the base of the `Mismatch` classes of `routines`, `fp_accel` and `basic_accel`.
     """

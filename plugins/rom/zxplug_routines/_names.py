@@ -1,4 +1,4 @@
-"""The names that hold on one machine: those of its ROMs, the user's own, and those that plugins resolve."""
+"""The names that apply on one machine: those of its ROMs, the user's own, and those that plugins resolve."""
 
 import os
 import re
@@ -63,7 +63,10 @@ class Names:
         return self._machine.bus.bank(name)
 
     def bank_of(self, symbol: Symbol) -> zxplug.Bank | None:
-        """The bank that a label is tied to, if the machine has it. A flat memory has only addresses."""
+        """The bank that a label is tied to.
+
+        None if the machine lacks it, and then only the address counts.
+        """
         return self._machine.bus.banks.get(symbol.bank or "")
 
     # The user's own
@@ -163,7 +166,7 @@ class Names:
             return False
 
     def code(self, target: Target, bank: BankName | None = None) -> Symbol:
-        """What `target` means as something to run; with `bank`, only in that bank."""
+        """The symbol of the code that `target` names, tied to `bank` if one is given."""
         if isinstance(target, str):
             symbol = self.symbol(target)
         else:
@@ -185,7 +188,7 @@ class Names:
         return symbol
 
     def _literal_named_like(self, symbol: Symbol) -> Symbol:
-        """stk-one names both a number in the ROM and a calculator literal. Other data is refused."""
+        """The calculator literal that shares a name with this data, as stk-one does. Otherwise an Error."""
         for literal in rom48().literals.values() if symbol.in_rom else ():
             if literal.name in (symbol.name, *symbol.aliases):
                 return literal
@@ -193,7 +196,7 @@ class Names:
         raise zxplug.Error(f"{symbol.name} is {what}, not code")
 
     def in_bank(self, symbol: Symbol, bank: BankName) -> Symbol:
-        """The symbol tied to `bank`. If it has places of its own, that must be one of them."""
+        """A copy of the symbol, tied to `bank`. An Error if the symbol is known to be only in other banks."""
         chosen = self.require_bank(bank)
         for place in self.places(symbol):
             if place.bank in (None, chosen):
@@ -236,7 +239,7 @@ class Names:
         own = None if self._own is None else method(self._own.visible_in(paged), address)
         if self.basic and address < ROM_SIZE:
             if own is not None and paged is not None and own.bank == paged.name:
-                return own  # any other label of the user's down here is a constant, such as a width
+                return own  # a user's label at a ROM address is otherwise a constant, such as a width
             for rom in (*self.basic, *self.editors):
                 if rom.bank is paged:
                     symbol = method(rom48() if rom in self.basic else _editor_table(rom), address)

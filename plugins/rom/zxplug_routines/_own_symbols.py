@@ -45,7 +45,7 @@ def read_symbol_file(machine: zxplug.Machine, path: str | os.PathLike[str], has_
 
 @attrs.frozen(slots=False)
 class OwnSymbols:
-    """It never changes, so its tables are made once. Adding labels gives a new one.
+    """An immutable set of the user's labels, with cached tables. Adding labels gives a new set.
 
     `has_paging` says that several banks can lie at 0xC000.
     """
@@ -62,7 +62,7 @@ class OwnSymbols:
     def with_file(self, path: str | os.PathLike[str], contents: SymbolFile) -> "OwnSymbols":
         added: dict[str, list[Label]] = {}
         for label in contents.labels:
-            # A plainer file of the same build, such as .sym after .sld, must not take a bank away.
+            # Loading a file with no banks, such as .sym after .sld, must not make a label lose its bank.
             known = (each for each in self._labels.get(label.name, ()) if each.address == label.address)
             says_less = label.bank is None and label.kind is None
             added.setdefault(label.name, []).append(next(known, label) if says_less else label)
@@ -82,17 +82,17 @@ class OwnSymbols:
 
     @cached_property
     def _unbanked(self) -> list[Symbol]:
-        """With them go the labels of banks that this machine lacks: a flat memory has only addresses."""
+        """The labels that have no bank, or a bank that this machine lacks."""
         return [each for each in self.table if each.bank not in self._bus.banks]
 
     @cached_property
     def _trusted_unbanked(self) -> list[Symbol]:
-        # If several start at 0xC000 the file mixes banks, so labels there name only their own bytes.
-        mixes_banks = PAGED_RAM in self._sharers
+        # Several labels at 0xC000 mean that the file mixes banks. Then each label names just one byte.
+        mixes_banks = PAGED_RAM in self._collisions
         trusted = []
         for symbol in self._unbanked:
-            if symbol.address in self._sharers:
-                trusted.append(attrs.evolve(symbol, end=symbol.address))  # it still ends the one before
+            if symbol.address in self._collisions:
+                trusted.append(attrs.evolve(symbol, end=symbol.address))  # empty, but it ends the last label
             elif mixes_banks and symbol.address >= PAGED_RAM:
                 trusted.append(attrs.evolve(symbol, end=symbol.address + 1))
             else:
@@ -100,8 +100,8 @@ class OwnSymbols:
         return trusted
 
     @cached_property
-    def _sharers(self) -> dict[int, list[Symbol]]:
-        """The labels with no bank that share an address in paged memory, and so may be in any banks."""
+    def _collisions(self) -> dict[int, list[Symbol]]:
+        """By address, the labels with no bank that collide in paged memory. Their banks are unknown."""
         families: dict[int, dict[str, Symbol]] = {}
         for symbol in self._unbanked if self._has_paging else ():
             minor = symbol.name[0].isdigit() or self._labels[symbol.name][0].minor
@@ -113,9 +113,9 @@ class OwnSymbols:
 
     def rivals(self, symbol: Symbol) -> list[str]:
         """The names of other labels that this one might be taken for."""
-        sharers = self._sharers.get(symbol.address, []) if symbol.bank is None else []
+        colliding = self._collisions.get(symbol.address, []) if symbol.bank is None else []
         is_own = symbol.name in self._labels and symbol.kind != "constant"
-        return [each.name for each in sharers if is_own and each.name != symbol.name]
+        return [each.name for each in colliding if is_own and each.name != symbol.name]
 
     @cached_property
     def lines(self) -> tuple[SourceLine, ...]:
@@ -130,7 +130,10 @@ class OwnSymbols:
 
 
 def build_table(labels: Iterable[Label]) -> SymbolTable:
-    """Each symbol reaches to the next in its bank, and each routine to the next routine or data."""
+    """Make symbols of labels.
+
+    A routine extends to the next routine or data; anything else, to the next label.
+    """
     by_bank: dict[str | None, list[Label]] = {}
     for label in sorted(labels, key=lambda each: (each.address, each.minor)):
         by_bank.setdefault(label.bank, []).append(label)

@@ -34,7 +34,7 @@ Ended = Callable[[bool, Report | None], object]
 """Takes whether the routine was unwound, and the report that did it."""
 
 _MOST_FOLLOWED = 200  # instructions; each costs a Python call
-_MOST_IN_ONE_SLOT = 1000  # a loop that jumps to its own start enters without end, and never returns
+_MOST_IN_ONE_SLOT = 1000  # a loop that jumps to its own start is entered endlessly, and never returns
 _MOST_INLINE_DATA = 1024  # a RET that lands further past the return address is a jump
 _MOST_ARGUMENTS = 32  # bytes that a routine which borrowed SP may take off its caller's stack
 _LEAD_TO_A_RET = {*_opcodes.RETS, _opcodes.EXTENDED, *_opcodes.PUSHES}
@@ -68,13 +68,13 @@ class Frame:
 class _Following:
     """What is known of a routine that SP has risen past."""
 
-    floor: int  # we look at it again when SP is above this
+    floor: int  # the routine is checked again when SP is above this
     traps: list[zxplug.Handle]
     steps_left: int = _MOST_FOLLOWED
     last_pc: int = -1
     next_opcode: int = 0
     recursed: bool = False
-    reloaded: bool = False  # SP has risen further at once than a POP takes it
+    reloaded: bool = False  # SP has risen by more than a POP in one step, so it was loaded
     borrowing: bool = False  # SP is elsewhere, and will come back
     loan_ends_at: int | None = None
     inner_calls: frozenset[int] = frozenset()  # SP at calls from the same place, which return there too
@@ -85,7 +85,7 @@ Checkpoint = tuple[tuple[Frame, ...], tuple[tuple[Frame, _Following], ...]]
 
 
 class Returns:
-    """The routines whose ends are awaited. `bus` is the machine's or a spare's, which has the same banks."""
+    """Tracks running routines, and calls a handler as each ends. `bus` is the machine's or a spare's."""
 
     def __init__(self, bus: zxplug.Bus, cpu: Z80, names: Names, look_ahead: LookAhead) -> None:
         self._bus = bus
@@ -151,7 +151,7 @@ class Returns:
             self._stop_following(frame)
             self._watch_stack()
 
-    # Ends that are no return
+    # Routines that end without returning
 
     def _on_error(self, frame: Frame, in_editor: bool) -> None:
         sp = self._core.sp
@@ -190,7 +190,10 @@ class Returns:
         return (tuple(self._stacked), followed) if self else None
 
     def revisit(self, checkpoint: Checkpoint | None) -> None:
-        """Await just the routines of a checkpoint. No handler is called for those that are dropped."""
+        """Go back to tracking the routines of a checkpoint.
+
+        No handler is called for those that are dropped.
+        """
         stacked, followed = checkpoint or ((), ())
         for frame in list(self._followed):
             self._stop_following(frame)
@@ -280,7 +283,7 @@ class Returns:
     # Routines that borrow SP
 
     def _set_aside_borrowers(self, sp: int) -> None:
-        """SP has been loaded above some slots. Stop watching the routines that it will go back to."""
+        """SP has been loaded above some slots. Where it will come back, wait for that and do not unwind."""
         passed = [frame for frame in self._stacked if frame.slot < sp]
         passed += [frame for frame, each in self._followed.items() if each.floor < sp and each.steps_left]
         passed.sort(key=lambda frame: frame.slot)

@@ -13,7 +13,7 @@ EDITOR_RESTARTS = {"zx128-0": (0x00C7, 0x019D), "plus2-0": (0x00C7, 0x019D), "pl
 
 @functools.cache
 def rom128(image: str, bank: str) -> SymbolTable:
-    """The names that hold when `bank` has the editor ROM `image`."""
+    """The names that apply when `bank` has the editor ROM `image`."""
     if image.startswith("plus3"):
         variables = rows("plus3-variables.tsv")
         routines = [row[1:] for row in rows("plus3-editor.tsv") if row[0] == image]

@@ -12,7 +12,7 @@ from zxplug_memory import rom_catalogue, rom_image
 from zxplug_routines._rom48 import END_OF_CODE, ROM_SIZE, rom48
 from zxplug_routines._symbols import Symbol
 
-# The later BASIC ROMs change a few bytes and use the spare space, so the 48K's names hold for them too.
+# The later BASIC ROMs change a few bytes and use the spare space, so the 48K's names apply to them too.
 BASIC_IMAGES = ("zx48", "zx128-1", "plus2-1", "plus3-3")
 EDITOR_IMAGES = ("zx128-0", "plus2-0", "plus3-0", "plus3-1")  # the +3 splits the same work over two ROMs
 _MOST_PATCHED = END_OF_CODE // 5  # bytes; translating every keyword and message changes only half as many

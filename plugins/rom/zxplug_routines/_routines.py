@@ -121,7 +121,10 @@ class Routines:
         return self._names.own
 
     def load_symbols(self, path: str | os.PathLike[str]) -> None:
-        """Add the labels and source lines of a symbol file of any known kind. A name that is known moves."""
+        """Add the labels and source lines of a symbol file.
+
+        A name that exists already gets the new address.
+        """
         self._names.load(zxplug.require_path(path))
 
     def define(self, name: str, address: int | str, bank: BankName | None = None) -> None:
@@ -129,7 +132,7 @@ class Routines:
         self._names.define(name, require_address(address), bank)
 
     def symbol(self, name: str) -> Symbol:
-        """Look a name up. Case and punctuation may be left out; the closest spelling wins, then your own."""
+        """Look a name up, ignoring case and punctuation if need be. In a tie, your label beats the ROM's."""
         return self._names.symbol(name)
 
     def address(self, name: str) -> int:
@@ -229,7 +232,7 @@ class Routines:
 
     @property
     def checked(self) -> "dict[str, CheckedRoutine]":
-        """By name, each routine with a verified hook, but for those whose handlers have only watched."""
+        """The results for each verified routine, by name. One whose handler has only watched is left out."""
         tallies = self._verifier.tallies.values() if self._made("_verifier") else ()
         return {tally.name: tally.summary() for tally in tallies if tally.calls or not tally.entered}
 
@@ -252,9 +255,9 @@ class Routines:
     ) -> int:
         """Set `registers`, run `target` to its return, and give the T-states that took, its RET included.
 
-        Boots first if need be. With `at`, the clock then skips to the next time that it is so many T-states
-        into a frame. Raises `ReportError` if the ROM gives a report instead of returning, and `LimitReached`
-        after `frames` frames' time or `tstates`.
+        The machine is booted first if need be. With `at`, the clock skips forward to that T-state of a frame.
+        Raises `ReportError` if the ROM gives a report instead of returning, and `LimitReached` after `frames`
+        frames' time or `tstates`.
         """
         if at is not None:
             at = zxplug.require_int("at", at, 0, self._machine.frame_tstates - 1)
@@ -300,15 +303,15 @@ class Routines:
         bank: BankName | None,
         registers: dict[str, int],
     ) -> Callable[[int | None], int]:
-        """Check the arguments and boot. The result makes the call, at a place in the frame or at once."""
+        """Check the arguments and boot. Returns a function that makes the call at a given frame T-state."""
         symbol = self._names.code(target, bank)
         self._caller.check_registers(registers)
         limit = self._caller.limit(frames, tstates)
         if chosen := selector(symbol):
             registers = {chosen[0]: chosen[1], **registers}
         self.boot()
-        on_the_side = self._made("_verifier") and self._verifier.note_call()
-        return lambda at: self._caller.call(symbol, registers, limit, at, on_the_side)
+        on_spare = self._made("_verifier") and self._verifier.note_call()
+        return lambda at: self._caller.call(symbol, registers, limit, at, on_spare)
 
 
 def _check_handler(handler: Handler) -> None:

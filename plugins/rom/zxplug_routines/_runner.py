@@ -11,7 +11,7 @@ from zxplug_routines._spare import Spare
 
 
 class Runner(Spare):
-    """A spare that can tell when a routine has ended."""
+    """A spare Z80 that can tell when a routine has ended."""
 
     def __init__(self, machine: zxplug.Machine, names: Names) -> None:
         super().__init__(machine)

@@ -69,7 +69,7 @@ class Spare:
         return {offset >> 8: address for offset, address in reversed(shown) if 0 <= offset < len(bank.data)}
 
     def _add_banks(self) -> None:
-        """Catch up with the machine's banks and overlays. In the same order, they lie alike in the store."""
+        """Add the machine's new banks and overlays, in the same order so that their offsets match."""
         bus, real = self.bus, self.real.bus
         for bank in real.banks.values():
             if bank.name not in bus.banks:

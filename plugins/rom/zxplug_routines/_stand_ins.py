@@ -1,4 +1,4 @@
-"""What a spare Z80 has in place of the machine's devices, none of which may see it."""
+"""Stand-ins for the machine's devices, so that the real ones never see what a spare Z80 does."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -65,7 +65,7 @@ class StandIns:
             self._wire()
 
     def follow(self, accesses: Iterable[Access]) -> None:
-        """When the spare makes these accesses, in turn, give it the answers and the paging that they had."""
+        """Replay these accesses: as the spare makes each, it gets the same answer and change of paging."""
         for access in accesses:
             if access.kind in ("in", "read"):
                 self._reads.setdefault(access[:2], []).insert(0, access)
@@ -155,7 +155,7 @@ class StandIns:
 
 
 def latches_after(spectrum: Spectrum, latches: tuple[int, ...], port: int, value: int) -> tuple[int, ...]:
-    """As the Spectrum's method of this name, but quick for the many writes that go to other ports."""
+    """The paging latches after a port write. Writes to other ports, the usual case, return quickly."""
     for latch in spectrum.model.latches:
         if not (port ^ latch.port) & latch.mask:
             return spectrum.latches_after(latches, port, value)

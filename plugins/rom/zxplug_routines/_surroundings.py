@@ -1,4 +1,4 @@
-"""What a called routine finds: its bank paged in, and for a user's code, the machine as USR leaves it."""
+"""Setting the machine up for a called routine: paging its bank in, and imitating USR for a user's code."""
 
 import contextlib
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ _RUNNING_FLAGS = sysvars.FLAGS_RUNNING | sysvars.FLAGS_L_MODE | sysvars.FLAGS_PR
 def flags_for(machine: zxplug.Machine, names: Names, symbol: Symbol) -> Iterator[None]:
     """While an editor has control, set FLAGS for a user's code as a running program has them."""
     memory, spectrum = machine.memory, names.spectrum
-    if not (names.basic and spectrum and _is_users(names, symbol)):
+    if not (names.basic and spectrum and _is_user_code(names, symbol)):
         yield
         return
     editing = spectrum.editor.editing_line or spectrum.editor.on_own_stack
@@ -44,7 +44,7 @@ def paged_for(machine: zxplug.Machine, names: Names, symbol: Symbol, own_sp: int
     in_other_rom = bool(names.basic) and all(bus.bank_at(0) is not rom.bank for rom in names.basic)
     # The 128K's editor runs with bank 7 paged in, on a small stack, and keeps BASIC's SP in OLDSP.
     in_editor = in_other_rom and spectrum is not None and spectrum.editor.on_own_stack
-    wants_basic = in_other_rom and (symbol.in_rom or (in_editor and _is_users(names, symbol)))
+    wants_basic = in_other_rom and (symbol.in_rom or (in_editor and _is_user_code(names, symbol)))
     if not (wants_basic or hidden):
         yield
         return
@@ -53,7 +53,7 @@ def paged_for(machine: zxplug.Machine, names: Names, symbol: Symbol, own_sp: int
 
     sp, ram = cpu.sp, None
     rom = names.basic[-1].bank if wants_basic else None
-    if wants_basic and in_editor and not memory.word(sysvars.MEM):  # the menu comes before this is set
+    if wants_basic and in_editor and not memory.word(sysvars.MEM):  # still unset at the 128K's menu
         memory.set_word(sysvars.MEM, sysvars.MEMBOT)
     is_paged = symbol.address >= PAGED_RAM and (bank is not None or _is_in_bank_7(spectrum, symbol.address))
     leaves_editor = wants_basic and in_editor and not (is_paged or hidden)
@@ -76,7 +76,7 @@ def paged_for(machine: zxplug.Machine, names: Names, symbol: Symbol, own_sp: int
 
 
 def _number_to_page(spectrum: Spectrum, symbol: Symbol, bank: zxplug.Bank, sp: int) -> int:
-    """The number of the RAM bank to put at 0xC000, if that will bring the symbol in and leave the stack."""
+    """The number of the RAM bank to page in at 0xC000. An Error if that would hide the stack, or not help."""
     number = next((number for number, each in spectrum.ram.items() if each is bank), None)
     if number is None or symbol.address < PAGED_RAM:
         raise zxplug.Error(f"the bank of {symbol.name}, {bank.name!r}, is not paged in")
@@ -87,8 +87,8 @@ def _number_to_page(spectrum: Spectrum, symbol: Symbol, bank: zxplug.Bank, sp: i
     return number
 
 
-def _is_users(names: Names, symbol: Symbol) -> bool:
-    """Whether it is neither in a ROM nor one of the paging routines that the 128K copies to RAM."""
+def _is_user_code(names: Names, symbol: Symbol) -> bool:
+    """Whether the symbol is neither in a ROM nor one of the paging routines that the 128K copies to RAM."""
     return symbol.address >= BANK_SIZE and not any(
         rom128(rom.image, rom.bank.name).at(symbol.address) == symbol for rom in names.editors
     )

@@ -16,20 +16,20 @@ class WorstCase(NamedTuple):
 
 
 def find_worst_case(duration: Callable[[int], int], frame_tstates: int) -> WorstCase:
-    """`duration(at)` runs the routine from that T-state of the frame.
+    """Find the slowest start. `duration(at)` times the routine from that T-state of the frame.
 
-    Contention only makes the processor wait, so a call that starts later never ends sooner. No start between
-    two that were tried can therefore end after the later one does, and most gaps need no look inside.
+    Contention only makes the processor wait, so a call that starts later never ends sooner. That bounds the
+    time of every start between two that were tried, so most such gaps need not be searched.
     """
     first = range(min(_INTERRUPT_TSTATES, frame_tstates))
     starts = sorted({*first, *range(0, frame_tstates, _STRIDE), frame_tstates - 1})
     taken = {at: duration(at) for at in starts}
     worst = max((WorstCase(tstates, at) for at, tstates in taken.items()), key=lambda case: case.tstates)
-    if min(taken.values()) == worst.tstates:  # nothing holds it up
+    if min(taken.values()) == worst.tstates:  # it takes the same time at every start
         return worst
 
     def gap(early: int, late: int) -> tuple[int, int, int]:
-        """It begins with the most that a start inside could take, negated to suit a heap."""
+        """A heap entry: the longest that a start in this gap could take, negated, and the gap's ends."""
         return early + 1 - late - taken[late], early, late
 
     gaps = sorted(map(gap, starts, starts[1:]))

@@ -24,7 +24,7 @@ class Playback(Protocol):
 
     @property
     def playing(self) -> bool:
-        """While this is true, a verified replacement runs on the side, and the machine runs the original."""
+        """While this is true, a verified replacement is checked and undone, and the original runs."""
 
     @property
     def frame(self) -> int:

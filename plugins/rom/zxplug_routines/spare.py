@@ -1,6 +1,6 @@
 """A spare Z80, on which code runs from a copy of the machine with no device, hook or log to see it.
 
-Whatever stands in for the guest's code can check itself with it:
+A plugin that replaces Z80 code can use it to check its results:
 
     spare.copy_machine()
     take_a_shortcut(machine)
@@ -17,7 +17,7 @@ __all__ = ["SpareZ80"]
 
 
 class SpareZ80:
-    """Its `cpu` and `bus` have a copy of every bank, and page as the machine's do. It has no interrupts."""
+    """A second `cpu` and `bus`, with a copy of every bank and the machine's paging, but no interrupts."""
 
     def __init__(self, machine: zxplug.Machine) -> None:
         self._spare = Spare(machine)
@@ -50,7 +50,7 @@ class SpareZ80:
         with bus.on_execute(address, bus.stop, bank=bank and bus.bank(bank.name)):
             bus.deadline = bus.tstates + tstates
             self.cpu.run()
-        bus.mark_served(-1)  # or the next run from this address and T-state would pass its traps by
+        bus.mark_served(-1)  # otherwise a run from this address and T-state would skip its traps
         return bus.stopping
 
     def ignore(self, addresses: range) -> None:

@@ -1,4 +1,4 @@
-"""Reading blocks in the ROM's manner out of bare pulses, as from a recording.
+"""Decoding blocks in the ROM's format from bare pulses, such as those of a recording.
 
 Like the ROM, this times pulses in pairs, so that it does not matter if the high ones have grown at the
 expense of the low.
@@ -27,7 +27,7 @@ _Lengths = NDArray[np.int64]
 
 class Heard(NamedTuple):
     data: bytes
-    leader: int  # this and the next two are times
+    leader: int  # this and the next two are in T-states
     sync: int
     end: int
     readable: bool  # by the ROM
@@ -35,7 +35,7 @@ class Heard(NamedTuple):
 
 
 def decode(pulses: "array[int]") -> tuple[list[Heard], bool]:
-    """The blocks, and whether there is nothing else but clicks."""
+    """The blocks that the pulses encode, and whether the rest is only clicks."""
     lengths = np.frombuffer(pulses, np.int64)
     times = np.concatenate(([0], lengths.cumsum()))
     leaders = _leaders(lengths)

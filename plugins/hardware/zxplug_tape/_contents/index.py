@@ -53,7 +53,7 @@ class TapeFile:
 class Index:
     found: tuple[Found, ...]
     undecoded: tuple[int, ...]  # blocks with sound that is not all in `found`
-    complete: bool  # false if recordings were too long to be looked into
+    complete: bool  # false if a recording was too long to decode
 
     @property
     def kinds(self) -> set[int]:

@@ -69,7 +69,7 @@ _POKE_BANK_M = re.compile(rb'\xf4(?:23388|\xb0"23388"),')  # the 128K ROM's copy
 _NAMED_128K = re.compile(r"(?<!\d)128(?:kb?)?(?![a-z\d]|[ _-]*(?:b|bytes?)(?![a-z]))")
 _NAMED_48K = re.compile(r"(?<!\d)48(?!\d)")
 _NAMED_USR_0 = re.compile(r"usr[ _-]?0(?!\d)")
-_NAMED_PENTAGON = re.compile(r"[(\[]pentagon(?:[ _-]?128k?)?[)\]]")  # in brackets, or it may be the title
+_NAMED_PENTAGON = re.compile(r"[(\[]pentagon(?:[ _-]?128k?)?[)\]]")  # unbracketed, it may be a title
 
 
 @attrs.frozen

@@ -136,7 +136,7 @@ def _to_tap(tape: Tape, route: Route, warn: _Warn) -> bytes:
         warn(f"TAP has only the ROM's timings, so a turbo loader may fail on {_numbers(retimed)}")
     if damaged := [f.block for f in kept if not tape.blocks[f.block].data and parity(f.data)]:
         warn(f"bytes read from the recording in {_numbers(damaged)} have a bad checksum")
-    # A leader in a block of its own is no loss, nor is the rest of a recording that was read whole.
+    # Dropping a lone leader loses nothing, nor does dropping what is left of a fully decoded recording.
     covered = {
         route.blocks[step]
         for f in kept

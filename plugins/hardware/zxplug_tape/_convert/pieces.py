@@ -26,7 +26,7 @@ class Sound:
 
 @attrs.frozen
 class Bits:
-    """Data in which a 0 and a 1 are each a few such pulses."""
+    """Data in which a 0 and a 1 are each a short sequence of pulses."""
 
     first: int
     zero: tuple[int, ...]

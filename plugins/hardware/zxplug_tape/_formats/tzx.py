@@ -98,7 +98,7 @@ class _Parser:
             self._number += 1
 
     def _with_data(self, length_size: int, last_byte_bits: int, make: Callable[[bytes, int], Block]) -> Block:
-        """A block that ends with its data, made of what is there even if that is not all."""
+        """Read a block that ends with its data. If the file is cut short, salvage what there is."""
         length = self.cursor.number(length_size)
         data = self.cursor.take_up_to(length)
         if len(data) < length:

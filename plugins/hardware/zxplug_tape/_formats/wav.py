@@ -186,8 +186,8 @@ def _square_up(channel: _Samples, rate: int, reach: int, usual: float) -> tuple[
         loud = np.concatenate((last_loud, found))
         high = np.concatenate((last_high, found_high))
         changes = high[1:] != high[:-1]
-        # A block that dies away to silence still needs an edge to end its last pulse. Where the sound comes
-        # back on the other side, that is its edge brought forward; elsewhere it takes a second to undo it.
+        # A block that dies away to silence still needs an edge to end its last pulse. If the sound resumes at
+        # the other level, its first edge is moved earlier; otherwise two edges are added.
         gaps = np.diff(loud) > rate * _GAP_SECONDS
         edges = np.concatenate((loud[:-1][gaps] + 1, loud[1:][changes != gaps]))
         edges.sort()

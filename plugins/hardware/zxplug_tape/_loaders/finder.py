@@ -72,7 +72,7 @@ def find(
 def _from_earlier_day(
     request: Request, recording: Recording, index: Index | None, users_tapes: Callable[[], Iterable[Path]]
 ) -> tuple[bytes, ...]:
-    """The blocks from the wanted file on: a named one that the deck lacks, or such a program's next part."""
+    """Search earlier days' SAVEs for a file that the deck lacks. Gives its blocks and those after it."""
     if request.name is not None:
         on_tape = index is not None and any(_answers(found, request) for found in index.found)
         return () if on_tape else newest_save(request, users_tapes())

@@ -13,12 +13,12 @@ from zxplug_tape._model.signal import Pulses, Segment, Symbols, Tone, bits, paus
 PILOT, SYNC, ZERO, ONE = 2168, (667, 735), 855, 1710
 HEADER_PILOT_PULSES, DATA_PILOT_PULSES = 8063, 3223
 
-# Pulses well inside what the ROM's LOAD accepts, and a leader that outlasts its wait and its count.
+# Pulse lengths that the ROM's LOAD safely accepts, and a leader that is long enough for it.
 _READABLE_PILOTS, _READABLE_ZEROS, _READABLE_ONES = range(1850, 3000), range(700, 1050), range(1450, 2200)
 _LEAST_PILOT = 2200
 
 HEADER_BYTES = HEADER_FIELDS.size + 2  # with the flag and checksum
-_MOST_SPARE_BYTES = 64  # any longer, and it is data that happens to open as a header does
+_MOST_SPARE_BYTES = 64  # a longer block is data that happens to begin like a header
 _KINDS = ("Program", "Number array", "Character array", "Bytes")
 _SPECTRUM_SIGNS = str.maketrans("^`\x7f", "↑£©")
 

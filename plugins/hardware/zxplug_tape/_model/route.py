@@ -21,7 +21,7 @@ _SEGMENT_COST = 4  # in pulses
 @attrs.frozen
 class Route:
     blocks: tuple[int, ...]  # the number of the block at each step
-    starts: tuple[int, ...]  # T-states before each step, and lastly of them all
+    starts: tuple[int, ...]  # the T-states before each step, followed by the total
     sound_ends: int  # only silence follows
     warnings: tuple[str, ...]
 

@@ -116,14 +116,14 @@ SAME_LEVEL_DUE = Silence(spell([0]))
 
 
 def pause(milliseconds: int) -> tuple[Segment, ...]:
-    """A TZX pause: a millisecond that completes the last edge, then low, and low is due after it."""
+    """A TZX pause: a millisecond that completes the last edge, then low. The next pulse is low too."""
     if not milliseconds:
         return ()
     return (Silence(spell([TSTATES_PER_MS]) + spell([(milliseconds - 1) * TSTATES_PER_MS, 0], LOW)),)
 
 
 def with_first_edge(silence: bytes, level: int, last_heard: int) -> bytes:
-    """A silence that follows `level`, made to open with an edge from `last_heard` if it would have none.
+    """Make sure that a silence, which follows `level`, begins with an edge away from `last_heard`.
 
     Without that edge the last pulse of a block would never end, and a loader would miss the last bit.
     """

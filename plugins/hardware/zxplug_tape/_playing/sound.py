@@ -9,7 +9,7 @@ _LOUDNESS = 0.1
 
 
 class Loudspeaker:
-    """Follows the tape with a head of its own, so that the loader's reads need not log anything."""
+    """Plays the tape's sound from a second `Player`, so that the loader's reads need not log anything."""
 
     def __init__(self, machine: zxplug.Machine, new_head: Callable[[], tuple[Player, int] | None]) -> None:
         self._machine = machine

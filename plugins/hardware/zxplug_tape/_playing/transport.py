@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _TICKS_PER_SECOND = 10
 _TICK = TSTATES_PER_SECOND // _TICKS_PER_SECOND
-_IDLE_TICKS = 15  # the loader has finished by then; the ROM's stops listening for a second in each leader
+_IDLE_TICKS = 15  # with no reads, loading is over; the ROM's loader pauses for a second in each leader
 _DECOY_TICKS = 50  # unheard for this long, the data is probably a later level and not a decoy block
 _BOOT_TICKS = 50
 _STARVED_TICKS = 20
@@ -39,7 +39,7 @@ class Transport:
     def __init__(self, machine: zxplug.Machine, automatic: bool, ran_out: Callable[[], None]) -> None:
         self._machine = machine
         self._ran_out = ran_out  # called when a loader goes on listening after the end of the tape
-        self._starved = 0  # ticks for which it has
+        self._starved = 0  # ticks for which a loader has listened past the end
         self._automatic = automatic
         spectrum = spectrum_of(machine)
         self.has_128k = spectrum is not None and spectrum.model.has_paging
@@ -316,7 +316,7 @@ class Transport:
         elif heard:
             self._heard_at = self._mark = self._known_position, player.place()
         elif self._mark is not None and self._automatic:
-            # Some loaders decrypt themselves while a decoy goes by, so not listening is not enough.
+            # Some loaders stop listening to decrypt themselves while a decoy block plays, so do not stop yet.
             if isinstance(player.segment, Silence):
                 self._mark = self._known_position, player.place()
             elif self._idle >= _DECOY_TICKS:

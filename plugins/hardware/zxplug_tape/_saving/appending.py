@@ -19,7 +19,7 @@ def append(path: Path, blocks: Sequence[bytes]) -> None:
 
 
 def recordable_part(path: Path) -> bytes:
-    """The bytes without any padding, which would spoil new blocks. Raises if it is not an intact tape."""
+    """The tape file without its padding, so that blocks can be appended. Raises if it is damaged."""
     zxplug.require_writable(path)
     blank = _formats.ENCODERS[path.suffix.lower()]([])
     try:

@@ -1,7 +1,7 @@
 """Writing each saved file to disk: to `tape.record`, or else for a window to the user's folder of tapes.
 
-The disk is no part of the machine's state. A restore takes nothing off it, and a SAVE that is gone through
-again afterwards is not written twice.
+The host's disk is not part of the machine's state. A restore deletes nothing from it, and a SAVE that is
+repeated after a restore is not written twice.
 """
 
 import sys

@@ -30,7 +30,7 @@ def recorded_reads(playback: Playback) -> Callable[[int], int]:
 
 
 class Comparison:
-    """One replaced call at a time. The machine holds what the replacement left, and is only read.
+    """Checks one replaced call at a time. It reads the replacement's results from the machine.
 
     After `run` has found a fault, `differences` has it; or else the original did not return, and `ending`
     says how it ended.
@@ -45,7 +45,7 @@ class Comparison:
     def set_up(
         self, entry: Moment, accesses: list[Access], spoils: Spoils, playback: Playback | None
     ) -> None:
-        """`accesses` are the handler's."""
+        """Prepare to check a call, in which the handler made these `accesses` to devices."""
         self.entry = entry
         self._accesses = accesses
         self._spoils = spoils
@@ -59,13 +59,13 @@ class Comparison:
         return int(self._stepper.passes)
 
     def run(self, trail: Trail, handler_ran_code: bool, handler_was_interrupted: bool) -> bool:
-        """Whether the two agree."""
+        """Run the original, and say whether it agrees with the replacement."""
         if not self.run_original(trail):
             return False
         spare = self.spare
         if not spare.board.same_registers(spare.real, self._spoils.bits):
             self._compare_registers()
-        if not handler_was_interrupted:  # or the interrupt routine's work would count as the handler's
+        if not handler_was_interrupted:  # otherwise the interrupt routine's work would count as the handler's
             for start, length in self._stepper.stack.spent() + self._spoils.memory:
                 spare.board.copy_from(spare.real, start, length)
             if handler_ran_code:
@@ -79,9 +79,9 @@ class Comparison:
         return not self.differences
 
     def run_original(self, trail: Trail) -> bool:
-        """Whether it returns, or else jumps to where the replacement left PC and SP."""
+        """Run the original. True if it returns, or jumps to where the replacement left PC and SP."""
         spare, core = self.spare, self.spare.real.core
-        # Nearly always it gets there plainly. Only if not is the slower watch for other endings needed.
+        # Try the quick way first. The slower tracking of unusual endings is rarely needed.
         self._start_original()
         if self._stepper.run(core.pc, core.sp, self._most_tstates, trail, True) == ARRIVED:
             return True

@@ -1,4 +1,4 @@
-"""Noting what a handler does with the machine's devices, so that the original can be held to the same."""
+"""Noting what a handler does with the machine's devices, to compare it with what the original does."""
 
 from collections.abc import Callable
 from functools import partial
@@ -23,7 +23,10 @@ def idle_taps(bus: zxplug.Bus, *handlers: Callable[..., object]) -> list["Tap"]:
 
 
 class DeviceLog:
-    """Its watch stays on the bus, matching no port when idle, since adding one for each call is slow."""
+    """Logs accesses to devices.
+
+    Adding a watch is slow, so one stays on the bus, matching no port when idle.
+    """
 
     def __init__(self, bus: zxplug.Bus, spare: Spare) -> None:
         self._bus = bus

@@ -1,7 +1,7 @@
 """Letting a handler run while a recording plays, in such a way that its work can be undone.
 
 Registers and memory are easily put back, but a device cannot take back what it was sent. So for the length of
-the handler every port device and port watchpoint is deaf, and this class answers in their place.
+the handler every port device and port watchpoint is disconnected, and this class answers in their place.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -18,7 +18,7 @@ from zxplug_routines.hookspecs import Playback
 if TYPE_CHECKING:
     from zxplug.taps import Tap
 
-_MOST_FRAMES = 50  # for which the original is run to see what it reads; the handler may only be watching
+_MOST_FRAMES = 50  # how long the original is run, to see which ports it reads
 
 
 class SideRun:
@@ -33,13 +33,13 @@ class SideRun:
         bus.on_out(0, 0, write)
         self._own_taps = idle_taps(bus, read, write)
         self._others: list[tuple[Tap, Any]] = []  # each with its own handler
-        self._found_for = -1
+        self._rewirings_seen = -1
 
     def start(self, entry: Moment, playback: Playback) -> None:
         self._entry, self._playback = entry, playback
         self._answers: dict[int, list[int]] | None = None
-        if self._found_for != self._bus.rewirings:
-            self._found_for = self._bus.rewirings
+        if self._rewirings_seen != self._bus.rewirings:
+            self._rewirings_seen = self._bus.rewirings
             own = self._own_taps + self._log.taps
             on_ports = [tap for tap in self._bus.taps() if {tap.kind, tap.cycle} & {"in", "out"}]
             self._others = [(tap, tap.handler) for tap in on_ports if tap not in own]
@@ -70,7 +70,7 @@ class SideRun:
         self._bus.tstates = tstates
 
     def _read(self, port: int) -> int:
-        """A recording lists reads without their ports, so the original is run to see which is which."""
+        """Answer the handler's read. A recording does not name ports, so the original is run to find them."""
         if self._answers is None:
             self._answers = self._reads_of_original()
         answers = self._answers.get(port) or self._answers.get(port & 0xFF)
@@ -89,7 +89,7 @@ class SideRun:
         return answers
 
     def _start_original(self) -> dict[int, list[int]]:
-        """The result will fill with the reads of each port, in order. They are listed by low byte too."""
+        """Set the spare up. Returns a dict that its run fills with each port's reads, also by low byte."""
         recorded = recorded_reads(self._playback)
         answers: dict[int, list[int]] = {}
 

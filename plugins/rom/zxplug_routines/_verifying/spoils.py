@@ -58,7 +58,7 @@ class SpoilsReader:
         key = (self._names.changes, *spoils) if is_list else (self._names.changes, spoils)  # type: ignore[misc]
         try:
             return self._known[key]
-        except (KeyError, TypeError):  # what cannot be hashed is no spoil, and is refused below
+        except (KeyError, TypeError):  # an unhashable value is not valid, and is refused below
             result = _read(key[1:], self._names)
         if len(self._known) == _MOST_REMEMBERED:
             self._known.clear()
@@ -89,7 +89,7 @@ def _addresses(spoil: object, names: Names) -> range:
         except zxplug.Error:
             hint = zxplug.suggest(spoil, _BITS)
             raise zxplug.Error(f"spoils: {spoil!r} is no register, flag, address or symbol{hint}") from None
-        # Only system variables have a sure length. Any other name means one byte.
+        # Only system variables have a known length. Any other name means one byte.
         return range(symbol.address, symbol.end if symbol.kind == "sysvar" else symbol.address + 1)
     if isinstance(spoil, int):
         return _addresses(range(spoil, spoil + 1), names)

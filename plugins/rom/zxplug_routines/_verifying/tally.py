@@ -12,7 +12,7 @@ _DATA_MAY_FOLLOW = (0x00, 0x08, 0x28)  # the Spectrum's restart, error and calcu
 
 
 class Tally:
-    """What is known of the hooks on one routine."""
+    """The checked calls and mismatches of one routine, and the code that they ran."""
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -30,7 +30,7 @@ class Tally:
             self._trail, self._address = Trail(spare.bus.peek_range(0, 0x10000)), entry.register("pc")
             self.banks = banks = [spare.bus.bank_at(page << 8) for page in range(256)]
             in_rom = {page for page, bank in enumerate(banks) if bank is None or not bank.writable}
-            # A game's routine may call the ROM, but nobody wants a list of all that the ROM could have done.
+            # Leave out the ROM code that a game's routine calls: its unreached parts are of no interest.
             self._foreign_pages = set() if self._address >> 8 in in_rom else in_rom
         return self._trail
 
@@ -51,7 +51,7 @@ class Tally:
             instructions=tuple(code),
             unreached=tuple(address for address in code if not steps[address]),
             branches=tuple(branches),
-            untaken=tuple(each for each in branches if not _went(each, code[each.address], steps)),
+            untaken=tuple(each for each in branches if not _had_outcome(each, code[each.address], steps)),
         )
 
     def _code(self, steps: bytes, memory: bytes) -> dict[int, Flow]:
@@ -75,8 +75,8 @@ class Tally:
         return dict(sorted(code.items()))
 
 
-def _went(branch: Branch, instruction: Flow, steps: bytes) -> bool:
-    """Whether the branch ever went this way."""
+def _had_outcome(branch: Branch, instruction: Flow, steps: bytes) -> bool:
+    """Whether the branch ever had this outcome."""
     step, ran_on = steps[branch.address], 1 << instruction.length
     if instruction.target == branch.address + instruction.length:  # both ways lead to the next instruction
         return step != 0

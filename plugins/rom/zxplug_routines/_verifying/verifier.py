@@ -53,7 +53,7 @@ class Verifier:
         self._spoils = SpoilsReader(names)
         self._free_moments: list[Moment] = []  # kept for reuse, since each holds a copy of all memory
         self._calls_made = 0
-        self._on_the_side = False
+        self._will_undo = False
         self.tallies: dict[str, Tally] = {}
 
     # These wait for the first call: two of them add to the bus, and other plugins may still be attaching.
@@ -82,9 +82,9 @@ class Verifier:
         return self._names.place(address, self.tallies[name].banks[address >> 8])
 
     def note_call(self) -> bool:
-        """For `routines.call`. Returns whether the call comes from a handler that is running on the side."""
+        """Note a `routines.call`. True if it comes from a handler whose work will be undone, in playback."""
         self._calls_made += 1
-        return self._on_the_side
+        return self._will_undo
 
     def _run(self, hook: _Hook, call: Call) -> None:
         playback = None
@@ -100,19 +100,19 @@ class Verifier:
             if playback is None:
                 self._run_and_check(hook, call, entry, None)
             else:
-                self._run_on_the_side(hook, call, entry, playback)
+                self._run_and_undo(hook, call, entry, playback)
         finally:
             self._free_moments.append(entry)
 
-    def _run_on_the_side(self, hook: _Hook, call: Call, entry: Moment, playback: Playback) -> None:
+    def _run_and_undo(self, hook: _Hook, call: Call, entry: Moment, playback: Playback) -> None:
         side_run, only_watched = self._side_run, False
         side_run.start(entry, playback)
-        self._on_the_side = True
+        self._will_undo = True
         try:
             accesses = self._run_and_check(hook, call, entry, playback)
             only_watched = spoils_of(call) is None
         finally:
-            self._on_the_side = False
+            self._will_undo = False
             side_run.stop()
             if not only_watched:
                 side_run.undo()
@@ -122,7 +122,7 @@ class Verifier:
     def _run_and_check(
         self, hook: _Hook, call: Call, entry: Moment, playback: Playback | None
     ) -> list[Access]:
-        """Returns the handler's accesses to devices."""
+        """Run the handler and check its replacement. Returns the handler's accesses to devices."""
         core, comparison, tally, log = self._core, self._comparison, hook.tally, self._log
         fetches, interrupts, calls_made = core.fetches, core.interrupts, self._calls_made
         first = log.start()
