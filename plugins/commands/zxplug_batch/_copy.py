@@ -26,7 +26,7 @@ _MAX_ENTRIES_SEARCHED = 20_000
 
 @attrs.define
 class FileCopy:
-    """Every path is absolute, and as the driver knows it."""
+    """The copied files. Every path is absolute, and is the one on the driver's computer."""
 
     folder: str  # the driver's working directory
     contents: dict[str, bytes] = attrs.Factory(dict)

@@ -1,4 +1,4 @@
-"""Processes that run files. Whatever a hook does to one, even never returning, costs only that file's row.
+"""Processes that run files. If a hook crashes or hangs one, only that file's row fails.
 
 The standard pools cannot end one task, and fail them all when a process dies. A cluster's workers use these
 processes too, which is why its rows are the same.

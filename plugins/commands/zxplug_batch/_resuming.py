@@ -8,7 +8,10 @@ from zxplug_batch._results import Results, read_rows
 
 
 def leave_out_done(names: list[str], results: Results, recipe: Recipe, retry: bool) -> int:
-    """Drop the rows to be made again, and the names whose rows stand. Returns how many of those failed."""
+    """Drop the rows that must be redone, and skip the files that are done.
+
+    Returns how many of those failed.
+    """
     done = dict.fromkeys(map(identity, names), False)
     origin = _find_origin(results, done)
     results.set_origin(origin)

@@ -9,7 +9,7 @@ import attrs
 
 @attrs.frozen
 class Summary:
-    """Counts of files. `failed` is of those that `ran` and those `skipped` as done before, together."""
+    """Counts of files. `failed` includes files that were `skipped` because they were done before."""
 
     folder: Path
     ran: int

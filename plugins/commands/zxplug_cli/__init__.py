@@ -1,6 +1,5 @@
 """The `zxplug` command. It knows no device: plugins bring their own commands, flags and outputs."""
 
-import importlib
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +17,19 @@ if TYPE_CHECKING:
     from zxplug_cli._recipe import assemble, parse_settings
     from zxplug_cli._setting_text import SettingText
     from zxplug_cli._wording import one_line
+else:
+    __getattr__ = zxplug.lazy_imports(
+        __name__,
+        {
+            "._choice": ["MachineChoice"],
+            "._job": ["Job"],
+            "._launch": ["Launch", "prepare"],
+            "._options": ["Options"],
+            "._recipe": ["assemble", "parse_settings"],
+            "._setting_text": ["SettingText"],
+            "._wording": ["one_line"],
+        },
+    )
 
 __all__ = [
     "Job",
@@ -32,27 +44,6 @@ __all__ = [
     "parse_settings",
     "prepare",
 ]
-
-_IMPORTED_WHEN_USED = {
-    "Job": "_job",
-    "Launch": "_launch",
-    "MachineChoice": "_choice",
-    "Options": "_options",
-    "SettingText": "_setting_text",
-    "assemble": "_recipe",
-    "one_line": "_wording",
-    "parse_settings": "_recipe",
-    "prepare": "_launch",
-}
-
-
-if not TYPE_CHECKING:  # or a type checker would take any misspelt name for one of these
-
-    def __getattr__(name: str) -> Any:
-        """Every machine has this plugin, but one that a script makes needs none of these."""
-        if name not in _IMPORTED_WHEN_USED:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(f"{__name__}.{_IMPORTED_WHEN_USED[name]}"), name)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

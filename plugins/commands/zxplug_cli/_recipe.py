@@ -89,7 +89,7 @@ class Recipe:
         )
 
     def choose(self, media: zxplug.MediaFile | None) -> tuple[MachineChoice, zxplug.Plan]:
-        """The machine for a file. Its format has the first word, and then each plugin may improve on that."""
+        """The machine for a file. Its format chooses first, and then each plugin may improve on that."""
         plan, usual = self.plan(), MachineChoice()
         if self.name is not None or media is None:
             return usual, plan

@@ -21,7 +21,7 @@ class RunFailed(Exception):
 
 
 class Session:
-    """The constructor raises any error that can be known before the run, and then leaves no file behind."""
+    """One run. The constructor raises any error that can be known in advance, before writing a file."""
 
     def __init__(
         self,

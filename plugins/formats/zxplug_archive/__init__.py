@@ -6,7 +6,7 @@ import zxplug
 
 __all__ = ["Plugin"]
 
-_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"PK00PK")  # ordinary, empty, and from a set of one floppy
+_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"PK00PK")  # ordinary, empty, and "split" into just one part
 
 
 def _sniff_gzip(data: bytes) -> zxplug.Fit:
@@ -33,7 +33,7 @@ def _sniff_web_page(data: bytes) -> zxplug.Fit:
 
 
 def _refuse_web_page(file: zxplug.MediaFile, formats: zxplug.Formats) -> zxplug.MediaFile:
-    """A download that went wrong often gives a page under the name of the file that was wanted."""
+    """Raise an Error if the file is a web page, which a failed download often saves in its place."""
     raise zxplug.Error("this is a web page; download the file that it links to")
 
 

@@ -2,7 +2,7 @@
 
 A POK file's addresses are those of the running game. So the processor's reads of each address are watched:
 
-- If it runs the byte as code, or reads it as a variable, the game is there. The trainer goes in to stay.
+- If it runs the byte as code, or reads it as a variable, the game is there. The trainer is applied for good.
 - If it reads the byte on its way through a block, the block is being unpacked, copied or checked. The trainer
   comes out before that read, and waits.
 
@@ -19,7 +19,7 @@ import zxplug
 from zxplug_cheats._pok import Poke, Trainer
 
 _REACH = 8  # bytes either side of a poke that are watched and compared
-_LEAST_REPLACED = 3  # of those must change for a poke to count as overwritten, and not just a variable
+_LEAST_REPLACED = 3  # so many of those must change for a poke to count as overwritten
 _LONGEST_INSTRUCTION = 4
 _BLOCK_COPIES = b"\xed\xb0", b"\xed\xb8"  # LDIR and LDDR
 _LONGEST_GAP = 5000  # T-states between an unpacker's reads of one byte and the next
@@ -29,7 +29,7 @@ _UNPACKING, _PATIENCE = 125, 500
 
 
 class Memory(Protocol):
-    """What the cheats device does for this module."""
+    """The methods of the cheats device that this module calls."""
 
     def _put_in(self, trainer: Trainer, values: tuple[int, ...]) -> None: ...
 
@@ -44,13 +44,13 @@ class _Progress:
     age: int = 0  # frames since loading ended
     waits_until: int = 0  # the age before which it is not put in provisionally
     poked: bytes | None = None  # the bytes round its pokes when it was put in; None while it is out
-    swept: bytes | None = None  # the same, when the block that holds it was last read through
-    banks: tuple[str, ...] = ()  # that it was first put into, which matters if its pokes name no bank
+    swept: bytes | None = None  # those bytes when their block was last read from end to end
+    banks: tuple[str, ...] = ()  # where it was first applied, for pokes that name no bank
     in_use: bool = False  # the game has used it, so reads need no more watching
 
 
 class Arrivals:
-    """The trainers whose game has not yet been seen to use them."""
+    """The trainers that are waiting for their game to be in memory."""
 
     def __init__(self, machine: zxplug.Machine, memory: Memory, tell: Callable[[str], object]) -> None:
         self._machine = machine
@@ -128,7 +128,7 @@ class Arrivals:
         if cpu.halted or (is_code and address not in self._poke_addresses):
             return None
         instruction = bus.peek_range(cpu.instruction_pc, _LONGEST_INSTRUCTION)
-        # The instruction holds the address, or that of the word which ends there.
+        # The instruction names this address directly, or the word whose high byte is here.
         is_named = any(
             (at & 0xFFFF).to_bytes(2, "little") in instruction[1:] for at in (address, address - 1)
         )
@@ -179,7 +179,7 @@ class Arrivals:
         self._update(trainer, in_use=for_good)
 
     def _notice_overwriting(self, trainer: Trainer, is_code: bool = False) -> None:
-        """If other contents have been put over the trainer, it must go in again."""
+        """Mark the trainer to be applied again, if the program has overwritten its bytes."""
         progress = self.trainers[trainer]
         if progress.poked is not None and tuple(map(self._byte, trainer.pokes)) != progress.values:
             changed = sum(old != new for old, new in zip(progress.poked, self._around(trainer), strict=True))

@@ -59,9 +59,9 @@ class Cheats:
         self._trainers = ()
 
     def enable(self, trainer: Trainer | str | int, value: _Value = None) -> None:
-        """Poke it in. If its game is still loading or unpacking, that is done once the game is there.
+        """Apply a trainer. If its game is still loading or unpacking, it is applied afterwards.
 
-        `value` answers its questions: one number for them all, or one each.
+        `value` is for the pokes that let the player choose: one number for them all, or one each.
         """
         found = self._find(trainer)
         values = _values(found, value)
@@ -77,7 +77,7 @@ class Cheats:
             self._put_in(found, values)
 
     def disable(self, trainer: Trainer | str | int) -> None:
-        """Put back the bytes that it replaced, unless another trainer wants them."""
+        """Put back the bytes that a trainer replaced, unless another trainer pokes them too."""
         found = self._find(trainer)
         if self._arrivals is not None:
             self._arrivals.discard(found)
@@ -128,7 +128,7 @@ class Cheats:
     def _cell(self, poke: Poke) -> _Cell:
         bus = self._machine.bus
         bank = bus.bank_at(poke.address)
-        if poke.bank is not None and poke.address >= _PAGED_FROM:  # below, the address settles the bank
+        if poke.bank is not None and poke.address >= _PAGED_FROM:  # lower addresses have a fixed bank
             if poke in self._cells:
                 return self._cells[poke]
             spectrum = spectrum_of(self._machine)
@@ -171,7 +171,7 @@ class Cheats:
         self._enabled[trainer] = pokes
 
     def _take_out(self, trainer: Trainer, *, only_intact: bool = False) -> None:
-        """With `only_intact`, a byte that the game has since changed is left alone."""
+        """Undo a trainer's pokes. With `only_intact`, leave any byte that the game has since changed."""
         for cell, value in self._enabled.pop(trainer, {}).items():
             others = [pokes[cell] for pokes in self._enabled.values() if cell in pokes]
             before = others[-1] if others else self._originals.pop(cell)

@@ -55,7 +55,7 @@ def parse(data: bytes) -> tuple[Trainer, ...]:
 
 
 def _text(data: bytes) -> str:
-    """What follows the Y may be anything, so it is cut off before it can sway the choice of encoding."""
+    """Decode the file up to its closing Y. Junk after that could mislead the guess of the encoding."""
     end = _LAST_LINE.search(data)
     return zxplug.decode_text(data[: end.end()] if end and b"\0" not in data[: end.start()] else data)
 

@@ -73,7 +73,10 @@ def _converter() -> "cattrs.Converter":
 def capture(
     machine: zxplug.Machine, frame: int, own_ram: list[zxplug.Bank], slots: list[str | None], lost: list[str]
 ) -> AddOns | None:
-    """All but the model's `own_ram` and the banks in its four `slots`. Failures are named in `lost`."""
+    """Capture the add-ons' state: all but the model's `own_ram` and the banks in its four `slots`.
+
+    Failures are named in `lost`.
+    """
     bus, plugins, add_ons = machine.bus, machine.plugins, add_on_plugins(machine)
     states = {}
     for name in plugins.implementing("zxplug_restore", add_ons):
@@ -104,7 +107,7 @@ def _state_of(machine: zxplug.Machine, name: str) -> Any:
 
 
 def _port_logs(bus: zxplug.Bus, add_ons: list[str]) -> dict[tuple[int, int], zxplug.Log]:
-    """An add-on may keep a register in nothing but the bus's log of its port."""
+    """The bus's logs of port writes, which may be the only place where an add-on keeps a register."""
     taps = [tap for tap in bus.taps() if tap.kind == "out" and tap.owner in add_ons]
     return {(tap.mask, tap.match): tap.log for tap in taps if tap.log is not None}
 

@@ -7,7 +7,7 @@ from zxplug_snapshots._snapshot import Snapshot
 
 
 def lost_details(before: Snapshot, after: Snapshot) -> Iterator[str]:
-    """What a program could miss of the computer itself. Finer points of the CPU last for one instruction."""
+    """The lost details that could affect a program. CPU state that lasts one instruction is left out."""
     if after.model is not before.model:
         yield f"the model ({before.model.name})"
     if before.registers.iff1 != after.registers.iff1:

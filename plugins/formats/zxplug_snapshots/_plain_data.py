@@ -133,7 +133,7 @@ def classes_of(plugin: object) -> dict[str, type]:
 
 
 def _name_of(kind: type) -> str:
-    """With its fields, so that a class that has changed since the file was saved is not filled wrongly."""
+    """The class's name and fields, so that one that has changed since saving is not filled wrongly."""
     if issubclass(kind, enum.Enum) or _is_plain_class(kind):
         return kind.__name__
     return f"{kind.__name__}({', '.join(_fields(kind))})"

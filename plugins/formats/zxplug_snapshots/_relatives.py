@@ -28,7 +28,7 @@ class Relative:
 
 
 class UnsupportedModelError(Error):
-    """The file is sound, but for a computer that is like none of ours."""
+    """The file is valid, but for a computer that no emulated model resembles."""
 
     def __init__(self, model: str) -> None:
         super().__init__(

@@ -1,7 +1,7 @@
 """Running a +2A or +3 snapshot on a 128K, as happens where their ROMs are not installed.
 
-Most games of theirs use only 48 BASIC's ROM and the 128K's memory. If the 128K also leaves port 0x1FFD
-alone, as they do, the program runs as it would at home, and is saved again as what it is.
+Most games of theirs use only 48 BASIC's ROM and the 128K's memory. If the 128K also leaves port 0x1FFD alone,
+as they do, the program runs as on its own machine, and is still saved as a +2A or +3.
 """
 
 from typing import Any

@@ -149,8 +149,8 @@ def write(snapshot: Snapshot) -> bytes:
     ]
     if roms := b"".join(snapshot.roms):
         parts.append(_block(_ROM, _COMPRESSED, len(roms), tail=zlib.compress(roms)))
-    # RAM goes last, so that a file cut short anywhere is seen to be. A 16K gets the 48K's banks, without
-    # which snapconv crashes.
+    # RAM goes last, so that a file that is cut short anywhere is detected. A 16K gets the 48K's banks,
+    # without which snapconv crashes.
     for bank in model.ram if model.has_paging else ZX48.ram:
         parts.append(_block(_RAM, _COMPRESSED, bank, tail=zlib.compress(snapshot.ram.get(bank, NO_RAM))))
     return b"".join(parts)

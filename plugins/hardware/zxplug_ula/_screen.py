@@ -24,7 +24,7 @@ ULA_PORT = (0x0001, 0x0000)  # mask and match
 
 
 class Screen:
-    """Nothing is drawn until it is asked for."""
+    """The ULA's screen. Nothing is drawn until it is asked for."""
 
     def __init__(
         self, machine: zxplug.Machine, timing: Timing, banks: list[zxplug.Bank], palette: Palette, late: bool

@@ -88,7 +88,7 @@ class Basic:
         return evaluate(self._machine, self._spectrum, expression, self._dialect(rom_numbers=False))
 
     def looking_ahead(self) -> contextlib.AbstractContextManager[None]:
-        """For a `with` block whose running of the machine is undone, as that of `evaluate` is."""
+        """A `with` block in which you can run the machine. It is put back afterwards."""
         from zxplug_basic._pausing import looking_ahead
 
         return looking_ahead(self._machine)
@@ -155,7 +155,7 @@ class Basic:
     def add_word(self, word: str, fewest: int, most: int | None) -> zxplug.Handle:
         """Let listings use a command, as "*DPOKE", or a function, as "HYPOT", with that many arguments.
 
-        Running it is the caller's business. A word that would change standard BASIC's meaning is refused.
+        The caller must arrange to run it. A word that would change standard BASIC's meaning is refused.
         """
         from zxplug_basic._dialect import require_new_word
 

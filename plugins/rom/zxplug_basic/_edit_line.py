@@ -61,7 +61,7 @@ def as_text(line: bytes) -> str:
 
 
 def known_names(program: Program) -> set[str]:
-    """The names in the program's lines and variables. These are no keywords, whatever they look like."""
+    """The names in the program's lines and variables. None of them is taken for a keyword."""
     code = b" ".join(_NOT_NAMES.sub(b" ", body) for _, body in split_lines(program.code))
     variables = (name for _, name, _ in stored_variables(program.variables))
     return {name.decode() for name in _NAME.findall(code)}.union(variables)

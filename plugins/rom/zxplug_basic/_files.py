@@ -28,7 +28,7 @@ def read(file: MediaFile, dialect: Dialect = STANDARD) -> Program:
 
 
 def needs_128(file: MediaFile) -> bool:
-    """This is asked before there is a machine, so a fault may only be a word that a plugin will add."""
+    """Whether the program needs a 128K. An unknown word is allowed, as a plugin may yet add it."""
     try:
         return file.parsed(_parse).needs_128
     except ListingError:

@@ -55,7 +55,7 @@ def read_header(rows: list[SourceLine]) -> tuple[Header, list[SourceLine]]:
             if not (found := _AUTO.fullmatch(row.text, rest)):
                 raise row.error(rest, "expected a line number, a label or 'none' after Auto")
             auto = row, found
-        elif not _CHECK.fullmatch(row.text, rest):  # the sum is not checked: any other editor outdates it
+        elif not _CHECK.fullmatch(row.text, rest):  # not verified, as other editors leave it stale
             raise row.error(rest, f"expected the end of the line after {head[1]}")
     return Header(bool(words), "check" in words, "verbatim" in words, bytes(variables), auto), lines
 

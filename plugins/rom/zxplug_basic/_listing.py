@@ -87,7 +87,7 @@ def _spell(body: bytes) -> str:
 
 
 def _essence(body: bytes) -> list[int | str]:
-    """The line without what makes no difference to running it."""
+    """The line without the parts that make no difference when it runs."""
     return [piece for piece in _pieces(body, spell_text) if piece != " "]
 
 
@@ -140,7 +140,7 @@ def _is_implied(before: bytes, hidden: bytes, in_parameters: bool) -> bool:
     """Whether entering the text `before` would put these five bytes there, or ones as good."""
     if len(hidden) < NUMBER_SIZE:
         return False
-    if in_parameters:  # DEF FN's slot holds the last argument, which is of no account
+    if in_parameters:  # DEF FN's slot holds the last call's argument, which does not matter
         return _PARAMETER.search(before) is not None
     if binary := _LAST_BINARY.search(before):
         return agrees(binary[1].decode().strip(), hidden, binary=True)

@@ -64,7 +64,7 @@ def python_number(data: bytes) -> int | float:
 
 
 def agrees(text: str, hidden: bytes, binary: bool) -> bool:
-    """Whether the value that runs is the one that is listed, but for rounding."""
+    """Whether a number's hidden bytes match its digits, apart from rounding."""
     if binary:
         listed = encode_binary(text) if re.fullmatch(BINARY, text) else None
     else:

@@ -13,7 +13,7 @@ _TAPE_HEADER = struct.Struct("<14x2H")  # a program's starting line, and its len
 
 
 def program_to_save(machine: Machine, now: Program, loaded: Program | None) -> Program:
-    """The program `now` in memory, with the start and variables that it came with, but not those of a run."""
+    """The program `now` in memory, with the starting line and variables that it was loaded with."""
     for origin in (loaded, *_programs_on_tape(machine)):
         if origin and origin.code == now.code:
             return origin

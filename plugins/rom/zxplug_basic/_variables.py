@@ -170,7 +170,7 @@ def _fills_its_shape(variable: bytes) -> bool:
 
 
 def list_variables(data: bytes) -> Iterator[str]:
-    """A `Var` row for each variable. What is no variable, such as hidden machine code, is given as bytes."""
+    """A `Var` row for each variable. Other data, such as hidden machine code, is given as bytes."""
     listed = 0
     with contextlib.suppress(ValueError):
         for start, name, variable in stored_variables(data):

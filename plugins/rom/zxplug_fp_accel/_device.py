@@ -94,7 +94,7 @@ class Accelerator(Shortcut):
 
     def _review(self) -> None:
         """Tell the calculator which steps are hooked or patched, if that has changed."""
-        # Several ROMs share one calculator, which cannot make a mend for only one of them.
+        # Several ROMs would share one native calculator, so then a mend is treated like any other hook.
         plain = self.verify or len(self._trapped) > 1
         findings = [rom.obstacles_and_mends(plain) for rom in self._trapped]
         if findings != self._decided_for and self._calculator is not None:

@@ -66,7 +66,7 @@ class Rom:
         return self._obstacles
 
     def obstacles_and_mends(self, verifying: bool) -> tuple[frozenset[range], frozenset[str]]:
-        """The obstacles but for hooks that mend known bugs, and the names of those bugs.
+        """The obstacles, leaving out hooks that only mend known bugs; and the names of those bugs.
 
         The spare Z80 has no hooks, so while `verifying` the mends are obstacles like any other.
         """
@@ -91,7 +91,7 @@ class Rom:
         self._apart_from_mends = frozenset((*hooks, *patches)), frozenset(mended)
 
     def _changes_the_interrupt(self, patches: Iterable[range]) -> bool:
-        """A patched interrupt routine may damage what it interrupts, and native code would escape that."""
+        """Whether the interrupt routine is patched. It might disturb ROM code, but not native code."""
         has_keypad = int.from_bytes(self._image[_CALL_IN_MASK_INT], "little") == _KEYPAD_CODE.start
         routines = (*_INTERRUPT_CODE, _KEYPAD_CODE) if has_keypad else _INTERRUPT_CODE
         return any(
@@ -101,7 +101,7 @@ class Rom:
     def _hooks(self) -> Iterable[range]:
         for trap in self._bus.traps.all():
             start = trap.start if trap.bank is None else trap.start % len(trap.bank.data)
-            # A hook that acts only where the ROM would give a report needs no care: reports are the ROM's.
+            # A hook that acts only in place of a report is no obstacle, since reports are left to the ROM.
             harmless = trap.handler in self._own or getattr(trap.handler, "only_averts_reports", False)
             if start < ROM_SIZE and trap.bank in (None, self.bank) and not harmless:
                 yield range(start, min(start + trap.stop - trap.start, ROM_SIZE))

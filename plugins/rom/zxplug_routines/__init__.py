@@ -13,9 +13,9 @@ Hooks are traps on the bus, so memory is never patched. A ROM's names hold where
     _verifying/                      checking a replacement against the original
 """
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+import zxplug
 from zxplug_routines._averting import avert_report
 from zxplug_routines._calculator import CalculatorStack
 from zxplug_routines._dispatch import Call
@@ -33,6 +33,10 @@ from zxplug_routines._symbols import Symbol, SymbolTable
 if TYPE_CHECKING:
     from zxplug_routines._checked import Branch, CheckedRoutine
     from zxplug_routines._worst_case import WorstCase
+else:
+    __getattr__ = zxplug.lazy_imports(
+        __name__, {"._checked": ["Branch", "CheckedRoutine"], "._worst_case": ["WorstCase"]}
+    )
 
 __all__ = [
     "BasicReport",
@@ -56,13 +60,3 @@ __all__ = [
     "rom48",
     "rom_patches",
 ]
-
-_IMPORTED_WHEN_USED = {"Branch": "_checked", "CheckedRoutine": "_checked", "WorstCase": "_worst_case"}
-
-
-if not TYPE_CHECKING:  # hidden from type checkers, which would otherwise accept any misspelt name
-
-    def __getattr__(name: str) -> Any:
-        if name not in _IMPORTED_WHEN_USED:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(f"{__name__}.{_IMPORTED_WHEN_USED[name]}"), name)

@@ -99,7 +99,7 @@ class Commands:
         return self._menu.quitting
 
     def greet(self) -> None:
-        """Say where the menu is, and what else the user would not find alone."""
+        """Say where the menu is, and anything else that the user might not discover."""
         preferences, spell = self._parts.preferences, self._switches.get("spell")
         menu = f"Right-click or press {self._keys['menu'].key} for the menu"
         if preferences.welcomed or spell is None or spell.on:

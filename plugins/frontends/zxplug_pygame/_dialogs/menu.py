@@ -84,7 +84,7 @@ class MenuDialog(ListDialog):
         width = min(
             page_width - 8, _WIDEST, max(_NARROWEST, widest + 96) + max(map(_indent, self.items), default=0)
         )
-        # A label that is cut takes the note's place while it is selected. Room is kept, or rows would jump.
+        # The note shows the selected label in full if it was cut. Keep room for that, or rows would jump.
         selected = self.items[self.selected : self.selected + 1]
         cut = [item for item in (*self.items[:200], *selected) if _is_cut(window, item, width)]
         text = next((item.label for item in selected if item in cut), self.page.note)

@@ -216,7 +216,7 @@ class SavePicker(Picker):
         self._show_rows(len(self.shown))
 
     def press(self, key: str, text: str) -> None:
-        if key != "backspace" or self._typed:  # one too many must not change the folder
+        if key != "backspace" or self._typed:  # an extra Backspace must not change the folder
             super().press(key, text)
 
     def _draw_entry(self, layer: Layer, index: int, y: float, width: float) -> None:

@@ -1,7 +1,7 @@
 """Turn the host's key strokes, which come at any moment, into the keys held during each frame.
 
-A game wants every key at once, and at once. The ROM takes one key at a time, at its own pace, and drops the
-rest. So strokes wait in a queue, and how they leave it depends on who is reading the keyboard.
+A game needs all the held keys together, with no delay. The ROM takes one key at a time, at its own pace, and
+drops the rest. So strokes wait in a queue, and how they leave it depends on who is reading the keyboard.
 """
 
 from collections import deque

@@ -114,7 +114,7 @@ class Panel:
         self._turn_to(self._page_for_code())
 
     def _page_for_code(self) -> Page:
-        """The user may be watching a byte of memory change, and is left to."""
+        """The page to show after a step. The memory page stays, since the user may be watching a byte."""
         return self._code if self.page in (self._time, self._basic) else self.page
 
     def _show_memory(self, address: int, bank: zxplug.Bank) -> None:

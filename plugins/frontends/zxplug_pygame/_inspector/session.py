@@ -17,7 +17,7 @@ _BREAKPOINT = re.compile(
 
 
 class Session:
-    """It keeps the machine's history from its making until `close`."""
+    """The panel's debugging. It keeps the machine's history until `close`."""
 
     def __init__(self, host: Host, breakpoints: list[dict[str, Any]]) -> None:
         self.host = host
@@ -119,7 +119,7 @@ class Session:
         self.add_breakpoint(place=parts["place"], line=line, statement=statement, when=parts["when"])
 
     def toggle_breakpoint(self, standing: list[Breakpoint], **arguments: Any) -> None:
-        """Remove those that are `standing` at a place; or if there are none, add one."""
+        """Remove the `standing` breakpoints, which are those at one place. If there are none, add one."""
         for breakpoint in standing:
             breakpoint.remove()
         if not standing:
