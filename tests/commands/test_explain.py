@@ -108,9 +108,7 @@ def test_the_command_gives_json_and_takes_a_plugin(capsys):
     assert [row["note"] for row in division["bits"] if row["routine"] == "DIV-LOOP"][-1] == "bit 34 is 1"
 
 
-@pytest.mark.parametrize(
-    "words", [["1+"], ['1+"a"'], ["1:NEW"], ["1E99"], ["1", "--machine", "bare"], ["1" * 999]]
-)
+@pytest.mark.parametrize("words", [["1+"], ['1+"a"'], ["1:NEW"], ["1", "--machine", "bare"], ["1" * 999]])
 def test_bad_input_is_one_line(capsys, words):
     assert main(["explain", *words]) == 2
     printed, errors = capsys.readouterr()
@@ -125,3 +123,12 @@ def test_in_a_notebook_a_programs_text_stays_text():
     for shown in basic.listing(), basic.program.listing(), basic.variables, explain("a$", machine):
         assert "&lt;b&gt;" in shown._repr_html_() and "<b>" not in shown._repr_html_()
         assert "<b>" in str(shown) and "<b>" in repr(shown)
+
+
+@pytest.mark.parametrize("number", ["1E39", "1E99", "1E200", "9" * 40, "BIN " + "1" * 17])
+def test_a_number_that_is_too_big_to_read_is_explained_up_to_the_report(number):
+    explanation = explain(f"2+{number}")
+    assert explanation.report == "6 Number too big"
+    [reading] = explanation.root.operands
+    assert (reading.operation, reading.value) == ("read", None)
+    assert reading.text and number.startswith(reading.text)

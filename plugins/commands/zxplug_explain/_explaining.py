@@ -7,6 +7,7 @@ from zxplug_explain._tracer import Tracer
 from zxplug_number import Number
 from zxplug_routines import CalculatorStack, Call, ReportError, rom48
 
+_NUMBER_TOO_BIG = "6"  # the ROM reads numbers as it checks the syntax, so this report can come then
 _LONGEST_EXPRESSION = 500  # characters; this also keeps the tree shallow enough for Python
 
 
@@ -39,7 +40,7 @@ def _explain(machine: zxplug.Machine, expression: str) -> Explanation:
             tracer.begin(root)
             printed = _print(machine, answer.value) if isinstance(answer.value, Number) else answer.value
     except ReportError as problem:
-        if not tracer.passed_syntax_check:
+        if not tracer.passed_syntax_check and problem.code != _NUMBER_TOO_BIG:
             shown = zxplug.printable(expression)
             raise zxplug.Error(f"the ROM refuses the syntax of {shown}: {problem.report}") from None
         root.operands = tracer.cut_short()

@@ -55,7 +55,8 @@ def _most_telling(root: Step, room: int) -> list[Step]:
     paths = sorted(_paths(root), key=len)
     first_strikes = {path[-1].bug: path for path in reversed(list(_paths(root))) if path[-1].bug}
     own = [path for path in paths if len(path) == 1 or not _among(path[-1], path[-2].inner)]
-    rounded = [path for path in own if path[-1].operation == "read" and path[-1].error]
+    readings = [path for path in own if path[-1].operation == "read"]
+    rounded = [path for path in readings if path[-1].error or path[-1].data is None]  # or too big
     groups = [
         *([*path[:2], path[-1]] if len(path) > room // 2 else path for path in first_strikes.values()),
         *own,

@@ -22,6 +22,7 @@ from zxplug_spectrum import require_spectrum, sysvars
 _OPERAND_STARTS, _OPERAND_ENDS, _SLICE_ENDS = 0x24FF, 0x2712, 0x2720
 _READING_STARTS, _READING_ENDS = 0x2692, 0x2695
 _OPERATION_STARTS, _OPERATION_ENDS = 0x2756, 0x2759
+_ERROR_RESTART = 0x0008
 _ARITHMETIC = {0x300F: 0x03, 0x3014: 0x0F, 0x30CA: 0x04, 0x31AF: 0x05, 0x3214: 0x3A}  # address: literal
 _KEYWORD_TABLE, _FIRST_KEYWORD = slice(0x0096, 0x0205), 0xA5
 
@@ -63,6 +64,7 @@ class Tracer:
             _SLICE_ENDS: self._operand_ends,
             _READING_STARTS: self._reading_starts,
             _READING_ENDS: self._reading_ends,
+            _ERROR_RESTART: self._report_begins,
             _OPERATION_STARTS: self._operation_starts,
             _OPERATION_ENDS: self._operation_ends,
             **{at: partial(self._arithmetic, OPERATIONS[literal]) for at, literal in _ARITHMETIC.items()},
@@ -103,6 +105,11 @@ class Tracer:
         step.exact = _as_exact(step.value) if digits.startswith("BIN") else Fraction(digits)
         if digits.isdigit() and isinstance(step.value, Number) and step.value.is_short:
             step.inner.clear()  # adding up the digits of a small integer cannot go wrong
+
+    def _report_begins(self, call: Call) -> None:
+        for begun in self._open:
+            if begun.exact_values is not None:
+                begun.step.text = self._text(begun.first_operand)
 
     # Operands and operations
 

@@ -23,6 +23,7 @@ class Dialect:
 
     words: Mapping[str, Counts] | None = attrs.field(factory=dict)
     encode_decimal: Callable[[str], bytes | None] = encode_decimal
+    refuses_big_numbers: bool = True  # false if the ROM is about to read them, and so will report them
 
     def counts(self, word: str) -> Counts | None:
         """None for a word that this dialect lacks."""

@@ -2,6 +2,8 @@
 
 import contextlib
 
+import attrs
+
 import zxplug_charset
 from zxplug import Error, Machine, printable
 from zxplug_basic._charset import ENTER, NUMBER_SIZE
@@ -22,6 +24,7 @@ _NONSENSE = Report.from_err_nr(0x0B)
 
 def evaluate(machine: Machine, spectrum: Spectrum, text: str, dialect: Dialect) -> int | float | str:
     memory, workspace = machine.memory, spectrum.workspace
+    dialect = attrs.evolve(dialect, refuses_big_numbers=False)
     tokens = expression(text, known_names(program_in(machine, spectrum)), dialect) + bytes([ENTER])
     with looking_ahead(machine):
         machine.routines.boot()

@@ -220,7 +220,8 @@ class Scanner:
             text, value = found[0], self._names.dialect.encode_decimal(found[0])
         else:
             return False
-        if value is None and not self._text.startswith(_RAW_NUMBER_MARK, found.end()):
+        left_to_rom = not self._names.dialect.refuses_big_numbers and found.re is not _HEXADECIMAL
+        if value is None and not left_to_rom and not self._text.startswith(_RAW_NUMBER_MARK, found.end()):
             raise self.error("number too big")
         self._copy(len(found[0]), hidden=value, spelling=text)
         return True
