@@ -150,3 +150,29 @@ def test_a_human_sees_the_picture_in_a_window(make, monkeypatch):
 def test_a_mistake_is_refused_before_any_training(make, options, message):
     with pytest.raises(zxplug.Error, match=message):
         make(**options)
+
+
+def replacing(table, device, members, folder):
+    """A 48K's machine file, in which a device has only these members."""
+    (folder / "mine.py").write_text(
+        f"import numpy, zxplug\nprovides = ({device!r},)\nclass Device:\n    {members}\n"
+        f"@zxplug.hookimpl\ndef zxplug_attach(machine): machine.provide({device!r}, Device())\n"
+    )
+    (folder / "m.toml").write_text(f'extends = "zx48"\n[plugins.{table}]\npath = "mine.py"\n')
+    return str(folder / "m.toml")
+
+
+@pytest.mark.parametrize(("obs_type", "pixel"), [("rgb", [9, 9, 9]), ("grey", 9), ("indexed", 1)])
+def test_a_screen_that_only_meets_the_contract_is_shown_whole(make, tmp_path, obs_type, pixel):
+    members = "pixels = numpy.ones((5, 7), numpy.uint8); palette = [(0, 0, 0), (9, 9, 9)]"
+    machine = replacing("ula", "screen", members, tmp_path)
+    env = make(machine=machine, obs_type=obs_type, render_mode="rgb_array")
+    env.reset()
+    assert env.step(1)[0].tolist() == [[pixel] * 7] * 5
+    assert env.render().shape == (5, 7, 3)
+
+
+def test_a_keyboard_that_only_types_is_refused(make, tmp_path):
+    members = "typing = untyped = False; check = queue = lambda self, text: None"
+    with pytest.raises(zxplug.Error, match="cannot hold keys down"):
+        make(machine=replacing("keyboard", "keyboard", members, tmp_path))

@@ -24,6 +24,8 @@ class Controls:
     def connect(self, machine: zxplug.Machine) -> None:
         """Find the devices, and try every action so that a misspelt key is refused before any training."""
         self._keyboard = machine.keyboard
+        if not all(hasattr(self._keyboard, name) for name in ("held", "press", "release_all")):
+            raise zxplug.Error(f"the keyboard of {machine.name} cannot hold keys down, as an agent must")
         fitted, name = joysticks(machine), self._joystick_name
         if self._uses_joystick and name not in fitted:
             raise zxplug.Error(f"joystick: {machine.name} has no {name!r}{zxplug.suggest(name, fitted)}")

@@ -11,7 +11,7 @@ import numpy as np
 import zxplug
 import zxplug_cli
 from zxplug_gym._controls import Controls
-from zxplug_gym._observations import OBSERVERS, Observation
+from zxplug_gym._observations import OBSERVERS, Observation, rgb
 
 if TYPE_CHECKING:
     from zxplug_gym._viewer import Viewer
@@ -124,10 +124,10 @@ class SpectrumEnv(gymnasium.Env[Observation, np.int64]):
     def render(self) -> Any:
         """The picture with its border: as an RGB array, or in a window."""
         if self.render_mode != "human":
-            return self.machine.screen.rgb() if self.render_mode else None
+            return rgb(self.machine, border=True) if self.render_mode else None
         from zxplug_gym._viewer import Viewer  # which imports pygame
 
-        picture = self.machine.screen.rgb()
+        picture = rgb(self.machine, border=True)
         self._viewer = self._viewer or Viewer(picture.shape[1], picture.shape[0], self.metadata["render_fps"])
         self._viewer.show(picture)
         return None
