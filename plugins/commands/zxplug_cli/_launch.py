@@ -105,7 +105,7 @@ def _check(machine: zxplug.Machine, flags: list[tuple[Option, Any]]) -> None:
     """Refuse now what would otherwise fail after a long run."""
     writers: dict[str, str] = {}
     for option, value in flags:
-        for path in (value if option.multiple else [value]) if option.output and option.metavar else ():
+        for path in option.files_written(value):
             if not path:
                 raise zxplug.Error(f"{option.flag}: give the name of a file")
             zxplug.require_writable(path)

@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -27,11 +27,16 @@ class Option:
     device: str | None
     adds: str | None
     sets: Mapping[str, Any]
-    output: bool
+    output: bool | Callable[[Any], Iterable[str]]
     when_unseen: bool
     check: Callable[[zxplug.Machine, Any], object] | None
     during: Callable[["Job", Any], object] | None
     after: Callable[["Job", Any], object] | None
+
+    def files_written(self, value: Any) -> Iterable[str]:
+        if callable(self.output):
+            return self.output(value)
+        return (value if self.multiple else [value]) if self.output and self.metavar else ()
 
 
 Flags = list[tuple[Option, Any]]  # those that were given, each with its value
@@ -54,7 +59,7 @@ class Options:
         device: str | None = None,
         adds: str | None = None,
         sets: Mapping[str, Any] | None = None,
-        output: bool = False,
+        output: bool | Callable[[Any], Iterable[str]] = False,
         when_unseen: bool = False,
         check: Callable[[zxplug.Machine, Any], object] | None = None,
         during: Callable[["Job", Any], object] | None = None,
@@ -63,8 +68,9 @@ class Options:
         """Add a flag that takes a value, or with no `metavar` a switch. Callbacks run only if it is given.
 
         The machine must have `device`, from whichever plugin; the flag `adds` that installed plugin, and
-        `sets` those settings. An `output`'s value is a file, which is checked before the run. `when_unseen`
-        turns a switch on if the frontend cannot open.
+        `sets` those settings. An `output`'s value is a file, which is checked before the run; if the value
+        holds more than that, `output(value)` lists its files. `when_unseen` turns a switch on if the frontend
+        cannot open.
 
         `check(machine, value)` comes before loading, `during(job, value)` after it, and `after(job, value)`
         at the end, however the run went. If `during` returns a context manager, the run is inside it.

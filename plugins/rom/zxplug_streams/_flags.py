@@ -25,17 +25,12 @@ def add_options(parser: "Options") -> None:
             machine.streams.open_input(number, _open_input(machine, path))
             inputs.append(path)
 
-    def check_outputs(machine: zxplug.Machine, values: Sequence[str]) -> None:
-        for path in _paths("--output", values).values():
-            if path != _STANDARD:
-                zxplug.require_writable(path)
-
     shape: dict[str, Any] = {"metavar": "N=FILE", "multiple": True, "adds": "streams"}
     parser.add("--input", help="Serve INPUT #N and INKEY$#N from a text file.", check=open_inputs, **shape)
     parser.add(
         "--output",
         help="Send PRINT #N and LIST #N to a text file.",
-        check=check_outputs,
+        output=lambda values: [path for path in _paths("--output", values).values() if path != _STANDARD],
         during=lambda job, values: _writing(job, _paths("--output", values), inputs),
         **shape,
     )

@@ -101,3 +101,13 @@ def test_a_bad_flag_is_one_line_and_loses_nothing(folder, capsys, flags, problem
     [line] = capsys.readouterr().err.splitlines()
     assert problem in line
     assert ((folder / "in.txt").read_text(), (folder / "p.bas").read_text()) == ("one\n", COPY)
+
+
+def test_output_is_treated_as_the_other_outputs_are(folder, capsys):
+    assert main(["batch", "p.bas", "--out", "rows", "--output", "5=out.txt"]) == 2
+    assert "No such option" in capsys.readouterr().err
+    assert main(["run", "p.bas", "--headless", "--output", "5=a.bas", "--save", "a.bas"]) == 2
+    assert "cannot both write it" in capsys.readouterr().err
+    (folder / "sub").mkdir()
+    assert main(["run", "p.bas", "--headless", "--input", "4=in.txt", "--output", "5=sub/out.txt"]) == 0
+    assert (folder / "sub/out.txt").read_text() == "3:one\n"
