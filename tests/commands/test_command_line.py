@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 
@@ -33,7 +34,8 @@ def test_until_applies_to_the_last_line_typed(cli, until, tmp_path):
 
 def test_a_limit_before_until_is_status_1_and_still_prints(cli):
     status, out, err = cli("run", "--headless", "--until", "0x9999", "--frames", 1, "--text")
-    assert (status, out.count("\n"), err) == (1, 24, "zxplug: 0x9999 was not reached in 1 frames\n")
+    assert (status, out.count("\n")) == (1, 24)
+    assert re.fullmatch(r"zxplug: 0x9999 was not reached in 1 frames; PC is 0x11.. \(RAM-FILL.*\)\n", err)
 
 
 @pytest.mark.parametrize(

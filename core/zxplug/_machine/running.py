@@ -31,6 +31,7 @@ class Running(Assembly):
         self._frame_timer = self.scheduler.timer("frame", self._end_frame)
         self._frame_callbacks: dict[object, _Callback] = {}
         self.supervisor: Any = None  # a tool that is handed each run, frame end and jump, as a history is
+        self.describe_address: Callable[[int], str] = "0x{:04X}".format  # a plugin with symbols replaces it
 
     @property
     def tstates(self) -> int:
@@ -57,13 +58,12 @@ class Running(Assembly):
         """
         if not self.advance(frames, tstates=tstates, until=until) and until is not None and not self.stopped:
             limits = ((frames, "frames"), (tstates, "T-states"))
-            raise self._not_reached(until, " or ".join(f"{n} {unit}" for n, unit in limits if n is not None))
-
-    def _not_reached(self, until: _Goal, limit: str) -> LimitReached:
-        goal = until if isinstance(until, str) else "the condition"
-        if not (callable(until) or isinstance(until, str)):
-            goal = f"0x{self.locate(until)[0].address:04X}"
-        return LimitReached(f"{goal} was not reached in {limit}; PC is 0x{self.cpu.pc:04X}")
+            limit = " or ".join(f"{n} {unit}" for n, unit in limits if n is not None)
+            goal = until if isinstance(until, str) else "the condition"
+            if not (callable(until) or isinstance(until, str)):
+                goal = f"0x{self.locate(until)[0].address:04X}"
+            place = self.describe_address(self.cpu.pc)
+            raise LimitReached(f"{goal} was not reached in {limit}; PC is {place}")
 
     def advance(
         self, frames: int | None = None, *, tstates: int | None = None, until: _Goal | None = None

@@ -181,7 +181,10 @@ class Job:
                 self.done = True
                 if self.until is not None:
                     goal = f"0x{self.until:04X}" if isinstance(self.until, int) else self.until
-                    raise zxplug.LimitReached(f"{goal} was not reached in {self.frames} frames")
+                    place = machine.describe_address(machine.cpu.pc)
+                    raise zxplug.LimitReached(
+                        f"{goal} was not reached in {self.frames} frames; PC is {place}"
+                    )
         return not self.done
 
     def _run(self, frames: int | None, until: int | str | zxplug.Location | Callable[[], bool] | None) -> int:

@@ -140,8 +140,8 @@ class Debugger(Inspection):
 
     def _finish(self, step: PendingStep, frames: int) -> None:
         if not step.run(frames):
-            pc = self._machine.cpu.pc
-            raise zxplug.LimitReached(f"the step did not end in {frames} frames; PC is 0x{pc:04X}")
+            place = self._machine.describe_address(self._machine.cpu.pc)
+            raise zxplug.LimitReached(f"the step did not end in {frames} frames; PC is {place}")
 
     def _note_long_step(self, start: int) -> None:
         if self._history is not None:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 import attrs
 
 import zxplug
-from zxplug_routines._lost_control import arrives_by_itself, where_control_was_lost
+from zxplug_routines._lost_control import arrives_by_itself, where_control_was_lost, where_report_began
 from zxplug_routines._moment import PAIRS, Moment
 from zxplug_routines._names import Names
 from zxplug_routines._reports import ReportError
@@ -99,16 +99,19 @@ class Caller:
             flags_for(machine, self._names, symbol),
             paged_for(machine, self._names, symbol, registers.get("sp")),
         ):
-            frame = self._run(symbol, registers, limit, on_the_side)
+            failure = self._run(symbol, registers, limit, on_the_side)
         # A return handler, like any other hook, is itself responsible for the registers that it leaves.
         if not (self._returns.handlers_running or on_the_side):
             self.interrupted = Interrupted(self._moment(), own, self._pairs(), hooks_ran)
             self._resume_timer.start(machine.tstates)
-        if frame.report is not None:
-            raise ReportError(symbol.name, frame.report)
+        if failure is not None:
+            raise failure
         return machine.tstates - started
 
-    def _run(self, symbol: Symbol, registers: Mapping[str, int], limit: Limit, on_the_side: bool) -> Frame:
+    def _run(
+        self, symbol: Symbol, registers: Mapping[str, int], limit: Limit, on_the_side: bool
+    ) -> ReportError | None:
+        """A report is returned and not raised, since the machine can go on after one."""
         machine, cpu, memory, name = self._machine, self._cpu, self._machine.memory, symbol.name
         for register in sorted(registers, key=lambda register: register not in _WORDS):  # so `l` refines `hl`
             setattr(cpu, register, registers[register])
@@ -132,7 +135,9 @@ class Caller:
                 f"{name} did not return in {limit.words}; PC is {place(cpu.pc)}{where(None)}"
             )
         machine.stopped = False
+        failure = None
         if frame.report is not None:
+            failure = ReportError(name, frame.report, self._source_of_report(symbol, entry, taken))
             cpu.sp = sp
             for variable, value in calculator.items():
                 memory.set_word(variable, value)
@@ -146,7 +151,13 @@ class Caller:
             raise zxplug.Error(f"{name} did not return: it went back into the interrupted program{where(pc)}")
         cpu.pc = pc
         cpu.halted = halted
-        return frame
+        return failure
+
+    def _source_of_report(self, symbol: Symbol, entry: Moment, tstates: int) -> str:
+        if self._names.source_line(symbol.address, symbol.bank) is None:
+            return ""
+        address = where_report_began(self._spare(), entry, tstates)
+        return "" if address is None else self._names.place(address)
 
     def _run_on_machine(self, return_address: int, limit: Limit) -> tuple[Frame, _End | None]:
         machine, cpu = self._machine, self._cpu

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from zxplug_routines._moment import Moment
 from zxplug_routines._opcodes import LONGEST_INSTRUCTION, is_call, is_return
+from zxplug_routines._returns import Frame
 from zxplug_routines._runner import Runner
 
 _MOST_TSTATES = 1_000_000  # enough to slide through 64K of NOPs
@@ -24,12 +25,7 @@ def where_control_was_lost(
     spare: Runner, entry: Moment, tstates: int, ended_at: int | None, describe: Callable[[int], str]
 ) -> str:
     """A clause to end an error message. It is "" if the repeat shows nothing, or ends somewhere else."""
-    spare.start_from(entry)
-    follower = _Follower(spare)
-    with spare.bus.on_execute(range(0x10000), follower.step):
-        spare.run_routine(min(tstates + 1, _MOST_TSTATES), from_python=True)
-    if spare.cpu.pc != follower.pc:  # a return is noticed before the trap at its destination
-        follower.step()
+    follower, _ = _repeat(spare, entry, tstates)
     stray, jump = follower.stray_return, follower.last_jump
     if stray is not None:
         return (
@@ -39,6 +35,22 @@ def where_control_was_lost(
     if jump is not None and ended_at == spare.cpu.pc:
         return f"; control was lost at {describe(jump[0])}, which went to {describe(jump[1])}"
     return ""
+
+
+def where_report_began(spare: Runner, entry: Moment, tstates: int) -> int | None:
+    """The RST 8, or the call to the ROM, that led to a report. None if the repeat gives no report."""
+    follower, frame = _repeat(spare, entry, tstates)
+    return follower.last_jump[0] if follower.last_jump and frame.report else None
+
+
+def _repeat(spare: Runner, entry: Moment, tstates: int) -> tuple["_Follower", Frame]:
+    spare.start_from(entry)
+    follower = _Follower(spare)
+    with spare.bus.on_execute(range(0x10000), follower.step):
+        frame = spare.run_routine(min(tstates + 1, _MOST_TSTATES), from_python=True)
+    if spare.cpu.pc != follower.pc:  # a return is noticed before the trap at its destination
+        follower.step()
+    return follower, frame
 
 
 class _Follower:

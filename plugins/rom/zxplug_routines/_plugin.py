@@ -44,6 +44,7 @@ class Plugin:
             except zxplug.Error as problem:
                 raise zxplug.SettingError("symbols", str(problem)) from None
         machine.provide("routines", self._routines)
+        machine.describe_address = self._routines._names.place
 
     @zxplug.hookimpl
     def zxplug_ready(self, machine: zxplug.Machine) -> None:

@@ -126,17 +126,23 @@ class Report:
 
 
 class ReportError(zxplug.Error):
-    """A called routine ended with a report instead of returning."""
+    """A called routine ended with a report instead of returning.
 
-    def __init__(self, routine: str, report: Report) -> None:
+    `place` describes the last instruction outside the ROM, if its source line is known.
+    """
+
+    def __init__(self, routine: str, report: Report, place: str = "") -> None:
         super().__init__(routine, report)
+        self.place = place
         self.routine = routine
         self.report = report
         self.code = report.code
         self.text = report.text
 
     def __str__(self) -> str:
-        return f"{self.routine} ended with report {self.report}"
+        return f"{self.routine} ended with report {self.report}" + (
+            f", from {self.place}" if self.place else ""
+        )
 
 
 class BasicReport(zxplug.Error):

@@ -7,7 +7,7 @@ import pytest
 
 import zxplug
 from support import booted, with_code
-from zxplug_routines import Mismatch
+from zxplug_routines import Mismatch, ReportError
 from zxplug_symbols import Label, SymbolFile
 
 SLD = """\
@@ -133,6 +133,22 @@ def test_errors_give_the_line(banked):
     machine.routines.hook("music", lambda call: call.replace(), verify=True)
     with pytest.raises(Mismatch, match=r"replacement of music \(g.asm:10\)"):
         machine.routines.call("music", a=0)
+
+
+def test_a_run_that_falls_short_gives_the_line(banked):
+    machine = banked(SLD)
+    machine.bus.bank("ram3").data[2:4] = bytes.fromhex("18FE")  # JR to itself
+    with pytest.raises(zxplug.LimitReached, match=r"PC is 0xC002 \(draw\+2, g.asm:21\)"):
+        machine.run(until="main", tstates=500)
+
+
+@pytest.mark.parametrize("code", ["CF0A", "CD9F1E"], ids=["RST 8", "CALL REPORT-B"])
+def test_a_report_gives_the_line_that_led_to_it(banked, code):
+    machine = banked(SLD)
+    machine.bus.bank("ram3").data[2 : 2 + len(code) // 2] = bytes.fromhex(code)
+    machine.bus.port_out(0x7FFD, 0x10)  # the BASIC ROM
+    with pytest.raises(ReportError, match=r"out of range, from 0xC002 \(draw\+2, g.asm:21\)$"):
+        machine.routines.call("draw")
 
 
 class Toolchain:
