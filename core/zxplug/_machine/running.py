@@ -30,7 +30,7 @@ class Running(Assembly):
         self._signals = DeferredSignals(self.scheduler, self.bus)
         self._frame_timer = self.scheduler.timer("frame", self._end_frame)
         self._frame_callbacks: dict[object, _Callback] = {}
-        self.supervisor: Any = None  # a tool that is handed each run, frame end and jump, as a history is
+        self.supervisor: Any = None  # the debugger's history, or a tool like it, which takes over each run
         self.describe_address: Callable[[int], str] = "0x{:04X}".format  # a plugin with symbols replaces it
 
     @property
@@ -117,7 +117,7 @@ class Running(Assembly):
         return reached
 
     def _run_to(self, end: int) -> int:
-        """Run to T-state `end`. A jump of the clock moves `end` too; the result is by how much."""
+        """Run to T-state `end`. If the clock jumps, `end` moves with it. Returns how far it moved."""
         if self.supervisor is None or self.depth:
             return self._run_directly(end)
         return int(self.supervisor.run(self._run_directly, end))

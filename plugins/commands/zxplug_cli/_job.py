@@ -143,7 +143,7 @@ class Job:
             self.advise(f"{PurePath(self.media.name).name}: {choice.explanation}")
 
     def advise(self, line: str, shown: str | None = None) -> None:
-        """`tell` the line, and show it to anybody who is watching. `shown` is other words for them."""
+        """`tell` the line, and also show it in the frontend. `shown` replaces the text there."""
         self.tell(line)
         if not self.headless and "ui" in self.machine.devices:
             self.machine.ui.show(zxplug.printable(shown or line))

@@ -116,7 +116,7 @@ def usual_options() -> list[Option]:
 
 
 def installed_options() -> Iterator[list[Option]]:
-    """The flags of installed plugins, in groups. Stop when you can: each group imports more than the last."""
+    """The flags of installed plugins, in groups. Each group needs more imports than the last."""
     yield built_in_options()
     yield usual_options()
     yield options_of(discovery.working(), forgiving=True)

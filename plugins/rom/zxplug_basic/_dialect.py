@@ -19,7 +19,7 @@ Counts = tuple[int, int | None]
 
 @attrs.frozen
 class Dialect:
-    """`words` has commands as "*DPOKE" and functions as "HYPOT". If it is None, any such word will do."""
+    """`words` has commands as "*DPOKE" and functions as "HYPOT". None accepts every such word."""
 
     words: Mapping[str, Counts] | None = attrs.field(factory=dict)
     encode_decimal: Callable[[str], bytes | None] = encode_decimal

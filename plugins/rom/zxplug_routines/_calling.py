@@ -1,8 +1,7 @@
 """Calling a routine like a function.
 
-The call is made from wherever the machine stands, as an interrupt would be: PC is pushed, and the routine
-returns there. Its results stay in the registers until the machine runs on. Then the interrupted program
-gets its own registers back.
+The call interrupts whatever the machine is doing: PC is pushed, and the routine returns there. Its results
+stay in the registers until the machine runs on. Then the interrupted program gets its own registers back.
 """
 
 from collections.abc import Callable, Mapping
@@ -30,7 +29,7 @@ _End = tuple[int, int]  # PC and SP when the routine ended
 
 @attrs.frozen
 class Limit:
-    """How long a call may run, and that time as a message gives it."""
+    """How long a call may run, in T-states and in words for an error message."""
 
     tstates: int
     words: str
@@ -77,9 +76,12 @@ class Caller:
         return Limit(zxplug.require_int("tstates", tstates, 0, 1 << 48), f"{tstates} T-states")
 
     def call(
-        self, symbol: Symbol, registers: Mapping[str, int], limit: Limit, at: int | None, on_the_side: bool
+        self, symbol: Symbol, registers: Mapping[str, int], limit: Limit, at: int | None, on_spare: bool
     ) -> int:
-        """`on_the_side` runs it on the spare Z80, for a handler whose work a recording must not notice."""
+        """Call the routine, and return the T-states that it took.
+
+        With `on_spare` it runs on the spare Z80, so that a recording being played stays in step.
+        """
         machine, cpu = self._machine, self._cpu
         if machine.bus.inside_cycle:
             raise zxplug.Error("a port handler or watchpoint cannot call a routine, in mid-instruction")
@@ -92,16 +94,16 @@ class Caller:
             own, hooks_ran = earlier.registers, earlier.hooks_ran
         else:
             own, hooks_ran = self._pairs(), machine.bus.served(cpu.pc)
-        if at is not None:  # timers that this passes run first, as soon as the machine does
+        if at is not None:  # any timers that this skips past fire as soon as the machine runs
             machine.bus.tstates += (at - machine.bus.frame_position()) % machine.frame_tstates
         started = machine.tstates
         with (
             flags_for(machine, self._names, symbol),
             paged_for(machine, self._names, symbol, registers.get("sp")),
         ):
-            failure = self._run(symbol, registers, limit, on_the_side)
+            failure = self._run(symbol, registers, limit, on_spare)
         # A return handler, like any other hook, is itself responsible for the registers that it leaves.
-        if not (self._returns.handlers_running or on_the_side):
+        if not (self._returns.handlers_running or on_spare):
             self.interrupted = Interrupted(self._moment(), own, self._pairs(), hooks_ran)
             self._resume_timer.start(machine.tstates)
         if failure is not None:
@@ -109,18 +111,19 @@ class Caller:
         return machine.tstates - started
 
     def _run(
-        self, symbol: Symbol, registers: Mapping[str, int], limit: Limit, on_the_side: bool
+        self, symbol: Symbol, registers: Mapping[str, int], limit: Limit, on_spare: bool
     ) -> ReportError | None:
         """A report is returned and not raised, since the machine can go on after one."""
         machine, cpu, memory, name = self._machine, self._cpu, self._machine.memory, symbol.name
-        for register in sorted(registers, key=lambda register: register not in _WORDS):  # so `l` refines `hl`
+        # Pairs first: `l` overrides `hl`.
+        for register in sorted(registers, key=lambda register: register not in _WORDS):
             setattr(cpu, register, registers[register])
         pc, sp, halted = cpu.pc, cpu.sp, cpu.halted
         calculator = {variable: memory.word(variable) for variable in (STKEND, MEM)}
         cpu.push(pc)
         cpu.pc = symbol.address
         entry = self._spare().note_machine(Moment())
-        frame, end = self._run_on_spare(entry, limit) if on_the_side else self._run_on_machine(pc, limit)
+        frame, end = self._run_on_spare(entry, limit) if on_spare else self._run_on_machine(pc, limit)
         taken = machine.tstates - entry.tstates
 
         place = self._names.place
@@ -129,7 +132,7 @@ class Caller:
             return where_control_was_lost(self._spare(), entry, taken, ended_at, place)
 
         if end is None:
-            if machine.stopped and not on_the_side:
+            if machine.stopped and not on_spare:
                 raise zxplug.Error(f"a handler stopped the machine before {name} returned")
             raise zxplug.LimitReached(
                 f"{name} did not return in {limit.words}; PC is {place(cpu.pc)}{where(None)}"
@@ -176,7 +179,10 @@ class Caller:
         return frame, end
 
     def _run_on_spare(self, entry: Moment, limit: Limit) -> tuple[Frame, _End | None]:
-        """The machine takes the result. Its bus is shown the port accesses, which count as the handler's."""
+        """Run the routine on the spare Z80, and copy the result to the machine.
+
+        Its port accesses are repeated on the machine's bus, where they count as the handler's.
+        """
         spare, bus = self._spare(), self._machine.bus
         spare.start_from(entry)
         spare.stand_ins.read_port = bus.port_in
@@ -191,7 +197,7 @@ class Caller:
         interrupted, self.interrupted = self.interrupted, None
         if interrupted is not None and interrupted.moment == self._moment():
             for name, own, result in zip(PAIRS, interrupted.registers, interrupted.results, strict=True):
-                if getattr(self._cpu, name) == result:  # else it has been set on purpose since
+                if getattr(self._cpu, name) == result:  # otherwise the user has set it since the call
                     setattr(self._cpu, name, own)
             if interrupted.hooks_ran:
                 self._machine.bus.mark_served(self._cpu.pc)

@@ -12,7 +12,7 @@ _ELSEWHERE = 0x5555  # XORed into the return address, to make another
 
 
 def arrives_by_itself(spare: Runner, entry: Moment, tstates: int, pc: int, sp: int) -> bool:
-    """Whether the call reaches this PC and SP even with another return address, and so not by a return."""
+    """Whether the call reaches this PC and SP even with another return address. If so, it did not return."""
     cpu = spare.cpu
     spare.start_from(entry)
     with spare.stopping_at(pc, sp):
@@ -56,7 +56,7 @@ def _repeat(spare: Runner, entry: Moment, tstates: int) -> tuple["_Follower", Fr
 class _Follower:
     """Notes the last jump and the first stray RET, each as (from, to).
 
-    Those in the ROM are taken to be right, unless the routine that was called is in the ROM too.
+    Jumps and RETs in the ROM are assumed to be right, unless the routine that was called is in the ROM too.
     """
 
     def __init__(self, spare: Runner) -> None:
