@@ -107,7 +107,8 @@ class Formats:
                 raise Error("the file is empty")
             found = self.identify(file)
             if found is None:
-                raise Error(f"not a format that this machine loads ({' '.join(self.extensions) or 'none'})")
+                advice = _suggest_machine(file) or f" ({' '.join(self.extensions) or 'none'})"
+                raise Error(f"not a format that this machine loads{advice}")
             if found.limit is not None and len(file.data) > found.limit:
                 self.require_size(file, len(file.data))
         return found, file
@@ -152,6 +153,15 @@ def _formats_of(installed: tuple[str, ...]) -> Formats:
         with contextlib.suppress(Exception):  # a broken plugin breaks only the machines that name it
             found += [each for group in plugins.call(name, "zxplug_formats") for each in group]
     return Formats(found)
+
+
+def _suggest_machine(file: MediaFile) -> str:
+    """A clause that names the machine for a file, if an installed plugin's format knows of one."""
+    found = installed_formats().identify(file)
+    with contextlib.suppress(Error):
+        if found and found.machine and (name := found.machine(file)):
+            return f"; use the machine {name}"
+    return ""
 
 
 def option_names(function: Callable[..., Any]) -> list[str]:

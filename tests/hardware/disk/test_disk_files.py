@@ -263,3 +263,9 @@ def test_a_real_game_reaches_its_title(amstrad_roms):  # noqa: F811
 def test_on_another_machine_the_error_names_the_plus_3(name):
     with pytest.raises(zxplug.Error, match="use the machine plus3"):
         zxplug.Machine.from_config(name, ["disk"])
+
+
+@pytest.mark.parametrize("name", ["zx48", "zx128", "plus2a"])
+def test_a_machine_with_no_drive_refuses_a_disk_and_names_the_plus_3(name, image):
+    with pytest.raises(zxplug.Error, match=r"not a format that this machine loads; use the machine plus3$"):
+        zxplug.Machine.from_config(name).load(image)
