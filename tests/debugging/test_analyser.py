@@ -116,6 +116,7 @@ def test_banks_at_one_address_are_counted_apart():
     machine.bus.bank("ram1").data[:4] = bytes.fromhex("3200A0 C9")
     analyser = analysed(machine, tstates=500)
     assert [analyser.map(bank).runs[0] for bank in ("ram0", "ram1", "ram3")] == [1, 2, 0]
+    assert [analyser.map(number).runs[0] for number in (0, 1, 3)] == [1, 2, 0]
     written = analyser.map("ram2")
     assert (written.last_writer[0x2000], written.last_writer_bank[0x2000]) == (0xC000, "ram1")
     with pytest.raises(zxplug.Error, match="no memory bank named 'ram9'"):

@@ -67,11 +67,15 @@ class Analyser(Observer):
         self._sharing.settle(self._totals)
         return self._totals
 
-    def map(self, bank: str | zxplug.Bank | None = None) -> Map:
-        """The counts for each byte of a bank. With no bank, for each address as memory is paged now."""
+    def map(self, bank: str | int | zxplug.Bank | None = None) -> Map:
+        """The counts for each byte of a bank, which may be given as a RAM bank's number.
+
+        With no bank, they are for each address as memory is paged now.
+        """
         if bank is None:
             return self._settled().map(map(self._sharing.recorder.place, range(0x10000)))
-        found = self.machine.bus.bank(bank.name if isinstance(bank, zxplug.Bank) else bank)
+        name = bank.name if isinstance(bank, zxplug.Bank) else bank if isinstance(bank, str) else f"ram{bank}"
+        found = self.machine.bus.bank(name)
         return self._settled().map(range(found.offset, found.offset + len(found.data)))
 
     @property
