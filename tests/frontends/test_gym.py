@@ -116,7 +116,7 @@ def test_an_episode_saved_as_a_recording_plays_to_the_same_score_and_carries_on(
         env.step(action)
     env.unwrapped.save_episode(tmp_path / "episode.rzx")
     assert env.step(2)[4] == {"score": 12}
-    player = zxplug.Machine.from_config("zx48")
+    player = zxplug.Machine.from_config("zx48", ["kempston"])
     player.load(tmp_path / "episode.rzx")
     player.run(frames=100)
     assert (player.memory[SCORE], player.rzx.frame) == (8, player.rzx.frames)
