@@ -2,6 +2,7 @@
 
     python benchmarks/batch.py [TAPES]      the smaller size; by default 1000
 
+Both name the machine, so neither tries each tape to choose one.
 It is timed by the clock, so it wants two quiet cores. Exits with status 1 if a target is missed.
 """
 
@@ -24,7 +25,7 @@ BATCH = """
 import resource, sys
 from zxplug_batch import run_batch
 
-summary = run_batch(sys.argv[1], sys.argv[2], frames={frames}, jobs=2)
+summary = run_batch(sys.argv[1], sys.argv[2], frames={frames}, jobs=2, machine="zx48")
 assert summary.ran and not summary.failed, summary
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
