@@ -68,7 +68,8 @@ class Manager(pluggy.PluginManager):
     def parse_hookspec_opts(self, module_or_class: Any, name: str) -> Any:
         if isinstance(module_or_class, type):
             return super().parse_hookspec_opts(module_or_class, name)
-        return getattr(getattr(module_or_class, name), "__dict__", {}).get("zxplug_spec")  # a quicker way
+        # For a module, reading the mark directly is quicker than pluggy's inspection of each member.
+        return getattr(getattr(module_or_class, name), "__dict__", {}).get("zxplug_spec")
 
     def parse_hookimpl_opts(self, plugin: Any, name: str) -> Any:
         return self._adding[name].options  # pluggy would miss those of a static method

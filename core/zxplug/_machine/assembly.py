@@ -107,7 +107,8 @@ class Assembly(Devices):
 
     def provide(self, name: str, device: object) -> None:
         """Make `device` available as `machine.<name>`. Plugins call this as they attach."""
-        if name in self._devices and self._providers[name] != (self.bus.owner or None):  # unless reloading
+        # A reloaded plugin may provide its own device again.
+        if name in self._devices and self._providers[name] != (self.bus.owner or None):
             raise Error(f"another plugin provides {name!r} already; disable one")
         if name not in self._devices and (name in vars(self) or hasattr(type(self), name)):
             raise Error(f"a device cannot be named {name!r}, which is an attribute of every machine")

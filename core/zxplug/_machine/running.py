@@ -23,7 +23,7 @@ class Running(Assembly):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self.stopped = False  # whether `stop` ended the last run
-        self.failed = False  # whether an exception did
+        self.failed = False  # whether an exception ended the last run
         self._paused_at = -1  # the T-state at which the last run used up its time; see `_run_to_address`
         self.lock = threading.RLock()  # held while the machine changes, for the sake of other threads
         self.depth = 0  # runs under way: more than one while a handler runs the machine

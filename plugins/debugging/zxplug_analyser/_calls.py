@@ -20,7 +20,10 @@ from zxplug_z80.tally import Tally, zeros
 
 
 class CallTracker:
-    """`discover(address, place, certain)` is told of a routine that may start there, and says if one does."""
+    """Follows calls and returns, to learn who calls whom.
+
+    Where a routine may start, it calls `discover(address, place, certain)`, which says whether one does.
+    """
 
     def __init__(self, bus: Bus, cpu: Core, tally: Tally, discover: Callable[[int, int, bool], bool]) -> None:
         self._bus = bus
@@ -52,7 +55,7 @@ class CallTracker:
         self._stack_nodes = array("i", [0]) * (MAX_DEPTH + 1)
         self._stack_levels = array("i", [0x10000]) * (MAX_DEPTH + 1)
 
-        # A frame of the program's is the work that it does between two waits in HALT.
+        # Here a frame means the work that the program does between two waits in HALT.
         self.frames = array("q")
         self.worst_work = self.worst_start = 0
         self.worst_nodes: dict[int, int] = {}

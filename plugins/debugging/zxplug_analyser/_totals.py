@@ -80,7 +80,7 @@ class Totals:
         return names
 
     def map(self, places: Iterable[int]) -> Map:
-        """The counts of those places, in that order."""
+        """The counts of each of `places`, which are offsets in the bus's store, in the order given."""
         self._cover_banks()
         chosen = np.fromiter(places, np.intp)
         arrays, banks = self._arrays, self._bank_names()

@@ -94,7 +94,7 @@ def _replace(
 
 @contextlib.contextmanager
 def _acting_as(machine: zxplug.Machine, name: str) -> Iterator[None]:
-    """What is registered in the block is the plugin's, and so is a failure."""
+    """Make the plugin the owner of all that the block registers, and blame it if the block fails."""
     outer, machine.bus.owner = machine.bus.owner, name
     try:
         yield

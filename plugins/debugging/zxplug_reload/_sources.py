@@ -10,7 +10,7 @@ from pathlib import Path
 
 
 def source_files(plugin_file: Path) -> set[Path]:
-    """Follows imports from one file to the next. A package beside the plugin counts whole."""
+    """The plugin's file, and those beside it that it imports, directly or not. A package counts whole."""
     start = plugin_file.resolve()
     found, unread = {start}, [start]
     while unread:

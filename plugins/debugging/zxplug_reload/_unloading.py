@@ -13,12 +13,12 @@ import zxplug
 
 
 def unload(machine: zxplug.Machine, name: str, files: Collection[Path]) -> contextlib.ExitStack:
-    """Closing the result puts everything back."""
+    """Remove the plugin's hooks, ports, timers and menus. Closing the result puts them all back."""
     paths = {str(file) for file in files}
     is_own_file = functools.cache(lambda file: os.path.realpath(file) in paths)
 
     def belongs(handler: object, owner: str = "") -> bool:
-        """What was made while a plugin attached has an owner. What was made later is told by its code."""
+        """Whether a handler is this plugin's: by its owner if it has one, or else by its source file."""
         if owner:
             return owner == name
         return any(is_own_file(function.__code__.co_filename) for function in _functions_behind(handler))

@@ -151,7 +151,7 @@ class Work:
         earlier, lines = self._kept_by_quick_load, self._tracker.lines()
         with self._keeping() as kept, self._own_change():
             self._load_own_snapshot(zxplug.MediaFile.read(path))
-            # Ten tries at a hard jump must not push all other work out, so each replaces the last.
+            # Each quick load replaces the state that the last one kept, so that retries do not fill the list.
             if kept and earlier and earlier[0] is current:
                 _kept.drop(earlier[1])
         if program.file is None and program.quick_save != path.name:
