@@ -20,7 +20,6 @@ _MEMORY_SIZE = 0x10000
 _DEFAULT_COUNT = 16
 _MOST_BEFORE = 100
 _FURTHEST_LABEL = 0x100  # bytes; listing from one that is further back would take too long
-_FLAGS = "SZ5H3PNC"
 
 
 class Inspection:
@@ -145,7 +144,7 @@ class Inspection:
         pairs = ("af", "bc", "de", "hl")
         main = "  ".join(f"{pair.upper()} ={getattr(cpu, pair):04X}" for pair in pairs)
         other = "  ".join(f"{pair.upper()}'={getattr(cpu, f'{pair}_alt'):04X}" for pair in pairs)
-        flags = "".join(flag if cpu.f & 0x80 >> bit else "-" for bit, flag in enumerate(_FLAGS))
+        flags = cpu.flag_letters
         stack = " ".join(f"{machine.memory.word((cpu.sp + 2 * n) & 0xFFFF):04X}" for n in range(6))
         named = self._has_symbols and machine.routines.nearest(cpu.pc)
         interrupts = f"IM {cpu.im} {'EI' if cpu.iff1 else 'DI'}"

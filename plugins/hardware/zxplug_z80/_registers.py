@@ -158,6 +158,11 @@ class Z80:
         limit = _MOST_FETCHES if count is None else require_int("count", count, 0, _MOST_FETCHES)
         self.core.watch_fetches(limit, callback)
 
+    @property
+    def flag_letters(self) -> str:
+        """F as text, with "-" for each flag that is clear: "SZ5H3PNC" when all are set."""
+        return "".join(letter if self.f & 0x80 >> bit else "-" for bit, letter in enumerate("SZ5H3PNC"))
+
     def __repr__(self) -> str:
         words = ("pc", "sp", "af", "bc", "de", "hl", "ix", "iy")
         return f"<Z80 {' '.join(f'{name}={getattr(self, name):04X}' for name in words)}>"
@@ -168,5 +173,5 @@ class Z80:
         words = ("pc", "sp", "af", "bc", "de", "hl", "ix", "iy", "af_alt", "bc_alt", "de_alt", "hl_alt")
         cells = {name.upper().replace("_ALT", "'"): f"{getattr(self, name):04X}" for name in words}
         cells |= {"I": f"{self.i:02X}", "R": f"{self.r:02X}", "IM": str(self.im), "IFF1": str(int(self.iff1))}
-        cells["flags"] = "".join(name if self.f << at & 0x80 else "-" for at, name in enumerate("SZ5H3PNC"))
+        cells["flags"] = self.flag_letters
         return html_table(cells, [cells.values()])

@@ -20,7 +20,6 @@ _Z80_REGISTERS = (
     "im",
     "iff1",
 )
-_FLAGS = "SZ5H3PNC"
 
 
 def calculator_stack(machine: zxplug.Machine, most: int) -> tuple[int, tuple[tuple[str, str], ...]] | None:
@@ -47,7 +46,7 @@ def registers(machine: zxplug.Machine) -> tuple[tuple[str, str], ...]:
     if not is_z80(machine):
         return (("PC", f"{cpu.pc:04X}"),)
     words = [(name.upper().replace("_ALT", "'"), f"{getattr(cpu, name):04X}") for name in _Z80_REGISTERS[:12]]
-    flags = "".join(flag if cpu.af & 0x80 >> bit else "-" for bit, flag in enumerate(_FLAGS))
+    flags = cpu.flag_letters
     return (
         *words,
         ("IR", f"{cpu.i:02X}{cpu.r:02X}"),
